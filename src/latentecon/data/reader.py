@@ -1,0 +1,97 @@
+"""The one way in for tables: CSV, TSV, xlsx, Stata and Parquet, compressed or not."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+import pyarrow.compute as pc
+
+from latentecon.data import source
+from latentecon.data.cells import is_text, trim
+from latentecon.data.delimited import read_delimited
+from latentecon.data.options import ReadOptions, checked
+from latentecon.data.table import Grid, Table
+from latentecon.data.typed import read_parquet, read_stata
+from latentecon.data.workbook import read_workbook
+from latentecon.errors import InputError
+
+__all__ = ["Table", "read_table"]
+
+TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totale|sum|summe|gesamt):?")
+FORMAT_NAMES = {"xlsx": "an xlsx workbook", "stata": "a Stata file", "parquet": "a Parquet file"}
+
+
+def read_table(
+    path: str | os.PathLike[str], *, expect: Sequence[str] = (), **options: Unpack[ReadOptions]
+) -> Table:
+    """Read a table, detecting its format, encoding, delimiter and header.
+
+    `expect` names columns that the table may have, which helps to find the header and the sheet.
+    Titles, empty rows and a row of totals are left out. The options settle what is ambiguous:
+    `encoding`, `delimiter`, `decimal`, `date_order`, `sheet`, `header_row`, and `missing`, a list
+    of further cells that mean "no value".
+    """
+    name, options = str(path), checked(options)
+    grid = _read_grid(Path(path), expect, options)
+    table = Table(name, _without_empty_rows(grid), options)
+    if len(table) == 0:
+        raise InputError(f"{name} has column names but no rows of data.")
+    return _without_totals(table)
+
+
+def _read_grid(path: Path, expect: Sequence[str], options: ReadOptions) -> Grid:
+    name = str(path)
+    data, kind = source.load(path)
+    if kind == "text":
+        return read_delimited(name, data, expect, options)
+    try:
+        if kind == "xlsx":
+            return read_workbook(name, data, expect, options)
+        return read_stata(name, data) if kind == "stata" else read_parquet(name, data)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        # These parsers fail on damaged bytes with errors of any class.
+        raise InputError(
+            f"{name} cannot be read as {FORMAT_NAMES[kind]} ({error}). "
+            "It may be damaged or cut short; copy or save it again."
+        ) from error
+
+
+def _without_empty_rows(grid: Grid) -> Grid:
+    empty = np.ones(len(grid.rows), dtype=bool)
+    for cells in grid.columns:
+        blank = pc.equal(trim(cells), "") if is_text(cells) else cells.is_null(nan_is_null=True)
+        empty &= blank.fill_null(True).to_numpy()
+        if not empty.any():
+            return grid
+    count = len(empty) - int(empty.sum())
+    return grid.select(~empty if empty[:count].any() else slice(count))
+
+
+def _without_totals(table: Table) -> Table:
+    """Drop a last row that is labelled as a total, unless its numbers say that it is data."""
+    last = table.select(slice(len(table) - 1, None))
+    labelled = [
+        index
+        for index, cells in enumerate(last.grid.columns)
+        if is_text(cells) and TOTAL.fullmatch((cells[0].as_py() or "").strip())
+    ]
+    if not labelled or len(table) < 3:
+        return table
+    labels = table.text(labelled[0])
+    if (labels == labels.iloc[-1]).sum() > 1:
+        return table
+    place = f"{table.name}, row {table.grid.rows[-1]}"
+    for column in range(len(table.columns)):
+        with suppress(InputError):
+            values = table.numbers(column).to_numpy()
+            if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3, atol=0.005):
+                table.notes.append(f"{place}: left out a row of totals.")
+                return table.select(slice(len(table) - 1))
+    table.notes.append(f"{place}: read {labels.iloc[-1]!r} as data, since it sums no column.")
+    return table
