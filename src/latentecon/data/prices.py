@@ -11,6 +11,7 @@ import pandas as pd
 
 from latentecon.data import limits
 from latentecon.data.cells import clean_label, header_key
+from latentecon.data.header import count_expected
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import Table, read_table
 from latentecon.errors import InputError
@@ -97,31 +98,25 @@ def _bars(table: Table, default_ticker: str) -> Iterator[pd.DataFrame]:
         for field in FIELDS:
             bars[field] = table.numbers(columns[field]) if field in columns else np.nan
         # Tickers that share a file have empty bars on each other's trading days.
-        yield bars.dropna(how="all", subset=list(FIELDS)) if owner and len(bars) else bars
+        yield bars.dropna(how="all", subset=list(FIELDS)) if owner else bars
 
 
 def _column_layout(table: Table) -> tuple[Table, list[str], list[str | None]]:
     """The table without further header rows, and each column's ticker (or "") and price field."""
     names, owners = table.columns, [""] * len(table.columns)
-    first = table.select(slice(1))
-    below = [first.text(index).fillna("").iloc[0] for index in range(len(names))]
-    above = table.grid.above[-1] if table.grid.above else []
+    # Parquet stores yfinance's two levels in one name, in either order.
     pairs = [re.fullmatch(r"\('(.*)', '(.*)'\)", name) for name in names]
     if any(pairs):
-        # Parquet stores yfinance's two levels in one name, in either order.
-        for index, pair in enumerate(pairs):
-            if pair:
-                ordered = sorted(pair.groups(), key=lambda part: header_key(part) not in FIELD_OF)
-                names = [*names[:index], ordered[0], *names[index + 1 :]]
-                owners[index] = ordered[1]
-    elif _names_tickers(below) and header_key(names[0]) in ("price", "attributes", ""):
-        owners, table, names = (
-            _spread(below, len(names)),
-            table.select(slice(1, None)),
-            _spread(names, len(names)),
-        )
-    elif _names_tickers(above) and header_key(names[0]) in ("price", "attributes", ""):
-        owners = _spread(above, len(names))
+        levels = [[pair[level] if pair else "" for pair in pairs] for level in (1, 2)]
+        owners, names = sorted(levels, key=lambda level: count_expected(level, EXPECTED))
+    elif header_key(names[0]) in ("price", "attributes", ""):
+        first = table.select(slice(1))
+        below = [first.text(index).fillna("").iloc[0] for index in range(len(names))]
+        if _names_tickers(below):
+            owners, names = _spread(below, len(names)), _spread(names, len(names))
+            table = table.select(slice(1, None))
+        elif table.grid.above and _names_tickers(table.grid.above[-1]):
+            owners = _spread(table.grid.above[-1], len(names))
     if any(owners) and len(table) and header_key(str(table.text(0).iloc[0])) in DATE_NAMES:
         table = table.select(slice(1, None))
     if len(table) == 0:
