@@ -1,0 +1,22 @@
+"""Mixed memberships in a network autoregression.
+
+Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
+"""
+
+from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar.model import MMNAR
+from latentecon.mmnar.results import MMNARResults
+from latentecon.mmnar.score import MixedScoreResults, mixed_score
+from latentecon.mmnar.simulation import Simulation, simulate
+from latentecon.mmnar.volatility import log_volatility
+
+__all__ = [
+    "MMNAR",
+    "MMNARResults",
+    "MixedScoreResults",
+    "Simulation",
+    "log_volatility",
+    "membership_loss",
+    "mixed_score",
+    "simulate",
+]

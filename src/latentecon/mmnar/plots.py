@@ -1,0 +1,72 @@
+"""Pictures of memberships."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from latentecon.plotting import COLOURS, MARKERS, literal, styled_figure
+
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, np.sqrt(3) / 2]])
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+MOST_NAMED_BARS = 60
+
+
+def plot_memberships(memberships: pd.DataFrame) -> Figure:
+    """The simplex for three groups; stacked weights for any other number."""
+    three = memberships.shape[1] == 3
+    with styled_figure(5.5 if three else 6.5, 5.0 if three else 3.5) as figure:
+        (draw_simplex if three else _draw_stacked)(figure.subplots(), memberships)
+    return figure
+
+
+def draw_simplex(axes: Axes, memberships: pd.DataFrame) -> None:
+    """Each unit inside the triangle, marked by its main group; each corner names its purest units."""
+    weights = memberships.to_numpy()
+    axes.fill(*CORNERS.T, facecolor="0.98", edgecolor="0.3", linewidth=0.8)
+    for k, corner in enumerate(CORNERS):
+        boundary = np.array([CORNERS.mean(axis=0), (CORNERS.sum(axis=0) - corner) / 2])
+        axes.plot(*boundary.T, color="0.7", linewidth=0.6, linestyle=":")
+        points = weights[weights.argmax(axis=1) == k] @ CORNERS
+        x, y = points.T
+        axes.scatter(x, y, s=18, marker=MARKERS[k], color=COLOURS[k], alpha=0.7, linewidths=0, zorder=3)
+        purest = ", ".join(_short(unit) for unit in memberships.iloc[:, k].nlargest(3).index)
+        axes.annotate(
+            f"Group {k + 1} ({len(points)})\n{purest}",
+            tuple(corner),
+            xytext=[(-6, -7), (6, -7), (0, 7)][k],
+            textcoords="offset points",
+            ha=("left", "right", "center")[k],
+            va="bottom" if k == 2 else "top",
+            fontsize=8.5,
+        )
+    axes.set(aspect="equal", xlim=(-0.05, 1.05), ylim=(-0.12, 0.99))
+    axes.set_axis_off()
+
+
+def _short(label: object) -> str:
+    text = str(label)
+    return literal(text if len(text) <= 12 else text[:11] + "…")
+
+
+def _draw_stacked(axes: Axes, memberships: pd.DataFrame) -> None:
+    weights = memberships.to_numpy()
+    order = np.lexsort((-weights.max(axis=1), weights.argmax(axis=1)))
+    tops = weights[order].cumsum(axis=1)
+    edges = np.arange(len(weights) + 1) - 0.5
+    for k in range(weights.shape[1]):
+        axes.stairs(
+            tops[:, k],
+            edges,
+            baseline=tops[:, k] - weights[order, k],
+            fill=True,
+            facecolor=COLOURS[k % len(COLOURS)],
+            edgecolor="white",
+            linewidth=0,
+            hatch=HATCHES[k % len(HATCHES)],
+            label=f"Group {k + 1}",
+        )
+    if len(weights) <= MOST_NAMED_BARS:
+        axes.set_xticks(range(len(weights)), map(_short, memberships.index[order]), rotation=90, fontsize=7)
+    axes.set(xlim=edges[[0, -1]], ylim=(0, 1), xlabel="Units, by main group", ylabel="Membership")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True, ncols=1 + weights.shape[1] // 13)

@@ -1,0 +1,159 @@
+"""Mixed-SCORE on a network that is observed."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from latentecon.arrays import Floats
+from latentecon.errors import InputError
+from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
+from latentecon.mmnar.checks import listed, require_whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LARGEST_DENSE_NETWORK = 10_000
+NEARLY_PURE = 0.9
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MixedScoreResults:
+    """Memberships, and the geometry behind them. Groups are numbered from the largest down."""
+
+    memberships: pd.DataFrame
+    """Pi, N x K; rows are non-negative and sum to one."""
+    eigenvalues: Floats
+    eigenvectors: pd.DataFrame
+    ratios: pd.DataFrame
+    """R of step 4, N x (K - 1)."""
+    vertices: pd.DataFrame
+    """The corners of step 5, K x (K - 1)."""
+    n_centers: int | None
+    """L of the sketched vertex search; None after successive projection."""
+    recipe: str
+
+    @property
+    def n_groups(self) -> int:
+        return self.memberships.shape[1]
+
+    @property
+    def groups(self) -> pd.Series:
+        """The number, from 1, of the group on which each unit puts most weight."""
+        return pd.Series(self.memberships.to_numpy().argmax(axis=1) + 1, self.memberships.index, name="group")
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Tidy tables by file stem."""
+        memberships = self.memberships.assign(main_group=self.groups)
+        return {
+            "memberships": memberships.rename_axis("unit").reset_index(),
+            "groups": self._group_table().rename_axis("group").reset_index(),
+        }
+
+    def summary(self) -> str:
+        largest = self.memberships.max(axis=1)
+        search = "successive projection" if self.n_centers is None else f"sketched, {self.n_centers} centres"
+        facts = {
+            "Units": len(self.memberships),
+            "Groups": self.n_groups,
+            "Recipe": self.recipe,
+            "Vertex search": search,
+            "Leading eigenvalues": ", ".join(f"{value:.3f}" for value in self.eigenvalues),
+            "Mean largest weight": f"{largest.mean():.3f}",
+            f"Units with a weight above {NEARLY_PURE}": int((largest > NEARLY_PURE).sum()),
+        } | self._more_facts()
+        width = max(map(len, facts))
+        lines = [f"{name:<{width}}  {value}" for name, value in facts.items()]
+        groups = self._group_table().to_string(float_format="{:.3f}".format)
+        return "\n".join(["Mixed memberships", "", *lines, "", groups])
+
+    def plot(self) -> "Figure":
+        """The membership simplex for three groups; stacked weights otherwise."""
+        from latentecon.mmnar.plots import plot_memberships
+
+        return plot_memberships(self.memberships)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.memberships)} units, {self.n_groups} groups>"
+
+    def _more_facts(self) -> dict[str, object]:
+        return {}
+
+    def _group_table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "units": np.bincount(self.groups - 1, minlength=self.n_groups),
+                "mean_weight": self.memberships.mean(),
+                "purest_units": [
+                    listed(weights.nlargest(3).index) for _, weights in self.memberships.items()
+                ],
+            }
+        )
+
+
+def labelled_fields(solution: Solution, units: pd.Index, recipe: Recipe) -> dict[str, Any]:
+    """The fields of `MixedScoreResults`, with the input's labels."""
+    numbers = range(1, len(solution.eigenvalues) + 1)
+    groups, ratios = [f"group_{k}" for k in numbers], [f"ratio_{k}" for k in numbers[:-1]]
+    return {
+        "memberships": pd.DataFrame(solution.memberships, units, groups),
+        "eigenvalues": solution.eigenvalues,
+        "eigenvectors": pd.DataFrame(solution.eigenvectors, units, [f"eigenvector_{k}" for k in numbers]),
+        "ratios": pd.DataFrame(solution.ratios, units, ratios),
+        "vertices": pd.DataFrame(solution.vertices, groups, ratios),
+        "n_centers": solution.n_centers,
+        "recipe": recipe.name,
+    }
+
+
+def mixed_score(
+    matrix: Any,
+    n_groups: int,
+    seed: int = 0,
+    *,
+    recipe: Literal["paper", "recommended"] = "paper",
+    vertex_search: Literal["sketched", "successive"] = "sketched",
+    n_centers: int | Literal["auto"] | None = None,
+    trim: float = 0.0,
+) -> MixedScoreResults:
+    """Steps 2 to 8 of Algorithm 1: mixed memberships from an N x N array, sparse matrix or DataFrame.
+
+    The options are those of `MMNAR.fit`. A DataFrame's columns are matched to its rows by label.
+    """
+    steps = Recipe(recipe, vertex_search, n_centers, trim)
+    require_whole("seed", seed, 0)
+    values, units = _square_matrix(matrix, keep_sparse=not steps.recommended)
+    check_sizes(n_groups, len(units), steps)
+    solution = solve(values, n_groups, steps, np.random.default_rng(seed))
+    warn_of_weaknesses(solution, units)
+    return MixedScoreResults(**labelled_fields(solution, units, steps))
+
+
+def _square_matrix(matrix: Any, *, keep_sparse: bool) -> tuple[Any, pd.Index]:
+    from scipy import sparse
+
+    units = None
+    if isinstance(matrix, pd.DataFrame):
+        units = matrix.index
+        if units.has_duplicates or matrix.columns.has_duplicates or set(units) != set(matrix.columns):
+            raise InputError("The matrix must have the same labels, once each, on its rows and its columns.")
+        matrix = matrix.loc[:, units]
+    is_sparse = sparse.issparse(matrix)
+    try:
+        values: Any = sparse.csr_array(matrix, dtype=float) if is_sparse else np.asarray(matrix, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("The matrix must hold numbers only.") from None
+    if values.ndim != 2 or values.shape[0] != values.shape[1] or values.shape[0] < 2:
+        raise InputError(f"The matrix must be square and at least 2 x 2; got shape {values.shape}.")
+    if not np.isfinite(values.data if is_sparse else values).all():
+        raise InputError("The matrix has missing or infinite entries. Write 0 where there is no link.")
+    if not abs(values + values.T).max():
+        raise InputError("The symmetrised matrix is all zeros, so there is no network to decompose.")
+    if is_sparse and not keep_sparse:
+        if values.shape[0] > LARGEST_DENSE_NETWORK:
+            raise InputError(
+                f"The recommended recipe takes at most {LARGEST_DENSE_NETWORK:,} units. Use recipe='paper'."
+            )
+        values = values.toarray()
+    return values, pd.RangeIndex(values.shape[0]) if units is None else units

@@ -1,0 +1,73 @@
+"""Steps 2 to 4 of Algorithm 1: from a square matrix to the ratios of its leading eigenvectors."""
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from latentecon.arrays import Floats
+from latentecon.errors import EstimationError
+
+LARGEST_DENSE_EIGENPROBLEM = 1000
+ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
+
+
+def leading_eigenpairs(symmetric: Any, count: int) -> tuple[Floats, Floats]:
+    """The `count` largest eigenvalues, largest first, and their eigenvectors with fixed signs."""
+    size = symmetric.shape[0]
+    if size > LARGEST_DENSE_EIGENPROBLEM:
+        values, vectors = _lanczos(symmetric, count)
+    else:
+        dense = symmetric if isinstance(symmetric, np.ndarray) else symmetric.toarray()
+        values, vectors = linalg.eigh(dense, subset_by_index=(size - count, size - 1), check_finite=False)
+    order = np.argsort(-values, kind="stable")
+    values, vectors = values[order], vectors[:, order]
+    vectors[np.abs(vectors) < ROUNDING] = 0
+    signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), range(count)])
+    signs[0] = 1 if vectors[:, 0].sum() >= 0 else -1
+    return values, vectors * signs
+
+
+def _lanczos(symmetric: Any, count: int) -> tuple[Floats, Floats]:
+    from scipy.sparse.linalg import ArpackError, eigsh
+
+    try:
+        return eigsh(symmetric, k=count, which="LA", rng=np.random.default_rng(0))
+    except ArpackError as error:
+        raise EstimationError(
+            f"The {count} leading eigenvectors were not found. Try fewer groups."
+        ) from error
+
+
+def eigenvector_ratios(vectors: Floats) -> Floats:
+    """Step 4: each later eigenvector over the first, cut off at log N. Zero over zero is zero."""
+    threshold = np.log(len(vectors))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = vectors[:, 1:] / (vectors[:, :1] + 0.0)  # adding zero clears the sign of -0.0
+    return np.where(np.isnan(ratios), 0.0, ratios).clip(-threshold, threshold)
+
+
+def normalised_network(matrix: Floats) -> Floats:
+    """The symmetric network that the recommended recipe decomposes.
+
+    Own lags say nothing about groups, so each is replaced by the row's mean link. Dividing by
+    the roots of the degrees keeps the model's form and stops a few hubs from owning an eigenvector.
+    """
+    size = len(matrix)
+    network = (matrix + matrix.T) / 2
+    np.fill_diagonal(network, 0)
+    np.fill_diagonal(network, network.sum(axis=1) / (size - 1))
+    degrees = np.abs(network).sum(axis=1)
+    weights = 1 / np.sqrt(degrees + (0.1 * degrees.mean() or 1.0))
+    return network * np.outer(weights, weights)
+
+
+def count_groups(network: Floats, max_groups: int) -> int:
+    """How many eigenvalues stand clear of the noise, up to `max_groups`.
+
+    B is positive definite, so negative eigenvalues are noise, and noise reaches about as far up
+    as down. The margin is the order, N^(-2/3), by which the two edges of the noise differ by chance.
+    """
+    values = linalg.eigvalsh(network, check_finite=False)
+    edge = max(-values[0] * (1 + 1.5 * len(values) ** (-2 / 3)), np.sqrt(ROUNDING) * values[-1])
+    return min(int((values > edge).sum()), max_groups)

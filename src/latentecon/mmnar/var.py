@@ -1,0 +1,111 @@
+"""Step 1 of Algorithm 1: the coefficient matrix of a first-order VAR, from cross-products."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from latentecon.arrays import Floats
+from latentecon.errors import EstimationError
+
+FIRST_STEPS = ("ols", "nnls")
+NNLS_TOLERANCE = 1e-8
+NNLS_MAX_ITERATIONS = 3000
+LARGEST_DENSE_EIGENPROBLEM = 400
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Sums over pairs (x, y) = (Y[t-1], Y[t]). Those of two stretches of a panel add up."""
+
+    count: float
+    sum_x: Floats
+    sum_y: Floats
+    xx: Floats
+    xy: Floats
+
+    @classmethod
+    def of_pairs(cls, lagged: Floats, current: Floats) -> "Moments":
+        ones = np.ones(len(lagged))
+        return cls(len(lagged), ones @ lagged, ones @ current, lagged.T @ lagged, lagged.T @ current)
+
+    @classmethod
+    def of_panel(cls, panel: Floats) -> "Moments":
+        return cls.of_pairs(panel[:-1], panel[1:])
+
+    def __add__(self, other: "Moments") -> "Moments":
+        return Moments(
+            self.count + other.count,
+            self.sum_x + other.sum_x,
+            self.sum_y + other.sum_y,
+            self.xx + other.xx,
+            self.xy + other.xy,
+        )
+
+    def scales(self) -> Floats:
+        """Each series' standard deviation."""
+        return np.sqrt(np.maximum(np.diag(self.xx) / self.count - (self.sum_x / self.count) ** 2, 0))
+
+    def correlations(self) -> tuple[Floats, Floats]:
+        """The correlations of x with x, and of x with y, both on the scale of x."""
+        mean_x, scales = self.sum_x / self.count, self.scales()
+        divisor = np.outer(self.count * scales, scales)
+        return (
+            (self.xx - np.outer(mean_x, self.sum_x)) / divisor,
+            (self.xy - np.outer(mean_x, self.sum_y)) / divisor,
+        )
+
+
+def coefficients(moments: Moments, first_step: str) -> Floats:
+    """Phi in Y[t] = mu + Phi Y[t-1] + e[t] (Eq. 2.4), by least squares; "nnls" imposes Phi >= 0."""
+    scales = moments.scales()
+    if not scales.all():
+        raise EstimationError("A series is constant over the periods used. Drop it, or use more periods.")
+    gram, cross = moments.correlations()
+    try:
+        factor = linalg.cholesky(gram, check_finite=False)
+    except linalg.LinAlgError:
+        raise EstimationError(
+            "The lagged series are collinear over the periods used. Use more periods or fewer series."
+        ) from None
+    solution = linalg.cho_solve((factor, False), cross, check_finite=False)
+    if first_step == "nnls":
+        solution = _non_negative(gram, cross, factor, start=solution)
+    return solution.T * np.outer(scales, 1 / scales)
+
+
+def _non_negative(gram: Floats, cross: Floats, factor: Floats, start: Floats) -> Floats:
+    """All N regressions at once by Nesterov's projected gradient, one matrix product a step."""
+    smallest, largest = linalg.eigvalsh(gram, check_finite=False)[[0, -1]]
+    ratio = max(smallest / largest, 0.0)
+    momentum = (1 - np.sqrt(ratio)) / (1 + np.sqrt(ratio))
+    descent, pull = np.eye(len(gram)) - gram / largest, cross / largest
+    solution = ahead = np.maximum(start, 0)
+    for _ in range(NNLS_MAX_ITERATIONS):
+        previous, solution = solution, np.maximum(descent @ ahead + pull, 0)
+        # A step of this length leaves an error of at most its length over `ratio`.
+        unfinished = np.linalg.norm(solution - ahead, axis=0) > NNLS_TOLERANCE * ratio
+        if not unfinished.any():
+            return solution
+        ahead = solution + momentum * (solution - previous)
+
+    # Nearly collinear series slow gradient steps down, but not an active-set method.
+    from scipy.optimize import nnls
+
+    for unit in np.flatnonzero(unfinished):
+        target = linalg.solve_triangular(factor, cross[:, unit], trans="T")
+        solution[:, unit] = nnls(factor, target, maxiter=30 * len(gram))[0]
+    return solution
+
+
+def spectral_radius(matrix: Floats) -> float:
+    """The largest modulus of an eigenvalue; the VAR is stationary when it is below one."""
+    if len(matrix) > LARGEST_DENSE_EIGENPROBLEM:
+        from scipy.sparse.linalg import ArpackError, eigs
+
+        try:
+            values = eigs(matrix, k=6, ncv=60, v0=np.ones(len(matrix)), tol=1e-9, maxiter=60)[0]
+            return float(np.abs(values).max())
+        except ArpackError:
+            pass  # eigenvalues crowd the edge of the spectrum; the dense solver always works
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
