@@ -1,0 +1,178 @@
+"""Step 5 of Algorithm 1: maximise the marginal likelihood (eqs. 11 and 12).
+
+The means are profiled out by generalised least squares. The variances climb by scoring, with the average
+information matrix of Gilmour, Thompson and Cullis, which needs solves only and no determinant.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.optimize import nnls
+
+from latentecon.arrays import Floats
+from latentecon.errors import ConvergenceWarning, InputError
+from latentecon.network_eb.covariance import Covariance, Exposure
+from latentecon.network_eb.design import MeanDesign, by_group
+from latentecon.progress import announce
+
+MAX_ITERATIONS = 200
+MAX_BACKTRACKS = 8
+# An estimated noise variance stays above this share of the residual variance, so that V stays invertible.
+NOISE_FLOOR = 1e-4
+RIDGE = 1e-8
+
+
+@dataclass(frozen=True)
+class Point:
+    """The likelihood's slope and curvature at one value of `variances`: each group's, then the noise's."""
+
+    variances: Floats
+    covariance: Covariance
+    coefficients: Floats
+    coefficient_covariance: Floats
+    signal: Floats  # S' V^-1 (residuals); the posterior mean is Z mu + D signal
+    score: Floats
+    information: Floats
+
+
+class MarginalLikelihood:
+    def __init__(
+        self,
+        outcome: Floats,
+        exposure: Exposure,
+        design: MeanDesign,
+        covariance: Callable[[Exposure, Floats, float], Covariance],
+        noise_variance: float | None,
+    ) -> None:
+        self.exposure = exposure
+        self.design = design
+        self.noise_variance = noise_variance
+        self._covariance = covariance
+        self._first_coefficients, self._residuals = design.least_squares(outcome)
+        self.residual_variance = float(np.mean(self._residuals**2))
+        if noise_variance is None and self.residual_variance <= 1e-26 * np.mean(outcome**2):
+            raise InputError(
+                "The group means and covariates fit the outcome exactly (is it constant?), "
+                "so no variance can be estimated."
+            )
+        # The variances that are estimated.
+        self.free = slice(design.n_groups + (noise_variance is None))
+        self.lower = np.append(np.zeros(design.n_groups), NOISE_FLOOR * self.residual_variance)
+
+    def maximise(self, tolerance: float, *, progress: bool) -> tuple[Point, bool]:
+        """The maximum, and whether the next step's squared length in standard errors fell below `tolerance`."""
+        point = self.evaluate(self._start())
+        for iteration in range(1, MAX_ITERATIONS + 1):
+            step = self._scoring_step(point)
+            gain = point.score @ step
+            announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
+            if gain < tolerance:
+                return point, True
+            point = self._search(point, step)
+        warnings.warn(
+            f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
+            "or use fewer groups.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+        return point, False
+
+    def evaluate(self, variances: Floats) -> Point:
+        exposure, design = self.exposure, self.design
+        covariance = self._covariance(exposure, variances[design.groups], variances[-1])
+        gram, moments = self._weighted_products(covariance, design.columns, self._residuals)
+        coefficient_covariance = np.linalg.inv(gram)
+        correction = coefficient_covariance @ moments
+        weighted = covariance.solve((self._residuals - design.columns @ correction)[:, None])[:, 0]
+        signal = exposure.transposed @ weighted
+
+        # For each variance, the score is (u' dV u - tr(V^-1 dV)) / 2 with u = V^-1 (residuals).
+        squares = np.append(np.bincount(design.groups, signal**2), weighted @ weighted)
+        traces = np.bincount(design.groups, covariance.effect_precisions())
+        traces = np.append(traces, (exposure.n_rows - traces @ variances[:-1]) / variances[-1])
+        directions = exposure.matrix @ by_group(design.groups, design.n_groups, signal)
+        directions = sparse.hstack([directions.tocsc(), sparse.csc_array(weighted[:, None])], format="csc")
+        curvature, cross = self._weighted_products(covariance, directions, design.columns)
+        information = (curvature - cross @ coefficient_covariance @ cross.T) / 2
+        return Point(
+            variances,
+            covariance,
+            self._first_coefficients + correction,
+            coefficient_covariance,
+            signal,
+            (squares - traces) / 2,
+            self._rescaled(information, squares, traces),
+        )
+
+    def _weighted_products(
+        self, covariance: Covariance, columns: sparse.csc_array, others: Floats | sparse.csc_array
+    ) -> tuple[Floats, Floats]:
+        """C' V^-1 C and C' V^-1 O, a block of C at a time, so that many groups need no more memory."""
+        own, cross = [], []
+        for block in self.exposure.blocks(columns.shape[1]):
+            solved = covariance.solve(columns[:, block].toarray(order="C"))
+            own.append(columns.T @ solved)
+            cross.append((others.T @ solved).T)
+        gram = np.hstack(own)
+        return (gram + gram.T) / 2, np.concatenate(cross)
+
+    def _rescaled(self, information: Floats, squares: Floats, traces: Floats) -> Floats:
+        """Bring the average information to the scale of Fisher's, from which it strays far from the maximum."""
+        sizes = np.append(np.bincount(self.design.groups), self.exposure.n_rows)
+        least = traces**2 / (2 * sizes)  # a lower bound on Fisher's diagonal
+        ratios = np.abs(traces) / np.maximum(squares, 1e-12 * np.abs(traces))
+        # A group that its own mean fits exactly has no residuals to measure curvature with.
+        seen = np.diag(information) * ratios > 1e-3 * least
+        scale = np.sqrt(ratios) * seen
+        return information * np.outer(scale, scale) + np.diag(least * ~seen)
+
+    def _start(self) -> Floats:
+        """Moments that ignore the covariance between nodes."""
+        exposure, groups = self.exposure, self.design.groups
+        noise = self.noise_variance or self.residual_variance / 2
+        excess = np.bincount(groups, exposure.squared.T @ (self._residuals**2 - noise))
+        reach = np.bincount(groups, exposure.squared.T @ exposure.squared.sum(axis=1))
+        return np.append(np.maximum(excess / reach, 0), noise)
+
+    def _scoring_step(self, point: Point) -> Floats:
+        """The maximum of the quadratic model within the bounds, found as non-negative least squares."""
+        free = self.free
+        scale, correlations = _unit_diagonal(point.information[free, free])
+        factor = linalg.cholesky(correlations)
+        room = (point.variances - self.lower)[free]
+        target = factor @ (room * scale) + linalg.solve_triangular(
+            factor, point.score[free] / scale, trans="T"
+        )
+        step = np.zeros_like(point.variances)
+        step[free] = nnls(factor, target, maxiter=50 * len(target))[0] / scale - room
+        return step
+
+    def _search(self, point: Point, step: Floats) -> Point:
+        """Shorten a step that has clearly passed the top of the likelihood along its line."""
+        slope = point.score @ step
+        length = 1.0
+        for _ in range(MAX_BACKTRACKS):
+            trial = self.evaluate(point.variances + length * step)
+            new_slope = trial.score @ step
+            if new_slope > -slope / 2:
+                break
+            length *= max(slope / (slope - new_slope), 0.2)
+        return trial
+
+    def variance_covariance(self, point: Point) -> Floats:
+        """The inverse information; zero in the row and column of a fixed noise variance."""
+        scale, correlations = _unit_diagonal(point.information[self.free, self.free])
+        covariance = np.zeros_like(point.information)
+        covariance[self.free, self.free] = np.linalg.inv(correlations) / np.outer(scale, scale)
+        return covariance
+
+
+def _unit_diagonal(information: Floats) -> tuple[Floats, Floats]:
+    """Scales and correlations, the latter lifted to positive definite where variances are confounded."""
+    scale = np.sqrt(np.diag(information))
+    correlations = information / np.outer(scale, scale)
+    lift = RIDGE - 2 * min(np.linalg.eigvalsh(correlations)[0], 0)
+    return scale, correlations + lift * np.eye(len(scale))

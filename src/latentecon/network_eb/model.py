@@ -1,0 +1,194 @@
+"""The model y = (I + A) alpha + X beta + noise with a normal prior for each group, and Algorithm 1."""
+
+from collections.abc import Callable
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.arrays import Floats, Ints
+from latentecon.errors import InputError
+from latentecon.network_eb import graphs, inputs
+from latentecon.network_eb.communities import find_groups
+from latentecon.network_eb.covariance import Covariance, DenseCovariance, Exposure, IterativeCovariance
+from latentecon.network_eb.design import MeanDesign, least_squares_slopes
+from latentecon.network_eb.diagnostics import diagnose
+from latentecon.network_eb.labels import Nodes
+from latentecon.network_eb.least_squares import least_squares_effects
+from latentecon.network_eb.likelihood import MarginalLikelihood
+from latentecon.network_eb.posterior import Posterior
+from latentecon.network_eb.results import FitRecord, NetworkEBResults
+from latentecon.progress import announce
+
+AUTO_DENSE_NODES = 1_000
+MAX_DENSE_NODES = 10_000
+TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
+
+
+class NetworkEB:
+    """Each node's outcome is its own effect plus the mean effect of those who influence it (eq. 1).
+
+    Parameters
+    ----------
+    outcome
+        One number a node. A Series' index names the nodes. A missing value drops the observation, not the node.
+    adjacency
+        A dense or SciPy sparse matrix whose row i holds those who influence i, in the outcome's order; a
+        DataFrame of that kind, matched by label; a networkx graph; or an edge list, which is a DataFrame with
+        the columns `source`, `target` and optionally `weight`. **An arc's source influences its target.**
+    covariates
+        One row a node, matched by label if it has labels. Text and categorical columns become indicators.
+        Give no constant: the group means take its place.
+    directed
+        True reads an edge list as arcs. False makes every link two-way. By default an edge list is
+        undirected, and a matrix or a graph is taken as it is.
+    """
+
+    def __init__(
+        self, outcome: Any, adjacency: Any, covariates: Any = None, *, directed: bool | None = None
+    ) -> None:
+        values = inputs.read_outcome(outcome)
+        labels = values.index
+        unlabelled = not isinstance(outcome, pd.Series | pd.DataFrame | dict)
+        labelled_matrix = isinstance(adjacency, pd.DataFrame) and not graphs.is_edge_list(adjacency)
+        if unlabelled and labelled_matrix and len(adjacency) == len(values):
+            labels = adjacency.index
+        self._nodes = Nodes(labels)
+        self._weights = graphs.read_network(adjacency, self._nodes, directed)
+        self._data = inputs.read_observations(values, covariates, self._nodes)
+        matrix = graphs.exposure_matrix(self._weights)
+        self._exposure = Exposure(matrix if self._data.used.all() else matrix[self._data.used])
+
+    def fit(
+        self,
+        n_groups: int | None = None,
+        groups: Any = None,
+        noise_variance: float | None = None,
+        seed: int | np.random.Generator = 0,
+        *,
+        slopes: str = "joint",
+        solver: str = "auto",
+        progress: bool = False,
+    ) -> NetworkEBResults:
+        """Algorithm 1: find the groups, estimate their priors by maximum likelihood, and shrink.
+
+        Parameters
+        ----------
+        n_groups
+            K. By default the Bethe Hessian chooses it.
+        groups
+            Each node's known group, in place of spectral clustering.
+        noise_variance
+            sigma^2. By default it is estimated; the paper fixes it at 1.
+        seed
+            For the clustering's starts and the iterative solver's probes.
+        slopes
+            "joint" estimates beta with the group means. "two-step" is the paper's: least squares first,
+            without intercept, which is biased when a covariate's mean is not zero in every group.
+        solver
+            "dense" is exact, "iterative" scales, and "auto" is dense up to 1,000 nodes.
+        """
+        inputs.require_choice(slopes, "slopes", ("joint", "two-step"))
+        _check_noise_variance(noise_variance)
+        solver = self._choose_solver(solver)
+        rng = inputs.read_seed(seed)
+        covariance = _covariance_factory(solver, rng)
+        codes, group_names = self._groups(n_groups, groups, rng, progress)
+
+        outcome, covariates, names, _ = self._data
+        if slopes == "joint":
+            design = MeanDesign(self._exposure, codes, covariates, names)
+        else:
+            first_slopes, slope_weights = least_squares_slopes(outcome, covariates, names)
+            outcome = outcome - covariates @ first_slopes
+            design = MeanDesign(self._exposure, codes, covariates[:, :0], [])
+        likelihood = MarginalLikelihood(outcome, self._exposure, design, covariance, noise_variance)
+        point, converged = likelihood.maximise(TOLERANCES[solver], progress=progress)
+        posterior = Posterior(likelihood, point, progress=progress)
+        if slopes == "joint":
+            estimates = posterior.parameters[design.n_groups :]
+            variances = np.diag(posterior.parameter_covariance)[design.n_groups :]
+        else:
+            estimates, variances = first_slopes, self._variances_of_sums(slope_weights, posterior)
+        record = FitRecord(
+            n_observations=self._exposure.n_rows,
+            n_links=self._weights.nnz,
+            slopes=slopes,
+            solver=solver,
+            noise_is_fixed=noise_variance is not None,
+            converged=converged,
+            notes=diagnose(likelihood, posterior, group_names),
+        )
+        table = pd.DataFrame({"estimate": estimates, "std_error": np.sqrt(variances)}, index=names)
+        return NetworkEBResults(self._nodes, group_names, posterior, table, record)
+
+    def least_squares(self) -> pd.Series:
+        """The effects without shrinkage (Theorem 2): least-squares slopes first, then S^-1 times the rest."""
+        outcome, covariates, names, _ = self._data
+        outcome = outcome - covariates @ least_squares_slopes(outcome, covariates, names)[0]
+        return self._nodes.series(least_squares_effects(outcome, self._exposure, self._weights), "effect")
+
+    def _choose_solver(self, solver: str) -> str:
+        inputs.require_choice(solver, "solver", ("auto", "dense", "iterative"))
+        if solver == "dense" and len(self._nodes) > MAX_DENSE_NODES:
+            raise InputError(
+                f"The dense solver takes up to {MAX_DENSE_NODES:,} nodes. Use solver='iterative'."
+            )
+        if solver == "auto":
+            return "dense" if len(self._nodes) <= AUTO_DENSE_NODES else "iterative"
+        return solver
+
+    def _groups(
+        self, n_groups: int | None, groups: Any, rng: np.random.Generator, progress: bool
+    ) -> tuple[Ints, pd.Index]:
+        if groups is None:
+            announce("Finding the groups", show=progress)
+            codes = find_groups(self._weights, _checked_count(n_groups, self._nodes), rng)
+            return codes, pd.RangeIndex(codes.max() + 1, name="group")
+        codes, names = inputs.read_groups(groups, self._nodes)
+        if n_groups not in (None, len(names)):
+            raise InputError(
+                f"n_groups is {n_groups}, but the given groups number {len(names)}. Drop n_groups."
+            )
+        return codes, names
+
+    def _variances_of_sums(self, weights: Floats, posterior: Posterior) -> Floats:
+        """w' V w for each column w."""
+        from_effects = posterior.variances[posterior.groups] @ (self._exposure.transposed @ weights) ** 2
+        return from_effects + posterior.variances[-1] * (weights**2).sum(axis=0)
+
+
+def detect_groups(
+    adjacency: Any, n_groups: int | None = None, *, seed: int | np.random.Generator = 0
+) -> pd.Series:
+    """Each node's group by regularised spectral clustering, numbered from 0 by falling size.
+
+    `adjacency` is anything that `NetworkEB` takes; direction is ignored. By default the Bethe Hessian
+    chooses `n_groups`.
+    """
+    nodes = Nodes(graphs.own_labels(adjacency))
+    weights = graphs.read_network(adjacency, nodes, directed=True)
+    return nodes.series(
+        find_groups(weights, _checked_count(n_groups, nodes), inputs.read_seed(seed)), "group"
+    )
+
+
+def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
+    if n_groups is None:
+        return None
+    return inputs.whole_number(n_groups, "n_groups", 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
+
+
+def _check_noise_variance(value: Any) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < np.inf):
+        raise InputError(f"noise_variance must be a positive number, or None to estimate it, not {value!r}.")
+
+
+def _covariance_factory(
+    solver: str, rng: np.random.Generator
+) -> Callable[[Exposure, Floats, float], Covariance]:
+    # Drawn for either solver, so that both go on to find the same groups.
+    probe_seed = int(rng.integers(2**63))
+    return DenseCovariance if solver == "dense" else partial(IterativeCovariance, probe_seed=probe_seed)

@@ -1,0 +1,112 @@
+"""A panel on a fixed network, fitted one period at a time as in the paper's application (section 6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import InputError
+from latentecon.network_eb import inputs
+from latentecon.network_eb.design import least_squares_slopes
+from latentecon.network_eb.labels import examples
+from latentecon.network_eb.model import NetworkEB
+from latentecon.network_eb.results import NetworkEBResults
+from latentecon.progress import track
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class PeriodResults:
+    """`params` are the slopes that all periods share, and `fits` holds each period's results."""
+
+    params: pd.Series
+    fits: dict[Any, NetworkEBResults]
+    period: str
+
+    @property
+    def group_means(self) -> pd.DataFrame:
+        return self._by_period("group_means")
+
+    @property
+    def group_variances(self) -> pd.DataFrame:
+        return self._by_period("group_variances")
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        return self._by_period("effects")
+
+    def summary(self) -> str:
+        tables = {
+            "Slopes": self.params,
+            "Group means": self.group_means,
+            "Group variances": self.group_variances,
+        }
+        shown = {title: table for title, table in tables.items() if len(table)}
+        return "\n\n".join(
+            f"{k}\n{table.to_string(float_format='{:.4g}'.format)}" for k, table in shown.items()
+        )
+
+    def plot(self) -> "Figure":
+        """The group means and variances over time."""
+        from latentecon.network_eb.plots import plot_periods
+
+        return plot_periods(self.group_means, self.group_variances)
+
+    def _by_period(self, name: str) -> pd.DataFrame:
+        """One row a period."""
+        table = pd.DataFrame({period: getattr(fit, name) for period, fit in self.fits.items()})
+        return table.T.rename_axis(self.period)
+
+
+def fit_by_period(
+    data: pd.DataFrame,
+    adjacency: Any,
+    *,
+    node: str,
+    period: str,
+    outcome: str,
+    covariates: Sequence[str] = (),
+    n_groups: int | None = None,
+    groups: pd.Series | None = None,
+    noise_variance: float | None = None,
+    directed: bool | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> PeriodResults:
+    """Remove the covariates by pooled least squares without intercept, then run Algorithm 1 on each period.
+
+    `data` has one row for each node and period. The groups are found once. A matrix without labels must
+    follow the order in which the nodes first appear. The other arguments are those of `NetworkEB` and its `fit`.
+    """
+    covariates = [covariates] if isinstance(covariates, str) else list(covariates)
+    _check_panel(data, [node, period], [outcome, *covariates])
+    data = data.reset_index(drop=True)
+    values = inputs.read_outcome(data[outcome])
+    complete = values.notna() & data[covariates].notna().all(axis=1)
+    design = inputs.numeric_columns(data.loc[complete, covariates])
+    if np.isinf(values).any() or np.isinf(design).any(axis=None):
+        raise InputError("The outcome or a covariate is infinite. Correct it, or mark it as missing.")
+    slopes, _ = least_squares_slopes(values[complete].to_numpy(), design.to_numpy(), list(design.columns))
+    residuals = data[[node, period]].assign(**{outcome: values - design @ slopes})
+    wide = residuals.pivot(index=node, columns=period, values=outcome).reindex(data[node].unique())
+    fits = {}
+    for label in track(list(wide.columns), "Periods", show=progress):
+        model = NetworkEB(wide[label], adjacency, directed=directed)
+        fits[label] = model.fit(n_groups, groups, noise_variance, seed)
+        groups = fits[label].groups
+    return PeriodResults(pd.Series(slopes, design.columns, name="estimate"), fits, period)
+
+
+def _check_panel(data: pd.DataFrame, keys: list[str], values: list[str]) -> None:
+    if absent := [name for name in keys + values if name not in data.columns]:
+        raise InputError(f"The data have no column {examples(absent)}. They have {list(data.columns)}.")
+    if data[keys].isna().any(axis=None):
+        raise InputError(f"Some rows have no {keys[0]!r} or no {keys[1]!r}. Fill them in, or drop them.")
+    repeated = data.loc[data.duplicated(keys), keys]
+    if len(repeated):
+        pairs = examples(repeated.itertuples(index=False, name=None))
+        raise InputError(f"Some nodes appear twice in one period: {pairs}. Give one row for each.")
