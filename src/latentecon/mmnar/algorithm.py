@@ -71,7 +71,7 @@ def solve(matrix: Any, n_groups: int, recipe: Recipe, rng: np.random.Generator) 
     if refined:
         network = spectrum.normalised_network(matrix)
         values, vectors = spectrum.leading_eigenpairs(network, n_groups)
-    ratios = points = spectrum.eigenvector_ratios(vectors)
+    ratios = points = spectrum.eigenvector_ratios(vectors, noisy=not exact)
 
     corners, n_centers = _find_corners(ratios, Recipe(vertex_search="successive") if exact else recipe, rng)
     if refined:
@@ -120,7 +120,7 @@ def warn_of_weaknesses(solution: Solution, labels: Any) -> None:
             f"The leading eigenvector is zero or negative for {unsigned.sum()} of {len(unsigned)} units "
             f"({listed(labels[unsigned])}). Ratios divide by it, so a few units can decide the groups. "
             "Negative coefficients and a disconnected network both cause this; the recommended recipe "
-            "avoids the first."
+            "avoids both."
         )
         found.append((message, StabilityWarning))
     if (n_positive := int((values > 1e-10 * abs(values[0])).sum())) < len(values):

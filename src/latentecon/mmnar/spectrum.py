@@ -9,6 +9,7 @@ from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
 
 LARGEST_DENSE_EIGENPROBLEM = 1000
+FAINT_LINK = 0.05  # as a share of the mean link
 ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
 
 
@@ -39,9 +40,12 @@ def _lanczos(symmetric: Any, count: int) -> tuple[Floats, Floats]:
         ) from error
 
 
-def eigenvector_ratios(vectors: Floats) -> Floats:
-    """Step 4: each later eigenvector over the first, cut off at log N. Zero over zero is zero."""
-    threshold = np.log(len(vectors))
+def eigenvector_ratios(vectors: Floats, *, noisy: bool = True) -> Floats:
+    """Step 4: each later eigenvector over the first, cut off at log N. Zero over zero is zero.
+
+    The cut guards against noise. Without noise it is made only if some ratio is infinite.
+    """
+    threshold = np.log(len(vectors)) if noisy or not vectors[:, 0].all() else np.inf
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = vectors[:, 1:] / (vectors[:, :1] + 0.0)  # adding zero clears the sign of -0.0
     return np.where(np.isnan(ratios), 0.0, ratios).clip(-threshold, threshold)
@@ -52,13 +56,14 @@ def normalised_network(matrix: Floats) -> Floats:
 
     Own lags say nothing about groups, so each is replaced by the row's mean link. Dividing by
     the roots of the degrees keeps the model's form and stops a few hubs from owning an eigenvector.
+    A faint link between all pairs joins the components, so that no ratio divides by zero.
     """
     size = len(matrix)
     network = (matrix + matrix.T) / 2
     np.fill_diagonal(network, 0)
     np.fill_diagonal(network, network.sum(axis=1) / (size - 1))
-    degrees = np.abs(network).sum(axis=1)
-    weights = 1 / np.sqrt(degrees + (0.1 * degrees.mean() or 1.0))
+    network += FAINT_LINK * np.abs(network).mean() or 1.0
+    weights = 1 / np.sqrt(np.abs(network).sum(axis=1))
     return network * np.outer(weights, weights)
 
 

@@ -1,0 +1,112 @@
+"""Mixed-SCORE on matrices whose answer is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
+from latentecon.kmeans import kmeans
+from latentecon.mmnar import membership_loss, mixed_score, vertices
+from latentecon.mmnar.algorithm import vertex_scales
+
+
+def expected_network(memberships):
+    size = memberships.shape[1]
+    loadings = memberships * np.linspace(0.4, 1, len(memberships))[:, None]
+    return 0.65 * loadings @ (0.05 + 0.45 * np.eye(size)) @ loadings.T
+
+
+def reference_network(reference_data, name):
+    nodes = pd.read_csv(reference_data(f"reference/{name}_nodes.csv"))
+    edges = pd.read_csv(reference_data(f"reference/{name}_edges.csv"))
+    half = sparse.coo_array((np.ones(len(edges)), (edges.source, edges.target)), shape=(len(nodes),) * 2)
+    return nodes, half + half.T
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 6])
+@pytest.mark.parametrize("options", [{}, {"vertex_search": "successive"}, {"recipe": "recommended"}])
+def test_noiseless_matrix_gives_the_memberships_exactly(size, options):
+    memberships = np.vstack([np.eye(size), np.random.default_rng(size).dirichlet(np.ones(size), 150)])
+    found = mixed_score(expected_network(memberships), size, **options).memberships
+    assert membership_loss(found, memberships) < 1e-18
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"n_centers": 4}, {"n_centers": "auto"}, {"trim": 0.05}, {"recipe": "recommended"}]
+)
+def test_slight_noise_gives_a_slight_error(truth, options):
+    noise = 1e-3 * np.random.default_rng(0).standard_normal((len(truth),) * 2)
+    found = mixed_score(expected_network(truth) + noise, 3, **options).memberships
+    assert membership_loss(found, truth) < 2e-3
+
+
+def test_columns_are_matched_by_label(truth):
+    names = [f"n{number}" for number in range(len(truth))]
+    found = mixed_score(pd.DataFrame(expected_network(truth), names, names).iloc[:, ::-1], 3).memberships
+    assert list(found.index) == names
+    assert membership_loss(found, truth) < 1e-18
+
+
+def test_polblogs_has_jins_58_errors(reference_data):
+    nodes, network = reference_network(reference_data, "polblogs")
+    labels = kmeans(mixed_score(network, 2).ratios.to_numpy(), 2, np.random.default_rng(0)).labels
+    errors = (labels != nodes.label).sum()
+    assert min(errors, len(nodes) - errors) == 58
+
+
+def test_citee_agrees_with_the_mixed_score_authors(reference_data):
+    nodes, network = reference_network(reference_data, "citee2831")
+    stored = {
+        part: pd.read_csv(reference_data(f"reference/citee2831_stored_{part}.csv"))
+        for part in ("eigenvalues", "centers", "vertices")
+    }
+    result = mixed_score(network, 3, n_centers=15, trim=0.03)
+    np.testing.assert_allclose(result.eigenvalues, stored["eigenvalues"].eigenvalue)
+    ratios = nodes[["R1", "R2"]].to_numpy().clip(-np.log(len(nodes)), np.log(len(nodes)))
+    signs = np.sign((ratios * result.ratios.to_numpy()).sum(axis=0))
+    np.testing.assert_allclose(result.ratios * signs, ratios, atol=1e-6)
+
+    theirs = stored["vertices"].sort_values("R1")
+    corners = vertices.enclosing_subset(stored["centers"][["R1", "R2"]].to_numpy(), 3)[0]
+    corners = corners[corners[:, 0].argsort()]
+    np.testing.assert_allclose(corners, theirs[["R1", "R2"]])
+    np.testing.assert_allclose(vertex_scales(result.eigenvalues, corners), theirs.b1)
+    # With k-means starts of our own the corners move, but little beside sides of about 6.
+    ours = result.vertices.to_numpy() * signs
+    assert np.linalg.norm(ours[ours[:, 0].argsort()] - corners, axis=1).max() < 0.6
+
+
+def test_negative_root_in_step_7_warns_and_keeps_the_weights():
+    matrix = np.ones((12, 12)) - np.diag(np.linspace(8, 9, 12))
+    with pytest.warns(IdentificationWarning), pytest.warns(AssumptionWarning, match="Step 7"):
+        found = mixed_score(matrix, 3).memberships
+    assert (found >= 0).all(axis=None)
+    np.testing.assert_allclose(found.sum(axis=1), 1)
+
+
+@pytest.mark.parametrize(("recipe", "expected"), [("paper", {StabilityWarning}), ("recommended", set())])
+def test_disconnected_network_splits_by_component(recipe, expected, recwarn):
+    rng = np.random.default_rng(0)
+    matrix = sparse.block_diag([rng.random((10, 10)), rng.random((8, 8)), np.zeros((1, 1))])
+    first, second = (mixed_score(matrix, 2, recipe=recipe) for _ in range(2))
+    assert {warning.category for warning in recwarn} == expected
+    pd.testing.assert_frame_equal(first.memberships, second.memberships)
+    np.testing.assert_allclose(first.memberships.sum(axis=1), 1)
+    assert first.groups[:10].nunique() == first.groups[10:18].nunique() == 1
+    assert first.groups[0] != first.groups[10]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        (np.ones((3, 4)), "square"),
+        (np.zeros((4, 4)), "all zeros"),
+        (np.full((4, 4), np.nan), "missing"),
+        ([["a", "b"], ["c", "d"]], "numbers"),
+        (pd.DataFrame(np.eye(2), ["a", "b"], ["a", "c"]), "same labels"),
+    ],
+)
+def test_bad_matrices_are_refused(matrix, message):
+    with pytest.raises(InputError, match=message):
+        mixed_score(matrix, 2)
