@@ -1,0 +1,42 @@
+"""Post empirical Bayes regression (Chang, Chen, Huang and Liao)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from latentecon.post_eb.alternatives import james_stein
+from latentecon.post_eb.mixture import NPMLEResults, npmle
+from latentecon.post_eb.priors import BetaPrior, DiscretePrior, NormalPrior
+from latentecon.post_eb.simulate import (
+    SimulatedPanel,
+    simulate_log_model,
+    simulate_logit_model,
+    simulate_polynomial_model,
+)
+
+if TYPE_CHECKING:
+    from latentecon.post_eb.model import PostEB
+    from latentecon.post_eb.results import PostEBResults
+
+__all__ = [
+    "BetaPrior",
+    "DiscretePrior",
+    "NPMLEResults",
+    "NormalPrior",
+    "PostEB",
+    "PostEBResults",
+    "SimulatedPanel",
+    "james_stein",
+    "npmle",
+    "simulate_log_model",
+    "simulate_logit_model",
+    "simulate_polynomial_model",
+]
+
+# These need pandas and formulaic, which the simulations on arrays should not pay for.
+_LOADED_ON_USE = {"PostEB": "model", "PostEBResults": "results"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LOADED_ON_USE:
+        return getattr(import_module(f"{__name__}.{_LOADED_ON_USE[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,190 @@
+"""Formulas whose terms may hold the latent variable, split into functions of theta and data."""
+
+import ast
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import Formula, SimpleFormula
+from formulaic.errors import FormulaicError
+from formulaic.parser.types import Factor, Term
+
+from latentecon.arrays import Floats
+from latentecon.errors import InputError
+from latentecon.post_eb.panel import RANK_TOLERANCE
+from latentecon.post_eb.posterior import Features
+
+INTERCEPT = Term([Factor("1", eval_method="literal")])
+QUOTED_NAME = re.compile(r"`([^`]*)`|\bQ\('([^']*)'\)")
+NOT_COLUMNS = {"np", "contr", "int", "float", "str", "Treatment", "Sum", "Helmert", "Diff", "Poly"}
+MAX_COLUMNS = 2000
+MAX_ENTRIES = 2**28
+
+
+def variables(terms: list[Term]) -> list[str]:
+    """Return the names of the columns that `terms` use."""
+    return sorted({name for term in terms for factor in term.factors for name in _factor_variables(factor)})
+
+
+def _factor_variables(factor: Factor) -> list[str]:
+    """Formulaic's own list misses the arguments of `center` and `poly`, and cuts names at a dot."""
+    if factor.eval_method != Factor.EvalMethod.PYTHON:
+        return [factor.expr] if factor.eval_method == Factor.EvalMethod.LOOKUP else []
+    quoted = ["".join(groups) for groups in QUOTED_NAME.findall(factor.expr)]
+    nodes = list(ast.walk(ast.parse(QUOTED_NAME.sub("(0)", factor.expr), mode="eval")))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
+    return quoted + [name for name in names if name not in NOT_COLUMNS]
+
+
+def _parse(text: str) -> Any:
+    try:
+        return Formula(text)
+    except (FormulaicError, SyntaxError, ValueError) as error:
+        raise InputError(f"Cannot read the formula {text!r}: {error}") from error
+
+
+def parse_covariates(covariates: str | list[str]) -> list[Term]:
+    """Read the right-hand side of a formula, or a list of column names."""
+    if not isinstance(covariates, str):
+        return [Term([Factor(name, eval_method="lookup")]) for name in covariates]
+    parsed = _parse(covariates)
+    if not isinstance(parsed, SimpleFormula):
+        raise InputError(f"Write the measurement covariates without '~' or '|': {covariates!r}.")
+    return [term for term in parsed if term != INTERCEPT]
+
+
+def _materialise(terms: list[Term], frame: pd.DataFrame) -> Any:
+    text = " + ".join(map(str, terms))
+    for name in variables(terms):
+        if not pd.api.types.is_numeric_dtype(frame[name]) or f"C({name}" in text:
+            levels = frame[name].nunique()
+            if levels > MAX_COLUMNS or levels * len(frame) > MAX_ENTRIES:
+                raise InputError(
+                    f"Column {name!r} has {levels} categories, too many for {len(frame)} rows. If it holds "
+                    "numbers, remove the text from it; otherwise pool its categories."
+                )
+    try:
+        with np.errstate(all="ignore"):
+            return SimpleFormula(terms).get_model_matrix(
+                frame, context={}, na_action="ignore", output="numpy"
+            )
+    except (FormulaicError, TypeError, ValueError) as error:
+        raise InputError(f"Cannot evaluate {text!r} on the data: {error}") from error
+
+
+def design_matrix(terms: list[Term], frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    """Evaluate `terms` on complete rows; return the matrix and its columns' names."""
+    if not terms:
+        return np.empty((len(frame), 0)), []
+    used = frame[variables(terms)].apply(_without_unused_levels) if variables(terms) else frame[[]]
+    result = _materialise(terms, used)
+    matrix, names = np.asarray(result, dtype=np.float64), list(result.model_spec.column_names)
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise InputError(
+            f"{names[column]} is not finite in row {frame.index[row]}. Correct or drop that row."
+        )
+    return matrix, names
+
+
+def _without_unused_levels(column: pd.Series) -> pd.Series:
+    return column.cat.remove_unused_categories() if isinstance(column.dtype, pd.CategoricalDtype) else column
+
+
+def require_full_rank(matrix: Floats, names: list[str]) -> None:
+    """Refuse columns that depend on one another, and name them."""
+    norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
+    values, vectors = np.linalg.eigh(matrix.T @ matrix / norms / norms[:, None])
+    if len(values) and values[0] <= RANK_TOLERANCE:
+        involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-4]
+        listed = ", ".join(involved[:8]) + (", ..." if len(involved) > 8 else "")
+        raise InputError(f"These columns are collinear on the rows in use: {listed}. Drop one of them.")
+
+
+@dataclass(frozen=True)
+class LatentColumns:
+    """The regressors that hold theta: column k is `features(theta)[:, k] * modifiers[:, k]`."""
+
+    features: Features
+    modifiers: Floats | None
+    names: list[str]
+
+
+class LatentFormula:
+    """A formula `outcome ~ terms` in which the names in `latent` are not columns of the data."""
+
+    def __init__(self, text: str, latent: list[str]) -> None:
+        parsed = _parse(text)
+        sides = [getattr(parsed, side, None) for side in ("lhs", "rhs")]
+        left, right = sides
+        if not isinstance(left, SimpleFormula) or not isinstance(right, SimpleFormula) or len(left) != 1:
+            raise InputError(
+                f"Write the formula with one outcome, as in 'y ~ {latent[0]} + z', not {text!r}."
+            )
+        self.latent, self.outcome = latent, left[0]
+        self.controls: list[Term] = []
+        self._latent_terms: list[tuple[Term, Term]] = []
+        for term in right:
+            of_theta = [factor for factor in term.factors if self._holds_theta(factor)]
+            if of_theta:
+                self._latent_terms.append(
+                    (Term(of_theta), Term(f for f in term.factors if f not in of_theta))
+                )
+            else:
+                self.controls.append(term)
+        if not self._latent_terms:
+            raise InputError(
+                f"The formula {text!r} does not use the latent variable, which is called "
+                f"{' and '.join(latent)}. Write, say, '{self.outcome} ~ {' + '.join(latent)}'."
+            )
+        self.interacted = [data for _, data in self._latent_terms if data.factors]
+
+    def _holds_theta(self, factor: Factor) -> bool:
+        used = set(variables([Term([factor])]))
+        if used & set(self.latent) and used - set(self.latent):
+            raise InputError(
+                f"{factor} mixes the latent variable with data. Write a product of the two, as in "
+                f"'{self.latent[0]}:z' or 'I({self.latent[0]}**2):z'."
+            )
+        return bool(used & set(self.latent))
+
+    def latent_columns(self, typical: Floats, frame: pd.DataFrame) -> LatentColumns:
+        """Build the regressors. A transform such as `center` takes its constants from `typical` thetas."""
+        functions = list(dict.fromkeys(function for function, _ in self._latent_terms))
+        sample = pd.DataFrame(typical, columns=self.latent)
+        specs = [_materialise([function], sample).model_spec for function in functions]
+        starts = np.cumsum([0] + [len(spec.column_names) for spec in specs])
+        picks, modifiers, names = [], [], []
+        for function, data in self._latent_terms:
+            position = functions.index(function)
+            matrix, labels = self._modifier(function, data, frame)
+            for offset, name in enumerate(specs[position].column_names):
+                picks += [starts[position] + offset] * len(labels)
+                names += [f"{name}:{label}" if label else name for label in labels]
+                modifiers.append(matrix)
+
+        def features(theta: Floats) -> Floats:
+            values = pd.DataFrame(theta, columns=self.latent)
+            try:
+                with warnings.catch_warnings(action="error"):
+                    parts = [np.asarray(spec.get_model_matrix(values, context={})) for spec in specs]
+            except (FormulaicError, ValueError, Warning) as error:
+                raise InputError(
+                    f"Cannot evaluate the functions of theta on its posterior: {error}"
+                ) from error
+            return np.hstack(parts, dtype=np.float64)[:, picks]
+
+        return LatentColumns(features, np.hstack(modifiers) if self.interacted else None, names)
+
+    def _modifier(self, function: Term, data: Term, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+        if not data.factors:
+            return np.ones((len(frame), 1)), [""]
+        # Beside the function's own coefficient, a category must serve as the reference.
+        if any(other == function and not rest.factors for other, rest in self._latent_terms):
+            matrix, labels = design_matrix([INTERCEPT, data], frame)
+            return matrix[:, 1:], labels[1:]
+        return design_matrix([data], frame)

@@ -1,0 +1,65 @@
+"""The estimated prior, and the shrinkage that it implies."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.special import betaln
+
+from latentecon.arrays import Floats
+from latentecon.plotting import COLOURS, styled_figure
+from latentecon.post_eb.estimator import FirstStage
+from latentecon.post_eb.priors import BetaPrior, DiscretePrior, Prior
+
+MAX_POINTS = 5000
+GREY = "0.82"
+
+
+def plot_fit(first: FirstStage, names: list[str]) -> Figure:
+    """Draw each coordinate's prior over the raw estimates, and its posterior means against them."""
+    means = first.posterior.means()
+    net = "" if first.posterior.shift is None else ", at average controls"
+    with styled_figure(height=3.1 * len(names)) as figure:
+        panels = figure.subplots(len(names), 2, squeeze=False)
+        for axis, (name, (left, right)) in enumerate(zip(names, panels, strict=True)):
+            _draw_prior(left, first.prior, axis, first.centred.values[:, axis])
+            left.set(title="Estimated prior", xlabel=name + net)
+            _draw_shrinkage(right, first.measured.signals.values[:, axis], means[:, axis])
+            right.set(title="Shrinkage", xlabel=f"Raw estimate of {name}", ylabel="Posterior mean")
+    return figure
+
+
+def _draw_prior(axes: Axes, prior: Prior, axis: int, raw: Floats) -> None:
+    edges = np.histogram_bin_edges(raw, min(30, len(np.unique(raw))))
+    if isinstance(prior, DiscretePrior):
+        axes.hist(
+            raw, edges.tolist(), weights=np.full(len(raw), 1 / len(raw)), color=GREY, label="Raw estimates"
+        )
+        points, position = np.unique(prior.atoms[:, axis], return_inverse=True)
+        masses = np.bincount(position, prior.masses)
+        axes.vlines(points, 0, masses, color=COLOURS[0])
+        axes.plot(points, masses, "o", label="Prior")
+        axes.set_ylabel("Probability")
+    else:
+        axes.hist(raw, edges.tolist(), density=True, color=GREY, label="Raw estimates")
+        x = np.linspace(edges[0], edges[-1], 402)[1:-1]
+        variance = prior.covariance[axis, axis]
+        if variance < (x[1] - x[0]) ** 2:
+            axes.axvline(prior.mean[axis], label="Prior (a point mass)")
+        elif isinstance(prior, BetaPrior):
+            log_density = (prior.a - 1) * np.log(x) + (prior.b - 1) * np.log1p(-x) - betaln(prior.a, prior.b)
+            axes.plot(x, np.exp(log_density), label="Prior")
+        else:
+            density = np.exp(-((x - prior.mean[axis]) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+            axes.plot(x, density, label="Prior")
+        axes.set_ylabel("Density")
+    axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
+    axes.legend(loc="upper center", ncols=2)
+
+
+def _draw_shrinkage(axes: Axes, raw: Floats, means: Floats) -> None:
+    shown = np.argsort(raw)[np.linspace(0, len(raw) - 1, min(len(raw), MAX_POINTS)).astype(int)]
+    ends = [raw.min(), raw.max()]
+    axes.plot(ends, ends, "--", color=COLOURS[-1], linewidth=1, label="No shrinkage")
+    label = "Units" if len(shown) == len(raw) else f"{len(shown):,} of {len(raw):,} units"
+    axes.plot(raw[shown], means[shown], "o", markersize=2.5, alpha=0.6, markeredgewidth=0, label=label)
+    axes.legend(loc="upper left")

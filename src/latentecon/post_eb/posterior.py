@@ -1,0 +1,72 @@
+"""Step 3: expectations of functions of theta given a unit's measurements."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from latentecon.arrays import Floats
+from latentecon.errors import InputError
+from latentecon.post_eb.kernel import row_blocks
+
+# Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.
+Features = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Every unit's posterior, as a quadrature rule that is computed a block of units at a time.
+
+    `shift` (n x d) is the part of theta that a unit's controls predict; `rule` covers the rest.
+    """
+
+    rule: Callable[[slice], tuple[Floats, Floats]]
+    n_units: int
+    shift: Floats | None = None
+
+    @classmethod
+    def point_masses(cls, values: Floats) -> "Posterior":
+        """Treat n x d estimates as if they were theta, as the plug-in estimators do."""
+        return cls(lambda rows: (values[rows, None, :], np.ones((1, 1))), len(values))
+
+    def blocks(self, features: Features, rows_per_unit: int = 1) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Yield some units, the features at their nodes (b x q x K) and the nodes' masses (b x q)."""
+        n_nodes = self.rule(slice(0, 1))[1].shape[1]
+        for units in row_blocks(self.n_units, n_nodes * rows_per_unit):
+            nodes, masses = self.rule(units)
+            if self.shift is not None:
+                nodes = nodes + self.shift[units, None, :]
+            values = _evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
+            shape = (units.stop - units.start, n_nodes)
+            yield units, np.broadcast_to(values, (*shape, values.shape[2])), np.broadcast_to(masses, shape)
+
+    def expect(self, features: Features) -> Floats:
+        """Return the n x K posterior means E[g_k(theta) | x_i]."""
+        parts = [(masses[:, None, :] @ values)[:, 0] for _, values, masses in self.blocks(features)]
+        return np.concatenate(parts)
+
+    def means(self) -> Floats:
+        """Return the n x d empirical Bayes estimates."""
+        return self.expect(lambda theta: theta)
+
+    def standard_deviations(self) -> Floats:
+        """Return the n x d posterior standard deviations."""
+        means = self.means()
+        variances = [
+            (masses[:, None, :] @ (values - means[units, None, :]) ** 2)[:, 0]
+            for units, values, masses in self.blocks(lambda theta: theta)
+        ]
+        return np.sqrt(np.concatenate(variances))
+
+
+def _evaluate(features: Features, theta: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        values = features(theta)
+    if not np.isfinite(values).all():
+        point = ", ".join(f"{value:.4g}" for value in theta[np.isfinite(values).all(axis=1).argmin()])
+        raise InputError(
+            f"A function of theta in the formula is not finite at theta = {point}, which the posterior "
+            "allows. Use a function that exists there, or a prior that keeps theta in range "
+            "(prior='beta' with likelihood='binomial' for a probability)."
+        )
+    return values

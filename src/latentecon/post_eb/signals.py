@@ -1,0 +1,117 @@
+"""What the measurements say about each unit's theta: sufficient statistics and their likelihood."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from latentecon.arrays import Floats, Ints
+from latentecon.post_eb.grids import proportion_grid, real_grid
+from latentecon.post_eb.panel import totals_by
+
+BINS_PER_STANDARD_ERROR = 12
+BINS_PER_LOG_VARIANCE = 20
+
+
+def invert(matrices: Floats) -> Floats:
+    """Invert a stack of matrices; LAPACK is slow at 1 x 1."""
+    return 1 / matrices if matrices.shape[-1] == 1 else np.linalg.inv(matrices)
+
+
+def square_root(matrices: Floats) -> Floats:
+    """Return R with R R' equal to each of a stack of positive semi-definite matrices."""
+    if matrices.shape[-1] == 1:
+        return np.sqrt(np.maximum(matrices, 0))
+    # The symmetric root, unlike the eigenvectors, changes continuously with the matrix.
+    values, vectors = np.linalg.eigh(matrices)
+    return (vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.swapaxes(-1, -2)
+
+
+def _bins(first: Floats, second: Floats) -> Ints:
+    """Number the distinct pairs of whole numbers."""
+    first, second = first - first.min(), second - second.min()
+    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
+
+
+@dataclass(frozen=True)
+class NormalSignals:
+    """Unit i's estimate `values[i]` (n x d) is normal about theta_i with covariance `noise[i]`."""
+
+    values: Floats
+    noise: Floats
+
+    @cached_property
+    def _whitened(self) -> Floats:
+        """Rows that turn (1, theta) into independent standard normal errors over sqrt(2)."""
+        whitener = square_root(invert(self.noise) / 2)
+        centre = np.einsum("nab,nb->na", whitener, self.values)
+        return np.concatenate([centre[:, :, None], -whitener], axis=2)
+
+    def log_likelihood(self, rows: slice, points: Floats) -> Floats:
+        """Return the log density of some units at k x d `points`, up to a constant for each unit."""
+        augmented = np.vstack([np.ones(len(points)), points.T])
+        errors = (self._whitened[rows, axis] @ augmented for axis in range(points.shape[1]))
+        total = next(errors)
+        total *= total
+        for error in errors:
+            total += error * error
+        return np.negative(total, out=total)
+
+    def grid(self, size: int | None) -> Floats:
+        """Return the points on which to estimate a nonparametric prior."""
+        return real_grid(self.values, np.sqrt(np.einsum("naa->na", self.noise)), size)
+
+    def binned(self, weights: Floats) -> tuple["NormalSignals", Floats]:
+        """Average the units whose estimates and precisions nearly agree, and add their weights."""
+        if self.values.shape[1] > 1:
+            return self, weights
+        values, variances = self.values[:, 0], self.noise[:, 0, 0]
+        levels = np.round(BINS_PER_LOG_VARIANCE * np.log(variances))
+        widths = np.exp(levels / BINS_PER_LOG_VARIANCE / 2) / BINS_PER_STANDARD_ERROR
+        bins = _bins(np.floor((values - values[0]) / widths), levels)
+        totals = totals_by(bins, weights)
+        centres = totals_by(bins, weights * values) / totals
+        noise = totals_by(bins, weights * variances) / totals
+        return NormalSignals(centres[:, None], noise[:, None, None]), totals
+
+    def moved_to(self, values: Floats) -> "NormalSignals":
+        """Return other estimates with the same noise."""
+        return replace(self, values=values)
+
+
+@dataclass(frozen=True)
+class BinomialSignals:
+    """Unit i has `successes[i]` in `trials[i]`, each with probability theta_i."""
+
+    successes: Floats
+    trials: Floats
+
+    @property
+    def values(self) -> Floats:
+        """The n x 1 shares of successes."""
+        return (self.successes / self.trials)[:, None]
+
+    @property
+    def noise(self) -> Floats:
+        """Unbiased estimates of the shares' variances, for units with at least two trials."""
+        shares = self.values[:, 0]
+        return (shares * (1 - shares) / np.maximum(self.trials - 1, 1))[:, None, None]
+
+    def log_likelihood(self, rows: slice, points: Floats) -> Floats:
+        """Return the log mass of some units at k x 1 `points`, up to a constant for each unit."""
+        counts = np.column_stack([self.successes[rows], self.trials[rows] - self.successes[rows]])
+        return counts @ np.vstack([np.log(points.T), np.log1p(-points.T)])
+
+    def grid(self, size: int | None) -> Floats:
+        """Return the points on which to estimate a nonparametric prior."""
+        return proportion_grid(self.values[:, 0], size)
+
+    def binned(self, weights: Floats) -> tuple["BinomialSignals", Floats]:
+        """Merge the units with equal counts, and add their weights."""
+        bins = _bins(self.successes, self.trials)
+        members = np.empty(bins.max() + 1, dtype=np.int64)
+        members[bins] = np.arange(len(bins))
+        return BinomialSignals(self.successes[members], self.trials[members]), totals_by(bins, weights)
+
+
+Signals = NormalSignals | BinomialSignals
