@@ -166,7 +166,7 @@ class Table:
         return Table(self.name, self.grid.select(keep), self.options)
 
     def with_header_as_data(self) -> "Table":
-        """The table of a file that turns out to have no header."""
+        """The table of a file that turns out to have no header. Its columns are named "1", "2" and so on."""
         grid = self.grid
         columns = [
             pa.chunked_array([pa.array([cell], cells.type), *cells.chunks])
@@ -176,7 +176,8 @@ class Table:
         rows: range | np.ndarray = range(first, first + len(self) + 1)
         if len(self) and grid.rows[-1] != rows[-1]:
             rows = np.concatenate([[first], grid.rows])
-        bare = replace(grid, header=[""] * len(columns), columns=columns, rows=rows)
+        header = [str(position + 1) for position in range(len(columns))]
+        bare = replace(grid, header=header, columns=columns, rows=rows)
         return Table(self.name, bare, self.options)
 
     def _cells(self, column: Column) -> pa.ChunkedArray:

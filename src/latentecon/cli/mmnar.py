@@ -1,0 +1,135 @@
+"""`latentecon mmnar`: mixed memberships from a panel of series, or from prices."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from latentecon.cli.output import Results
+from latentecon.cli.run import Run, estimating_command, given, option, split_names
+from latentecon.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+KEYWORDS = ("gaps", "flat", "impossible", "incomplete", "max_missing", "first_step", "recipe", "trim", "seed")
+FLAGS = {
+    keyword: "--" + keyword.replace("_", "-")
+    for keyword in (*KEYWORDS, "max_groups", "vertex_search", "block_length")
+} | {"n_groups": "--groups", "n_centers": "--centers", "n_bootstrap": "--bootstrap"}
+
+
+@estimating_command(tables=("memberships", "coefficients"), flags=FLAGS)
+def mmnar(
+    run: Run,
+    panel: Annotated[
+        Path, typer.Argument(metavar="PANEL", help="A wide or long panel; with --prices, a file or a folder.")
+    ],
+    prices: Annotated[
+        bool, option("PANEL holds daily bars: model their log volatility.", "--prices")
+    ] = False,
+    groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
+    time: Annotated[str | None, option("The column of dates or periods.", metavar="COLUMN")] = None,
+    unit: Annotated[str | None, option("In a long panel, the column of series.", metavar="COLUMN")] = None,
+    value: Annotated[str | None, option("In a long panel, the column of numbers.", metavar="COLUMN")] = None,
+    exclude: Annotated[str | None, option("Series or tickers to leave out.", metavar="A,B")] = None,
+    recipe: Annotated[
+        str | None,
+        option(
+            "Algorithm 1 as published (the default), or our more accurate variant.",
+            metavar="paper|recommended",
+        ),
+    ] = None,
+    bootstrap: Annotated[
+        int | None, option("Block-bootstrap draws, for intervals and a check of stability.", metavar="N")
+    ] = None,
+    block_length: Annotated[int | None, option("Periods in a bootstrap block.", metavar="N")] = None,
+    first_step: Annotated[
+        str | None, option("Least squares, plain or non-negative. Set by the recipe.", metavar="ols|nnls")
+    ] = None,
+    vertex_search: Annotated[
+        str | None, option("How the corners of the simplex are found.", metavar="sketched|successive")
+    ] = None,
+    centers: Annotated[
+        str | None, option("L of the sketched search; 2K by default.", metavar="L|auto")
+    ] = None,
+    trim: Annotated[
+        float | None, option("The share of outlying ratios kept out of the vertex search.", metavar="SHARE")
+    ] = None,
+    max_groups: Annotated[int | None, option("The largest K that may be chosen.", metavar="K")] = None,
+    gaps: Annotated[
+        str | None,
+        option("For a missing value. By default an error; with --prices, carry.", metavar="error|carry|drop"),
+    ] = None,
+    incomplete: Annotated[
+        str | None,
+        option(
+            "For a series that starts late or ends early. By default an error; with --prices, drop.",
+            metavar="error|drop|trim",
+        ),
+    ] = None,
+    max_missing: Annotated[
+        float | None, option("A series with a larger share of gaps is incomplete.", metavar="SHARE")
+    ] = None,
+    flat: Annotated[
+        str | None, option("For a bar with high = low. By default a gap.", metavar="gap|floor|error")
+    ] = None,
+    impossible: Annotated[
+        str | None, option("For high < low, or a price of 0 or less. By default a gap.", metavar="gap|error")
+    ] = None,
+    seed: Annotated[int, option("For k-means and the bootstrap.", metavar="N")] = 0,
+) -> Results:
+    """Estimate mixed memberships from a panel of series, or from prices.
+
+    Writes memberships.csv, the VAR's coefficients and a plot of the simplex.
+
+    \b
+    Examples:
+      latentecon mmnar panel.csv --groups 3 --out results
+      latentecon mmnar prices/ --prices --recipe recommended --bootstrap 200 --out results
+    """
+    run.step(f"Reading {panel}")
+    from latentecon.data.panel import read_panel
+    from latentecon.mmnar import MMNAR, log_volatility
+
+    policies = given(gaps=gaps, incomplete=incomplete, max_missing=max_missing)
+    bar_policies = given(flat=flat, impossible=impossible)
+    columns = given(time=time, unit=unit, value=value)
+    if misplaced := columns if prices else bar_policies:
+        raise InputError(f"--{next(iter(misplaced))} {'does not go with' if prices else 'needs'} --prices.")
+    if prices:
+        model = MMNAR(log_volatility(_bars(run, panel, split_names(exclude)), **policies, **bar_policies))
+    elif panel.is_dir():
+        raise InputError(f"{panel} is a folder. Add --prices if it holds price files, or name one file.")
+    else:
+        frame = read_panel(panel, exclude=split_names(exclude), **columns, **run.reading)
+        run.note(frame.attrs.pop("notes"))
+        model = MMNAR(frame, **policies)
+    n_centers: Any = int(centers) if centers and centers.isdecimal() else centers
+    settings = given(
+        first_step=first_step,
+        recipe=recipe,
+        max_groups=max_groups,
+        vertex_search=vertex_search,
+        n_centers=n_centers,
+        trim=trim,
+        n_bootstrap=bootstrap,
+        block_length=block_length,
+    )
+    return model.fit(groups, seed=seed, progress=run.progress, **settings)
+
+
+def _bars(run: Run, path: Path, exclude: list[str]) -> "pd.DataFrame":
+    from latentecon.data.prices import read_prices
+
+    bars = read_prices(path, **run.reading)
+    run.note(bars.attrs.pop("notes"))
+    tickers = set(bars["ticker"].unique())
+    if unknown := [ticker for ticker in exclude if ticker not in tickers]:
+        raise InputError(f"{path} has no ticker {unknown[0]!r} to exclude.")
+    if len(tickers) == 1:
+        raise InputError(
+            f"{path} holds one ticker, {tickers.pop()}, and a network needs several. "
+            "Name a folder with a file for each, or one file with a column of tickers."
+        )
+    return bars[~bars["ticker"].isin(exclude)]

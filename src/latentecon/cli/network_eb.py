@@ -1,0 +1,138 @@
+"""`latentecon network-eb`: node effects from a table of nodes and an edge list."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from latentecon.cli.output import Results
+from latentecon.cli.run import Run, estimating_command, given, option, split_names
+from latentecon.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FLAGS = {
+    "n_groups": "--groups",
+    "noise_variance": "--noise-variance",
+    "slopes": "--slopes",
+    "solver": "--solver",
+    "seed": "--seed",
+}
+
+
+@estimating_command(tables=("effects", "groups", "coefficients"), flags=FLAGS)
+def network_eb(
+    run: Run,
+    nodes: Annotated[Path, typer.Argument(metavar="NODES", help="A table with a row for each node.")],
+    edges: Annotated[Path, typer.Argument(metavar="EDGES", help="A table with a row for each link.")],
+    *,
+    node_id: Annotated[str, option("The column of NODES that EDGES refers to.", "--id", metavar="COLUMN")],
+    outcome: Annotated[str, option("The column of NODES to explain.", metavar="COLUMN")],
+    covariates: Annotated[
+        str | None, option("Columns of NODES. Text, and C(name), become categories.", metavar="A,B")
+    ] = None,
+    groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
+    known_groups: Annotated[
+        str | None, option("The column of NODES with known groups, in place of clustering.", metavar="COLUMN")
+    ] = None,
+    source: Annotated[str | None, option("The column of EDGES that influences.", metavar="COLUMN")] = None,
+    target: Annotated[str | None, option("The column of EDGES that is influenced.", metavar="COLUMN")] = None,
+    directed: Annotated[
+        bool | None,
+        option("By default, directed if any link is listed both ways.", "--directed/--undirected"),
+    ] = None,
+    reverse: Annotated[
+        bool, option("Directed, with the target influencing the source, as in nominations.", "--reverse")
+    ] = False,
+    weight: Annotated[
+        str | None, option("The column of EDGES with weights; by default 'weight'.", metavar="COLUMN")
+    ] = None,
+    unweighted: Annotated[bool, option("Ignore the weights.", "--unweighted")] = False,
+    noise_variance: Annotated[
+        float | None, option("Fix the noise variance. Estimated if left out.", metavar="X")
+    ] = None,
+    slopes: Annotated[
+        str | None,
+        option("With the group means (the default), or first, as published.", metavar="joint|two-step"),
+    ] = None,
+    solver: Annotated[
+        str | None, option("Dense is exact; iterative scales.", metavar="auto|dense|iterative")
+    ] = None,
+    seed: Annotated[int, option("For the clustering and the iterative solver.", metavar="N")] = 0,
+) -> Results:
+    """Estimate each node's effect, shrunk towards its group in the network.
+
+    Writes effects.csv, the groups' priors, the slopes and a plot of the effects by group.
+
+    \b
+    Example:
+      latentecon network-eb nodes.csv edges.csv --id node --outcome y --covariates a,b --out results
+    """
+    if (weight and unweighted) or (reverse and directed is False):
+        pair = "--weight and --unweighted" if weight and unweighted else "--reverse and --undirected"
+        raise InputError(f"{pair} contradict each other. Give one.")
+    run.step(f"Reading {nodes} and {edges}")
+    from latentecon.data.edges import read_edges
+    from latentecon.network_eb import NetworkEB
+
+    values, controls, membership = _read_nodes(run, nodes, node_id, outcome, covariates, known_groups)
+    links = read_edges(
+        edges, values.index, source=source, target=target, weight=weight or not unweighted, **run.reading
+    )
+    run.note(links.attrs.pop("notes"))
+    is_matrix = links.attrs.pop("matrix")
+    if reverse:
+        links = links.rename(columns={"source": "target", "target": "source"})
+    if directed is None:
+        directed = reverse or is_matrix or _looks_directed(run, edges, links)
+    model = NetworkEB(values, links, controls, directed=directed)
+    del links
+    settings = given(slopes=slopes, solver=solver)
+    return model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
+
+
+def _read_nodes(
+    run: Run, path: Path, node_id: str, outcome: str, covariates: str | None, known_groups: str | None
+) -> "tuple[pd.Series, pd.DataFrame | None, pd.Series | None]":
+    import pandas as pd
+
+    from latentecon.data import variables
+    from latentecon.data.reader import read_table
+
+    table = read_table(path, expect=[node_id, outcome, *split_names(covariates)], **run.reading)
+    ids = table.text(node_id)
+    table.require_filled(ids, node_id)
+    table.require_unique([ids], node_id)
+    index = pd.Index(ids)
+    values = variables.numbers_or_yes_no(table, outcome).set_axis(index)
+    controls = {}
+    for name in split_names(covariates):
+        factor = re.fullmatch(r"C\((.+)\)", name)
+        column, read = (
+            (factor[1], variables.categories) if factor else (name, variables.numbers_or_categories)
+        )
+        if table.position(column) == table.position(outcome):
+            raise InputError(f"{column!r} is the outcome. Take it out of --covariates.")
+        controls[column] = read(table, column).set_axis(index)
+    variables.require_some(table, {outcome: values, **controls})
+    membership = None
+    if known_groups:
+        membership = variables.factor(table, known_groups).set_axis(index)
+        table.require_filled(membership, known_groups, "Every node needs a group.")
+    run.note(table.notes)
+    return values, pd.DataFrame(controls) if controls else None, membership
+
+
+def _looks_directed(run: Run, path: Path, links: "pd.DataFrame") -> bool:
+    """An undirected list names each link once. If it names every link twice, either reading is the same."""
+    from latentecon.data.edges import share_reciprocated
+
+    share = share_reciprocated(links)
+    if share == 0:
+        run.note([f"{path}: read as undirected, since no link is listed both ways. See --directed."])
+    elif share < 1:
+        reason = "since some links are listed both ways and some are not"
+        run.note([f"{path}: read as directed, {reason}. A source influences its target; see --reverse."])
+    return share > 0

@@ -1,0 +1,192 @@
+"""Read a panel of series, wide or long, as periods by series."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from latentecon.data import limits
+from latentecon.data.cells import CellError, header_key
+from latentecon.data.dates import looks_like_date, parse_dates
+from latentecon.data.options import ReadOptions
+from latentecon.data.reader import Table, read_table
+from latentecon.data.variables import periods, share_of_numbers
+from latentecon.errors import InputError
+
+TIME_NAMES = ("date", "datetime", "timestamp", "time", "period", "day", "week", "month", "quarter", "year")
+UNIT_NAMES = ("unit", "series", "ticker", "symbol", "id", "firm", "country", "variable", "name")
+
+
+def read_panel(
+    path: str | os.PathLike[str],
+    *,
+    time: str | None = None,
+    unit: str | None = None,
+    value: str | None = None,
+    exclude: Sequence[str] = (),
+    **options: Unpack[ReadOptions],
+) -> pd.DataFrame:
+    """Read a T x N panel in time order, with NaN in its gaps.
+
+    The file has a column for each series, a row for each series, or a row for each series and period.
+    `time`, `unit` and `value` name the columns where that is not evident, and `exclude` names series
+    to leave out. `attrs["notes"]` says what was assumed. The options are those of `read_table`.
+    """
+    table = read_table(path, expect=[name for name in (time, unit, value) if name], **options)
+    if not value and "high" in table and "low" in table:
+        raise InputError(
+            f"{table.name} has columns of highs and lows. Add --prices to model their volatility, "
+            "or name the column to model with --value."
+        )
+    time_column = table.position(time) if time else _find_time(table)
+    if time_column is None and (dated := _dated_columns(table)):
+        panel = _series_in_rows(table, dated, unit)
+    else:
+        times = None if time_column is None else periods(table, time_column)
+        others = [index for index in _used_columns(table) if index != time_column]
+        if time_column is not None and times is not None and (unit or value or _repeats(times)):
+            panel = _long(table, times, time_column, *_long_columns(table, others, unit, value))
+        elif unit or value:
+            raise table.no_column("time", "Name the column of periods with --time.")
+        else:
+            panel = _wide(table, times, time_column, others, exclude)
+            exclude = ()
+    if unknown := [name for name in exclude if name not in panel.columns]:
+        raise InputError(f"{table.name} has no series {unknown[0]!r} to exclude.")
+    panel = panel.drop(columns=list(exclude)).sort_index()
+    panel.attrs["notes"] = table.notes
+    return panel
+
+
+def _used_columns(table: Table) -> list[int]:
+    return [index for index, name in enumerate(table.columns) if name or table.text(index).notna().any()]
+
+
+def _repeats(times: pd.Series) -> bool:
+    return bool(times.nunique() <= 0.6 * len(times))
+
+
+def _find_time(table: Table) -> int | None:
+    named = [table.position(name) for name in TIME_NAMES if name in table]
+    if len(named) > 1 and "date" not in table:
+        first, second = (table.columns[index] for index in named[:2])
+        raise InputError(
+            f"{table.name} has columns {first!r} and {second!r}. Name the one that tells the periods "
+            "apart with --time, or join them into one such as 2024-01."
+        )
+    if named:
+        return named[0]
+    head = table.select(slice(20))
+    for index in dict.fromkeys([*range(min(len(table.columns), 4)), len(table.columns) - 1]):
+        labels = head.text(index).dropna()
+        dated = share_of_numbers(head, index) < 0.5 or "date" in header_key(table.columns[index])
+        if dated and len(labels) and labels.map(looks_like_date).mean() > 0.5:
+            return index
+    # T is also a ticker, and a first column may be a series: both must count periods to be the time.
+    for index in dict.fromkeys([table.find("t") or 0, 0]):
+        with suppress(InputError):
+            times = periods(table, index)
+            steps = np.diff(times.unique())
+            if times.dtype.kind == "i" and len(steps) and ((steps > 0).all() or (steps < 0).all()):
+                if table.columns[index] not in ("", "t"):
+                    table.notes.append(f"{table.name}: took column {table.columns[index]!r} as the time.")
+                return index
+    return None
+
+
+def _wide(
+    table: Table, times: pd.Series | None, time_column: int | None, columns: list[int], exclude: Sequence[str]
+) -> pd.DataFrame:
+    if times is None or time_column is None:
+        table.notes.append(f"{table.name} has no column of periods, so its rows are taken as oldest first.")
+        if all(_is_fraction(name) for name in table.columns):
+            table = table.with_header_as_data()
+    else:
+        table.require_unique([times], time_column)
+    left_out = {table.position(name) for name in exclude}
+    series: dict[str, pd.Series] = {}
+    for index in (index for index in columns if index not in left_out):
+        name = table.columns[index]
+        try:
+            values = table.numbers(index)
+        except InputError:
+            if share_of_numbers(table, index) > 0:
+                raise
+            table.notes.append(f"{table.name}: left out column {name!r}, which has no numbers.")
+            continue
+        if not name and np.all(np.diff(values) == 1):
+            continue
+        if not name or name in series:
+            problem = f"repeats the name {name!r}" if name else "has no name"
+            raise InputError(f"{table.name}: column {index + 1} {problem}. Give each series its own name.")
+        series[name] = values
+    if not series:
+        raise InputError(f"{table.name} has no column of numbers besides the time.")
+    panel = pd.DataFrame(series)
+    return panel if times is None else panel.set_axis(pd.Index(times))
+
+
+def _is_fraction(name: str) -> bool:
+    with suppress(ValueError):
+        return np.isfinite(float(name)) and not name.isdigit()
+    return False
+
+
+def _long_columns(table: Table, others: list[int], unit: str | None, value: str | None) -> tuple[int, int]:
+    others = [index for index in others if table.columns[index]]
+    value_column = table.position(value) if value else table.find("value")
+    unit_column = table.position(unit) if unit else table.find(*UNIT_NAMES)
+    free = [index for index in others if index not in (unit_column, value_column)]
+    numeric = [index for index in free if share_of_numbers(table, index) >= 0.5]
+    text = [index for index in free if index not in numeric]
+    if unit_column is None and len(text or free) == 1:
+        unit_column = (text or free)[0]
+    if value_column is None and len(numeric) == 1:
+        value_column = numeric[0]
+    if unit_column is None or value_column is None or unit_column == value_column:
+        raise InputError(
+            f"{table.name} has several rows for each period, so it is a long panel. "
+            "Name the column of series with --unit and the column of numbers with --value."
+        )
+    if not (unit and value):
+        names = f"{table.columns[value_column]!r} by {table.columns[unit_column]!r}"
+        table.notes.append(f"{table.name}: read as a long panel of {names}.")
+    return unit_column, value_column
+
+
+def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: int) -> pd.DataFrame:
+    units = table.text(unit)
+    table.require_filled(units, unit)
+    table.require_unique([times, units], time_column)
+    (rows, index), (columns, names) = pd.factorize(times), pd.factorize(units, sort=True)
+    limits.check_shape(f"The panel in {table.name}", len(index), len(names))
+    values = np.full((len(index), len(names)), np.nan)
+    values[rows, columns] = table.numbers(value)
+    return pd.DataFrame(values, index.rename(times.name), names, copy=False)
+
+
+def _dated_columns(table: Table) -> list[int]:
+    """The columns named like periods, if most are."""
+    dated = [index for index, name in enumerate(table.columns) if looks_like_date(name)]
+    return dated if len(table.columns) / 2 < len(dated) < len(table.columns) else []
+
+
+def _series_in_rows(table: Table, dated: list[int], unit: str | None) -> pd.DataFrame:
+    unit_column = table.position(unit) if unit else min(set(range(len(table.columns))) - set(dated))
+    units = table.text(unit_column)
+    table.require_filled(units, unit_column)
+    table.require_unique([units], unit_column)
+    names = pa.chunked_array([[table.columns[index] for index in dated]])
+    try:
+        times = pd.Index(parse_dates(names, table.options.get("date_order")).to_pandas())
+    except CellError as error:
+        raise InputError(f"{table.name}, column {dated[error.position] + 1}: {error.problem}") from None
+    if times.has_duplicates:
+        repeated = dated[int(times.duplicated().argmax())]
+        raise InputError(f"{table.name}, column {repeated + 1}: {table.columns[repeated]!r} is a duplicate.")
+    table.notes.append(f"{table.name}: read each row as a series, and {len(dated):,} columns as periods.")
+    return pd.DataFrame([table.numbers(index).to_numpy() for index in dated], times, pd.Index(units))
