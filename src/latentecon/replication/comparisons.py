@@ -1,0 +1,45 @@
+"""Our side of the scorecard: each paper lists its numbers here, under the names of the printed ones."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from latentecon.replication.exhibits.kinds import DataKind
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One reproduced number, with group labels already aligned to the paper's.
+
+    `calibrated`: it rests on a setting that was chosen by comparing candidates with the printed table.
+    `comparable`: the paper gives the design. `paper_settings`: the config has not left that design.
+    `note`: what a reader must know, above all why the number may differ.
+    """
+
+    exhibit: str
+    cell: str
+    reproduced: float | str
+    data: DataKind
+    mc_se: float = math.nan
+    calibrated: bool = False
+    comparable: bool = True
+    paper_settings: bool = True
+    note: str = ""
+
+
+def read_printed(path: Path) -> dict[tuple[str, str], str]:
+    """A paper's results by exhibit and cell, as text, since the digits shown give the rounding."""
+    with path.open(encoding="utf-8", newline="") as file:
+        return {(row["exhibit"], row["cell"]): row["published"] for row in csv.DictReader(file)}
+
+
+def write_comparisons(path: Path, comparisons: Iterable[Comparison]) -> None:
+    rows = [asdict(comparison) for comparison in comparisons]
+    path.write_text(json.dumps(rows, default=lambda scalar: scalar.item()), encoding="utf-8")
+
+
+def read_comparisons(path: Path) -> list[Comparison]:
+    return [Comparison(**row) for row in json.loads(path.read_text(encoding="utf-8"))]

@@ -1,0 +1,1 @@
+"""Tables and figures: how they are described, and how they are written."""

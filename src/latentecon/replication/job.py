@@ -1,0 +1,86 @@
+"""One job of the workflow: its files and settings, its log, and outputs that appear whole or not at all."""
+
+import errno
+import glob
+import json
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from latentecon.errors import LatentEconError
+from latentecon.replication.usage import usage_line
+
+
+@dataclass(frozen=True)
+class Job:
+    """The named inputs and outputs of a rule, and its slice of the validated config."""
+
+    input_files: dict[str, list[str]]
+    output_files: dict[str, str]
+    settings: dict[str, Any]
+
+    def input(self, name: str) -> Path:
+        (path,) = self.inputs(name)
+        return path
+
+    def inputs(self, name: str) -> list[Path]:
+        return [Path(path) for path in self.input_files.get(name, [])]
+
+    def output(self, name: str) -> Path:
+        """Where to write. The file takes its real name only once the whole job has succeeded."""
+        final = Path(self.output_files[name])
+        return final.with_name(f".{final.name}.{os.getpid()}.partial")
+
+
+@contextmanager
+def start_job() -> Iterator[Job]:
+    """Run the block as the job that the command line describes."""
+    if len(sys.argv) != 4:
+        sys.exit("This script is a step of the workflow. Run `snakemake --cores N TARGET` instead.")
+    files, settings = map(json.loads, sys.argv[1:3])
+    job = Job(files["input"], files["output"], settings)
+    try:
+        _remove_partial_files(job)
+        with _logged(Path(sys.argv[3])):
+            yield job
+        for name, final in job.output_files.items():
+            job.output(name).replace(final)
+    except LatentEconError as error:
+        sys.exit(f"\nError: {error}\n")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        sys.exit(
+            f"\nError: no room on the disk for {next(iter(job.output_files.values()))}. "
+            "Free some space and run the same command again; finished work is kept.\n"
+        )
+    except KeyboardInterrupt:
+        sys.exit("Interrupted; finished work is kept.")
+    finally:
+        _remove_partial_files(job)
+
+
+@contextmanager
+def _logged(path: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        log = stack.enter_context(path.open("w", encoding="utf-8", buffering=1))
+        stack.enter_context(redirect_stdout(log))
+        stack.enter_context(redirect_stderr(log))
+        try:
+            yield
+        except Exception as error:
+            with suppress(OSError):
+                print(f"Error: {error}" if isinstance(error, LatentEconError) else traceback.format_exc())
+            raise
+        print(usage_line(), "Finished.", sep="\n")
+
+
+def _remove_partial_files(job: Job) -> None:
+    for final in map(Path, job.output_files.values()):
+        for partial in final.parent.glob(f".{glob.escape(final.name)}.*.partial"):
+            partial.unlink(missing_ok=True)

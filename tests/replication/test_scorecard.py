@@ -1,0 +1,70 @@
+import math
+
+import pytest
+
+from latentecon.replication.comparisons import Comparison
+from latentecon.replication.report.headline import overall_sentence, paper_sentences
+from latentecon.replication.scorecard import Tolerance, judge, score_paper
+
+
+def verdict(published, reproduced, *, tolerances=(), replications=500, data="simulation", **more):
+    return judge(published, Comparison("table1", "a", reproduced, data, **more), tolerances, replications)[0]
+
+
+@pytest.mark.parametrize(
+    ("published", "reproduced", "expected"),
+    [
+        ("0.13", 0.1349, "match"),
+        ("0.130", 0.1349, "differs"),
+        ("-0.04", -0.0449, "match"),
+        ("-0.04", 0.04, "differs"),
+        ("83", 83, "match"),
+        ("83", 84, "differs"),
+        ("NATO", "NATO", "match"),
+        ("NATO", "Arab League", "differs"),
+        ("0.13", math.nan, "differs"),
+    ],
+)
+def test_the_printed_digits_give_the_rounding(published, reproduced, expected):
+    assert verdict(published, reproduced) == expected
+
+
+def test_both_sides_have_monte_carlo_error():
+    edge = 1 + 0.005 + 3 * math.sqrt(0.01**2 + 0.01**2)
+    assert verdict("1.00", edge - 1e-6, mc_se=0.01) == "match"
+    assert verdict("1.00", edge + 1e-6, mc_se=0.01) == "differs"
+
+
+def test_only_the_first_tolerance_that_fits_applies():
+    narrow, wide = Tolerance("table1", "", "a", absolute=0.1), Tolerance("table1", "", relative=0.5)
+    assert verdict("2.00", 2.09, tolerances=[narrow, wide]) == "close"
+    assert verdict("2.00", 2.9, tolerances=[narrow, wide]) == "differs"
+    assert verdict("2.00", 2.9, tolerances=[wide]) == "close"
+    assert verdict("2.00", 2.09, tolerances=[Tolerance("table2", "", absolute=1)]) == "differs"
+
+
+@pytest.mark.parametrize("run", [{"data": "stand-in"}, {"replications": 499}, {"paper_settings": False}])
+@pytest.mark.parametrize(("published", "reproduced"), [("0.5", 0.5), ("NATO", "NATO")])
+def test_even_the_printed_value_is_not_checked_outside_the_papers_settings(run, published, reproduced):
+    assert verdict(published, reproduced, **run) == "not checked"
+
+
+def test_every_printed_number_gets_a_row_and_the_sentences_follow_the_rows():
+    printed = {(f"table{table}", cell): "1.0" for table in (1, 2, 3) for cell in "abc"} | {
+        ("text", "N"): "98"
+    }
+    ours = {"table1": (1, 1, 1), "table2": (1, 1, 5), "table3": (1, 5, 5)}
+    comparisons = [
+        Comparison(exhibit, cell, value, "real", calibrated=exhibit == "table1", note="Why.")
+        for exhibit, values in ours.items()
+        for cell, value in zip("abc", values, strict=True)
+    ]
+    scores = score_paper("paper", printed, comparisons, [], 500)
+    assert scores[5].row()["note"] == "Off by 4, where a match allows 0.05. Why."
+    assert overall_sentence(scores).startswith(
+        "Of the 10 results that the papers print, 6 match, 3 differ and 1 were not checked. 3 of those"
+    )
+    assert paper_sentences(scores) == (
+        "Reproduced: Table 1 (3 of 3 agree, calibrated). Reproduced in part: Table 2 (2 of 3 agree). "
+        "Not reproduced: Table 3 (1 of 3 agree). Not checked: the numbers in the prose."
+    )
