@@ -1,0 +1,1 @@
+"""Downloaders of the two data sets."""
