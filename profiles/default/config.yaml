@@ -1,0 +1,4 @@
+# Snakemake reads this profile unasked.
+keep-going: true # a failed download must not stop the other papers
+rerun-incomplete: true # resume after a killed run
+scheduler: greedy # needs no solver, and starts jobs sooner

@@ -1,0 +1,8 @@
+import json
+
+from latentecon.replication.job import start_job
+from latentecon.replication.report.provenance import provenance
+
+with start_job() as job:
+    record = provenance(job.settings["config"], job.inputs("sources"))
+    job.output("json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

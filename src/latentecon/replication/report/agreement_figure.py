@@ -1,0 +1,76 @@
+"""Ours against printed, a panel for each table."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from latentecon.plotting import COLOURS, styled_figure
+from latentecon.replication.report.headline import by_exhibit, exhibit_name
+from latentecon.replication.scorecard import Score
+
+# Marker, colour, and whether it is filled.
+SYMBOLS = {
+    "differs": ("x", COLOURS[1], True),
+    "not checked": (".", COLOURS[7], True),
+    "not comparable": ("D", COLOURS[7], False),
+    "close": ("^", COLOURS[2], False),
+    "match": ("o", COLOURS[0], False),
+}
+PANEL_INCHES = 2.3
+
+
+def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
+    numeric = (s for s in scores if not isinstance(s.reproduced, str) and math.isfinite(s.reproduced))
+    panels = {
+        key: cells
+        for key, cells in by_exhibit(numeric).items()
+        if key[1] != "text" and len({score.published for score in cells}) > 1
+    }
+    rows = len(panels) // columns + 1  # the legend takes a panel
+    with styled_figure(columns * PANEL_INCHES, rows * PANEL_INCHES) as figure:
+        grid = figure.subplots(rows, columns, squeeze=False).ravel()
+        for axes, ((paper, exhibit), cells) in zip(grid, panels.items(), strict=False):
+            _draw_panel(axes, cells)
+            stand_in = "\nSTAND-IN" if any(score.data == "stand-in" for score in cells) else ""
+            axes.set_title(f"{paper}, {exhibit_name(exhibit).removeprefix('The ')}{stand_in}")
+        for axes in grid[len(panels) :]:
+            axes.set_axis_off()
+        shown = {score.verdict for cells in panels.values() for score in cells}
+        handles = [_marks([], [], verdict) for verdict in reversed(SYMBOLS) if verdict in shown]
+        diagonal = Line2D([], [], color="black", linewidth=0.6, label="ours = printed")
+        grid[len(panels)].legend(handles=[*handles, diagonal], loc="center", fontsize=10)
+    return figure
+
+
+def _draw_panel(axes: Axes, cells: list[Score]) -> None:
+    points = np.array([(float(score.published), float(score.reproduced)) for score in cells])
+    low, high = points.min(), points.max()
+    if low > 0 and high / low > 100:
+        axes.set(xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_formatter(NullFormatter())
+    axes.plot([low, high], [low, high], color="black", linewidth=0.6)
+    for verdict in SYMBOLS:
+        chosen = points[[score.verdict == verdict for score in cells]]
+        axes.add_line(_marks(list(chosen[:, 0]), list(chosen[:, 1]), verdict))
+    axes.set(xlabel="printed", ylabel="ours", box_aspect=1)
+
+
+def _marks(printed: list[float], ours: list[float], verdict: str) -> Line2D:
+    marker, colour, filled = SYMBOLS[verdict]
+    return Line2D(
+        printed,
+        ours,
+        linestyle="none",
+        marker=marker,
+        color=colour,
+        markerfacecolor=colour if filled else "none",
+        markeredgewidth=0.8,
+        label=verdict,
+    )

@@ -1,0 +1,66 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import io
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from latentecon.plotting import save_figure
+from latentecon.replication.exhibits.table import format_number
+from latentecon.replication.report import headline
+from latentecon.replication.report.agreement_figure import agreement_figure
+from latentecon.replication.report.contents import Paper
+from latentecon.replication.scorecard import Score
+
+SIGNS = {"match": "=", "close": "≈", "differs": "≠", "not comparable": "?", "not checked": "○"}
+
+
+def render_report(
+    template: Path, results: Path, papers: Sequence[Paper], provenance: dict[str, Any], options: Sequence[str]
+) -> str:
+    """`options` are the command-line words that select this run's config."""
+    scores = [score for paper in papers for score in paper.scores]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(template.parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        headline=headline,
+        signs=SIGNS,
+        ours=_ours,
+        by_cell=lambda cells: {score.cell: score for score in cells},
+        image=lambda stem: _data_url((results / f"{stem}.png").read_bytes()),
+        command=lambda target: shlex.join(["snakemake", "--cores", "all", target, *options]),
+    )
+    return environment.get_template(template.name).render(
+        papers=papers,
+        scores=scores,
+        provenance=provenance,
+        wide_plot=_agreement_image(scores, columns=3),
+        narrow_plot=_agreement_image(scores, columns=2),
+    )
+
+
+def _ours(score: Score, digits: int | None = None) -> str:
+    """Our number, by default to one digit more than is printed."""
+    if digits is None:
+        decimals = len(score.published.partition(".")[2])
+        digits = decimals + 1 if decimals else 0
+    return format_number(score.reproduced, digits)
+
+
+def _agreement_image(scores: Sequence[Score], columns: int) -> str:
+    buffer = io.BytesIO()
+    save_figure(agreement_figure(scores, columns), buffer, "png")
+    return _data_url(buffer.getvalue())
+
+
+def _data_url(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
