@@ -1,0 +1,50 @@
+"""Run the benchmarks. Exits with 1 if one of our answers disagrees with its baseline's."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from latentecon.replication import PAPERS
+from tools.generated_block import replace_block
+
+PARTS = (*PAPERS, "workflow")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--write", action="store_true", help="put the figures into docs/performance.md")
+    options = parser.parse_args()
+    if set(options.parts) - set(PARTS) or (options.write and options.parts):
+        parser.error(f"name parts among {', '.join(PARTS)}, or none; --write needs them all")
+    parts = options.parts or PARTS
+
+    # BLAS reads these when it is loaded, so NumPy is imported only afterwards.
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    from benchmarks import default_run, page
+    from benchmarks.harness import Race
+
+    results = []
+    for paper in (part for part in parts if part in PAPERS):
+        for result in import_module(f"benchmarks.{paper}").measure():
+            print(result, file=sys.stderr, flush=True)
+            results.append(result)
+    text = page.hardware()
+    if "workflow" in parts:
+        print("Running the workflow from clean, at full size and quick.", file=sys.stderr, flush=True)
+        full, quick = (
+            default_run.run_from_clean(),
+            default_run.run_from_clean("--configfile", "config/quick.yaml"),
+        )
+        text += page.workflow(full, quick, results)
+    text += page.kernels(results)
+    print(text)
+    if options.write:
+        replace_block(Path(__file__).parents[1] / "docs/performance.md", "measurements", text)
+    sys.exit(any(isinstance(result, Race) and not result.agrees for result in results))
+
+
+if __name__ == "__main__":
+    main()

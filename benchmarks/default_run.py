@@ -1,0 +1,83 @@
+"""The whole workflow from clean, at full size and quick, with the share that is overhead."""
+
+import os
+import re
+import resource
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from latentecon.replication.usage import USAGE_PATTERN
+
+ROOT = Path(__file__).resolve().parents[1]
+CORES = 2
+
+
+@dataclass(frozen=True)
+class JobUsage:
+    seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """`jobs` groups the jobs by the name of their log, less the design and the batch."""
+
+    wall_seconds: float
+    cpu_seconds: float
+    snakemake_seconds: float
+    import_seconds: float
+    jobs: dict[str, list[JobUsage]]
+    stand_in: bool
+
+    @property
+    def overhead(self) -> float:
+        return (self.snakemake_seconds + self.import_seconds) / self.cpu_seconds
+
+
+def run_from_clean(*options: str) -> Run:
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "snakemake", "--cores", str(CORES), *options]
+        command += ["--config", f"results={folder}"]
+        own_imports = _import_seconds(_run([*command, "--dry-run"]))
+        start, cpu_before = time.perf_counter(), _children_cpu()
+        printed = _run(command)
+        wall, cpu = time.perf_counter() - start, _children_cpu() - cpu_before
+        jobs = _job_usage(Path(folder, "logs"))
+    in_jobs = sum(job.seconds for group in jobs.values() for job in group)
+    return Run(wall, cpu, cpu - in_jobs, _import_seconds(printed) - own_imports, jobs, "STAND-IN" in printed)
+
+
+def _run(command: list[str]) -> str:
+    # Python then reports each import of every process, the lazy ones too.
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    done = subprocess.run(
+        command, cwd=ROOT, env=environment, capture_output=True, text=True, errors="replace"
+    )
+    if done.returncode:
+        sys.exit("\n".join([line for line in done.stderr.splitlines() if "import time:" not in line][-30:]))
+    return done.stderr
+
+
+def _import_seconds(printed: str) -> float:
+    return sum(map(int, re.findall(r"import time:\s+(\d+) \|", printed))) / 1e6
+
+
+def _children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _job_usage(logs: Path) -> dict[str, list[JobUsage]]:
+    jobs = defaultdict(list)
+    for log in sorted(logs.rglob("*.log")):
+        name = log.relative_to(logs).with_suffix("")
+        if re.fullmatch(r"\d+-\d+", name.name):
+            name = name.parents[1]
+        for seconds, megabytes in re.findall(USAGE_PATTERN, log.read_text(encoding="utf-8")):
+            jobs[str(name)].append(JobUsage(float(seconds), float(megabytes)))
+    return dict(jobs)
