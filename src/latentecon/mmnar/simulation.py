@@ -8,7 +8,6 @@ from latentecon.arrays import Floats
 from latentecon.errors import InputError
 
 STRETCH = 128  # periods in each of the stretches of a path that advance side by side
-NEGLIGIBLE = 1e-16
 
 
 class Simulation(NamedTuple):
@@ -87,10 +86,10 @@ def draw_coefficients(
     return persistence * weights * np.outer(scale, scale)
 
 
-def draw_path(phi: Floats, n_periods: int, rng: np.random.Generator) -> Floats:
+def draw_path(phi: Floats, n_periods: int, rng: np.random.Generator, dtype: Any = np.float64) -> Floats:
     """Y[t] = Phi Y[t-1] + e[t] from Y = 0, with standard normal innovations."""
     n_stretches = -(-n_periods // STRETCH)
-    path = rng.standard_normal((n_stretches, STRETCH, len(phi)))
+    path = rng.standard_normal((n_stretches, STRETCH, len(phi)), dtype)
     accumulate(phi, path)
     return path.reshape(-1, len(phi))[:n_periods]
 
@@ -101,9 +100,9 @@ def accumulate(phi: Floats, stretches: Floats) -> None:
     All stretches first run from zero together, so that a period is one matrix product. The
     recursion is linear, so the effect of each stretch's true starting point is added afterwards.
     """
-    step = np.ascontiguousarray(phi.T)
+    step = np.ascontiguousarray(phi.T, stretches.dtype)
     n_stretches, length, _ = stretches.shape
-    leap = _stable_power(step, length)
+    leap = _stable_power(phi.T, length)
     for period in range(1, length):
         stretches[:, period] += stretches[:, period - 1] @ step
     carried = stretches[:-1, -1].copy()
@@ -112,7 +111,7 @@ def accumulate(phi: Floats, stretches: Floats) -> None:
     for period in range(length):
         carried = carried @ step
         stretches[1:, period] += carried
-        if period % 8 == 7 and np.abs(carried).max(initial=0) < NEGLIGIBLE:
+        if period % 8 == 7 and np.abs(carried).max(initial=0) < np.finfo(step.dtype).eps:
             break
 
 

@@ -26,8 +26,9 @@ class Moments:
 
     @classmethod
     def of_pairs(cls, lagged: Floats, current: Floats) -> "Moments":
-        ones = np.ones(len(lagged))
-        return cls(len(lagged), ones @ lagged, ones @ current, lagged.T @ lagged, lagged.T @ current)
+        ones = np.ones(len(lagged), lagged.dtype)
+        sums = ones @ lagged, ones @ current, lagged.T @ lagged, lagged.T @ current
+        return cls(len(lagged), *(part.astype(float, copy=False) for part in sums))
 
     @classmethod
     def of_panel(cls, panel: Floats) -> "Moments":

@@ -43,7 +43,7 @@ def solve_transport(
     for iteration in range(max_iterations):
         probabilities = np.exp(log_mass) / np.exp(log_mass).sum()
         density = kernel.density(probabilities)
-        gap, loglik = kernel.column_sums(weights / density).max() - 1, weights @ np.log(density)
+        gap, loglik = kernel.column_sums(weights / density).max() - 1, float(weights @ np.log(density))
         if gap <= tolerance:
             return probabilities, iteration
         if loglik < last_loglik:

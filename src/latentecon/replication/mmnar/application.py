@@ -1,0 +1,102 @@
+"""Section 4: the memberships of U.S. financial firms, as read here and under other readings."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import DataWarning, InputError, StabilityWarning
+from latentecon.mmnar import MMNAR, MMNARResults, log_volatility
+from latentecon.replication.mmnar.cells import GROUPS
+
+Settings = dict[str, Any]
+
+# Each changes one choice of the config's reading. The labels name the choice that results.
+READINGS: dict[str, Settings] = {
+    "As in Table 2": {},
+    "Log prices": {"prices": "log"},
+    "Price levels, as printed": {"prices": "level"},
+    "Last day left out": {"include_end": False},
+    "Last day included, as printed": {"include_end": True},
+    "Flat bars carried forward": {"flat_bars": "carry"},
+    "Days with a flat bar dropped": {"flat_bars": "drop"},
+    "Flat bars floored": {"flat_bars": "floor"},
+    "Sketched search": {"vertex_search": "sketched"},
+    "Successive projection": {"vertex_search": "successive"},
+    "Sketched search, L chosen": {"vertex_search": "sketched", "n_centers": "auto"},
+    "Non-negative first step": {"first_step": "nnls"},
+}
+
+
+def build_model(bars: pd.DataFrame, reading: Settings) -> tuple[MMNAR, str]:
+    """The model of the reading's sample, and what was dropped or filled on the way."""
+    dates = pd.to_datetime(bars["date"])
+    inside = dates.between(reading["start"], reading["end"], "both" if reading["include_end"] else "left")
+    if not inside.any():
+        raise InputError(f"The prices have no day from {reading['start']} to {reading['end']}.")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        panel = log_volatility(
+            bars[inside],
+            prices=reading["prices"],
+            flat="floor" if reading["flat_bars"] == "floor" else "gap",
+            gaps="drop" if reading["flat_bars"] == "drop" else "carry",
+        )
+    # k-means draws its starts by position, so the order of a file's rows must not reach it.
+    return MMNAR(panel.sort_index(axis=1)), " ".join(str(warning.message) for warning in caught)
+
+
+def fit(model: MMNAR, reading: Settings, seed: int, **options: Any) -> MMNARResults:
+    """The exhibits report instability themselves, so its warning is not repeated."""
+    steps = {name: reading[name] for name in ("first_step", "vertex_search", "n_centers") if name in reading}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StabilityWarning)
+        return model.fit(n_groups=len(GROUPS), seed=seed, **steps, **options)
+
+
+def describe(result: MMNARResults) -> Settings:
+    """What the exhibits need of a fit, as JSON values."""
+    described = {
+        "firms": list(result.memberships.index),
+        "memberships": result.memberships.to_numpy().tolist(),
+        "n_periods": result.n_periods,
+        "spectral_radius": result.spectral_radius,
+        "eigenvalues": result.eigenvalues.tolist(),
+        "leading_eigenvector": result.eigenvectors.iloc[:, 0].tolist(),
+        "ratios": result.ratios.to_numpy().tolist(),
+        "vertices": result.vertices.to_numpy().tolist(),
+    }
+    if (draws := result.bootstrap_draws) is None:
+        return described
+    estimate, intervals = result.memberships.to_numpy(), result.conf_int()
+    return described | {
+        "n_bootstrap": len(draws),
+        "instability": result.instability,
+        "movement": float(np.abs(draws - estimate).mean()),
+        "spread": float(np.abs(estimate - estimate.mean(axis=0)).mean()),
+        "std_errors": result.std_errors.to_numpy().tolist(),
+        **{end: intervals[end].to_numpy().reshape(estimate.shape).tolist() for end in ("lower", "upper")},
+    }
+
+
+def estimate(bars: pd.DataFrame, reading: Settings, seed: int) -> Settings:
+    model, changes = build_model(bars, reading)
+    return describe(fit(model, reading, seed)) | {"changes": changes}
+
+
+def compare_readings(
+    bars: pd.DataFrame, reading: Settings, seed: int, n_bootstrap: int
+) -> dict[str, Settings]:
+    """The config's reading first, then each that differs from it. Both first steps are bootstrapped."""
+    own_model = build_model(bars, reading)[0]
+    fits = {}
+    for label, changes in READINGS.items():
+        other = reading | changes
+        if changes and other == reading:
+            continue
+        same_sample = not changes.keys() & {"prices", "include_end", "flat_bars"}
+        model = own_model if same_sample else build_model(bars, other)[0]
+        draws = n_bootstrap if changes.keys() <= {"first_step"} else 0
+        fits[label] = describe(fit(model, other, seed, n_bootstrap=draws))
+    return fits

@@ -1,0 +1,32 @@
+"""One replication of the evidence for how Section 3 was read: every design under every reading."""
+
+import numpy as np
+
+from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar.var import spectral_radius
+from latentecon.replication.mmnar import recovery
+from latentecon.replication.mmnar.cells import PERSISTENCE_ROW, PERSISTENCES, SEARCHES, cell_name, row_name
+from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
+
+
+def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
+    """Columns are named "what|where"."""
+    row: dict[str, float] = {}
+    for design in settings["designs"]:
+        name = row_name(design)
+        truth, phi = draw_network(design, rng)
+        row[f"radius as printed|{name}"] = spectral_radius(
+            draw_network(design | {"persistence": None}, rng)[1]
+        )
+        row[f"radius as used|{name}"] = spectral_radius(phi)
+        row[f"guess|{name}"] = membership_loss(np.full_like(truth, 1 / truth.shape[1]), truth)
+        for n_periods, estimate in estimates(design, phi, rng):
+            for label, search in SEARCHES.items():
+                found = solve(estimate, truth.shape[1], Recipe("paper", *search), rng).memberships
+                row[f"{label}|{cell_name(design, n_periods)}"] = membership_loss(found, truth)
+        for persistence in PERSISTENCES if name == PERSISTENCE_ROW else ():
+            losses = recovery.replicate(design | {"persistence": persistence}, rng).values()
+            for n_periods, loss in zip(design["periods"], losses, strict=True):
+                row[f"persistence {persistence}|{cell_name(design, n_periods)}"] = loss
+    return row

@@ -1,0 +1,1 @@
+"""The replication of `post_eb`."""

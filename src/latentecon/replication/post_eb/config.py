@@ -1,0 +1,5 @@
+from latentecon.replication.plan import Section
+
+
+class Config(Section):
+    pass
