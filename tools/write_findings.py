@@ -1,0 +1,108 @@
+"""Write the docs' findings from a full run on the real data: python -m tools.write_findings [RESULTS]"""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from latentecon.plotting import save_figure
+from latentecon.replication import PAPERS
+from latentecon.replication.exhibits.markdown import escape, grid
+from latentecon.replication.exhibits.table import Panel
+from latentecon.replication.report import headline
+from latentecon.replication.report.agreement_figure import agreement_figure
+from latentecon.replication.report.contents import Entry, Exhibit, Paper, read_paper
+from latentecon.replication.scorecard import VERDICTS, Score, read_scores
+from tools.generated_block import replace_block
+
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
+
+
+def summary(papers: list[Paper], scores: list[Score], docs: str) -> str:
+    bullets = [f"- **`{p.key}`**. {escape(headline.paper_sentences(p.scores))}" for p in papers]
+    picture = f"![Our numbers against the printed ones]({docs}images/agreement.png)"
+    return "\n\n".join([headline.overall_sentence(scores), "\n".join(bullets), picture])
+
+
+def shown(exhibit: Exhibit, results: Path) -> str:
+    if exhibit.layout["kind"] == "table":
+        return (results / f"{exhibit.stem}.md").read_text(encoding="utf-8").strip()
+    image = f"images/{exhibit.target}.png"
+    shutil.copyfile(results / f"{exhibit.stem}.png", DOCS / image)
+    title, notes, finding = (escape(exhibit.layout[part]) for part in ("title", "notes", "finding"))
+    return "\n\n".join(filter(None, [f"**{title}**", f"![{title}]({image})", notes, finding]))
+
+
+def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
+    finding = entry.exhibit.layout["finding"] if entry.exhibit else ""
+    if not (entry.scores or entry.evidence or finding):
+        return
+    yield f"### {entry.name}"
+    verdicts = f"Verdicts: {headline.tally(entry.scores)}." if entry.scores else ""
+    yield f"{verdicts} {escape(finding)}".strip()
+    yield "\n".join(f"- *{escape(cells)}*: {escape(note)}" for note, cells in entry.explanations)
+    yield from (shown(evidence, results) for evidence in entry.evidence)
+
+
+def findings(papers: list[Paper], scores: list[Score], results: Path) -> Iterator[str]:
+    yield summary(papers, scores, "")
+    counts = [[p.key, *map(str, headline.count_verdicts(p.scores).values())] for p in papers]
+    yield grid(Panel([["Paper", *VERDICTS]], counts))
+    for paper in papers:
+        yield f'## `{paper.key}`\n\n{paper.authors}, "{paper.title}".'
+        for entry in paper.entries:
+            yield from entry_findings(entry, results)
+
+
+def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
+    for paper in papers:
+        yield f"## `{paper.key}`\n\nThe methods, and what else was tried: [{paper.key}](methods/{paper.key}.md)."
+        yield from (shown(extension, results) for extension in paper.extensions)
+
+
+def exhibit_index(papers: list[Paper]) -> str:
+    lines = ["| Exhibit | Shows | Target | Files in `results/` |", "|---|---|---|---|"]
+    for paper in papers:
+        listed = [(entry.name, entry.exhibit) for entry in paper.entries if entry.exhibit]
+        listed += [("Evidence", evidence) for entry in paper.entries for evidence in entry.evidence]
+        listed += [("Extension", extension) for extension in paper.extensions]
+        for name, exhibit in dict((exhibit.stem, (name, exhibit)) for name, exhibit in listed).values():
+            endings = "csv,tex,md" if exhibit.layout["kind"] == "table" else "pdf,png"
+            title = escape(exhibit.layout["title"])
+            lines.append(f"| {name} | {title} | `{exhibit.target}` | `{exhibit.stem}.{{{endings}}}` |")
+    return "\n".join(lines)
+
+
+def main(results: Path) -> None:
+    if not (results / "report.html").exists():
+        sys.exit(f"{results} holds no finished run. Run `snakemake --cores all all extensions` first.")
+    scores = read_scores(results / "layout/scorecard.json")
+    if any(score.verdict == "not checked" for score in scores):
+        sys.exit(
+            "The docs report only a full run on the real data, and this scorecard has `not checked` rows."
+        )
+    layouts = results / "layout"
+    stems = sorted(
+        str(path.relative_to(layouts).with_suffix("")) for path in layouts.glob("extensions/*/*.json")
+    )
+    papers = [read_paper(paper, ROOT, results, scores, stems) for paper in PAPERS]
+    record = json.loads((results / "provenance.json").read_text(encoding="utf-8"))
+    method = f"Seed {record['seed']}; {record['config']['replications']} replications."
+
+    (DOCS / "images").mkdir(exist_ok=True)
+    save_figure(agreement_figure(scores, columns=3), DOCS / "images/agreement.png", "png")
+    replace_block(ROOT / "README.md", "headline", summary(papers, scores, "docs/"))
+    blocks = filter(None, findings(papers, scores, results))
+    replace_block(DOCS / "replication.md", "findings", "\n\n".join([method, *blocks]))
+    if not all(paper.extensions for paper in papers):
+        sys.exit(
+            "docs/extensions.md and docs/exhibits.md were left as they are: run the target `extensions`."
+        )
+    replace_block(DOCS / "extensions.md", "findings", "\n\n".join(extension_findings(papers, results)))
+    replace_block(DOCS / "exhibits.md", "index", exhibit_index(papers))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "results")
