@@ -10,6 +10,7 @@ localrules:
 rule democracy_data:
     input:
         unpack(source_files("democracy")),
+        countries=COUNTRIES,
     output:
         table=result("data/democracy.parquet"),
         source=result("data/democracy.json"),

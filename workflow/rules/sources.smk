@@ -5,6 +5,7 @@ from latentecon.replication.acquire.source import FILE_NAMES, YAHOO_URL, choose_
 from latentecon.replication.acquire.tickers import read_tickers
 
 TICKERS = "resources/tickers.csv"
+COUNTRIES = "resources/network_eb/countries.csv"
 DOWNLOADS = Path(CONFIG.data.downloads)
 
 if workflow.is_main_process:

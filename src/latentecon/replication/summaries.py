@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from latentecon.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,11 @@ class Estimate:
     mc_se: float
     replications: int
     failed: int
+
+
+def column(rows: "pd.DataFrame", name: str) -> Floats:
+    """One quantity in each replication. Where they all failed, there is no such column."""
+    return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
 
 
 def mean(values: ArrayLike) -> Estimate:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from latentecon.replication.summaries import Estimate, mean
+from latentecon.replication.summaries import Estimate, column, mean
 
 
 def by_design(rows: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -15,9 +14,8 @@ def by_design(rows: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame
         yield own.iloc[0].to_dict(), own
 
 
-def mean_loss(rows: pd.DataFrame, column: str, *, per_group: bool) -> Estimate:
-    """A design whose replications all failed has no such column."""
-    losses = rows[column] if column in rows else np.full(len(rows), np.nan)
+def mean_loss(rows: pd.DataFrame, name: str, *, per_group: bool) -> Estimate:
+    losses = column(rows, name)
     return mean(losses / rows["n_groups"] if per_group else losses)
 
 

@@ -1,6 +1,52 @@
-from latentecon.replication.network_eb.config import Config
+"""The Monte Carlo experiments of `network_eb`."""
+
+from typing import Any
+
+from latentecon.replication.network_eb.config import Clustering, Config, Simulation
 from latentecon.replication.plan import Counts, Design
+
+READINGS: dict[str, dict[str, Any]] = {
+    "As used": {},
+    "Undirected links": {"directed": False},
+    "0.01 as a standard deviation": {"spread_is": "sd"},
+    "Eq. 10 as printed": {"posterior": "as_printed"},
+}
 
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
-    return {}
+    # Evidence and extensions are about the paper's designs, so the config does not reach them.
+    papers = Simulation().model_dump()
+    readings = {
+        "effects": {label: papers | changes for label, changes in READINGS.items()},
+        "clustering": block_models(Clustering())[-1] | {"group_sizes": [15, 30, 50, 100]},
+    }
+    small = papers | {"group_size": 300}
+    return {
+        "clustering": [
+            Design("p{within}_{between}".format(**design), counts.replications, design)
+            for design in block_models(config.clustering)
+        ],
+        "effects": [Design("paper", counts.replications, config.simulation.model_dump())],
+        "readings": [Design("all", max(2, round(0.6 * counts.evidence)), readings)],
+        "extension_slopes": [
+            Design(f"loading{loading}", counts.extensions, papers | {"loading": loading})
+            for loading in (0.0, 1.0)
+        ],
+        "extension_intervals": [
+            Design(name, counts.extensions, papers | {"noise_is_known": name == "known"})
+            for name in ("known", "estimated")
+        ],
+        "extension_density": [
+            Design("all", max(2, counts.extensions // 10), small | {"degrees": [1, 2, 4, 8, 16, 32, 64, 128]})
+        ],
+        "extension_merging": [
+            Design("all", max(2, counts.extensions // 10), {"n_groups": 30, "group_sizes": [10, 20, 40]})
+        ],
+    }
+
+
+def block_models(clustering: Clustering) -> list[dict[str, Any]]:
+    return [
+        {"group_size": clustering.group_size, "within": within, "between": between}
+        for within, between in clustering.probabilities
+    ]

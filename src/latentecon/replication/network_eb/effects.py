@@ -1,0 +1,42 @@
+"""One replication of Table 2."""
+
+import numpy as np
+
+from latentecon.arrays import Floats, Ints
+from latentecon.network_eb.communities import find_groups
+from latentecon.network_eb.covariance import Exposure, IterativeCovariance
+from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.model import NetworkEB
+from latentecon.network_eb.results import NetworkEBResults
+from latentecon.network_eb.simulate import NetworkSample
+from latentecon.replication.network_eb.designs import N_GROUPS, Settings, draw_sample
+from latentecon.replication.network_eb.matching import relabel
+
+
+def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
+    """Algorithm 1 as the paper runs it: K = 3, slopes first, and a noise variance of 1."""
+    sample = draw_sample(design, rng)
+    groups = estimated_groups(sample, rng)
+    model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
+    fit = model.fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng)
+    shrunk = _eq10_as_printed(sample, fit) if design["posterior"] == "as_printed" else fit.effects.to_numpy()
+    row = {"precision": 100 * float(np.mean(groups == sample.groups))}
+    for k in range(N_GROUPS):
+        row |= {f"mu{k + 1}": fit.group_means[k], f"variance{k + 1}": fit.group_variances[k]}
+    for name, estimate in (("EB", shrunk), ("OLS", model.least_squares().to_numpy())):
+        errors = estimate - sample.effects
+        row |= {f"{name} rmse": np.sqrt(np.mean(errors**2)), f"{name} as_printed": np.mean(np.abs(errors))}
+    return row
+
+
+def estimated_groups(sample: NetworkSample, rng: np.random.Generator) -> Ints:
+    """The truth only names the groups that clustering finds."""
+    return relabel(find_groups(sample.adjacency, N_GROUPS, rng), sample.groups)
+
+
+def _eq10_as_printed(sample: NetworkSample, fit: NetworkEBResults) -> Floats:
+    exposure = exposure_matrix(sample.adjacency)
+    means, variances = (values[fit.groups].to_numpy() for values in (fit.group_means, fit.group_variances))
+    covariance = IterativeCovariance(Exposure(exposure), variances, fit.noise_variance, probe_seed=0)
+    weighted = covariance.solve((sample.outcome - exposure @ means)[:, None])[:, 0]
+    return means + exposure @ (variances * weighted)

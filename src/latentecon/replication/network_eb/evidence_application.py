@@ -1,0 +1,109 @@
+"""Evidence for the calibrated choices behind Table 4."""
+
+from typing import Any
+
+from latentecon.replication.exhibits.kinds import DataKind
+from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
+from latentecon.replication.network_eb.agreement import Agreement, Printed
+from latentecon.replication.network_eb.names import BLOCS, SLOPES, SPECIFICATIONS, YEARS
+
+Fits = dict[str, dict[str, Any]]
+
+
+def _gap_values(label: str, means: Agreement) -> list[Value]:
+    return [Value(f"{label} mean gap", means.mean_gap), Value(f"{label} largest gap", means.largest_gap)]
+
+
+def slopes_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
+    means = {label: Agreement.of(fit, printed, "mean") for label, fit in fits.items()}
+    body: list[list[Entry]] = [
+        [label, *(Value(f"{label} {s}", fit["slopes"][s]) for s in SLOPES), *_gap_values(label, means[label])]
+        for label, fit in fits.items()
+    ]
+    header: list[list[Entry]] = [
+        ["", Label("Slope on", 2), Label("Gap to Table 4's means", 2)],
+        ["Specification", "Democracy", "Income", "Mean", "Largest"],
+    ]
+    pooled, theirs = SPECIFICATIONS["pooled"], fits["As printed"]["slopes"]
+    nearest = min(
+        max(abs(fits[label]["slopes"][s] - theirs[s]) for s in SLOPES) for label in SPECIFICATIONS.values()
+    )
+    return Table(
+        "The slopes under each specification, and Table 4's means under each pair",
+        [
+            Panel(header, body),
+            _means_panel(fits[pooled], "pooled", "Group means after pooled slopes"),
+            _means_panel(fits["As printed"], "printed", "Group means after the printed slopes"),
+        ],
+        data,
+        "Least squares of democracy on its lag and on lagged log income, 90 countries by 7 periods. Only the two "
+        "slopes are removed before the group means are estimated.",
+        f"Every specification misses one of the printed slopes by {nearest:.3f} or more. Table 4's means are "
+        f"{means[pooled].mean_gap:.3f} away on average after pooled slopes, and {means['As printed'].mean_gap:.3f} "
+        "after the printed ones.",
+    )
+
+
+def _means_panel(fit: dict[str, Any], prefix: str, heading: str) -> Panel:
+    rows: list[list[Entry]] = [
+        [bloc, *(Value(f"{prefix} {bloc} {year}", fit["cells"][f"mean {bloc} {year}"]) for year in YEARS)]
+        for bloc in BLOCS
+    ]
+    return Panel([["Group", *map(str, YEARS)]], rows, heading)
+
+
+def noise_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
+    found = {label: Agreement.of(fit, printed, "variance") for label, fit in fits.items()}
+    body: list[list[Entry]] = [
+        [
+            label,
+            Value(f"{label} zeros", int((own.ours == 0).sum()), 0),
+            Value(f"{label} average", float(own.ours.mean()), 4),
+            Value(f"{label} correlation", own.correlation, 2),
+            Value(f"{label} variance gap", own.mean_gap, 4),
+            Value(f"{label} mean gap", Agreement.of(fits[label], printed, "mean").mean_gap, 4),
+        ]
+        for label, own in found.items()
+    ]
+    header: list[list[Entry]] = [
+        ["", Label("Group variances", 4), "Group means"],
+        ["Noise variance", "At zero", "Average", "Correlation", "Mean gap", "Mean gap"],
+    ]
+    (_, assumed), *_, (smallest, small) = found.items()
+    nearest = min(found, key=lambda label: found[label].mean_gap)
+    return Table(
+        "Table 4's variances against the noise variance",
+        [Panel(header, body)],
+        data,
+        "Correlations and gaps are with the printed table. Within a clique, a group variance and the noise "
+        "variance move the likelihood in nearly the same way, so the data say little about how to split their sum. "
+        "Table 4 uses a value near zero because few of the printed variances are zero.",
+        f"At the paper's noise variance of 1, {int((assumed.ours == 0).sum())} of {len(assumed.ours)} variances are "
+        f"zero. At {smallest} they correlate {format_number(small.correlation, 2)} with the printed ones and average "
+        f"{small.ours.mean():.3f} against {small.theirs.mean():.3f}. The smallest mean gap, "
+        f"{found[nearest].mean_gap:.4f}, is at {nearest}, where {int((found[nearest].ours == 0).sum())} are zero.",
+    )
+
+
+def links_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
+    means = {label: Agreement.of(fit, printed, "mean") for label, fit in fits.items()}
+    body: list[list[Entry]] = [
+        [
+            label,
+            Value(f"{label} countries", sum(g == printed["table3", c] for c, g in fit["groups"].items()), 0),
+            *_gap_values(label, means[label]),
+        ]
+        for label, fit in fits.items()
+    ]
+    header: list[list[Entry]] = [
+        ["", "", Label("Gap to Table 4's means", 2)],
+        ["Links", "Countries as in Table 3", "Mean", "Largest"],
+    ]
+    gaps = [own.mean_gap for own in means.values()]
+    return Table(
+        "The direction of the US and UK links",
+        [Panel(header, body)],
+        data,
+        "The US is linked to the group of its allies, and the UK to the Commonwealth as it was in 2000.",
+        f"Over the three directions, the mean gap runs from {min(gaps):.4f} to {max(gaps):.4f}.",
+    )

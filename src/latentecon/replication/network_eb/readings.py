@@ -1,0 +1,43 @@
+"""One replication of the evidence for how Tables 1 and 2 were read."""
+
+import numpy as np
+
+from latentecon.network_eb.communities import find_groups
+from latentecon.network_eb.covariance import Exposure, IterativeCovariance
+from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.replication.network_eb import effects
+from latentecon.replication.network_eb.designs import (
+    N_GROUPS,
+    Settings,
+    draw_blocks,
+    draw_sample,
+    prior_variance,
+)
+from latentecon.replication.network_eb.matching import share_correct
+
+
+def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
+    """Columns are named "what|reading". The readings of Table 2 share their random numbers."""
+    row: dict[str, float] = {}
+    shared_seed = rng.integers(2**63)
+    for label, design in settings["effects"].items():
+        found = effects.replicate(design, np.random.default_rng(shared_seed))
+        row |= {f"{name}|{label}": value for name, value in found.items()}
+    papers = settings["effects"]["As used"]
+    row["true prior"] = _error_under_true_prior(papers, np.random.default_rng(shared_seed))
+    for size in settings["clustering"]["group_sizes"]:
+        groups, adjacency = draw_blocks(settings["clustering"] | {"group_size": size}, rng)
+        row[f"correct|{len(groups)}"] = 100 * share_correct(find_groups(adjacency, N_GROUPS, rng), groups)
+        row[f"chosen|{len(groups)}"] = 100 * (find_groups(adjacency, None, rng).max() + 1 == N_GROUPS)
+    return row
+
+
+def _error_under_true_prior(design: Settings, rng: np.random.Generator) -> float:
+    """The RMSE of eq. 10 when the groups, their priors and the slope are all known."""
+    sample = draw_sample(design, rng)
+    exposure = exposure_matrix(sample.adjacency)
+    means, variance = np.array(design["group_means"])[sample.groups], prior_variance(design)
+    residuals = sample.outcome - design["slope"] * sample.covariates[:, 0] - exposure @ means
+    covariance = IterativeCovariance(Exposure(exposure), np.full(len(means), variance), 1.0, probe_seed=0)
+    estimate = means + variance * (exposure.T @ covariance.solve(residuals[:, None])[:, 0])
+    return float(np.sqrt(np.mean((estimate - sample.effects) ** 2)))
