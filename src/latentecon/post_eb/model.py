@@ -15,6 +15,7 @@ from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.formula import LatentFormula, parse_covariates
 from latentecon.post_eb.grids import DEFAULT_SIZES
 from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors
+from latentecon.post_eb.joint import JointEstimator
 from latentecon.post_eb.measurements import Measurements
 from latentecon.post_eb.mixture import SOLVERS
 from latentecon.post_eb.regression import LINKS, Regression
@@ -23,6 +24,7 @@ from latentecon.post_eb.sample import Columns, Sample
 from latentecon.progress import announce
 
 PRIORS = {"normal": ("npmle", "normal"), "binomial": ("npmle", "beta")}
+METHODS = {"two-step": Estimator, "joint": JointEstimator}
 COV_TYPES = ("auto", "stacked", "bootstrap", "paper")
 MAX_GRID_POINTS = 20_000
 MIN_DRAWS = 20
@@ -107,6 +109,7 @@ class PostEB:
         self,
         seed: int = 0,
         *,
+        method: str = "two-step",
         cov_type: str = "auto",
         n_bootstrap: int = 200,
         grid_size: int | None = None,
@@ -117,6 +120,8 @@ class PostEB:
 
         Args:
             seed: Seeds the bootstrap. The estimates themselves are not random.
+            method: "two-step" is the paper's. "joint" lets the outcome inform the prior too: it is more
+                precise, much slower, and takes the outcome's errors to be normal.
             cov_type: The kind of standard errors. "stacked" (parametric priors) and "bootstrap" allow
                 for the estimated prior; "auto" takes the first of them that applies. "paper" is
                 Proposition 4's sandwich, which takes the prior as known and is too small.
@@ -126,6 +131,7 @@ class PostEB:
             progress: Show progress on standard error.
         """
         prior = self._description.prior
+        _require_choice("method", method, METHODS)
         _require_choice("cov_type", cov_type, COV_TYPES)
         _require_choice("solver", solver, SOLVERS)
         _require_count("seed", seed, 0)
@@ -140,8 +146,10 @@ class PostEB:
             raise InputError(
                 "Stacked standard errors need a parametric prior. Use 'bootstrap' with the NPMLE."
             )
+        if method == "joint" and cov_type == "paper":
+            raise InputError("The paper's standard errors belong to its two-step method. Use 'bootstrap'.")
         announce("Estimating the prior and the coefficients", show=progress)
-        estimator = Estimator(
+        estimator = METHODS[method](
             self._measurements,
             self._regression,
             prior,

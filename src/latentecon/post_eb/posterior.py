@@ -36,7 +36,7 @@ class Posterior:
             nodes, masses = self.rule(units)
             if self.shift is not None:
                 nodes = nodes + self.shift[units, None, :]
-            values = _evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
+            values = evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
             shape = (units.stop - units.start, n_nodes)
             yield units, np.broadcast_to(values, (*shape, values.shape[2])), np.broadcast_to(masses, shape)
 
@@ -59,7 +59,8 @@ class Posterior:
         return np.sqrt(np.concatenate(variances))
 
 
-def _evaluate(features: Features, theta: Floats) -> Floats:
+def evaluate(features: Features, theta: Floats) -> Floats:
+    """Return the functions of theta at P x d points, all of them finite."""
     with np.errstate(all="ignore"):
         values = features(theta)
     if not np.isfinite(values).all():

@@ -5,6 +5,7 @@ Coefficients are ordered as the functions of theta, then the controls (the inter
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -28,6 +29,17 @@ class RegressionFit:
     converged: bool = True
 
 
+@dataclass(frozen=True)
+class UnitOutcomes:
+    """The regression between units. `params` completes its coefficients with those found within units."""
+
+    means: Floats
+    counts: Floats
+    controls: Floats
+    within_variance: float
+    params: Callable[[Floats], Floats]
+
+
 class AdditiveRegression:
     """y = g(theta)' beta + z' delta + error, with delta from a fixed-effects step (Section 3).
 
@@ -39,7 +51,7 @@ class AdditiveRegression:
     ) -> None:
         self.features = features
         self.counts = np.bincount(unit, minlength=n_units).astype(np.float64)
-        self._values, self._controls = values[:, None], controls
+        self._unit, self._values, self._controls = unit, values[:, None], controls
         self._effects = FixedEffects.build(unit, controls, n_units)
         self._means = unit_means(unit, self._values, n_units)
         self._unit_level = self._effects.means @ self._effects.absorbed
@@ -68,8 +80,22 @@ class AdditiveRegression:
                 between[:, :k] += noise @ solution[:k]
             return between * self.counts[:, None], effects.scores(self._values - self._controls @ within)
 
-        delta = within[:, 0] + effects.absorbed @ solution[k:]
-        return RegressionFit(np.concatenate([solution[:k], delta]), scores, identified)
+        return RegressionFit(self._params(within, solution), scores, identified)
+
+    def unit_outcomes(self, weights: Floats) -> UnitOutcomes:
+        """Average each unit's outcomes, net of the controls that vary within units."""
+        within = self._effects.slopes(self._values, weights)
+        means = (self._means - self._effects.means @ within)[:, 0]
+        residuals = (self._values - self._controls @ within)[:, 0] - means[self._unit]
+        freedom = weights @ np.maximum(self.counts - 1, 0) - self._effects.rank
+        variance = weights[self._unit] @ residuals**2 / freedom if freedom > 0 else 0.0
+        return UnitOutcomes(
+            means, self.counts, self._unit_level, float(variance), partial(self._params, within)
+        )
+
+    def _params(self, within: Floats, between: Floats) -> Floats:
+        k = len(between) - self._unit_level.shape[1]
+        return np.concatenate([between[:k], within[:, 0] + self._effects.absorbed @ between[k:]])
 
 
 def _logit(index: Floats) -> tuple[Floats, Floats]:

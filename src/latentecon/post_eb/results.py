@@ -12,6 +12,7 @@ from latentecon.errors import InputError, LatentEconWarning
 from latentecon.post_eb.alternatives import Refit, errors_in_variables, plug_in
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.inference import Uncertainty, sandwich
+from latentecon.post_eb.joint import JointEstimate
 from latentecon.post_eb.priors import BetaPrior, DiscretePrior
 
 if TYPE_CHECKING:
@@ -197,7 +198,8 @@ class PostEBResults:
         moments = f"mean {_numbers(prior.mean)}, sd {_numbers(np.sqrt(prior.covariance.diagonal()))}"
         noise = self._estimate.first.measured.noise_variance
         facts = {
-            "Formula": f"{about.formula} ({about.link} link)",
+            "Formula": f"{about.formula} ({about.link} link)"
+            + ("; joint likelihood" if isinstance(self._estimate, JointEstimate) else ""),
             "Measurements": f"{about.n_measurements:,} {about.likelihood}, of {len(about.units):,} units"
             + ("" if noise is None else f"; noise sd {_numbers(np.sqrt(noise.diagonal()))}"),
             "Outcomes": f"{int(outcomes.sum()):,}"

@@ -1,6 +1,66 @@
+"""The Monte Carlo experiments of `post_eb`."""
+
+from typing import Any
+
 from latentecon.replication.plan import Counts, Design
-from latentecon.replication.post_eb.config import Config
+from latentecon.replication.post_eb.config import Config, LogitModel, LogModel, Nonparametric
+
+# The settings that belong to one prior alone.
+SHAPES = {"Bimodal": {"bimodal_mode", "bimodal_sd"}, "Skewed": set(), "Uniform": {"uniform_limit"}}
 
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
-    return {}
+    def share(count: int, fraction: float) -> int:
+        return max(2, round(fraction * count))
+
+    sizes = {"sizes": config.sizes}
+    # Evidence and extensions are about the paper's designs, so the config does not reach them.
+    papers = prior_designs(Nonparametric())
+    log, logit = LogModel().model_dump(), LogitModel().model_dump()
+    readings = {"candidates": _candidates(papers), "log": log, "n": 1000}
+    normal = papers["Skewed"] | {"prior": "Normal", "prior_sd": 1.5}
+    parametric = {
+        "Log": log | {"model": "log"},
+        "Logit": logit | {"model": "logit"},
+        "Linear": normal | {"model": "polynomial", "beta": (1.0, 5.0)},
+        "Quadratic": normal | {"model": "polynomial"},
+    }
+    parametric |= {f"{label}, unequal m": design | {"unequal": True} for label, design in parametric.items()}
+    shocked = {"Uniform, skewed unit shocks": papers["Uniform"] | {"shock_sd": 1.0}}
+    return {
+        "log": [Design("paper", counts.replications, config.log.model_dump() | sizes)],
+        "logit": [Design("paper", counts.replications, config.logit.model_dump() | sizes)],
+        "nonparametric": _named(prior_designs(config.nonparametric), counts.replications, **sizes),
+        "readings": [Design("all", 2 * counts.evidence, readings)],
+        "extension_parametric": _named(parametric, 2 * counts.extensions, n=1000),
+        "extension_bootstrap": _named(
+            {name: papers[name] for name in ("Bimodal", "Uniform")}, counts.extensions, n=1000, n_draws=200
+        ),
+        "extension_joint": _named(papers | shocked, share(counts.extensions, 0.4), n=1000),
+        "extension_estimators": _named(
+            {label: parametric[label] for label in ("Linear", "Linear, unequal m")}, counts.extensions, n=1000
+        ),
+    }
+
+
+def prior_designs(section: Nonparametric) -> dict[str, dict[str, Any]]:
+    every = set().union(*SHAPES.values())
+    return {name: section.model_dump(exclude=every - own) | {"prior": name} for name, own in SHAPES.items()}
+
+
+def _candidates(papers: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    uniform, bimodal = papers["Uniform"], papers["Bimodal"]
+    return {
+        **{f"Uniform on ±{limit:g}": uniform | {"uniform_limit": limit} for limit in (1.0, 2.0, 3.0)},
+        "Uniform on ±2, X as printed": uniform | {"measurement_mean": "zero"},
+        **{f"Bimodal at ±{mode:g}": bimodal | {"bimodal_mode": mode} for mode in (1.0, 1.5, 2.0)},
+    }
+
+
+def _named(designs: dict[str, dict[str, Any]], replications: int, **shared: Any) -> list[Design]:
+    return [
+        Design(
+            label.lower().replace(",", "").replace(" ", "_"), replications, design | shared | {"label": label}
+        )
+        for label, design in designs.items()
+    ]

@@ -1,0 +1,34 @@
+"""Our number for every number that Chang, Chen, Huang and Liao print."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import pandas as pd
+
+from latentecon.replication.comparisons import Comparison
+from latentecon.replication.post_eb.errors import by_prior, cell_name, squared_error
+from latentecon.replication.post_eb.true_priors import Settings, described
+
+# What the paper states. The other settings are readings of what it leaves open, and stay checked.
+STATED_DESIGN = {"m": 15, "beta": [1.0, 5.0, 2.0], "control_slope": 1.2, "noise_sd": 3.0, "error_sd": 2.0}
+
+
+def nonparametric_comparisons(
+    rows: pd.DataFrame, sizes: list[int], settings: Settings
+) -> Iterator[Comparison]:
+    for (prior, own), k, n in product(by_prior(rows).items(), range(3), sizes):
+        estimate = squared_error(own, k, n)
+        failures = f" {estimate.failed} of {estimate.replications} replications failed." * bool(
+            estimate.failed
+        )
+        yield Comparison(
+            "table_nonparametric",
+            cell_name(k, prior, n),
+            estimate.value,
+            "simulation",
+            estimate.mc_se,
+            calibrated=prior != "Skewed",
+            comparable=prior != "Skewed",
+            paper_settings=all(settings[name] == value for name, value in STATED_DESIGN.items()),
+            note=f"The paper does not define this prior. {described(settings | {'prior': prior})}{failures}",
+        )

@@ -1,0 +1,74 @@
+"""Evidence for the calibrated priors, and for the formulas that we correct."""
+
+import numpy as np
+import pandas as pd
+
+from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
+from latentecon.replication.post_eb.errors import cell_name
+from latentecon.replication.summaries import mean, standard_deviation
+
+
+def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Table:
+    n = rows["n"].iloc[0]
+    labels = [name.partition("|")[2] for name in rows.columns if name.startswith("collinear|")]
+    body: list[list[Entry]] = []
+    nearest = []
+    for prior in ("Uniform", "Bimodal"):
+        theirs = [printed["table_nonparametric", cell_name(k, prior, n)] for k in range(3)]
+        distances = {}
+        for label in (label for label in labels if label.startswith(prior)):
+            errors = [mean(rows[f"beta{k}|{label}"] ** 2) for k in range(3)]
+            ratios = [error.value / float(value) for error, value in zip(errors, theirs, strict=True)]
+            distances[label] = np.abs(np.log(ratios)).mean()
+            values = [Value(f"{label} beta{k}", error, 2, show_se=True) for k, error in enumerate(errors)]
+            body.append(
+                [label, *values, Value(f"{label} collinear", int(rows[f"collinear|{label}"].sum()), 0)]
+            )
+        body.append([f"{prior}, printed", *theirs])
+        nearest.append(min(distances, key=distances.__getitem__))
+    header: list[list[Entry]] = [
+        ["", Label("Mean squared error", 3), ""],
+        ["Prior", "β₀", "β₁", "β₂", "Nearly collinear"],
+    ]
+    return Table(
+        "Candidates for the priors that the paper does not define",
+        [Panel(header, body)],
+        "simulation",
+        f"n = {n}; {len(rows)} replications; Monte Carlo standard errors in brackets. Each mode has standard "
+        "deviation 0.5. As printed, the measurements have mean zero whatever theta is.",
+        f"The nearest candidates are “{nearest[0]}” and “{nearest[1]}”. Where the estimated prior has too few atoms, "
+        "the posterior means of theta and its square are nearly collinear and single errors can be huge.",
+    )
+
+
+def corrections_table(rows: pd.DataFrame) -> Table:
+    checks = {
+        "eq5": "Eq. 5 without and with γ²/m: slope, truly 1",
+        "probit": "Probit, naive and proposed: slope, truly 1",
+        "algorithm": "Algorithm 1: gain in mean log-likelihood",
+    }
+    body: list[list[Entry]] = [
+        [label, *(Value(f"{name} {r}", mean(rows[f"{name}|{r}"]), show_se=True) for r in ("printed", "used"))]
+        for name, label in checks.items()
+    ]
+    claimed, actual = mean(rows["sandwich|printed"]), standard_deviation(rows["sandwich|slope"])
+    body.append(
+        [
+            "Log model: the paper's standard error, and the slope's actual spread",
+            Value("sandwich printed", claimed, show_se=True),
+            Value("sandwich actual", actual, show_se=True),
+        ]
+    )
+    average = rows.mean(numeric_only=True)
+    return Table(
+        "Four statements of the paper, as printed and corrected",
+        [Panel([["Check", "As printed", "Corrected"]], body)],
+        "simulation",
+        f"{len(rows)} replications; Monte Carlo standard errors in brackets. The first two rows have "
+        f"n = {rows['n'].iloc[0]}, a standard normal theta, and 10 measurements with standard deviation 2. The third "
+        "starts from equal masses on 20 points with n = 200, and takes one printed step at rate 0.01, or ten of ours.",
+        f"Eq. 5 as printed multiplies the slope by {average['eq5|printed']:.1f}. The naive probit, which a footnote "
+        f"calls consistent, gives {average['probit|printed']:.2f} for 1. The printed step changes the log-likelihood by "
+        f"{format_number(average['algorithm|printed'], 3)}. The paper's standard error is "
+        f"{claimed.value / actual.value:.0%} of the actual spread.",
+    )

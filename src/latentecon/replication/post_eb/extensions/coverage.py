@@ -1,0 +1,53 @@
+"""Whether 95% intervals hold the true coefficients."""
+
+import numpy as np
+
+from latentecon.post_eb.estimator import Estimate, Estimator
+from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors
+from latentecon.replication.post_eb.designs import (
+    draw_polynomial,
+    in_papers_order,
+    log_estimator,
+    logit_estimator,
+    polynomial_stages,
+)
+from latentecon.replication.post_eb.true_priors import Settings
+
+
+def replicate_parametric(design: Settings, rng: np.random.Generator) -> dict[str, float]:
+    if design["model"] == "polynomial":
+        estimator = Estimator(*polynomial_stages(design, draw_polynomial(design, design["n"], rng)), "normal")
+    else:
+        estimator = {"log": log_estimator, "logit": logit_estimator}[design["model"]](
+            design, design["n"], rng
+        )
+    estimate = estimator.fit()
+    return _coverage(design, estimator, estimate, stacked_errors(estimator, estimate))
+
+
+def replicate_bootstrap(design: Settings, rng: np.random.Generator) -> dict[str, float]:
+    estimator = Estimator(*polynomial_stages(design, draw_polynomial(design, design["n"], rng)), "npmle")
+    estimate = estimator.fit()
+    return _coverage(
+        design, estimator, estimate, bootstrap_errors(estimator, estimate, design["n_draws"], rng)
+    )
+
+
+def _coverage(
+    design: Settings, estimator: Estimator, estimate: Estimate, default: Uncertainty
+) -> dict[str, float]:
+    row = {}
+    for name, uncertainty in (("paper", known_prior_errors(estimator, estimate)), ("default", default)):
+        limits = uncertainty.intervals(estimate.params, 0.95)
+        terms = {
+            f"beta{k}": pair
+            for k, pair in enumerate(zip(design["beta"], in_papers_order(limits, design), strict=True))
+        }
+        if "control_slope" in design:
+            terms["alpha"] = (design["control_slope"], limits[-1])
+        for term, (truth, (lower, upper)) in terms.items():
+            row |= {
+                f"{name} covered {term}": 100 * (lower <= truth <= upper),
+                f"{name} length {term}": upper - lower,
+            }
+    return row
