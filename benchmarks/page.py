@@ -46,9 +46,10 @@ def hardware() -> str:
     cpu_info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpu_info.read_text()) if cpu_info.exists() else None
     return (
-        f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores; Python {platform.python_version()}, "
-        f"NumPy {np.__version__}, SciPy {scipy.__version__}. One core multiplies matrices at "
-        f"{flops_per_second() / 1e9:.0f} Gflop/s and reads memory at {bytes_per_second() / 1e9:.0f} GB/s.\n\n"
+        f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores; Python "
+        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}. One core "
+        f"multiplies matrices at {flops_per_second() / 1e9:.0f} Gflop/s and reads memory at "
+        f"{bytes_per_second() / 1e9:.0f} GB/s.\n\n"
     )
 
 

@@ -1,1 +1,179 @@
+# The papers' sizes. config/README.md explains how to change them.
+
+# Master seed of every random stream.
 seed: 2026
+
+# Replications of each design. Below 500 nothing is scored.
+replications: 500
+
+# Replications behind the evidence for each discrepancy and calibrated setting.
+evidence_replications: 50
+
+# Replications for the target `extensions`; its costly designs take a share.
+extension_replications: 500
+
+# Replications in one job. It changes no result.
+batch_size: 250
+
+# Folder for everything that is generated.
+results: results
+
+# Where the two data sets come from.
+data:
+  # Folder that keeps what was downloaded.
+  downloads: data/downloads
+  # The income and democracy panel.
+  democracy:
+    # Force one source. `auto` takes a file, else a download, else (offline) a stand-in.
+    source: auto
+    # A file to read in place of the one in LATENTECON_DATA.
+    file: null
+    # Where to download the panel from.
+    url: 'https://raw.githubusercontent.com/martinmugnier/TPWD-Estimators/8d14dc296db1fe3d805df9a4f2e27c5cdbefed89/5yearpanel.dta'
+    # What the download must hash to.
+    sha256: 8b93e6d1b78893396507c1bc18b5671f9f6bbd7705dfeed399f3fc0e3aed7971
+  # Daily prices of the 98 financial firms.
+  prices:
+    # Force one source. `auto` takes a file, else a download, else (offline) a stand-in.
+    source: auto
+    # A file to read in place of the one in LATENTECON_DATA.
+    file: null
+    # Tries for each ticker before the download gives up.
+    attempts: 4
+    # Pause after a failed try; it doubles each time.
+    wait_seconds: 5.0
+    # A host that serves Yahoo's chart API, to ask in its place.
+    mirror: null
+
+# Xu: empirical Bayes for regression on a network.
+network_eb:
+  # Table 1 and Figure 3.
+  clustering:
+    # Nodes in each of three groups (calibrated).
+    group_size: 100
+    # Pairs of link probabilities within and between groups.
+    probabilities: [[1.0, 0.0], [0.5, 0.01], [0.2, 0.05]]
+  # Table 2 and Figure 4.
+  simulation:
+    # Nodes in each of three groups.
+    group_size: 1000
+    # mu, in falling order.
+    group_means: [1.0, 0.5, 0.0]
+    # The paper's sigma_g.
+    spread: 0.01
+    # The paper calls sigma_g both. `variance` is calibrated.
+    spread_is: variance
+    # Link probability within a group.
+    within: 0.05
+    # Link probability between groups.
+    between: 0.001
+    # Whether each direction is drawn by itself (calibrated).
+    directed: true
+    # beta.
+    slope: 0.3
+    # Eq. 10 `as_printed` has S D for D S', and Y with the covariate left in.
+    posterior: corrected
+  # The loss that is compared with Table 2: the `rmse` (calibrated), or the formula `as_printed`, which is a
+  # mean absolute error.
+  loss: rmse
+  # Tables 3 and 4.
+  application:
+    # The least-squares step: `pooled` without intercept (calibrated), with an `intercept`, or with `year`,
+    # `country` or `two_way` effects. Or two numbers, such as the printed ones.
+    slopes: pooled
+    # Fixed near zero (calibrated). The paper assumes 1.
+    noise_variance: 0.0001
+    # Whether the US and the UK influence their partners, the reverse, or both.
+    hub_links: outward
+
+# Wang and Xu: mixed memberships in a network autoregression.
+mmnar:
+  # The designs of Table 1.
+  simulation:
+    # N.
+    n_units: 120
+    # The values of N0, the number of pure nodes.
+    pure_nodes: [30, 50, 80]
+    # Pairs of B's entries within and between groups.
+    interactions: [[0.25, 0.01], [0.5, 0.01], [0.25, 0.05]]
+    # The values of T, in increasing order.
+    periods: [1000, 2000, 3000, 4000, 5000]
+    # Range of a link's weight.
+    link_weights: [0.3, 1.0]
+    # Range of theta.
+    activity: [0.9, 1.0]
+    # `degree` (calibrated) divides the drawn network by its degrees. `none` is as printed, and explodes.
+    scaling: degree
+    # Multiplies the scaled network (calibrated).
+    persistence: 0.5
+    # Periods discarded at the start of a path.
+    burn_in: 100
+  # Algorithm 1, for both tables.
+  estimator:
+    # Step 5. The paper names both; `sketched` is calibrated.
+    vertex_search: sketched
+    # L of the sketched search (calibrated), or `auto` to choose it in each fit.
+    n_centers: 6
+  # The loss that is compared with Table 1: divided by K (calibrated), or `as_printed`.
+  loss: per_group
+  # The sample of Table 2.
+  application:
+    # First day of the sample.
+    start: '2013-01-03'
+    # Where the sample ends.
+    end: '2024-12-31'
+    # `true` is as printed; `false` (calibrated) gives the printed 3,018 days.
+    include_end: false
+    # Eq. 4.1 on `log` prices (calibrated), or on price `level`s as printed.
+    prices: log
+    # Where high = low: `carry` the last volatility forward, `drop` the day, or `floor` the range.
+    flat_bars: carry
+
+# Chang, Chen, Huang and Liao: post empirical Bayes regression.
+post_eb:
+  # The values of n, in increasing order.
+  sizes: [500, 1000, 2000]
+  # Section 5.1.1.
+  log:
+    # a and b of the beta prior.
+    prior: [2.0, 7.0]
+    # m.
+    trials: 10
+    # The intercept and the slope on log theta.
+    beta: [1.0, 5.0]
+    # eta.
+    error_sd: 1.5
+  # Section 5.1.2.
+  logit:
+    # tau. The prior's mean is 0.
+    prior_sd: 4.0
+    # Measurements of each unit.
+    m: 10
+    # The intercept and the slope.
+    beta: [-2.0, 2.4]
+    # sigma. The paper does not give it.
+    noise_sd: 2.0
+  # Section 5.2.
+  nonparametric:
+    # Uniform lies between minus and plus this (calibrated).
+    uniform_limit: 2.0
+    # Bimodal has its modes at minus and plus this (calibrated).
+    bimodal_mode: 1.5
+    # The standard deviation about each mode (calibrated).
+    bimodal_sd: 0.5
+    # Measurements of each unit.
+    m: 15
+    # The coefficients of 1, theta, theta^2.
+    beta: [1.0, 5.0, 2.0]
+    # alpha.
+    control_slope: 1.2
+    # sigma.
+    noise_sd: 3.0
+    # eta.
+    error_sd: 2.0
+    # `zero` is as printed, and leaves the measurements with no information.
+    measurement_mean: theta
+    # Points of the NPMLE's grid.
+    grid_size: 300
+    # `transport` is Algorithm 1 with its sign corrected: the same optimum, slowly.
+    solver: newton

@@ -1,4 +1,4 @@
-"""Start a one-node SLURM on loopback, send the quick run through profiles/slurm, and compare with a local run.
+"""Send the quick run through profiles/slurm to a one-node SLURM on loopback, and compare with a local run.
 
 Run it only on a machine that you can spare, as root, with Debian's slurm-wlm and munge installed:
 

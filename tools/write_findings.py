@@ -58,7 +58,7 @@ def findings(papers: list[Paper], scores: list[Score], results: Path) -> Iterato
 
 def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
     for paper in papers:
-        yield f"## `{paper.key}`\n\nThe methods, and what else was tried: [{paper.key}](methods/{paper.key}.md)."
+        yield f"## `{paper.key}`\n\nSee also [the methods](methods/{paper.key}.md)."
         yield from (shown(extension, results) for extension in paper.extensions)
 
 
@@ -68,7 +68,7 @@ def exhibit_index(papers: list[Paper]) -> str:
         listed = [(entry.name, entry.exhibit) for entry in paper.entries if entry.exhibit]
         listed += [("Evidence", evidence) for entry in paper.entries for evidence in entry.evidence]
         listed += [("Extension", extension) for extension in paper.extensions]
-        for name, exhibit in dict((exhibit.stem, (name, exhibit)) for name, exhibit in listed).values():
+        for name, exhibit in {exhibit.stem: (name, exhibit) for name, exhibit in listed}.values():
             endings = "csv,tex,md" if exhibit.layout["kind"] == "table" else "pdf,png"
             title = escape(exhibit.layout["title"])
             lines.append(f"| {name} | {title} | `{exhibit.target}` | `{exhibit.stem}.{{{endings}}}` |")

@@ -84,8 +84,8 @@ def _bethe_hessian_counts(components: list[Component], rng: np.random.Generator)
         counts.append(count)
     if max(counts) > MAX_GROUPS_IN_COMPONENT:
         warnings.warn(
-            f"The Bethe Hessian shows more than {MAX_GROUPS_IN_COMPONENT} groups in one component, as it does "
-            f"on maps and lattices; {MAX_GROUPS_IN_COMPONENT} are used there. Set the number of groups.",
+            f"The Bethe Hessian shows more than {MAX_GROUPS_IN_COMPONENT} groups in one component, as it "
+            f"does on maps and lattices; {MAX_GROUPS_IN_COMPONENT} are used there. Set the number of groups.",
             IdentificationWarning,
             stacklevel=4,
         )

@@ -44,7 +44,8 @@ def read_network(adjacency: Any, nodes: Nodes, directed: bool | None) -> sparse.
     loops = weights.diagonal()
     if loops.any():
         warnings.warn(
-            f"Ignored {np.count_nonzero(loops)} links from a node to itself: a node's own effect enters once.",
+            f"Ignored {np.count_nonzero(loops)} links from a node to itself: a node's own effect enters "
+            "once.",
             DataWarning,
             stacklevel=3,
         )

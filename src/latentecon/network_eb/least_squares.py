@@ -38,7 +38,7 @@ def least_squares_effects(outcome: Floats, exposure: Exposure, weights: sparse.c
 
 
 def has_bipartite_part(weights: sparse.csr_array) -> bool:
-    """Whether I + A is singular: a set of nodes that nobody outside influences has cycles of even length only."""
+    """Whether I + A is singular: some nodes that nobody else influences have cycles of even length only."""
     n_nodes = weights.shape[0]
     # In two copies of the network where every link changes copy, an odd cycle joins a node to its twin.
     _, cover = connected_components(

@@ -63,7 +63,7 @@ class MarginalLikelihood:
         self.lower = np.append(np.zeros(design.n_groups), NOISE_FLOOR * self.residual_variance)
 
     def maximise(self, tolerance: float, *, progress: bool) -> tuple[Point, bool]:
-        """The maximum, and whether the next step's squared length in standard errors fell below `tolerance`."""
+        """The maximum, and whether the next step, squared and in standard errors, fell below `tolerance`."""
         point = self.evaluate(self._start())
         for iteration in range(1, MAX_ITERATIONS + 1):
             step = self._scoring_step(point)
@@ -90,8 +90,8 @@ class MarginalLikelihood:
         signal = exposure.transposed @ weighted
 
         # For each variance, the score is (u' dV u - tr(V^-1 dV)) / 2 with u = V^-1 (residuals).
-        squares = np.append(np.bincount(design.groups, signal**2), weighted @ weighted)
-        traces = np.bincount(design.groups, covariance.effect_precisions())
+        squares: Floats = np.append(np.bincount(design.groups, signal**2), weighted @ weighted)
+        traces: Floats = np.bincount(design.groups, covariance.effect_precisions()).astype(float)
         traces = np.append(traces, (exposure.n_rows - traces @ variances[:-1]) / variances[-1])
         directions = exposure.matrix @ by_group(design.groups, design.n_groups, signal)
         directions = sparse.hstack([directions.tocsc(), sparse.csc_array(weighted[:, None])], format="csc")
@@ -120,7 +120,7 @@ class MarginalLikelihood:
         return (gram + gram.T) / 2, np.concatenate(cross)
 
     def _rescaled(self, information: Floats, squares: Floats, traces: Floats) -> Floats:
-        """Bring the average information to the scale of Fisher's, from which it strays far from the maximum."""
+        """Bring the average information to the scale of Fisher's, which it leaves far from the maximum."""
         sizes = np.append(np.bincount(self.design.groups), self.exposure.n_rows)
         least = traces**2 / (2 * sizes)  # a lower bound on Fisher's diagonal
         ratios = np.abs(traces) / np.maximum(squares, 1e-12 * np.abs(traces))
@@ -159,7 +159,7 @@ class MarginalLikelihood:
             new_slope = trial.score @ step
             if new_slope > -slope / 2:
                 break
-            length *= max(slope / (slope - new_slope), 0.2)
+            length *= max(float(slope / (slope - new_slope)), 0.2)
         return trial
 
     def variance_covariance(self, point: Point) -> Floats:

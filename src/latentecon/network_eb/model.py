@@ -33,7 +33,7 @@ class NetworkEB:
     Parameters
     ----------
     outcome
-        One number a node. A Series' index names the nodes. A missing value drops the observation, not the node.
+        One number a node. A Series' index names the nodes. A missing value keeps its node.
     adjacency
         A dense or SciPy sparse matrix whose row i holds those who influence i, in the outcome's order; a
         DataFrame of that kind, matched by label; a networkx graph; or an edge list, which is a DataFrame with
@@ -155,9 +155,10 @@ class NetworkEB:
         return codes, names
 
     def _variances_of_sums(self, weights: Floats, posterior: Posterior) -> Floats:
-        """w' V w for each column w."""
+        """w' (V + diag(m)^2) w for each column w: the first step leaves the means m = S Z mu in its error."""
+        means = self._exposure.matrix @ posterior.parameters[posterior.groups]
         from_effects = posterior.variances[posterior.groups] @ (self._exposure.transposed @ weights) ** 2
-        return from_effects + posterior.variances[-1] * (weights**2).sum(axis=0)
+        return from_effects + (posterior.variances[-1] + means**2) @ weights**2
 
 
 def detect_groups(

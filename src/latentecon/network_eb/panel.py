@@ -80,7 +80,7 @@ def fit_by_period(
     """Remove the covariates by pooled least squares without intercept, then run Algorithm 1 on each period.
 
     `data` has one row for each node and period. The groups are found once. A matrix without labels must
-    follow the order in which the nodes first appear. The other arguments are those of `NetworkEB` and its `fit`.
+    follow the order in which the nodes first appear. Other arguments are as in `NetworkEB` and its `fit`.
     """
     covariates = [covariates] if isinstance(covariates, str) else list(covariates)
     _check_panel(data, [node, period], [outcome, *covariates])

@@ -13,7 +13,7 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def plot_effects(effects: pd.Series, groups: pd.Series, priors: pd.DataFrame) -> Figure:
-    """A strip of posterior means for each group, with the prior's mean and two standard deviations below it."""
+    """A strip of posterior means for each group, above the prior's mean and two standard deviations."""
     shown = priors.nlargest(MAX_GROUPS_SHOWN, "nodes").sort_values("mean")
     members = effects.groupby(groups.to_numpy(), sort=False).indices
     with styled_figure(height=1.6 + 0.3 * max(len(shown), 5)) as figure:

@@ -11,9 +11,6 @@ from latentecon.network_eb.likelihood import MarginalLikelihood, Point
 QUADRATURE_NODES = 32
 BISECTIONS = 12
 NODES_PER_BLOCK = 20_000
-# Standard errors added to each variance. In the limiting normal-means problem, this is the least tenth that
-# keeps a 95% interval's coverage above 94% at every true variance; with none it dips to 92%.
-VARIANCE_SHIFT = 0.3
 
 
 class Posterior:
@@ -57,31 +54,37 @@ class Posterior:
         return np.clip(estimate, 1e-6 * highest, highest)
 
     @cached_property
-    def _variance_from_means(self) -> Floats:
-        """The variance that the estimated means and slopes pass on to each effect."""
+    def _cost_of_means(self) -> tuple[Floats, Floats]:
+        """The variance that the estimated means and slopes pass on to each effect, and what they take from
+        the variances' score, which the restricted likelihood gives back.
+        """
         design, exposure = self._design, self._exposure
         root = np.linalg.cholesky(self._point.coefficient_covariance)
-        total = np.zeros(exposure.n_nodes)
+        total, lost_score = np.zeros(exposure.n_nodes), np.zeros_like(self.variances)
         for block in exposure.blocks(len(root)):
-            offset = exposure.transposed @ self._point.covariance.solve(design.columns @ root[:, block])
+            solved = self._point.covariance.solve(design.columns @ root[:, block])
+            offset = exposure.transposed @ solved
+            by_group = np.bincount(self.groups, np.square(offset).sum(axis=1))
+            lost_score += np.append(by_group, np.square(solved).sum()) / 2
             direct = (design.to_parameters @ root[:, block])[self.groups]
             total += np.square(direct - self._prior_variances[:, None] * offset).sum(axis=1)
-        return total
+        return total, lost_score
 
     @cached_property
     def _plausible_variances(self) -> tuple[Floats, Floats]:
         """Quantiles of each group's variance, and the change in the noise variance that goes with each.
 
-        They come from the normal confidence distribution about the unconstrained maximum, with its negative
-        part moved to zero.
+        They come from the normal confidence distribution about the unconstrained maximum of the restricted
+        likelihood, with its negative part moved to zero.
         """
         covariance = self.variance_covariance
         variances, noise = self.variances[:-1, None], self.variances[-1]
         errors = np.sqrt(np.diag(covariance))[:-1, None]
-        quantiles = ndtri((np.arange(QUADRATURE_NODES) + 0.5) / QUADRATURE_NODES) + VARIANCE_SHIFT
+        quantiles = ndtri((np.arange(QUADRATURE_NODES) + 0.5) / QUADRATURE_NODES)
         # Where the variances are confounded these are unbounded, but their total is still known.
         total = variances + noise
-        to_maximum = np.clip((covariance @ self._point.score)[:-1, None], -total, total)
+        score = self._point.score + self._cost_of_means[1]
+        to_maximum = np.clip((covariance @ score)[:-1, None], -total, total)
         change = np.maximum(to_maximum + np.minimum(errors, 2 * total) * quantiles, -variances)
         return variances + change, np.maximum(covariance[:-1, -1:] / errors**2 * change, -noise)
 
@@ -96,7 +99,7 @@ class Posterior:
         norms = np.maximum(self._exposure.column_norms[block, None], 1e-12)
         relative_error = np.maximum(1 - precision * (fitted - noise_change / norms), 1e-12)
         kept = prior / (relative_error + precision * prior)
-        variance = kept * relative_error + self._variance_from_means[block, None]
+        variance = kept * relative_error + self._cost_of_means[0][block, None]
         return (kept - fitted) * signal, np.sqrt(variance)
 
 

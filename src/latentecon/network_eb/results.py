@@ -81,7 +81,7 @@ class NetworkEBResults:
 
     @cached_property
     def effects_sd(self) -> pd.Series:
-        """Posterior standard deviations that take the estimated prior as known. For inference, use intervals."""
+        """Posterior standard deviations, as if the prior were known. For inference, use the intervals."""
         return self._nodes.series(self._posterior.sds, "sd")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
@@ -100,7 +100,7 @@ class NetworkEBResults:
         return _interval(self.effects, self._nodes.series(widths, "width"))
 
     def merge_groups(self, k: int, *, seed: int = 0) -> pd.Series:
-        """Algorithm 2: each node's group after k-means, over nodes, on its group's mean and standard deviation."""
+        """Algorithm 2: k-means over nodes on their groups' means and standard deviations."""
         k = inputs.whole_number(k, "k", 1, len(self.group_means))
         priors = np.column_stack([self.group_means - self.group_means.mean(), np.sqrt(self.group_variances)])
         groups = self._posterior.groups

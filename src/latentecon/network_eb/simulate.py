@@ -71,7 +71,7 @@ def simulate_network_data(
     directed: bool = True,
     seed: int | np.random.Generator = 0,
 ) -> NetworkSample:
-    """Effects from the group prior, a block network, and y = (I + A) alpha + slope x + noise with x ~ N(0, 1).
+    """Group-prior effects, a block network, and y = (I + A) alpha + slope x + noise with x ~ N(0, 1).
 
     `within` and `between` are the link probabilities. With `cutoffs` the nodes are regrouped by their effects
     before the network is drawn, as in section 5.1: a node's group is the number of cutoffs above its effect.

@@ -117,7 +117,7 @@ class _Profile:
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         mixture, kernel, residuals, precisions = self._solve(point)
         atoms = np.flatnonzero(mixture.probabilities)
-        masses = kernel.restrict(atoms).matrix * mixture.probabilities[atoms]
+        masses = np.asarray(kernel.restrict(atoms).matrix) * mixture.probabilities[atoms]
         masses /= masses.sum(axis=1, keepdims=True)
         residuals, weighted = residuals[:, atoms], self._weights * precisions
         pull = masses * residuals * weighted[:, None]

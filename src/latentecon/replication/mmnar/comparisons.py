@@ -20,7 +20,8 @@ STATED_SAMPLE = {"start": "2013-01-03", "end": "2024-12-31"}
 
 TABLE1_NOTE = (
     "The design as printed explodes. The scaling of Phi, the vertex search and dividing the loss by K were "
-    "chosen against this table; they need not be the authors' choices, so gaps beyond Monte Carlo error can remain."
+    "chosen against this table; they need not be the authors' choices, so gaps beyond Monte Carlo error can "
+    "remain."
 )
 
 

@@ -69,7 +69,8 @@ class Application(Section):
     )
     flat_bars: Literal["carry", "drop", "floor"] = Field(
         "carry",
-        description="Where high = low: `carry` the last volatility forward, `drop` the day, or `floor` the range.",
+        description="Where high = low: `carry` the last volatility forward, `drop` the day, or `floor` the "
+        "range.",
     )
 
     @model_validator(mode="after")

@@ -17,7 +17,7 @@ def draw_memberships(design: Settings, rng: np.random.Generator) -> Floats:
     corners = np.eye(design["n_groups"])
     n_mixed = design["n_units"] - design["n_pure"]
     if design.get("dirichlet"):
-        mixed = rng.dirichlet(np.full(len(corners), design["dirichlet"]), n_mixed)
+        mixed: Floats = rng.dirichlet(np.full(len(corners), design["dirichlet"]), n_mixed)
     else:
         mixed = _spread((corners[:-1] + corners[1:]) / 2, n_mixed)
     return np.vstack([_spread(corners, design["n_pure"]), mixed])

@@ -40,17 +40,17 @@ def readings_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
     ]
     own, (other_name, other) = next(iter(fits.values())), list(fits.items())[1]
     finding = (
-        f"The largest eigenvalue is {own['spectral_radius']:.3f} as read here and {other['spectral_radius']:.3f} "
-        f"under “{other_name}”; the paper prints {eigenvalue}. Over all {len(fits)} readings, no column of "
-        f"memberships correlates with its printed column by more than {agreement.abs().max(axis=None):.2f} in "
-        "absolute value."
+        f"The largest eigenvalue is {own['spectral_radius']:.3f} as read here and "
+        f"{other['spectral_radius']:.3f} under “{other_name}”; the paper prints {eigenvalue}. Over all "
+        f"{len(fits)} readings, no column of memberships correlates with its printed column by more than "
+        f"{agreement.abs().max(axis=None):.2f} in absolute value."
     )
     return Table(
         "The application under other readings",
         [Panel(header, rows)],
         data,
-        "Each row changes one choice of the first. Negative entries are those of the leading eigenvector of the "
-        "symmetrised coefficient matrix. Groups are matched to the printed ones before correlating.",
+        "Each row changes one choice of the first. Negative entries are those of the leading eigenvector of "
+        "the symmetrised coefficient matrix. Groups are matched to the printed ones before correlating.",
         finding if data == "real" else "",
     )
 

@@ -50,11 +50,13 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
         ],
         "simulation",
         f"{len(rows)} replications; Monte Carlo standard errors in brackets. As printed, Phi is the drawn "
-        "network W. As used, it is 0.5 times W with each entry divided by the root of the two nodes' degrees, "
-        "a degree being the mean of a row sum and a column sum. The gap is the distance from the printed row.",
+        "network W. As used, it is 0.5 times W with each entry divided by the root of the two nodes' "
+        "degrees, a degree being the mean of a row sum and a column sum. The gap is the distance from the "
+        "printed row.",
         f"A VAR needs a spectral radius below 1. As printed it averages {raw.mean().min():.1f} to "
-        f"{raw.mean().max():.1f} by design, and the smallest of {raw.size} draws is {raw.min(axis=None):.1f}. "
-        f"Of the multipliers tried, {min(gaps, key=gaps.__getitem__)} comes nearest to the printed row.",
+        f"{raw.mean().max():.1f} by design, and the smallest of {raw.size} draws is "
+        f"{raw.min(axis=None):.1f}. Of the multipliers tried, {min(gaps, key=gaps.__getitem__)} comes "
+        "nearest to the printed row.",
     )
 
 
@@ -87,11 +89,12 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
         "Table 1 under each vertex search, with and without dividing by K",
         [Panel(header, body)],
         "simulation",
-        f"All {len(table1)} cells, {len(rows)} replications each, the same panels for every search. A gap is the "
-        f"distance from the printed cell, and includes Monte Carlo error; the printed cells average "
-        f"{np.mean(table1):.3f}. The last column counts cells where guessing 1/3 for every weight has a lower loss.",
-        f"With the loss as defined, no search comes nearer than "
-        f"{min(mean_gaps[search, 'as defined'] for search in SEARCHES):.3f} on average. The nearest reading is "
-        f"“{best[0]}” with the loss {best[1]}, at {mean_gaps[best]:.3f}. Under that search, guessing does better "
-        f"than the estimator in {beaten[best[0]]} of {len(table1)} cells.",
+        f"All {len(table1)} cells, {len(rows)} replications each, the same panels for every search. A gap is "
+        "the distance from the printed cell, and includes Monte Carlo error; the printed cells average "
+        f"{np.mean(table1):.3f}. The last column counts cells where guessing 1/3 for every weight has a "
+        "lower loss.",
+        "With the loss as defined, no search comes nearer than "
+        f"{min(mean_gaps[search, 'as defined'] for search in SEARCHES):.3f} on average. The nearest reading "
+        f"is “{best[0]}” with the loss {best[1]}, at {mean_gaps[best]:.3f}. Under that search, guessing does "
+        f"better than the estimator in {beaten[best[0]]} of {len(table1)} cells.",
     )

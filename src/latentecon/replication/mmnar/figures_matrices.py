@@ -9,8 +9,8 @@ from latentecon.arrays import Floats
 from latentecon.plotting import styled_figure
 
 NOTES = (
-    "One draw for each column. Rows receive and columns send. Units are ordered by membership: pure in group 1, "
-    "split between 1 and 2, pure in 2, split between 2 and 3, pure in 3; ticks mark the boundaries."
+    "One draw for each column. Rows receive and columns send. Units are ordered by membership: pure in group "
+    "1, split between 1 and 2, pure in 2, split between 2 and 3, pure in 3; ticks mark the boundaries."
 )
 
 

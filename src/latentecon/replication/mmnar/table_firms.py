@@ -21,16 +21,17 @@ def firms_table(fit: dict[str, Any], theirs: pd.DataFrame, data: DataKind) -> Ta
     height = -(-len(entries) // BLOCKS)
     rows = [[entry for firm in entries[row::height] for entry in firm] for row in range(height)]
     notes = (
-        f"Algorithm 1 with K = 3 on the Parkinson log volatility of {len(ours)} firms over {fit['n_periods']:,} "
-        f"days. Groups are matched to the printed ones by least squares. {fit['changes']}"
+        f"Algorithm 1 with K = 3 on the Parkinson log volatility of {len(ours)} firms over "
+        f"{fit['n_periods']:,} days. Groups are matched to the printed ones by least squares. "
+        f"{fit['changes']}"
     )
     if absent := [firm for firm in theirs.index if firm not in ours.index]:
         notes += f" In the paper but not here, for want of a full history: {', '.join(absent)}."
     finding = (
-        f"The three columns correlate {correlations(ours, theirs)} with the printed ones, and a weight differs "
-        f"by {(ours - theirs).abs().mean(axis=None):.2f} on average. The mean largest weight is "
-        f"{statistics(ours)['mean largest weight']:.3f}, against {statistics(theirs)['mean largest weight']:.3f} "
-        "in the paper."
+        f"The three columns correlate {correlations(ours, theirs)} with the printed ones, and a weight "
+        f"differs by {(ours - theirs).abs().mean(axis=None):.2f} on average. The mean largest weight is "
+        f"{statistics(ours)['mean largest weight']:.3f}, against "
+        f"{statistics(theirs)['mean largest weight']:.3f} in the paper."
     )
     return Table(
         "Estimated three-group mixed memberships of U.S. financial firms",

@@ -27,8 +27,8 @@ def recovery_table(
     if pd.notna(first.persistence):
         scaling = f"Phi is {first.persistence} times the drawn network scaled by its degrees (calibrated)"
     notes = (
-        f"Means over {rows.replication.max()} replications of the mean squared distance between estimated and "
-        f"true membership vectors, under the best matching of group labels; N = {first.n_units}, K = 3. "
+        f"Means over {rows.replication.max()} replications of the mean squared distance between estimated "
+        f"and true membership vectors, under the best matching of group labels; N = {first.n_units}, K = 3. "
         f"{scaling}. Step 5 is {search}. Dividing the loss by K is calibrated. Rows give B within/between "
         "groups. One path serves every T of a replication."
     )
@@ -74,6 +74,7 @@ def _finding(panel: Panel, printed: dict[tuple[str, str], str]) -> str:
     if np.isnan(gaps).any():
         return f"Every replication failed in {np.isnan(gaps).sum()} cells; the batch files record why."
     return (
-        f"Over {len(gaps)} cells, the first panel differs from the printed table by {np.abs(gaps).mean():.4f} on "
-        f"average and {np.abs(gaps).max():.3f} at most; ours is lower in {(gaps < 0).sum()}."
+        f"Over {len(gaps)} cells, the first panel differs from the printed table by "
+        f"{np.abs(gaps).mean():.4f} on average and {np.abs(gaps).max():.3f} at most; ours is lower in "
+        f"{(gaps < 0).sum()}."
     )

@@ -37,8 +37,8 @@ def balanced_sample(panel: pd.DataFrame, countries: pd.DataFrame) -> pd.DataFram
     sample = sample.reindex(wanted)[["fhpolrigaug", *SLOPES]].rename(columns={"fhpolrigaug": "democracy"})
     if len(absent := sample.index[sample.isna().any(axis=1)]):
         raise InputError(
-            f"The democracy panel lacks {len(absent)} of the paper's {len(wanted)} observations or their lags, "
-            f"first {absent[0][0]} in {absent[0][1]}. Replace it (docs/data.md)."
+            f"The democracy panel lacks {len(absent)} of the paper's {len(wanted)} observations or their "
+            f"lags, first {absent[0][0]} in {absent[0][1]}. Replace it (docs/data.md)."
         )
     return sample.reset_index()
 

@@ -24,14 +24,16 @@ STATED_DESIGN = {
 NOTES = {
     "table1": "The paper gives no network size; ours was chosen against this table.",
     "mu": "Directed links and 0.01 as a variance were chosen against this table.",
-    "loss": "The printed formula is a mean absolute error and does not give the printed numbers. The true RMSE, "
-    "directed links and 0.01 as a variance were chosen against this table.",
-    "EB": " The printed error is about what we find when the prior is known; estimating the prior adds to it.",
+    "loss": "The printed formula is a mean absolute error and does not give the printed numbers. The true "
+    "RMSE, directed links and 0.01 as a variance were chosen against this table.",
+    "EB": " The printed error is about what we find when the prior is known; estimating the prior adds to "
+    "it.",
     "table3": "By construction: the network's cliques are taken from this table.",
     "mean": "The means follow from pooled slopes without intercept, and not from the printed slopes. The "
     "Commonwealth list and the direction of the US and UK links are not given.",
-    "variance": "With the paper's noise variance of 1 every estimate is zero. On cliques the data barely separate "
-    "the noise from the group variances, and no noise variance that we tried gives the printed ones.",
+    "variance": "With the paper's noise variance of 1 every estimate is zero. On cliques the data barely "
+    "separate the noise from the group variances, and no noise variance that we tried gives the printed "
+    "ones.",
 }
 
 

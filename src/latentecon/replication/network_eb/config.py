@@ -49,8 +49,8 @@ class Simulation(Section):
 class Application(Section):
     slopes: Literal["pooled", "intercept", "year", "country", "two_way"] | tuple[float, float] = Field(
         "pooled",
-        description="The least-squares step: `pooled` without intercept (calibrated), with an `intercept`, or "
-        "with `year`, `country` or `two_way` effects. Or two numbers, such as the printed ones.",
+        description="The least-squares step: `pooled` without intercept (calibrated), with an `intercept`, "
+        "or with `year`, `country` or `two_way` effects. Or two numbers, such as the printed ones.",
     )
     noise_variance: float = Field(
         0.0001, ge=1e-6, description="Fixed near zero (calibrated). The paper assumes 1."

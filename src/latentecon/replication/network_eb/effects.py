@@ -1,5 +1,7 @@
 """One replication of Table 2."""
 
+from typing import Any
+
 import numpy as np
 
 from latentecon.arrays import Floats, Ints
@@ -20,7 +22,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
     fit = model.fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng)
     shrunk = _eq10_as_printed(sample, fit) if design["posterior"] == "as_printed" else fit.effects.to_numpy()
-    row = {"precision": 100 * float(np.mean(groups == sample.groups))}
+    row: dict[str, Any] = {"precision": 100 * float(np.mean(groups == sample.groups))}
     for k in range(N_GROUPS):
         row |= {f"mu{k + 1}": fit.group_means[k], f"variance{k + 1}": fit.group_variances[k]}
     for name, estimate in (("EB", shrunk), ("OLS", model.least_squares().to_numpy())):

@@ -36,11 +36,11 @@ def slopes_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
             _means_panel(fits["As printed"], "printed", "Group means after the printed slopes"),
         ],
         data,
-        "Least squares of democracy on its lag and on lagged log income, 90 countries by 7 periods. Only the two "
-        "slopes are removed before the group means are estimated.",
+        "Least squares of democracy on its lag and on lagged log income, 90 countries by 7 periods. Only the "
+        "two slopes are removed before the group means are estimated.",
         f"Every specification misses one of the printed slopes by {nearest:.3f} or more. Table 4's means are "
-        f"{means[pooled].mean_gap:.3f} away on average after pooled slopes, and {means['As printed'].mean_gap:.3f} "
-        "after the printed ones.",
+        f"{means[pooled].mean_gap:.3f} away on average after pooled slopes, and "
+        f"{means['As printed'].mean_gap:.3f} after the printed ones.",
     )
 
 
@@ -76,12 +76,13 @@ def noise_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
         [Panel(header, body)],
         data,
         "Correlations and gaps are with the printed table. Within a clique, a group variance and the noise "
-        "variance move the likelihood in nearly the same way, so the data say little about how to split their sum. "
-        "Table 4 uses a value near zero because few of the printed variances are zero.",
-        f"At the paper's noise variance of 1, {int((assumed.ours == 0).sum())} of {len(assumed.ours)} variances are "
-        f"zero. At {smallest} they correlate {format_number(small.correlation, 2)} with the printed ones and average "
-        f"{small.ours.mean():.3f} against {small.theirs.mean():.3f}. The smallest mean gap, "
-        f"{found[nearest].mean_gap:.4f}, is at {nearest}, where {int((found[nearest].ours == 0).sum())} are zero.",
+        "variance move the likelihood in nearly the same way, so the data say little about how to split "
+        "their sum. Table 4 uses a value near zero because few of the printed variances are zero.",
+        f"At the paper's noise variance of 1, {int((assumed.ours == 0).sum())} of {len(assumed.ours)} "
+        f"variances are zero. At {smallest} they correlate {format_number(small.correlation, 2)} with the "
+        f"printed ones and average {small.ours.mean():.3f} against {small.theirs.mean():.3f}. The smallest "
+        f"mean gap, {found[nearest].mean_gap:.4f}, is at {nearest}, where "
+        f"{int((found[nearest].ours == 0).sum())} are zero.",
     )
 
 

@@ -45,12 +45,12 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
         "Table 2 under each reading, and under both formulas for the loss",
         [Panel(header, [*body, ["Printed", *theirs, *theirs]])],
         "simulation",
-        f"{len(rows)} replications on shared random numbers; Monte Carlo standard errors in brackets. Each row "
-        "changes one choice of the first. The printed formula takes the root inside the sum.",
-        f"For OLS the paper prints {theirs[1]}. Its formula gives {average['OLS as_printed|As used']:.3f}, and the "
-        f"true RMSE is {average['OLS rmse|As used']:.3f} with directed links and "
+        f"{len(rows)} replications on shared random numbers; Monte Carlo standard errors in brackets. Each "
+        "row changes one choice of the first. The printed formula takes the root inside the sum.",
+        f"For OLS the paper prints {theirs[1]}. Its formula gives {average['OLS as_printed|As used']:.3f}, "
+        f"and the true RMSE is {average['OLS rmse|As used']:.3f} with directed links and "
         f"{average['OLS rmse|Undirected links']:.3f} with undirected ones. For empirical Bayes it prints "
         f"{theirs[0]}; the RMSE is {average['EB rmse|As used']:.3f} if 0.01 is a variance and "
-        f"{average['EB rmse|0.01 as a standard deviation']:.3f} if it is a standard deviation. With the "
-        f"true groups, priors and slope in place of estimates it is {average['true prior']:.3f}.",
+        f"{average['EB rmse|0.01 as a standard deviation']:.3f} if it is a standard deviation. With the true "
+        f"groups, priors and slope in place of estimates it is {average['true prior']:.3f}.",
     )

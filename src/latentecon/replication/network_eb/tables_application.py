@@ -22,8 +22,8 @@ def groups_table(fit: dict[str, Any], data: DataKind) -> Table:
         "Groups of countries found by spectral clustering",
         [Panel([["Group", "Countries"]], rows, stub=1 + COUNTRIES_IN_ROW)],
         data,
-        "The paper lists the members of its four cliques only in this table, so our network is built from it. "
-        "Agreement shows that clustering recovers the cliques despite the US and UK links, and no more.",
+        "The paper lists the members of its four cliques only in this table, so our network is built from "
+        "it. Agreement shows that clustering recovers the cliques despite the US and UK links, and no more.",
         f"Left to choose the number of groups, the Bethe Hessian finds {fit['n_groups_chosen']}.",
     )
 
@@ -52,7 +52,8 @@ def priors_table(fit: dict[str, Any], printed: Printed, data: DataKind) -> Table
         f"({specification_name(settings['slopes']).lower()}). The noise variance is fixed at "
         f"{settings['noise_variance']:g}. Pooled slopes and a noise variance near zero are calibrated. "
         f"{HUB_LINKS[settings['hub_links']]}.",
-        f"The means differ from the printed ones by {means.mean_gap:.3f} on average and {means.largest_gap:.3f} at "
-        f"most. The variances correlate {format_number(variances.correlation, 2)} with the printed ones, and average "
-        f"{variances.ours.mean():.3f} against {variances.theirs.mean():.3f}.",
+        f"The means differ from the printed ones by {means.mean_gap:.3f} on average and "
+        f"{means.largest_gap:.3f} at most. The variances correlate {format_number(variances.correlation, 2)} "
+        f"with the printed ones, and average {variances.ours.mean():.3f} against "
+        f"{variances.theirs.mean():.3f}.",
     )

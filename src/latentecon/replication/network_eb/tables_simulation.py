@@ -31,8 +31,9 @@ def clustering_table(rows: pd.DataFrame) -> Table:
         "Precision of spectral clustering",
         [Panel([header], [["Nodes in the right group (%)", *values]])],
         "simulation",
-        f"Means over {rows['replication'].max()} replications, under the best matching of labels. Directed networks "
-        f"on three groups of {rows['group_size'].iloc[0]} nodes; the paper gives no size, and ours is calibrated.",
+        f"Means over {rows['replication'].max()} replications, under the best matching of labels. Directed "
+        f"networks on three groups of {rows['group_size'].iloc[0]} nodes; the paper gives no size, and ours "
+        "is calibrated.",
         f"Every node is in the right group in {perfect:,} of {len(rows):,} networks.",
     )
 
@@ -61,10 +62,11 @@ def effects_table(rows: pd.DataFrame, simulation: dict[str, Any], loss: str) -> 
         f"{len(rows)} replications with N = {3 * simulation['group_size']:,}, "
         f"{'directed' if simulation['directed'] else 'undirected'} links, a prior "
         f"{'variance' if simulation['spread_is'] == 'variance' else 'standard deviation'} of "
-        f"{simulation['spread']:g}, eq. 10 {simulation['posterior'].replace('_', ' ')}, and the noise variance "
-        "fixed at 1. Directed links, the variance and the true RMSE are calibrated.",
-        f"The RMSE of empirical Bayes is {eb / ols:.0%} of that of least squares. A group variance is estimated at "
-        f"zero in {np.mean(variances == 0):.0%} of cases, and every effect in that group then equals its mean.",
+        f"{simulation['spread']:g}, eq. 10 {simulation['posterior'].replace('_', ' ')}, and the noise "
+        "variance fixed at 1. Directed links, the variance and the true RMSE are calibrated.",
+        f"The RMSE of empirical Bayes is {eb / ols:.0%} of that of least squares. A group variance is "
+        f"estimated at zero in {np.mean(variances == 0):.0%} of cases, and every effect in that group then "
+        "equals its mean.",
     )
 
 

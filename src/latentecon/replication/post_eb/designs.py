@@ -33,7 +33,7 @@ def _counts(design: Settings, m: int, n: int, rng: np.random.Generator) -> Ints:
 
 def log_estimator(design: Settings, n: int, rng: np.random.Generator) -> Estimator:
     trials = _counts(design, design["trials"], n, rng)
-    theta = rng.beta(*design["prior"], n)
+    theta = rng.beta(design["prior"][0], design["prior"][1], n)
     panel = simulate_log_model(
         theta, trials=trials, beta=design["beta"], error_sd=design["error_sd"], seed=rng
     )
@@ -64,7 +64,7 @@ def polynomial_stages(
     design: Settings, panel: SimulatedPanel
 ) -> tuple[NormalMeasurements, AdditiveRegression]:
     def powers(theta: Floats) -> Floats:
-        return np.cumprod(np.repeat(theta, len(design["beta"]) - 1, axis=1), axis=1)
+        return np.vander(theta[:, 0], len(design["beta"]), increasing=True)[:, 1:]
 
     controls = np.column_stack([np.ones(len(panel.y)), np.asarray(panel.z)])
     regression = AdditiveRegression(panel.unit, panel.y, controls, powers, len(panel.theta))

@@ -36,8 +36,9 @@ def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Tab
         "simulation",
         f"n = {n}; {len(rows)} replications; Monte Carlo standard errors in brackets. Each mode has standard "
         "deviation 0.5. As printed, the measurements have mean zero whatever theta is.",
-        f"The nearest candidates are “{nearest[0]}” and “{nearest[1]}”. Where the estimated prior has too few atoms, "
-        "the posterior means of theta and its square are nearly collinear and single errors can be huge.",
+        f"The nearest candidates are “{nearest[0]}” and “{nearest[1]}”. Where the estimated prior has too "
+        "few atoms, the posterior means of theta and its square are nearly collinear and single errors can "
+        "be huge.",
     )
 
 
@@ -64,11 +65,12 @@ def corrections_table(rows: pd.DataFrame) -> Table:
         "Four statements of the paper, as printed and corrected",
         [Panel([["Check", "As printed", "Corrected"]], body)],
         "simulation",
-        f"{len(rows)} replications; Monte Carlo standard errors in brackets. The first two rows have "
-        f"n = {rows['n'].iloc[0]}, a standard normal theta, and 10 measurements with standard deviation 2. The third "
-        "starts from equal masses on 20 points with n = 200, and takes one printed step at rate 0.01, or ten of ours.",
-        f"Eq. 5 as printed multiplies the slope by {average['eq5|printed']:.1f}. The naive probit, which a footnote "
-        f"calls consistent, gives {average['probit|printed']:.2f} for 1. The printed step changes the log-likelihood by "
-        f"{format_number(average['algorithm|printed'], 3)}. The paper's standard error is "
-        f"{claimed.value / actual.value:.0%} of the actual spread.",
+        f"{len(rows)} replications; Monte Carlo standard errors in brackets. The first two rows have n = "
+        f"{rows['n'].iloc[0]}, a standard normal theta, and 10 measurements with standard deviation 2. The "
+        "third starts from equal masses on 20 points with n = 200, and takes one printed step at rate 0.01, "
+        "or ten of ours.",
+        f"Eq. 5 as printed multiplies the slope by {average['eq5|printed']:.1f}. The naive probit, which a "
+        f"footnote calls consistent, gives {average['probit|printed']:.2f} for 1. The printed step changes "
+        f"the log-likelihood by {format_number(average['algorithm|printed'], 3)}. The paper's standard error "
+        f"is {claimed.value / actual.value:.0%} of the actual spread.",
     )

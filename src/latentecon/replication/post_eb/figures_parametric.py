@@ -56,7 +56,7 @@ def _distributions(axes: Axes, rows: pd.DataFrame, k: int, sizes: list[int]) -> 
 def estimators_finding(rows: pd.DataFrame, sizes: list[int], truth: list[float]) -> str:
     proposed, naive = (mean(column(rows, f"{name} beta1 {sizes[-1]}")) for name in ESTIMATORS)
     return (
-        f"At n = {sizes[-1]} the slope, truly {truth[1]:g}, averages {format_number(proposed.value, 2)} under the "
-        f"proposed estimator and {format_number(naive.value, 2)} under the naive one. "
+        f"At n = {sizes[-1]} the slope, truly {truth[1]:g}, averages {format_number(proposed.value, 2)} "
+        f"under the proposed estimator and {format_number(naive.value, 2)} under the naive one. "
         f"{proposed.failed} of {proposed.replications} replications failed."
     )

@@ -25,7 +25,7 @@ def _replicate(
     rng: np.random.Generator,
 ) -> dict[str, float]:
     """Columns are named "estimator betaK n"."""
-    row = {}
+    row: dict[str, float] = {}
     for n in design["sizes"]:
         estimator = draw(design, n, rng)
         estimate = estimator.fit()

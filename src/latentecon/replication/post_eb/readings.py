@@ -22,7 +22,7 @@ RATE, STEPS = 0.01, 10
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Columns are named "what|reading"."""
     n = settings["n"]
-    row = {}
+    row: dict[str, float] = {}
     for label, design in settings["candidates"].items():
         found = nonparametric.replicate(design | {"sizes": [n]}, rng)
         row |= {f"beta{k}|{label}": found[f"npmle beta{k} {n}"] for k in range(3)}

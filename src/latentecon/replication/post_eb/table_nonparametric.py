@@ -34,7 +34,8 @@ def nonparametric_table(rows: pd.DataFrame, sizes: list[int], printed: dict[tupl
         "Mean squared error with a nonparametric prior",
         [*panels, Panel(header, counts, "Replications with a nearly collinear second stage, all kept above")],
         "simulation",
-        f"{rows['replication'].max()} replications. The paper neither labels these tables nor defines the priors. "
+        f"{rows['replication'].max()} replications. The paper neither labels these tables nor defines the "
+        "priors. "
         + " ".join(described(own.iloc[0].to_dict()) for own in priors.values())
         + f" The NPMLE stopped short of its tolerance in {unconverged} fits." * bool(unconverged),
         _agreement(ratios) + _outliers(rows, sizes),
@@ -45,8 +46,8 @@ def _agreement(ratios: list[float]) -> str:
     if not ratios:
         return ""
     return (
-        f"Under Uniform and Bimodal, ours are {min(ratios):.2f} to {max(ratios):.2f} times the printed values, "
-        "which have two decimals."
+        f"Under Uniform and Bimodal, ours are {min(ratios):.2f} to {max(ratios):.2f} times the printed "
+        "values, which have two decimals."
     )
 
 

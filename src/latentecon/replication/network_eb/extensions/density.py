@@ -9,7 +9,7 @@ from latentecon.replication.network_eb.effects import estimated_groups
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Both link probabilities are scaled to reach each mean degree."""
-    row = {}
+    row: dict[str, float] = {}
     papers_degree = design["group_size"] * (design["within"] + 2 * design["between"])
     for degree in design["degrees"]:
         scaled = {name: design[name] * degree / papers_degree for name in ("within", "between")}

@@ -35,8 +35,9 @@ def density_finding(rows: pd.DataFrame) -> str:
     sparse, dense = eb.columns[[0, -1]]
     return (
         f"The median RMSE of least squares goes from {ols[sparse].median():.2f} at degree {sparse} to "
-        f"{ols[dense].median():.2f} at degree {dense}, and that of empirical Bayes from {eb[sparse].median():.2f} to "
-        f"{eb[dense].median():.2f}. At degree {dense} empirical Bayes has the lower error in "
-        f"{(eb[dense] < ols[dense]).mean():.0%} of replications, where the text after Theorem 3 has that chance fall "
-        f"to zero as the network fills in. {len(rows) - len(eb)} of {len(rows)} replications failed."
+        f"{ols[dense].median():.2f} at degree {dense}, and that of empirical Bayes from "
+        f"{eb[sparse].median():.2f} to {eb[dense].median():.2f}. At degree {dense} empirical Bayes has the "
+        f"lower error in {(eb[dense] < ols[dense]).mean():.0%} of replications, where the text after Theorem "
+        f"3 has that chance fall to zero as the network fills in. {len(rows) - len(eb)} of {len(rows)} "
+        "replications failed."
     )

@@ -14,7 +14,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
         sample.outcome + design["slope"] * shift, sample.adjacency, sample.covariates + shift[:, None]
     )
     groups = estimated_groups(sample, rng)
-    row = {}
+    row: dict[str, float] = {}
     for method in ("two-step", "joint"):
         fit = model.fit(groups=groups, noise_variance=1.0, slopes=method, seed=rng)
         lower, upper = fit.conf_int().iloc[0]

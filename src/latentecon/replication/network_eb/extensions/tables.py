@@ -27,11 +27,13 @@ def slopes_table(rows: pd.DataFrame) -> Table:
         "Joint and two-step slopes",
         [Panel([header], body, stub=2)],
         "simulation",
-        f"The design of Table 2, whose slope is 0.3; {rows['replication'].max()} replications; 95% intervals; Monte "
-        "Carlo standard errors in brackets. The related covariate is standard normal plus the node's group mean.",
-        f"With a covariate related to the groups, the two-step slope is off by {related['two-step error']:.3f} and "
-        f"its interval covers {related['two-step covered']:.0f}%. The joint slope is off by "
-        f"{abs(related['joint error']):.3f} and covers {related['joint covered']:.1f}%.",
+        f"The design of Table 2, whose slope is 0.3; {rows['replication'].max()} replications; 95% "
+        "intervals; Monte Carlo standard errors in brackets. The related covariate is standard normal plus "
+        "the node's group mean.",
+        "With a covariate related to the groups, the two-step slope is off by "
+        f"{related['two-step error']:.3f} and its interval covers {related['two-step covered']:.0f}%. The "
+        f"joint slope is off by {abs(related['joint error']):.3f} and covers "
+        f"{related['joint covered']:.1f}%.",
     )
 
 
@@ -63,11 +65,11 @@ def intervals_table(rows: pd.DataFrame) -> Table:
         "Intervals for the effects and the group parameters",
         [Panel(header, body)],
         "simulation",
-        f"The design of Table 2; {rows['replication'].max()} replications; Monte Carlo standard errors in brackets. "
-        "Coverage is averaged over nodes or groups, and over replications. Intervals for the group parameters are "
-        "the estimate ± 1.96 standard errors.",
-        f"The adjusted intervals cover {known['adjusted covered']:.1f}% of the effects with the noise variance known "
-        f"and {estimated['adjusted covered']:.1f}% with it estimated. Plug-in intervals cover "
+        f"The design of Table 2; {rows['replication'].max()} replications; Monte Carlo standard errors in "
+        "brackets. Coverage is averaged over nodes or groups, and over replications. Intervals for the group "
+        "parameters are the estimate ± 1.96 standard errors.",
+        f"The adjusted intervals cover {known['adjusted covered']:.1f}% of the effects with the noise "
+        f"variance known and {estimated['adjusted covered']:.1f}% with it estimated. Plug-in intervals cover "
         f"{known['plug-in covered']:.0f}% and {estimated['plug-in covered']:.0f}%.",
     )
 
@@ -89,9 +91,10 @@ def merging_table(rows: pd.DataFrame) -> Table:
         "Algorithm 2 on many small groups",
         [Panel([["Nodes placed correctly (%)", *(f"Groups of {size}" for size in sizes)]], body)],
         "simulation",
-        f"{rows['n_groups'].iloc[0]} network groups of three types, with means 1, 0.5 and 0 and variance 0.01; link "
-        f"probabilities 0.6/0.002; {len(rows)} replications; Monte Carlo standard errors in brackets.",
-        f"With groups of {sizes[-1]}, Algorithm 2 finds the type of {best['algorithm']:.0f}% of nodes, against "
-        f"{best['ols']:.0f}% from least squares. Leaving out the standard deviations, which here are equal in truth "
-        f"and noisy in estimate, gives {best['means']:.0f}%.",
+        f"{rows['n_groups'].iloc[0]} network groups of three types, with means 1, 0.5 and 0 and variance "
+        f"0.01; link probabilities 0.6/0.002; {len(rows)} replications; Monte Carlo standard errors in "
+        "brackets.",
+        f"With groups of {sizes[-1]}, Algorithm 2 finds the type of {best['algorithm']:.0f}% of nodes, "
+        f"against {best['ols']:.0f}% from least squares. Leaving out the standard deviations, which here are "
+        f"equal in truth and noisy in estimate, gives {best['means']:.0f}%.",
     )

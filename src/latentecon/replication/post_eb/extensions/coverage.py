@@ -36,7 +36,7 @@ def replicate_bootstrap(design: Settings, rng: np.random.Generator) -> dict[str,
 def _coverage(
     design: Settings, estimator: Estimator, estimate: Estimate, default: Uncertainty
 ) -> dict[str, float]:
-    row = {}
+    row: dict[str, float] = {}
     for name, uncertainty in (("paper", known_prior_errors(estimator, estimate)), ("default", default)):
         limits = uncertainty.intervals(estimate.params, 0.95)
         terms = {

@@ -39,17 +39,18 @@ def _coverage_table(
         title,
         [Panel(header, body, stub=2)],
         "simulation",
-        f"95% intervals; n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo standard "
-        f"errors in brackets. {notes}",
-        f"The paper's intervals cover {min(paper):.0f}% to {max(paper):.0f}%. The default ones cover {min(ours):.1f}% "
-        f"to {max(ours):.1f}%, and {within} of {len(ours)} lie between {target[0]}% and {target[1]}%.",
+        f"95% intervals; n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo "
+        f"standard errors in brackets. {notes}",
+        f"The paper's intervals cover {min(paper):.0f}% to {max(paper):.0f}%. The default ones cover "
+        f"{min(ours):.1f}% to {max(ours):.1f}%, and {within} of {len(ours)} lie between {target[0]}% and "
+        f"{target[1]}%.",
     )
 
 
 def parametric_table(rows: pd.DataFrame) -> Table:
     notes = (
-        "Linear and quadratic are the design of Section 5.2 with a normal prior of standard deviation 1.5. Unequal "
-        "counts are uniform from 1 to 2m − 1."
+        "Linear and quadratic are the design of Section 5.2 with a normal prior of standard deviation 1.5. "
+        "Unequal counts are uniform from 1 to 2m − 1."
     )
     return _coverage_table(rows, "Coverage with a parametric prior", "Stacked equations", notes, (93, 97))
 
@@ -81,10 +82,11 @@ def estimators_table(rows: pd.DataFrame) -> Table:
         "Four estimators of a linear slope",
         [Panel(header, body)],
         "simulation",
-        f"The slope is 5; n = {rows['n'].iloc[0]}; {len(unequal)} replications; Monte Carlo standard errors in "
-        "brackets. In a linear model the naive and the proposed estimator are the same.",
-        f"With unequal counts the raw slope is off by {abs(unequal['raw'].mean()):.2f}. The classical correction has "
-        f"{(unequal['classical'] ** 2).mean() / (unequal['proposed'] ** 2).mean():.2f} times the proposed one's MSE.",
+        f"The slope is 5; n = {rows['n'].iloc[0]}; {len(unequal)} replications; Monte Carlo standard errors "
+        "in brackets. In a linear model the naive and the proposed estimator are the same.",
+        f"With unequal counts the raw slope is off by {abs(unequal['raw'].mean()):.2f}. The classical "
+        f"correction has {(unequal['classical'] ** 2).mean() / (unequal['proposed'] ** 2).mean():.2f} times "
+        "the proposed one's MSE.",
     )
 
 
@@ -113,11 +115,12 @@ def joint_table(rows: pd.DataFrame) -> Table:
         "A smoothed NPMLE and a joint likelihood",
         [Panel([header], body, stub=2)],
         "simulation",
-        f"n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo standard errors in brackets. "
-        "Smoothing is by a normal kernel a quarter of a standard error wide. The last design adds a centred standard "
-        "exponential to each unit's outcomes, which the joint likelihood wrongly takes to be normal. The joint "
-        f"optimiser stopped short in {int(rows['unconverged'].sum())} fits, which are kept.",
-        f"Under Uniform and Bimodal, the summed MSE is {ratios['joint']['Uniform']} and {ratios['joint']['Bimodal']} "
-        f"times the two-step one with the joint likelihood, and {ratios['smoothed']['Uniform']} and "
-        f"{ratios['smoothed']['Bimodal']} times with smoothing.",
+        f"n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo standard errors in "
+        "brackets. Smoothing is by a normal kernel a quarter of a standard error wide. The last design adds "
+        "a centred standard exponential to each unit's outcomes, which the joint likelihood wrongly takes to "
+        f"be normal. The joint optimiser stopped short in {int(rows['unconverged'].sum())} fits, which are "
+        "kept.",
+        f"Under Uniform and Bimodal, the summed MSE is {ratios['joint']['Uniform']} and "
+        f"{ratios['joint']['Bimodal']} times the two-step one with the joint likelihood, and "
+        f"{ratios['smoothed']['Uniform']} and {ratios['smoothed']['Bimodal']} times with smoothing.",
     )

@@ -1,0 +1,1 @@
+"""What the library adds to the paper, measured by simulation."""
