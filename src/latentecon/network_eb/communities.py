@@ -147,7 +147,8 @@ def _place_leftovers(groups: Ints, *, may_add_group: bool) -> None:
     if not leftover.any():
         return
     apart = may_add_group and leftover.sum() >= MIN_NODES_FOR_OWN_GROUP
-    groups[leftover] = groups.max() + 1 if apart else np.bincount(groups[~leftover]).argmax()
+    groups[~leftover] = number_by_size(groups[~leftover])  # so that no seed decides a tie for the largest
+    groups[leftover] = groups.max() + 1 if apart else 0
     warnings.warn(
         f"{leftover.sum()} nodes are isolated, or in components that earn no group of their own. They "
         f"{'form one group together' if apart else 'join the largest group'}. Give groups to place them.",
