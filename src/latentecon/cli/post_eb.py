@@ -43,6 +43,10 @@ def post_eb(
     measurement_covariates: Annotated[
         str | None, option("What else moves the measurement: A,B or 'age + C(cohort)'.", metavar="TERMS")
     ] = None,
+    method: Annotated[
+        str | None,
+        option("The paper's (the default), or one likelihood for both stages.", metavar="two-step|joint"),
+    ] = None,
     cov_type: Annotated[
         str | None,
         option(
@@ -88,7 +92,9 @@ def post_eb(
         if re.search(r"\brow \d", str(error)):
             raise InputError(f"{data}: {error}") from None
         raise
-    settings = given(cov_type=cov_type, n_bootstrap=bootstrap, grid_size=grid_size, solver=solver)
+    settings = given(
+        method=method, cov_type=cov_type, n_bootstrap=bootstrap, grid_size=grid_size, solver=solver
+    )
     return model.fit(seed, progress=run.progress, **settings)
 
 
@@ -123,9 +129,10 @@ def _read_data(
 
 
 def _units(table: "Table", column: str) -> "pd.Series":
-    from latentecon.data.variables import marks_missing
+    from latentecon.data.variables import marks_missing, note_lookalikes
 
     units = table.text(column)
+    note_lookalikes(table, units)
     if (count := int((units == "NA").sum())) and marks_missing(table, "NA"):
         table.notes.append(
             f"{table.name}, column {column!r}: 'NA' is a unit, with {count:,} rows, though it marks missing "

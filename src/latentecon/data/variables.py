@@ -46,7 +46,20 @@ def categories(table: Table, column: Column) -> pd.Series:
             table.notes.append(f"{place}: {word!r} is missing, as it is among this file's numbers.")
         else:
             table.notes.append(f"{place}: {word!r} is a category. If it is missing, give --missing={word}.")
+    note_lookalikes(table, labels)
     return labels
+
+
+def note_lookalikes(table: Table, labels: pd.Series) -> None:
+    """Say where two labels differ only in letter case, spacing, width or a final full stop."""
+    distinct = pd.Series(labels.dropna().unique(), dtype="str")
+    keys = distinct.str.normalize("NFKC").str.lower().str.replace(r"\s+|\.$", "", regex=True)
+    if len(repeated := keys[keys.duplicated()]):
+        first, second = distinct[keys == repeated.iloc[0]][:2]
+        table.notes.append(
+            f"{table.name}, column {labels.name!r}: {first!r} and {second!r} are kept apart. "
+            "If they are the same, spell them alike."
+        )
 
 
 def factor(table: Table, column: Column) -> pd.Series:

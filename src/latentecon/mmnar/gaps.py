@@ -94,7 +94,7 @@ def _complete_histories(
     if incomplete == "error" or (~flawed).sum() < min(2, len(flawed)):
         cure = "'drop' (those series) or 'trim'" if incomplete == "error" else "'trim'"
         raise InputError(
-            f"There are {problem} Set incomplete to {cure} (to the common span), or raise max_missing."
+            f"Found {problem} Set incomplete to {cure} (to the common span), or raise max_missing."
         )
     notes.append(f"Dropped {problem}")
     if 2 * short.sum() > len(short):

@@ -1,0 +1,75 @@
+"""A copy of the project to run the real command line in."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parents[1]
+PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "src")
+OTHERS = ("pyproject.toml", "README.md", "LICENSE", "results/README.md", "run", "tools")
+
+
+def copy_sources(folder):
+    (folder / "results").mkdir(parents=True)
+    for part in (*PARTS, *OTHERS):
+        if (ROOT / part).is_dir():
+            shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / part, folder / part)
+    return folder
+
+
+@dataclass
+class Project:
+    """Runs offline, on config/quick.yaml and whatever keys a call adds."""
+
+    root: Path
+
+    @property
+    def results(self):
+        return self.root / "results/quick"
+
+    def copy(self, folder):
+        return Project(shutil.copytree(self.root, folder / self.root.name))
+
+    def command(self, *targets, cores=2, env=None, **config):
+        (self.root / "mine.yaml").write_text(yaml.safe_dump(config))
+        arguments = [*targets, "--cores", str(cores), "--configfile", "config/quick.yaml", "mine.yaml"]
+        ours = {"PYTHONPATH": str(self.root / "src"), "LATENTECON_OFFLINE": "1", "LATENTECON_DATA": ""}
+        return {
+            "args": [sys.executable, "-m", "snakemake", *arguments],
+            "cwd": self.root,
+            "env": os.environ | ours | {"no_proxy": "127.0.0.1"} | (env or {}),
+            "text": True,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.STDOUT,
+        }
+
+    def run(self, *targets, fails=False, preexec_fn=None, **options):
+        """What the run printed."""
+        done = subprocess.run(**self.command(*targets, **options), preexec_fn=preexec_fn, timeout=900)
+        assert bool(done.returncode) == fails, done.stdout[-4000:]
+        assert "Traceback" not in done.stdout, done.stdout[-4000:]
+        return done.stdout
+
+    def planned(self, *targets, **options):
+        return jobs(self.run(*targets, "--dry-run", **options))
+
+    def edit(self, path):
+        with (self.root / path).open("a") as file:
+            file.write("# edited\n")
+
+    def tables(self, pattern="**/*"):
+        files = (path for path in self.results.glob(pattern) if path.suffix in (".csv", ".tex", ".md"))
+        return {path.relative_to(self.results): path.read_bytes() for path in files}
+
+
+def jobs(printed):
+    """The jobs of a run, by the names of their logs."""
+    return set(re.findall(r"^ +log: .*?/logs/(\S+)\.log$", printed, re.MULTILINE))

@@ -1,0 +1,112 @@
+import json
+import re
+from html.parser import HTMLParser
+
+import pandas as pd
+import yaml
+
+from tests.latex import compile_tables
+
+EXHIBITS = {
+    "network_eb": [*(f"figure{k}" for k in range(1, 7)), *(f"table{k}" for k in range(1, 5))],
+    "mmnar": ["figure1", "figure2", "figure3", "table1", "table2"],
+    "post_eb": ["figure_log", "figure_logit", "figure_priors", "figure_misspecified", "table_nonparametric"],
+}
+ON_DATA = {f"network_eb/{name}" for name in ("figure5", "figure6", "table3", "table4")} | {"mmnar/table2"}
+
+
+def test_all_twenty_exhibits_exist_and_stand_ins_say_so(finished):
+    for stem in (f"{paper}/{name}" for paper, names in EXHIBITS.items() for name in names):
+        endings = ("pdf", "png") if "figure" in stem else ("csv", "tex", "md")
+        files = [finished.results / f"{stem}.{ending}" for ending in endings]
+        assert all(file.stat().st_size for file in files)
+        for file in [finished.results / f"layout/{stem}.json", *files * ("table" in stem)]:
+            assert ("stand-in" in file.read_text(encoding="utf-8").lower()) == (stem in ON_DATA), file
+    assert "STAND-IN: the prices data" in finished.printed
+    assert "LATENTECON_DATA" in finished.printed
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run()
+
+
+def test_the_scorecard_lists_every_number_and_checks_none(finished):
+    scores = pd.read_csv(finished.results / "scorecard.csv")
+    columns = [
+        "paper",
+        "exhibit",
+        "cell",
+        "published",
+        "reproduced",
+        "mc_se",
+        "verdict",
+        "calibrated",
+        "data",
+        "note",
+    ]
+    assert list(scores) == columns
+    cells = scores[~scores["exhibit"].isin(["text", "table3"])]
+    assert cells["paper"].value_counts().to_dict() == {"mmnar": 339, "network_eb": 69, "post_eb": 27}
+    assert scores["reproduced"].notna().all()
+    assert set(scores["verdict"]) == {"not checked"}
+    assert f"{len(scores)} not checked" in finished.printed
+
+
+def test_tables_and_scorecard_hold_the_same_numbers(finished):
+    scores = pd.read_csv(finished.results / "scorecard.csv", dtype=str).query("exhibit != 'text'")
+    for (paper, exhibit), own in scores.groupby(["paper", "exhibit"]):
+        table = pd.read_csv(finished.results / f"{paper}/{exhibit}.csv", dtype=str, index_col="cell")
+        assert table.loc[own["cell"], "value"].tolist() == own["reproduced"].tolist()
+
+
+def test_provenance_records_the_run(finished):
+    record = json.loads((finished.results / "provenance.json").read_bytes())
+    assert record["config"]["replications"] == 10
+    assert {"commit", "seed", "packages", "blas"} <= record.keys()
+    assert {name: data["source"] for name, data in record["data"].items()} == dict.fromkeys(
+        ("democracy", "prices"), "stand-in"
+    )
+
+
+def test_the_report_is_self_contained_and_shows_everything(finished):
+    class Links(HTMLParser):
+        found = ()
+
+        def handle_starttag(self, tag, attributes):
+            self.found += tuple(value for name, value in attributes if name in ("src", "href"))
+
+    page, links = (finished.results / "report.html").read_text(encoding="utf-8"), Links()
+    links.feed(page)
+    assert all(link.startswith(("#", "data:")) for link in links.found)
+    assert {link[1:] for link in links.found if link.startswith("#")} <= set(
+        re.findall(r'id="([^"]+)"', page)
+    )
+    for layout in (finished.results / "layout").glob("*/**/*.json"):
+        assert "_".join(layout.relative_to(finished.results / "layout").with_suffix("").parts) in page
+
+
+def test_text_from_a_caption_or_the_config_is_escaped(project):
+    path = project.root / "workflow/report/captions/mmnar.yaml"
+    path.write_text(yaml.safe_dump(yaml.safe_load(path.read_bytes()) | {"title": "<script>title</script>"}))
+    project.run(data={"downloads": "<script>folder"})
+    page = (project.results / "report.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;title" in page
+    assert "<script" not in page
+
+
+def test_every_table_compiles(finished, tmp_path):
+    compile_tables([path.read_text(encoding="ascii") for path in finished.results.rglob("*.tex")], tmp_path)
+
+
+def test_figures_carry_no_timestamp(finished):
+    for path in [*finished.results.rglob("*.pdf"), *finished.results.rglob("*.png")]:
+        assert not re.search(rb"CreationDate|ModDate|Creation Time|tIME", path.read_bytes()), path
+
+
+def test_extensions_join_the_report(project):
+    targets = ["network_eb_extension_merging", "mmnar_extension_firms", "post_eb_extension_estimators"]
+    project.run(*targets, extension_replications=2)
+    project.run(extension_replications=2)
+    page = (project.results / "report.html").read_text(encoding="utf-8")
+    assert all(target in page for target in targets)
+    assert "post_eb_extension_joint" not in page
