@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWar
 
 
 def read(name):
-    return pd.read_csv(f"out/{name}.csv", index_col=0, converters={0: str})
+    return pd.read_csv(f"out/{name}.csv", index_col=0, converters={0: str}, keep_default_na=False)
 
 
 def save(nodes, edges):

@@ -3,13 +3,17 @@
 import numpy as np
 from scipy import linalg, optimize
 
+from latentecon.arrays import Floats, Ints
 
-def exposure(adjacency):
+
+def exposure(adjacency: Floats) -> Floats:
     totals = adjacency.sum(axis=1, keepdims=True)
     return np.eye(len(adjacency)) + adjacency / np.where(totals > 0, totals, 1)
 
 
-def profile(outcome, s, groups, covariates, variances, noise):
+def profile(
+    outcome: Floats, s: Floats, groups: Ints, covariates: Floats, variances: Floats, noise: float
+) -> tuple[float, Floats, Floats]:
     """Minus the log-likelihood with the means and slopes at their best, those, and their covariance."""
     columns = np.hstack([s @ np.eye(len(variances))[groups], covariates])
     factor = linalg.cho_factor((s * variances[groups]) @ s.T + noise * np.eye(len(outcome)))
@@ -23,19 +27,23 @@ def profile(outcome, s, groups, covariates, variances, noise):
     )
 
 
-def maximise(outcome, s, groups, covariates, noise=None):
+def maximise(
+    outcome: Floats, s: Floats, groups: Ints, covariates: Floats, noise: float | None, start: float = 0.5
+) -> tuple[Floats, float]:
     """The group variances and the noise variance."""
     k = groups.max() + 1
 
-    def objective(point):
+    def objective(point: Floats) -> float:
         return profile(outcome, s, groups, covariates, point[:k], noise or point[-1])[0]
 
     bounds = [(0, None)] * k + [(1e-4, None)] * (noise is None)
-    found = optimize.minimize(objective, [0.5] * len(bounds), bounds=bounds, options={"ftol": 1e-13}).x
+    found = optimize.minimize(objective, [start] * len(bounds), bounds=bounds).x
     return found[:k], noise or found[-1]
 
 
-def posterior(residuals, s, prior_means, prior_variances, noise):
+def posterior(
+    residuals: Floats, s: Floats, prior_means: Floats, prior_variances: Floats, noise: float
+) -> tuple[Floats, Floats]:
     """Means and standard deviations, in the precision form that the library does not use."""
     covariance = np.linalg.inv(np.diag(1 / prior_variances) + s.T @ s / noise)
     return covariance @ (prior_means / prior_variances + s.T @ residuals / noise), np.sqrt(

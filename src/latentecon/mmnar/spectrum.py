@@ -33,7 +33,9 @@ def _lanczos(symmetric: Any, count: int) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, eigsh
 
     try:
-        return eigsh(symmetric, k=count, which="LA", rng=np.random.default_rng(0))
+        return eigsh(
+            symmetric, k=count, which="LA", v0=np.random.default_rng(0).standard_normal(symmetric.shape[0])
+        )
     except ArpackError as error:
         raise EstimationError(
             f"The {count} leading eigenvectors were not found. Try fewer groups."
