@@ -29,7 +29,7 @@ def measure() -> Iterator[Result]:
     for n_units in (100_000, 1_000_000):
         (seconds, check), megabytes = in_fresh_process(_large_fit, n_units)
         yield Scale(
-            "PostEB, NPMLE and 200 bootstrap draws", f"{n_units:,} units", seconds, megabytes, check, 2000
+            "PostEB, NPMLE and 20 bootstrap draws", f"{n_units:,} units", seconds, megabytes, check, 2000
         )
     problem = _problem(100_000, heavy_tails=False)
     block = np.ones((200, GRID_POINTS))
@@ -83,5 +83,7 @@ def _large_fit(n_units: int) -> tuple[float, str]:
     rng = np.random.default_rng(0)
     theta = rng.uniform(-2, 2, n_units)
     data = simulate_polynomial_model(theta, m=rng.integers(1, 6, n_units), noise_sd=1, seed=rng).to_frame()
-    seconds, fit = timed(lambda: PostEB.from_formula("y ~ theta + I(theta**2) + z", data, "unit", "x").fit())
+    seconds, fit = timed(
+        lambda: PostEB.from_formula("y ~ theta + I(theta**2) + z", data, "unit", "x").fit(n_bootstrap=20)
+    )
     return seconds, f"coefficients within {np.abs(fit.params - [1, 5, 2, 1.2]).max():.1g}"

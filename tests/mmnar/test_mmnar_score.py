@@ -72,9 +72,11 @@ def test_citee_agrees_with_the_mixed_score_authors(reference_data):
     corners = corners[corners[:, 0].argsort()]
     np.testing.assert_allclose(corners, theirs[["R1", "R2"]])
     np.testing.assert_allclose(vertex_scales(result.eigenvalues, corners), theirs.b1)
-    # With k-means starts of our own the corners move, but little beside sides of about 6.
-    ours = result.vertices.to_numpy() * signs
-    assert np.linalg.norm(ours[ours[:, 0].argsort()] - corners, axis=1).max() < 0.6
+
+    # k-means has many local optima here, so ours is compared with theirs by its objective.
+    kept = vertices.trimmed(ratios, 0.03)
+    theirs = ((kept[:, None] - stored["centers"][["R1", "R2"]].to_numpy()) ** 2).sum(axis=2).min(axis=1).sum()
+    assert kmeans(kept, 15, np.random.default_rng(0)).inertia == pytest.approx(theirs, rel=0.05)
 
 
 def test_negative_root_in_step_7_warns_and_keeps_the_weights():

@@ -11,6 +11,7 @@ from latentecon.post_eb import (
     simulate_logit_model,
     simulate_polynomial_model,
 )
+from latentecon.post_eb.inference import Uncertainty
 
 
 def fit(formula, data, cov_type="paper", method="two-step", **model):
@@ -160,3 +161,13 @@ def test_exam_variances_are_near_lme4s(reference_data):
     # Fixed effects and then maximum likelihood are not REML, so the school's sd is only near.
     assert np.sqrt(result.noise_variance) == pytest.approx(0.750, abs=0.001)
     assert np.sqrt(result.prior.covariance.item()) == pytest.approx(0.293, abs=0.015)
+
+
+def test_bootstrap_intervals_reach_away_from_the_drift_and_only_there(rng):
+    noise = rng.standard_normal(2000)
+    draws = np.column_stack([noise - 0.2, np.r_[noise[:1000], -noise[:1000]]])
+    plain, allowing = (
+        Uncertainty(np.eye(2), draws, 0, flag).intervals(np.zeros(2), 0.95) for flag in (False, True)
+    )
+    np.testing.assert_allclose(plain, np.quantile(draws, [0.025, 0.975], axis=0).T, atol=0.02)
+    np.testing.assert_allclose(allowing - plain, [[0, -5 * draws[:, 0].mean()], [0, 0]], atol=0.03)

@@ -24,7 +24,8 @@ def test_one_table_runs_only_what_it_needs(clean):
 def test_editing_an_estimator_reruns_its_paper_and_the_report(project, paper, estimator):
     project.edit(f"src/latentecon/{paper}/{estimator}.py")
     planned = project.planned()
-    assert papers(planned) == {paper, "report"}
+    # The stand-in prices are drawn from mmnar's model.
+    assert papers(planned - {"data/prices"} if paper == "mmnar" else planned) == {paper, "report"}
     assert simulations(planned)
 
 

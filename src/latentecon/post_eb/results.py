@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 ERROR_NOTES = {
     "stacked": "both stages' estimating equations, stacked; clustered by unit",
-    "bootstrap": "bootstrap over units, with percentile intervals",
+    "bootstrap": "bootstrap over units",
     "paper": "the paper's sandwich, which takes the prior as known and is too small",
 }
 
@@ -107,7 +107,10 @@ class PostEBResults:
         return frame.iloc[:, 0] if frame.shape[1] == 1 else frame
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Return the columns `lower` and `upper`: bootstrap percentiles, or else normal limits."""
+        """Return the columns `lower` and `upper`: normal limits, or bootstrap percentiles.
+
+        With the NPMLE, the percentile interval is lengthened on one side to allow for the estimator's bias.
+        """
         if not 0.5 <= level < 1:
             raise InputError(f"level is the coverage, from 0.5 to below 1, such as 0.95; not {level}.")
         limits = self._uncertainty.intervals(self._estimate.params, level)

@@ -1,5 +1,7 @@
 """Whether 95% intervals hold the true coefficients."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from latentecon.post_eb.estimator import Estimate, Estimator
@@ -22,22 +24,22 @@ def replicate_parametric(design: Settings, rng: np.random.Generator) -> dict[str
             design, design["n"], rng
         )
     estimate = estimator.fit()
-    return _coverage(design, estimator, estimate, stacked_errors(estimator, estimate))
+    return _coverage(design, estimator, estimate, default=stacked_errors(estimator, estimate))
 
 
 def replicate_bootstrap(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     estimator = Estimator(*polynomial_stages(design, draw_polynomial(design, design["n"], rng)), "npmle")
     estimate = estimator.fit()
-    return _coverage(
-        design, estimator, estimate, bootstrap_errors(estimator, estimate, design["n_draws"], rng)
-    )
+    default = bootstrap_errors(estimator, estimate, design["n_draws"], rng)
+    percentile = replace(default, allow_for_bias=False)
+    return _coverage(design, estimator, estimate, percentile=percentile, default=default)
 
 
 def _coverage(
-    design: Settings, estimator: Estimator, estimate: Estimate, default: Uncertainty
+    design: Settings, estimator: Estimator, estimate: Estimate, **ours: Uncertainty
 ) -> dict[str, float]:
     row: dict[str, float] = {}
-    for name, uncertainty in (("paper", known_prior_errors(estimator, estimate)), ("default", default)):
+    for name, uncertainty in {"paper": known_prior_errors(estimator, estimate), **ours}.items():
         limits = uncertainty.intervals(estimate.params, 0.95)
         terms = {
             f"beta{k}": pair

@@ -14,10 +14,11 @@ def _designs(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _coverage_table(
-    rows: pd.DataFrame, title: str, method: str, notes: str, target: tuple[int, int]
+    rows: pd.DataFrame, title: str, ours: dict[str, str], notes: str, target: tuple[int, int]
 ) -> Table:
     body: list[list[Entry]] = []
-    covered: dict[str, list[float]] = {"paper": [], "default": []}
+    methods = {"paper": "The paper's sandwich", **ours}
+    covered: dict[str, list[float]] = {name: [] for name in methods}
     for label, own in _designs(rows).items():
         for term in (term for term in TERMS if not np.isnan(column(own, f"paper covered {term}")).all()):
             row: list[Entry] = [label if term == "beta0" else "", TERMS[term]]
@@ -30,11 +31,11 @@ def _coverage_table(
                 ]
             body.append(row)
     header: list[list[Entry]] = [
-        ["", "", Label("The paper's sandwich", 2), Label(method, 2)],
-        ["Design", "", *["Coverage (%)", "Length"] * 2],
+        ["", "", *(Label(method, 2) for method in methods.values())],
+        ["Design", "", *["Coverage (%)", "Length"] * len(methods)],
     ]
-    paper, ours = covered.values()
-    within = sum(target[0] <= round(value, 6) <= target[1] for value in ours)
+    paper, default = covered["paper"], covered["default"]
+    within = sum(target[0] <= round(value, 6) <= target[1] for value in default)
     return Table(
         title,
         [Panel(header, body, stub=2)],
@@ -42,8 +43,8 @@ def _coverage_table(
         f"95% intervals; n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo "
         f"standard errors in brackets. {notes}",
         f"The paper's intervals cover {min(paper):.0f}% to {max(paper):.0f}%. The default ones cover "
-        f"{min(ours):.1f}% to {max(ours):.1f}%, and {within} of {len(ours)} lie between {target[0]}% and "
-        f"{target[1]}%.",
+        f"{min(default):.1f}% to {max(default):.1f}%, and {within} of {len(default)} lie between "
+        f"{target[0]}% and {target[1]}%.",
     )
 
 
@@ -52,12 +53,18 @@ def parametric_table(rows: pd.DataFrame) -> Table:
         "Linear and quadratic are the design of Section 5.2 with a normal prior of standard deviation 1.5. "
         "Unequal counts are uniform from 1 to 2m − 1."
     )
-    return _coverage_table(rows, "Coverage with a parametric prior", "Stacked equations", notes, (93, 97))
+    return _coverage_table(
+        rows, "Coverage with a parametric prior", {"default": "Stacked equations (default)"}, notes, (93, 97)
+    )
 
 
 def bootstrap_table(rows: pd.DataFrame) -> Table:
-    notes = f"Percentile intervals from {rows['n_draws'].iloc[0]} draws of weights on the units."
-    return _coverage_table(rows, "Coverage with the NPMLE", "Bootstrap", notes, (90, 100))
+    methods = {"percentile": "Bootstrap percentiles", "default": "Allowing for bias (default)"}
+    notes = (
+        f"{rows['n_draws'].iloc[0]} draws of weights on the units. The size of the allowance for bias was "
+        "set on these two designs, with other seeds."
+    )
+    return _coverage_table(rows, "Coverage with the NPMLE", methods, notes, (90, 100))
 
 
 def estimators_table(rows: pd.DataFrame) -> Table:
