@@ -16,6 +16,7 @@ include: "workflow/rules/network_eb_extensions.smk"
 include: "workflow/rules/mmnar_extensions.smk"
 include: "workflow/rules/post_eb_extensions.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/cluster.smk"
 
 
 rule all:

@@ -1,12 +1,6 @@
 include: "sources.smk"
 
 
-# Compute nodes often have no internet.
-localrules:
-    democracy_data,
-    prices_data,
-
-
 rule democracy_data:
     input:
         unpack(source_files("democracy")),

@@ -1,12 +1,6 @@
 include: "report_inputs.smk"
 
 
-localrules:
-    scorecard,
-    provenance,
-    report,
-
-
 rule scorecard:
     input:
         **script("report/scorecard.py"),
