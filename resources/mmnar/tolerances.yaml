@@ -5,6 +5,7 @@
     table to two decimals. One unit of that second decimal is close.
 - exhibit: text
   cells: largest eigenvalue
+  label: the largest eigenvalue
   absolute: 0.005
   reason: >-
     The paper does not say what it does with bars whose high equals their low, and the usual choices move the

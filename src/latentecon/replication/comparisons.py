@@ -16,7 +16,8 @@ class Comparison:
 
     `calibrated`: it rests on a setting that was chosen by comparing candidates with the printed table.
     `comparable`: the paper gives the design. `paper_settings`: the config has not left that design.
-    `note`: what a reader must know, above all why the number may differ.
+    `note`: what a reader must know, above all why the number may differ. `part`: names a part of the
+    exhibit that the headline judges by itself.
     """
 
     exhibit: str
@@ -28,6 +29,7 @@ class Comparison:
     comparable: bool = True
     paper_settings: bool = True
     note: str = ""
+    part: str = ""
 
 
 def read_printed(path: Path) -> dict[tuple[str, str], str]:

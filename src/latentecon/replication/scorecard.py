@@ -23,13 +23,14 @@ class Tolerance:
     exhibit: str
     reason: str
     cells: str = "*"
+    label: str = ""
     absolute: float = 0.0
     relative: float = 0.0
 
     @property
     def described(self) -> str:
         limits = [f"{self.absolute:g}"] * bool(self.absolute) + [f"{self.relative:.0%}"] * bool(self.relative)
-        return " or ".join(limits) + ("" if self.cells == "*" else f" for {self.cells}")
+        return " or ".join(limits) + ("" if self.cells == "*" else f" for {self.label or self.cells}")
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,12 @@ class Score:
     data: str
     reason: str
     explanation: str
+    part: str = ""
 
     def row(self) -> dict[str, Any]:
         row = asdict(self)
         note = f"{row.pop('reason')} {row.pop('explanation')}".strip()
+        del row["part"]
         return row | {"note": note}
 
 
@@ -86,7 +89,7 @@ def score_paper(
         scores.append(
             Score(
                 paper, exhibit, cell, published, found.reproduced, found.mc_se, verdict, found.calibrated,
-                found.data, reason, explanation,
+                found.data, reason, explanation, found.part,
             )
         )  # fmt: skip
     return scores

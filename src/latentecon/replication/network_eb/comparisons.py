@@ -28,7 +28,7 @@ NOTES = {
     "RMSE, directed links and 0.01 as a variance were chosen against this table.",
     "EB": " The printed error is about what we find when the prior is known; estimating the prior adds to "
     "it.",
-    "table3": "By construction: the network's cliques are taken from this table.",
+    "table3": "Agreement is by construction.",
     "mean": "The means follow from pooled slopes without intercept, and not from the printed slopes. The "
     "Commonwealth list and the direction of the US and UK links are not given.",
     "variance": "With the paper's noise variance of 1 every estimate is zero. On cliques the data barely "
@@ -71,9 +71,18 @@ def effects_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) -> 
 
 def application_comparisons(fit: Settings, data: DataKind) -> Iterator[Comparison]:
     for country, group in fit["groups"].items():
-        yield Comparison("table3", country, group, data, calibrated=True, note=NOTES["table3"])
+        yield Comparison(
+            "table3",
+            country,
+            group,
+            data,
+            calibrated=True,
+            note=NOTES["table3"],
+            part="groups, from which our network is built",
+        )
     for cell, value in fit["cells"].items():
-        yield Comparison("table4", cell, value, data, calibrated=True, note=NOTES[cell.split()[0]])
+        what = cell.split()[0]
+        yield Comparison("table4", cell, value, data, calibrated=True, note=NOTES[what], part=f"{what}s")
     slopes = fit["settings"]["slopes"]
     note = (
         f"Our specification: {specification_name(slopes).lower()}. Pooled least squares with or without an "

@@ -16,7 +16,7 @@ MAX_CELLS_A_SIDE = 750
 
 def simulated_networks_figure(links: pd.DataFrame) -> Figure:
     networks = links.groupby(["within", "between"], sort=False)
-    size = (4.2, 4.3) if networks.ngroups == 1 else (6.5, 0.55 + 5.8 / networks.ngroups)
+    size = (6.0, 4.3) if networks.ngroups == 1 else (6.5, 0.55 + 5.8 / networks.ngroups)
     with styled_figure(*size) as figure:
         panels = figure.subplots(1, networks.ngroups, sharey=True, squeeze=False)[0]
         for axes, ((within, between), own) in zip(panels, networks, strict=True):

@@ -17,7 +17,6 @@ from latentecon.replication.scorecard import Score
 SYMBOLS = {
     "differs": ("x", COLOURS[1], True),
     "not checked": (".", COLOURS[7], True),
-    "not comparable": ("D", COLOURS[7], False),
     "close": ("^", COLOURS[2], False),
     "match": ("o", COLOURS[0], False),
 }
@@ -25,7 +24,8 @@ PANEL_INCHES = 2.3
 
 
 def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
-    numeric = (s for s in scores if not isinstance(s.reproduced, str) and math.isfinite(s.reproduced))
+    comparable = (score for score in scores if score.verdict in SYMBOLS)
+    numeric = (s for s in comparable if not isinstance(s.reproduced, str) and math.isfinite(s.reproduced))
     panels = {
         key: cells
         for key, cells in by_exhibit(numeric).items()
@@ -50,7 +50,8 @@ def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
 def _draw_panel(axes: Axes, cells: list[Score]) -> None:
     points = np.array([(float(score.published), float(score.reproduced)) for score in cells])
     low, high = points.min(), points.max()
-    if low > 0 and high / low > 100:
+    # A value that is zero but for noise would stretch a log scale.
+    if low > 0.002 and high / low > 100:
         axes.set(xscale="log", yscale="log")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -40,10 +40,10 @@ class Entry:
         cells = defaultdict(list)
         for score in self.scores:
             if score.explanation:
-                cells[score.explanation].append(score.cell)
+                cells[score.explanation].append(score)
         return [
-            (note, "; ".join(names) if len(names) < 4 else f"{len(names)} cells")
-            for note, names in cells.items()
+            (note, "; ".join(s.cell for s in own) if len(own) < 4 else f"{len(own)} {own[0].part or 'cells'}")
+            for note, own in cells.items()
         ]
 
 

@@ -56,10 +56,13 @@ def overall_sentence(scores: Sequence[Score]) -> str:
 def paper_sentences(scores: Sequence[Score]) -> str:
     """One paper's exhibits, sorted by whether all, most or few of their numbers agree."""
     outcomes = defaultdict(list)
-    for (_, exhibit), cells in by_exhibit(scores).items():
+    parts = defaultdict(list)
+    for score in scores:
+        parts[score.exhibit, score.part].append(score)
+    for (exhibit, part), cells in parts.items():
         judged = [score for score in cells if score.verdict in ("match", "close", "differs")]
         agreeing = _agreeing(judged)
-        name = exhibit_name(exhibit).replace("The ", "the ")
+        name = exhibit_name(exhibit).replace("The ", "the ") + (f"'s {part}" if part else "")
         if not judged:
             outcomes["Not checked"].append(name)
             continue
