@@ -15,6 +15,7 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.mmnar import MMNAR, membership_loss, simulate
+from latentecon.mmnar.alignment import aligned
 
 
 def as_long(panel):
@@ -82,7 +83,7 @@ def test_bootstrap_of_clear_groups_is_stable_and_repeatable(panel):
     assert intervals.membership.between(intervals.lower - 0.02, intervals.upper + 0.02).mean() > 0.95
     narrow = first.conf_int(0.5)
     assert (narrow.upper - narrow.lower).mean() < (intervals.upper - intervals.lower).mean()
-    assert narrow.loc[("u07", "group_2"), "upper"] == np.quantile(first.bootstrap_draws[:, 7, 1], 0.75)
+    assert narrow.loc[("u07", "group_2"), "upper"] == np.quantile(first.plausible_draws[:, 7, 1], 0.75)
 
 
 def test_bootstrap_of_noise_warns():
@@ -197,3 +198,12 @@ def test_tables_summary_and_plot(panel, n_groups):
     assert coefficients["$u01^$", "$u02^$"] == result.coefficients.iloc[1, 2]
     assert f"{result.spectral_radius:.3f}" in result.summary()
     result.plot().savefig(io.BytesIO(), format="png")
+
+
+def test_recommended_intervals_hold_the_truth_that_shrunken_draws_miss(panel, truth):
+    result = MMNAR(panel).fit(recipe="recommended", n_bootstrap=40)
+    target = aligned(np.asarray(truth), result.memberships.to_numpy()).ravel()
+    lower, upper = result.conf_int().to_numpy().T
+    assert np.mean((lower <= target) & (target <= upper)) > 0.9
+    assert np.mean(upper - lower) < 0.6
+    assert np.mean(result.bootstrap_draws.min(axis=0).ravel() <= target) < 0.9

@@ -10,7 +10,7 @@ from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.mmnar import spectrum, var, vertices
 from latentecon.mmnar.checks import listed, require_choice, require_share, require_whole
-from latentecon.mmnar.refinement import ratio_noise, refine
+from latentecon.mmnar.refinement import prior_on_simplex, ratio_noise, refine
 from latentecon.mmnar.simplex import project
 
 RECIPES = ("paper", "recommended")
@@ -52,6 +52,16 @@ class Solution:
     scales: Floats
     """b1 of step 7; NaN where its square root has no positive argument."""
     n_centers: int | None
+    posterior: tuple[Floats, Floats] | None = None
+    """After the refinement: candidate memberships, and each unit's probabilities of them."""
+
+    def sample(self, rng: np.random.Generator) -> Floats:
+        """Memberships drawn from the posterior; the estimate itself where there is none."""
+        if self.posterior is None:
+            return self.memberships
+        candidates, probabilities = self.posterior
+        below = probabilities.cumsum(axis=1)[:, :-1] < rng.random((len(probabilities), 1))
+        return candidates[below.sum(axis=1)]
 
 
 def first_step_matrix(moments: var.Moments, first_step: str, recipe: Recipe) -> tuple[Floats, Floats]:
@@ -75,15 +85,27 @@ def solve(matrix: Any, n_groups: int, recipe: Recipe, rng: np.random.Generator) 
 
     corners, n_centers = _find_corners(ratios, Recipe(vertex_search="successive") if exact else recipe, rng)
     if refined:
-        corners, points = refine(ratios, ratio_noise(network, values, vectors, ratios), corners)
+        corners, points, probabilities = refine(
+            ratios, ratio_noise(network, values, vectors, ratios), corners
+        )
     weights = project(points, corners[None])[0][0]
 
     scales = vertex_scales(values, corners)
+    memberships = _rescaled(weights, scales)
+    order = np.argsort(-memberships.sum(axis=0).round(8), kind="stable")
+    posterior = (
+        (_rescaled(prior_on_simplex(n_groups)[0], scales)[:, order], probabilities) if refined else None
+    )
+    return Solution(
+        memberships[:, order], values, vectors, ratios, corners[order], scales[order], n_centers, posterior
+    )
+
+
+def _rescaled(weights: Floats, scales: Floats) -> Floats:
+    """Step 8, from barycentric weights to memberships."""
     if np.isfinite(scales).all():
         weights = weights / scales
-    memberships = weights / weights.sum(axis=1, keepdims=True)
-    order = np.argsort(-memberships.sum(axis=0).round(8), kind="stable")
-    return Solution(memberships[:, order], values, vectors, ratios, corners[order], scales[order], n_centers)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _find_corners(ratios: Floats, recipe: Recipe, rng: np.random.Generator) -> tuple[Floats, int | None]:

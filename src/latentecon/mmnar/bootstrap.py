@@ -1,16 +1,25 @@
 """The circular block bootstrap of the memberships."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.alignment import matching_order
 from latentecon.mmnar.var import Moments
 from latentecon.progress import track
 
 # Beyond this, resampling noise is more than half of the variance across units.
 UNSTABLE = np.sqrt(0.5)
+
+
+class Draws(NamedTuple):
+    """By draw, unit and group. Shrunken `estimates` move less than they err; intervals use `plausible`."""
+
+    estimates: Floats
+    plausible: Floats
 
 
 def default_block_length(n_periods: int) -> int:
@@ -27,13 +36,13 @@ def draw_memberships(
     block_length: int,
     seed: int,
     progress: bool,
-) -> Floats:
-    """Memberships (draw, unit, group), with each draw's groups matched to those of `estimate`.
+) -> Draws:
+    """Memberships, with each draw's groups matched to those of `estimate`.
 
     Blocks hold pairs (Y[t-1], Y[t]), so the joins between blocks create no false transition.
     """
     n_pairs = len(panel) - 1
-    draws = np.empty((n_draws, *estimate.shape))
+    draws = Draws(*np.empty((2, n_draws, *estimate.shape)))
     for draw in track(range(n_draws), "Bootstrap", show=progress):
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(draw,)))
         starts = rng.integers(n_pairs, size=-(-n_pairs // block_length))
@@ -47,7 +56,10 @@ def draw_memberships(
                 "A bootstrap sample, which holds about 63% of the periods, could not identify the VAR. "
                 "Use more periods, drop series that rarely move, or fit without the bootstrap."
             ) from None
-        draws[draw] = aligned(solve(matrix, estimate.shape[1], recipe, rng).memberships, estimate)
+        solution = solve(matrix, estimate.shape[1], recipe, rng)
+        order = matching_order(solution.memberships, estimate)
+        draws.estimates[draw] = solution.memberships[:, order]
+        draws.plausible[draw] = solution.sample(rng)[:, order]
     return draws
 
 

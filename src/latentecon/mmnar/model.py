@@ -121,7 +121,7 @@ class MMNAR:
                 seed=seed,
                 progress=progress,
             )
-            _warn_if_unstable(bootstrap.instability(solution.memberships, draws))
+            _warn_if_unstable(bootstrap.instability(solution.memberships, draws.estimates))
         return MMNARResults(
             **labelled_fields(solution, units, steps),
             coefficients=pd.DataFrame(phi, units, units),
@@ -130,7 +130,8 @@ class MMNAR:
             ols_spectral_radius=radius,
             n_periods=n_periods,
             n_groups_chosen=n_groups is None,
-            bootstrap_draws=draws,
+            bootstrap_draws=draws.estimates if draws else None,
+            plausible_draws=draws.plausible if draws else None,
         )
 
     def _intercepts(self, phi: Floats) -> Floats:

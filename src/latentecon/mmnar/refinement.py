@@ -33,8 +33,8 @@ def ratio_noise(network: Floats, values: Floats, vectors: Floats, ratios: Floats
     return (shares[1:] + shares[0] * ratios.var(axis=0)) / np.maximum(size * vectors[:, :1] ** 2, 1e-9)
 
 
-def refine(ratios: Floats, noise: Floats, vertices: Floats) -> tuple[Floats, Floats]:
-    """The vertices after EM from `vertices`, and the posterior mean of each row of ratios."""
+def refine(ratios: Floats, noise: Floats, vertices: Floats) -> tuple[Floats, Floats, Floats]:
+    """The vertices after EM, each row's posterior mean, and its probabilities on `prior_on_simplex`."""
     support, log_prior = prior_on_simplex(len(vertices))
     blur = BANDWIDTH**2 * np.maximum(ratios.var(axis=0), 1e-12)
     precision = 1 / (noise + blur)
@@ -54,8 +54,9 @@ def refine(ratios: Floats, noise: Floats, vertices: Floats) -> tuple[Floats, Flo
         )
         scores = weighted.T @ probabilities @ support + 1e-9 * vertices.T
         vertices = np.linalg.solve(information, scores[..., None])[..., 0].T
-    centres = posterior(support @ vertices) @ support @ vertices
-    return vertices, centres + blur * precision * (ratios - centres)
+    probabilities = posterior(support @ vertices)
+    centres = probabilities @ support @ vertices
+    return vertices, centres + blur * precision * (ratios - centres), probabilities
 
 
 @cache

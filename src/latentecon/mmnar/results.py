@@ -26,6 +26,8 @@ class MMNARResults(MixedScoreResults):
     n_groups_chosen: bool
     bootstrap_draws: Floats | None
     """Memberships (draw, unit, group), with group labels matched to the estimate's."""
+    plausible_draws: Floats | None
+    """The same, but under the recommended recipe each is drawn from its posterior and not shrunk."""
 
     @cached_property
     def spectral_radius(self) -> float:
@@ -48,11 +50,11 @@ class MMNARResults(MixedScoreResults):
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Percentile intervals, `lower` and `upper`, by unit and group.
 
-        They describe the noise of a finite T, given the network that was drawn.
+        The recommended recipe shrinks, so its intervals add the spread of each draw's posterior.
         """
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level!r}.")
-        lower, upper = np.quantile(self._draws(), [(1 - level) / 2, (1 + level) / 2], axis=0)
+        lower, upper = np.quantile(self._draws(plausible=True), [(1 - level) / 2, (1 + level) / 2], axis=0)
         index = pd.MultiIndex.from_product(
             [self.memberships.index, self.memberships.columns], names=["unit", "group"]
         )
@@ -72,10 +74,11 @@ class MMNARResults(MixedScoreResults):
             tables["intervals"] = intervals.reset_index()
         return tables
 
-    def _draws(self) -> Floats:
-        if self.bootstrap_draws is None:
+    def _draws(self, *, plausible: bool = False) -> Floats:
+        draws = self.plausible_draws if plausible else self.bootstrap_draws
+        if draws is None:
             raise InputError("This needs the bootstrap. Fit again with, for example, n_bootstrap=200.")
-        return self.bootstrap_draws
+        return draws
 
     def _more_facts(self) -> dict[str, object]:
         facts: dict[str, object] = {

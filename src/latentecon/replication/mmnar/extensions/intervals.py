@@ -8,9 +8,6 @@ from latentecon.mmnar.alignment import aligned
 from latentecon.mmnar.var import Moments
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel
 
-# Shrunken weights never reach a true 0 or 1 exactly, so an interval counts if it comes this near.
-MARGIN = 0.05
-
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     truth, phi = draw_network(design, rng)
@@ -29,12 +26,11 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
             seed=int(rng.integers(2**63)),
             progress=False,
         )
-        lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+        lower, upper = np.quantile(draws.plausible, [0.025, 0.975], axis=0)
         outside = np.maximum(lower - truth, truth - upper)
-        instability = bootstrap.instability(estimate, draws)
+        instability = bootstrap.instability(estimate, draws.estimates)
         found = {
             "covered": 100 * np.mean(outside <= 1e-9),
-            "nearly": 100 * np.mean(outside <= MARGIN),
             "length": np.mean(upper - lower),
             "instability": instability,
             "warned": 100 * (instability > bootstrap.UNSTABLE),

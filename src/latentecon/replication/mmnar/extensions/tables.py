@@ -91,7 +91,7 @@ def designs_table(rows: pd.DataFrame) -> Table:
 
 
 def intervals_table(rows: pd.DataFrame) -> Table:
-    columns = {"covered": 1, "nearly": 1, "length": 2, "instability": 2, "warned": 0}
+    columns = {"covered": 1, "length": 2, "instability": 2, "warned": 0}
     body: list[list[Entry]] = [
         [
             row_name(design),
@@ -113,13 +113,11 @@ def intervals_table(rows: pd.DataFrame) -> Table:
         "Design",
         "Recipe",
         "Covered (%)",
-        "Within 0.05 (%)",
         "Length",
         "Instability",
         "Warned (%)",
     ]
-    averages = rows.groupby("design")[["recommended covered", "recommended nearly"]].mean()
-    low, high = averages.min(), averages.max()
+    paper, ours = (rows.groupby("design")[f"{name} covered"].mean() for name in ("paper", "recommended"))
     return Table(
         "Bootstrap intervals for the memberships",
         [Panel([header], body, stub=2)],
@@ -127,8 +125,7 @@ def intervals_table(rows: pd.DataFrame) -> Table:
         f"95% percentile intervals from {rows['n_bootstrap'].iloc[0]} draws; {rows['replication'].max()} "
         "replications; T = 1000 in the first design and 5000 in the second. Coverage is of the true "
         "memberships, over all weights.",
-        f"Under the recommended recipe the intervals hold {low.iloc[0]:.0f}% to {high.iloc[0]:.0f}% of the "
-        f"true weights, and come within 0.05 of {low.iloc[1]:.0f}% to {high.iloc[1]:.0f}%. They measure the "
-        "noise of a finite T alone: most true weights are exactly 0 or 1, which a shrunken estimate never "
-        "reaches, and the one network that was drawn is noisy too.",
+        f"The intervals hold {paper.min():.0f}% to {paper.max():.0f}% of the true weights under the paper's "
+        f"recipe, and {ours.min():.1f}% to {ours.max():.1f}% under the recommended one. A length near 1 "
+        "means that the panel says next to nothing about single units.",
     )

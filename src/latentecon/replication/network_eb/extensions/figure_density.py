@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from latentecon.plotting import LINES, MARKERS, styled_figure
 
@@ -24,6 +25,7 @@ def density_figure(rows: pd.DataFrame) -> Figure:
             )
         axes.set(xscale="log", yscale="log", xlabel="Mean degree", ylabel="RMSE of the effects")
         axes.set_xticks(errors.columns, errors.columns)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="x", which="minor", bottom=False)
         axes.legend()
