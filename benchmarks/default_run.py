@@ -53,8 +53,8 @@ def run_from_clean(*options: str) -> Run:
 
 
 def _run(command: list[str]) -> str:
-    # Python then reports each import of every process, the lazy ones too.
-    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    # Python then reports each import of every process, the lazy ones too, and caches bytecode as usual.
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1", "PYTHONDONTWRITEBYTECODE": ""}
     done = subprocess.run(
         command, cwd=ROOT, env=environment, capture_output=True, text=True, errors="replace"
     )

@@ -32,6 +32,8 @@ RUN = "{params.job} {params.settings:q} {log:q}"
 
 # Jobs are the only level of parallelism, and one thread also keeps sums in one order.
 ONE_THREAD = ["OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "VECLIB_MAXIMUM_THREADS=1"]
+# Or glibc hands each large temporary array back to the system, and page faults take a tenth of the time.
+KEEP_MEMORY = [f"MALLOC_TRIM_THRESHOLD_={2**28}", f"MALLOC_MMAP_THRESHOLD_={2**25}"]
 
 
 def result(path):
@@ -77,7 +79,7 @@ def job(wildcards, input, output):
     python = [sys.executable]
     if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
         python = [f"PYTHONPATH={PACKAGE.parent}", "python"]
-    return shlex.join(["env", *ONE_THREAD, *python, str(input.script), json.dumps(files)])
+    return shlex.join(["env", *ONE_THREAD, *KEEP_MEMORY, *python, str(input.script), json.dumps(files)])
 
 
 @cache

@@ -61,7 +61,11 @@ rule mmnar_application_recipes:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(reading=CONFIG.mmnar.application, seed=CONFIG.seed, n_bootstrap=max(10, 2 * CONFIG.extension_replications // 5)),
+        settings=settings(
+            reading=CONFIG.mmnar.application,
+            seed=CONFIG.seed,
+            n_bootstrap=max(10, 2 * CONFIG.extension_replications // 5),
+        ),
     shell:
         RUN
 

@@ -1,6 +1,7 @@
 """One job of the workflow: its files and settings, its log, and outputs that appear whole or not at all."""
 
 import errno
+import gc
 import glob
 import json
 import os
@@ -44,6 +45,7 @@ def start_job() -> Iterator[Job]:
         sys.exit("This script is a step of the workflow. Run `snakemake --cores N TARGET` instead.")
     files, settings = map(json.loads, sys.argv[1:3])
     job = Job(files["input"], files["output"], settings)
+    gc.freeze()  # spares the collector, and the exit, a walk through every imported object
     try:
         _remove_partial_files(job)
         with _logged(Path(sys.argv[3])):
