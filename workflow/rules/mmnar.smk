@@ -1,4 +1,4 @@
-"""Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression"."""
+# Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
 
 from latentecon.replication.mmnar.plan import heatmap_designs
 
@@ -101,7 +101,9 @@ rule mmnar_application:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(application=CONFIG.mmnar.application, estimator=CONFIG.mmnar.estimator, seed=CONFIG.seed),
+        settings=settings(
+            application=CONFIG.mmnar.application, estimator=CONFIG.mmnar.estimator, seed=CONFIG.seed
+        ),
     shell:
         RUN
 
@@ -173,7 +175,12 @@ rule mmnar_application_readings:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(application=CONFIG.mmnar.application, estimator=CONFIG.mmnar.estimator, seed=CONFIG.seed, n_bootstrap=CONFIG.evidence_replications),
+        settings=settings(
+            application=CONFIG.mmnar.application,
+            estimator=CONFIG.mmnar.estimator,
+            seed=CONFIG.seed,
+            n_bootstrap=CONFIG.evidence_replications,
+        ),
     shell:
         RUN
 
@@ -230,6 +237,8 @@ rule mmnar_score:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(simulation=CONFIG.mmnar.simulation, loss=CONFIG.mmnar.loss, application=CONFIG.mmnar.application),
+        settings=settings(
+            simulation=CONFIG.mmnar.simulation, loss=CONFIG.mmnar.loss, application=CONFIG.mmnar.application
+        ),
     shell:
         RUN

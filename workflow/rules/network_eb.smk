@@ -1,4 +1,4 @@
-"""Xu, "ML-Assisted Empirical Bayes Estimation for Regression on Network Data"."""
+# Xu, "ML-Assisted Empirical Bayes Estimation for Regression on Network Data".
 
 from latentecon.replication.network_eb.plan import block_models
 
@@ -48,7 +48,11 @@ rule network_eb_networks:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(block_models=block_models(CONFIG.network_eb.clustering), simulation=CONFIG.network_eb.simulation, seed=CONFIG.seed),
+        settings=settings(
+            block_models=block_models(CONFIG.network_eb.clustering),
+            simulation=CONFIG.network_eb.simulation,
+            seed=CONFIG.seed,
+        ),
     shell:
         RUN
 

@@ -1,4 +1,4 @@
-"""Chang, Chen, Huang and Liao, "Post Empirical Bayes Regression"."""
+# Chang, Chen, Huang and Liao, "Post Empirical Bayes Regression".
 
 from latentecon.replication.post_eb.plan import prior_designs
 
@@ -17,7 +17,11 @@ rule post_eb_figure_log:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(sizes=CONFIG.post_eb.sizes, truth=CONFIG.post_eb.log.beta, title="The proposed and the naive estimator in the log model"),
+        settings=settings(
+            sizes=CONFIG.post_eb.sizes,
+            truth=CONFIG.post_eb.log.beta,
+            title="The proposed and the naive estimator in the log model",
+        ),
     shell:
         RUN
 
@@ -34,7 +38,11 @@ rule post_eb_figure_logit:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(sizes=CONFIG.post_eb.sizes, truth=CONFIG.post_eb.logit.beta, title="The proposed and the naive estimator in the logit model"),
+        settings=settings(
+            sizes=CONFIG.post_eb.sizes,
+            truth=CONFIG.post_eb.logit.beta,
+            title="The proposed and the naive estimator in the logit model",
+        ),
     shell:
         RUN
 
@@ -50,7 +58,11 @@ rule post_eb_priors:
         ENVIRONMENT
     params:
         job=job,
-        settings=settings(designs=list(prior_designs(CONFIG.post_eb.nonparametric).values()), n=CONFIG.post_eb.sizes[-1], seed=CONFIG.seed),
+        settings=settings(
+            designs=list(prior_designs(CONFIG.post_eb.nonparametric).values()),
+            n=CONFIG.post_eb.sizes[-1],
+            seed=CONFIG.seed,
+        ),
     shell:
         RUN
 
