@@ -110,3 +110,17 @@ def test_extensions_join_the_report(project):
     page = (project.results / "report.html").read_text(encoding="utf-8")
     assert all(target in page for target in targets)
     assert "post_eb_extension_joint" not in page
+
+
+def test_the_readings_as_printed_run_and_show_their_failures(clean):
+    readings = {
+        "network_eb": {"application": {"noise_variance": 1}},
+        "mmnar": {"simulation": {"scaling": "none", "pure_nodes": [30], "interactions": [[0.25, 0.01]]}},
+        "post_eb": {"sizes": [100], "nonparametric": {"measurement_mean": "zero"}},
+    }
+    clean.run("network_eb_table4", "mmnar_table1", "post_eb_table_nonparametric", **readings)
+    variances = pd.read_csv(clean.results / "network_eb/table4.csv").query("parameter == 'variance'")
+    assert (variances["value"] == 0).all()
+    assert (pd.read_csv(clean.results / "mmnar/table1.csv")["failed"] == 10).all()
+    errors = pd.read_csv(clean.results / "post_eb/table_nonparametric.csv", index_col="cell")["value"]
+    assert errors["collinear Uniform n=100"] >= 5

@@ -1,5 +1,7 @@
 """The three tables of Section 5.2."""
 
+import math
+
 import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
@@ -60,4 +62,6 @@ def _outliers(rows: pd.DataFrame, sizes: list[int]) -> str:
         for n in sizes
         for k in range(3)
     ]
+    if any(map(math.isnan, rest)):
+        return " In some cells every fit is nearly collinear."
     return f" Without the {count} nearly collinear fits, the largest entry would be {max(rest):.2f}."
