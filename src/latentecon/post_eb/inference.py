@@ -13,8 +13,8 @@ from latentecon.progress import track
 
 # Moving the weights this far along a unit vector moves no estimate by over a tenth of its error.
 WEIGHT_STEP = 0.1
-# The NPMLE's bias falls about as the cube root of n, and resampling doubles the noise, so the draws
-# show only 2^(1/3) - 1 of it. That share was measured on the paper's designs.
+# The NPMLE's bias grows more slowly than the noise, so resampling adds only a part of it again.
+# On the paper's designs that part is a fifth to a quarter.
 SHARE_OF_BIAS_SEEN = 0.25
 
 
