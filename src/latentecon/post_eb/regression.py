@@ -51,7 +51,7 @@ class AdditiveRegression:
     ) -> None:
         self.features = features
         self.counts = np.bincount(unit, minlength=n_units).astype(np.float64)
-        self._unit, self._values, self._controls = unit, values[:, None], controls
+        self._values, self._controls = values[:, None], controls
         self._effects = FixedEffects.build(unit, controls, n_units)
         self._means = unit_means(unit, self._values, n_units)
         self._unit_level = self._effects.means @ self._effects.absorbed
@@ -65,8 +65,7 @@ class AdditiveRegression:
     ) -> RegressionFit:
         """Regress on n x K `regressors`, correcting for their error covariances `noise` if given."""
         effects, k = self._effects, regressors.shape[1]
-        within = effects.slopes(self._values, weights)
-        target = (self._means - effects.means @ within)[:, 0]
+        within, target = self._within_step(weights)
         design = np.hstack([regressors, self._unit_level])
         weighted = design * (weights * self.counts)[:, None]
         gram = weighted.T @ design
@@ -84,14 +83,18 @@ class AdditiveRegression:
 
     def unit_outcomes(self, weights: Floats) -> UnitOutcomes:
         """Average each unit's outcomes, net of the controls that vary within units."""
-        within = self._effects.slopes(self._values, weights)
-        means = (self._means - self._effects.means @ within)[:, 0]
-        residuals = (self._values - self._controls @ within)[:, 0] - means[self._unit]
+        within, means = self._within_step(weights)
+        residuals = (self._values - self._controls @ within)[:, 0] - means[self._effects.unit]
         freedom = weights @ np.maximum(self.counts - 1, 0) - self._effects.rank
-        variance = weights[self._unit] @ residuals**2 / freedom if freedom > 0 else 0.0
+        variance = weights[self._effects.unit] @ residuals**2 / freedom if freedom > 0 else 0.0
         return UnitOutcomes(
             means, self.counts, self._unit_level, float(variance), partial(self._params, within)
         )
+
+    def _within_step(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The fixed-effects slopes, and each unit's mean outcome net of them."""
+        within = self._effects.slopes(self._values, weights)
+        return within, (self._means - self._effects.means @ within)[:, 0]
 
     def _params(self, within: Floats, between: Floats) -> Floats:
         k = len(between) - self._unit_level.shape[1]

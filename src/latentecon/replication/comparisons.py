@@ -6,8 +6,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from latentecon.replication.exhibits.kinds import DataKind
+
+if TYPE_CHECKING:
+    from latentecon.replication.summaries import Estimate
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,32 @@ class Comparison:
     paper_settings: bool = True
     note: str = ""
     part: str = ""
+
+
+def simulated(
+    exhibit: str,
+    cell: str,
+    estimate: "Estimate",
+    note: str,
+    *,
+    calibrated: bool = True,
+    comparable: bool = True,
+    paper_settings: bool = True,
+) -> Comparison:
+    """A Monte Carlo result, with any failed replications counted in its note."""
+    if estimate.failed:
+        note += f" {estimate.failed} of {estimate.replications} replications failed."
+    return Comparison(
+        exhibit,
+        cell,
+        estimate.value,
+        "simulation",
+        estimate.mc_se,
+        calibrated,
+        comparable,
+        paper_settings,
+        note,
+    )
 
 
 def read_printed(path: Path) -> dict[tuple[str, str], str]:

@@ -41,3 +41,8 @@ class Design:
             (first, min(first + size - 1, self.replications))
             for first in range(1, self.replications + 1, size)
         ]
+
+
+def share(replications: int, fraction: float) -> int:
+    """The replications of a costly design; two are the fewest that give a standard error."""
+    return max(2, round(fraction * replications))

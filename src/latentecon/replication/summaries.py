@@ -1,8 +1,9 @@
 """Summaries of replications, each with its Monte Carlo standard error. NaN marks a failed replication."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,18 @@ class Estimate:
     mc_se: float
     replications: int
     failed: int
+
+
+def by_design(rows: "pd.DataFrame") -> Iterator[tuple[dict[str, Any], "pd.DataFrame"]]:
+    """Each design's scalar settings and its rows, in the order of the plan."""
+    for _, own in rows.groupby("design", sort=False):
+        yield own.iloc[0].to_dict(), own
+
+
+def columns_of(rows: "pd.DataFrame", what: str) -> "pd.DataFrame":
+    """The columns named "what|where", under the names "where"."""
+    chosen = [name for name in rows.columns if name.startswith(f"{what}|")]
+    return rows[chosen].rename(columns=lambda name: name.partition("|")[2])
 
 
 def column(rows: "pd.DataFrame", name: str) -> Floats:

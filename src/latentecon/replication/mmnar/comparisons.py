@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison
+from latentecon.replication.comparisons import Comparison, simulated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.mmnar.cells import cell_name
 from latentecon.replication.mmnar.evidence_application import Fits, fragility
-from latentecon.replication.mmnar.losses import by_design, mean_loss
+from latentecon.replication.mmnar.losses import mean_loss
 from latentecon.replication.mmnar.printed import correlations, in_papers_order, statistics
+from latentecon.replication.summaries import by_design
 
 Settings = dict[str, Any]
 
@@ -29,18 +30,13 @@ def recovery_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) ->
     for design, own in by_design(rows):
         for n_periods in simulation["periods"]:
             estimate = mean_loss(own, f"loss_{n_periods}", per_group=loss == "per_group")
-            failures = f" {estimate.failed} of {estimate.replications} replications failed." * bool(
-                estimate.failed
-            )
-            yield Comparison(
+            yield simulated(
                 "table1",
                 cell_name(design, n_periods),
-                estimate.value,
-                "simulation",
-                estimate.mc_se,
+                estimate,
+                TABLE1_NOTE,
                 calibrated=simulation["scaling"] == "degree",
                 paper_settings=all(simulation[name] == value for name, value in STATED_DESIGN.items()),
-                note=TABLE1_NOTE + failures,
             )
 
 

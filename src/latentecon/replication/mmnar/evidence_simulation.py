@@ -5,14 +5,9 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import GROUPS, PERSISTENCE_ROW, PERSISTENCES, SEARCHES
-from latentecon.replication.summaries import mean
+from latentecon.replication.summaries import columns_of, mean
 
 Printed = dict[tuple[str, str], str]
-
-
-def _columns(rows: pd.DataFrame, what: str) -> pd.DataFrame:
-    """The replications of one quantity, with a column for each design or cell."""
-    return rows.filter(like=f"{what}|").rename(columns=lambda name: name.partition("|")[2])
 
 
 def _gaps(losses: pd.DataFrame, printed: Printed) -> pd.Series:
@@ -20,12 +15,12 @@ def _gaps(losses: pd.DataFrame, printed: Printed) -> pd.Series:
 
 
 def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
-    radii = {reading: _columns(rows, f"radius {reading}") for reading in ("as printed", "as used")}
+    radii = {reading: columns_of(rows, f"radius {reading}") for reading in ("as printed", "as used")}
     radius_rows: list[list[Entry]] = [
         [name, *(Value(f"radius {r} {name}", mean(radii[r][name]), 2, show_se=True) for r in radii)]
         for name in radii["as used"].columns
     ]
-    losses = {value: _columns(rows, f"persistence {value}") / len(GROUPS) for value in PERSISTENCES}
+    losses = {value: columns_of(rows, f"persistence {value}") / len(GROUPS) for value in PERSISTENCES}
     gaps = {value: float(_gaps(own, printed).mean()) for value, own in losses.items()}
     cells = losses[PERSISTENCES[0]].columns
     loss_rows: list[list[Entry]] = [
@@ -61,11 +56,11 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
 
 
 def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
-    guesses = _columns(rows, "guess").mean()
+    guesses = columns_of(rows, "guess").mean()
     body: list[list[Entry]] = []
     mean_gaps, beaten = {}, {}
     for search in SEARCHES:
-        losses = _columns(rows, search)
+        losses = columns_of(rows, search)
         beaten[search] = int(
             sum(loss > guesses[cell.rpartition(" ")[0]] for cell, loss in losses.mean().items())
         )

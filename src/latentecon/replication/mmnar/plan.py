@@ -3,7 +3,7 @@
 from typing import Any
 
 from latentecon.replication.mmnar.config import N_GROUPS, Config, Estimator, Simulation
-from latentecon.replication.plan import Counts, Design
+from latentecon.replication.plan import Counts, Design, share
 
 # Each changes one thing about a design with N = 120, K = 3, N0 = 60 and B = 0.5/0.01.
 OTHER_DESIGNS: dict[str, dict[str, Any]] = {
@@ -23,9 +23,6 @@ OTHER_DESIGNS: dict[str, dict[str, Any]] = {
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     # Evidence and extensions are about the paper's designs, so the config does not reach them.
     papers = grid(Simulation(), Estimator())
-
-    def share(count: int, fraction: float) -> int:
-        return max(2, round(fraction * count))
 
     return {
         "recovery": _named(grid(config.simulation, config.estimator), counts.replications),

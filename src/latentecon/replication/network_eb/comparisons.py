@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison
+from latentecon.replication.comparisons import Comparison, simulated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.network_eb.names import block_model_name, specification_name
-from latentecon.replication.summaries import Estimate, column, mean, median, standard_deviation
+from latentecon.replication.summaries import by_design, column, mean, median, standard_deviation
 
 Settings = dict[str, Any]
 
@@ -37,36 +37,24 @@ NOTES = {
 }
 
 
-def _simulated(exhibit: str, cell: str, estimate: Estimate, note: str, stated: bool = True) -> Comparison:
-    failures = f" {estimate.failed} of {estimate.replications} replications failed." * bool(estimate.failed)
-    return Comparison(
-        exhibit,
-        cell,
-        estimate.value,
-        "simulation",
-        estimate.mc_se,
-        True,
-        paper_settings=stated,
-        note=note + failures,
-    )
-
-
 def clustering_comparisons(rows: pd.DataFrame) -> Iterator[Comparison]:
-    for _, own in rows.groupby("design", sort=False):
-        cell = block_model_name(own.iloc[0].to_dict())
-        yield _simulated("table1", cell, mean(column(own, "precision")), NOTES["table1"])
+    for design, own in by_design(rows):
+        cell = block_model_name(design)
+        yield simulated("table1", cell, mean(column(own, "precision")), NOTES["table1"])
 
 
 def effects_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) -> Iterator[Comparison]:
     stated = all(simulation[name] == value for name, value in STATED_DESIGN.items())
     for name in ("mu1", "mu2", "mu3"):
         for label, summary in (("mean", mean), ("sd", standard_deviation)):
-            yield _simulated("table2", f"{name} {label}", summary(column(rows, name)), NOTES["mu"], stated)
+            yield simulated(
+                "table2", f"{name} {label}", summary(column(rows, name)), NOTES["mu"], paper_settings=stated
+            )
     for name in ("EB", "OLS"):
         for summary in (mean, median):
             estimate = summary(column(rows, f"{name} {loss}"))
             note = NOTES["loss"] + NOTES.get(name, "")
-            yield _simulated("table2", f"{name} {summary.__name__}", estimate, note, stated)
+            yield simulated("table2", f"{name} {summary.__name__}", estimate, note, paper_settings=stated)
 
 
 def application_comparisons(fit: Settings, data: DataKind) -> Iterator[Comparison]:

@@ -4,15 +4,11 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import Printed
-from latentecon.replication.summaries import mean
-
-
-def _readings(rows: pd.DataFrame, what: str) -> list[str]:
-    return [name.partition("|")[2] for name in rows.columns if name.startswith(f"{what}|")]
+from latentecon.replication.summaries import columns_of, mean
 
 
 def size_table(rows: pd.DataFrame) -> Table:
-    sizes = _readings(rows, "correct")
+    sizes = columns_of(rows, "correct").columns
     labels = {"correct": "Nodes in the right group (%)", "chosen": "Bethe Hessian chooses K = 3 (%)"}
     body: list[list[Entry]] = [
         [label, *(Value(f"{what} N={n}", mean(rows[f"{what}|{n}"]), 1, show_se=True) for n in sizes)]
@@ -32,7 +28,7 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
     columns = [f"{name} {loss}" for loss in ("rmse", "as_printed") for name in ("EB", "OLS")]
     body: list[list[Entry]] = [
         [label, *(Value(f"{label}: {c}", mean(rows[f"{c}|{label}"]), show_se=True) for c in columns)]
-        for label in _readings(rows, "EB rmse")
+        for label in columns_of(rows, "EB rmse").columns
     ]
     body.append(["True prior, not estimated", Value("true prior", mean(rows["true prior"]), show_se=True)])
     theirs = [printed["table2", f"{name} mean"] for name in ("EB", "OLS")]

@@ -17,9 +17,13 @@ def model_figure() -> Figure:
         graph.node("a", (7.1, 4.2), "$A_i$", observed=True)
         graph.node("network", (9.3, 4.2), r"$\Lambda$")
         graph.node("y", (4.95, 2.2), "$Y_i$", observed=True)
-        for name, place, label in (("x", 3.0, "$X$"), ("beta", 4.3, r"$\beta$")):
-            graph.node(name, (place, 0.5), label)
-        for name, place, label in (("mu", 5.6, r"$\mu$"), ("sigma", 6.9, r"$\sigma$")):
+        below = (
+            ("x", 3.0, "$X$"),
+            ("beta", 4.3, r"$\beta$"),
+            ("mu", 5.6, r"$\mu$"),
+            ("sigma", 6.9, r"$\sigma$"),
+        )
+        for name, place, label in below:
             graph.node(name, (place, 0.5), label)
         for source, target in (("lambda", "alpha"), ("alpha", "z"), ("z", "a"), ("network", "a")):
             graph.arrow(source, target)

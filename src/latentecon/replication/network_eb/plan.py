@@ -3,7 +3,7 @@
 from typing import Any
 
 from latentecon.replication.network_eb.config import Clustering, Config, Simulation
-from latentecon.replication.plan import Counts, Design
+from latentecon.replication.plan import Counts, Design, share
 
 READINGS: dict[str, dict[str, Any]] = {
     "As used": {},
@@ -27,7 +27,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
             for design in block_models(config.clustering)
         ],
         "effects": [Design("paper", counts.replications, config.simulation.model_dump())],
-        "readings": [Design("all", max(2, round(0.6 * counts.evidence)), readings)],
+        "readings": [Design("all", share(counts.evidence, 0.6), readings)],
         "extension_slopes": [
             Design(f"loading{loading}", counts.extensions, papers | {"loading": loading})
             for loading in (0.0, 1.0)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.names import block_model_name
-from latentecon.replication.summaries import column, mean, median, standard_deviation
+from latentecon.replication.summaries import by_design, column, mean, median, standard_deviation
 
 LOSSES = {
     "rmse": "Root mean squared error of the effects",
@@ -18,12 +18,12 @@ LOSSES = {
 def clustering_table(rows: pd.DataFrame) -> Table:
     values = [
         Value(
-            block_model_name(own.iloc[0].to_dict()),
+            block_model_name(design),
             mean(column(own, "precision")),
             2,
-            labels=own.iloc[0][["within", "between"]].to_dict(),
+            labels={name: design[name] for name in ("within", "between")},
         )
-        for _, own in rows.groupby("design", sort=False)
+        for design, own in by_design(rows)
     ]
     header: list[Entry] = ["Link probability, within/between", *(value.cell[2:] for value in values)]
     perfect = int((column(rows, "precision") == 100).sum())

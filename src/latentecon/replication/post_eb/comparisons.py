@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison
+from latentecon.replication.comparisons import Comparison, simulated
 from latentecon.replication.post_eb.errors import by_prior, cell_name, squared_error
 from latentecon.replication.post_eb.true_priors import Settings, described
 
@@ -18,17 +18,12 @@ def nonparametric_comparisons(
 ) -> Iterator[Comparison]:
     for (prior, own), k, n in product(by_prior(rows).items(), range(3), sizes):
         estimate = squared_error(own, k, n)
-        failures = f" {estimate.failed} of {estimate.replications} replications failed." * bool(
-            estimate.failed
-        )
-        yield Comparison(
+        yield simulated(
             "table_nonparametric",
             cell_name(k, prior, n),
-            estimate.value,
-            "simulation",
-            estimate.mc_se,
+            estimate,
+            f"The paper does not define this prior. {described(settings | {'prior': prior})}",
             calibrated=prior != "Skewed",
             comparable=prior != "Skewed",
             paper_settings=all(settings[name] == value for name, value in STATED_DESIGN.items()),
-            note=f"The paper does not define this prior. {described(settings | {'prior': prior})}{failures}",
         )

@@ -5,12 +5,12 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
 from latentecon.replication.post_eb.errors import cell_name
-from latentecon.replication.summaries import mean, standard_deviation
+from latentecon.replication.summaries import columns_of, mean, standard_deviation
 
 
 def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Table:
     n = rows["n"].iloc[0]
-    labels = [name.partition("|")[2] for name in rows.columns if name.startswith("collinear|")]
+    labels = columns_of(rows, "collinear").columns
     body: list[list[Entry]] = []
     nearest = []
     for prior in ("Uniform", "Bimodal"):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from latentecon.replication.plan import Counts, Design
+from latentecon.replication.plan import Counts, Design, share
 from latentecon.replication.post_eb.config import Config, LogitModel, LogModel, Nonparametric
 
 # The settings that belong to one prior alone.
@@ -10,9 +10,6 @@ SHAPES = {"Bimodal": {"bimodal_mode", "bimodal_sd"}, "Skewed": set(), "Uniform":
 
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
-    def share(count: int, fraction: float) -> int:
-        return max(2, round(fraction * count))
-
     sizes = {"sizes": config.sizes}
     # Evidence and extensions are about the paper's designs, so the config does not reach them.
     papers = prior_designs(Nonparametric())

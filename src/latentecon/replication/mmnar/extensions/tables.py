@@ -5,8 +5,8 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import cell_name, row_name
-from latentecon.replication.mmnar.losses import by_design, periods_of
-from latentecon.replication.summaries import column, mean
+from latentecon.replication.mmnar.losses import periods_of
+from latentecon.replication.summaries import by_design, column, mean
 
 RECIPES = {
     "paper": "The paper's",

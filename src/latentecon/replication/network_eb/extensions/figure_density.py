@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from latentecon.plotting import LINES, MARKERS, styled_figure
+from latentecon.replication.summaries import columns_of
 
 LABELS = {"OLS": "Least squares", "EB": "Empirical Bayes", "EB, true groups": "Empirical Bayes, true groups"}
 
 
 def _errors(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    columns = [column for column in rows.columns if column.startswith(f"{name}|")]
-    return rows[columns].rename(columns=lambda column: int(column.partition("|")[2]))
+    return columns_of(rows, name).rename(columns=int)
 
 
 def density_figure(rows: pd.DataFrame) -> Figure:

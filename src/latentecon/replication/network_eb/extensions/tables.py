@@ -3,7 +3,7 @@
 import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
-from latentecon.replication.summaries import column, mean
+from latentecon.replication.summaries import column, columns_of, mean
 
 
 def _value(rows: pd.DataFrame, cell: str, name: str, digits: int) -> Value:
@@ -75,7 +75,7 @@ def intervals_table(rows: pd.DataFrame) -> Table:
 
 
 def merging_table(rows: pd.DataFrame) -> Table:
-    sizes = [name.partition("|")[2] for name in rows.columns if name.startswith("network|")]
+    sizes = columns_of(rows, "network").columns
     methods = {
         "network": "Network groups, by spectral clustering",
         "algorithm": "Types, by Algorithm 2",
