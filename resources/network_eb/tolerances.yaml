@@ -1,17 +1,18 @@
 - exhibit: table2
-  cells: "[EO]*"
-  label: the errors
-  relative: 0.05
+  cells: EB *
+  label: the error of empirical Bayes
+  relative: 0.0387
   reason: >-
-    The paper does not name its optimiser or its variant of spectral clustering, and its formula for the loss
-    does not give its own numbers. An error within a twentieth of the printed one is close.
+    The paper does not say whether the effects are drawn anew in each replication. If they are drawn once, this error
+    follows their spread in that draw, whose relative standard deviation is 1 / √(2 × 3000). Three of those are close.
+    The error of least squares does not depend on the effects, and has no tolerance.
 - exhibit: table2
   cells: mu* mean
   label: the group means
-  absolute: 0.01
+  absolute: 0.0095
   reason: >-
-    The printed means lie up to 0.005 from the true ones, several times their own Monte Carlo error. A mean within
-    a fiftieth of the distance between two groups is close.
+    If the effects are drawn once, the estimates centre on that draw's group mean, whose standard deviation is
+    √(0.01 / 1000). Three of those are close.
 - exhibit: table4
   cells: mean *
   label: the means

@@ -1,0 +1,48 @@
+- key: periods
+  exhibit: table1
+  claim: In every design the error declines as T grows.
+  measure: >-
+    The share of designs in which the loss falls from the first T to the last, and rises at no step, each by over two
+    Monte Carlo standard errors
+  at_least: 1
+- key: separation
+  exhibit: table1
+  claim: The design 0.50/0.01 typically beats 0.25/0.05, with 0.25/0.01 between them.
+  measure: The share of the pairs of N0 and T at which the mean losses are in that order
+  above: 0.5
+- key: pure_nodes
+  exhibit: table1
+  claim: At moderate and large T, more pure nodes tend to lower the error.
+  measure: The share of the steps up in N0 that lower the mean loss, at T of 3000 or more
+  above: 0.5
+- key: pure_nodes_short
+  exhibit: table1
+  claim: That ordering is less regular when T is small.
+  measure: The same share at T below 3000, less the share at 3000 or more
+  below: 0
+- key: stable
+  exhibit: text
+  claim: The estimated VAR is stable.
+  measure: The spectral radius of its coefficient matrix
+  below: 1
+- key: mixed
+  exhibit: table2
+  claim: Mixed exposure, and not exclusive assignment, dominates among the firms.
+  measure: The share of firms whose largest weight is below 0.8, the paper's own line
+  above: 0.5
+  caveat: Noise also moves estimates off the corners, so this does not show that the true memberships are mixed.
+- key: pure_are_few
+  exhibit: table2
+  claim: Pure members are the exception.
+  measure: The share of firms with a weight that rounds to 1.000
+  at_most: 0.25
+- key: named_pure
+  exhibit: table2
+  claim: AFL, AXP, BRO, IVZ, KKR, MAA, BX, V, HST, FIS, SBAC and UDR are pure members.
+  measure: The share of them whose largest weight is 0.8 or more, in any group
+  above: 0.5
+- key: uneven
+  exhibit: table2
+  claim: The groups are markedly uneven in size.
+  measure: The firms in the smallest group over those in the largest, each firm counted where its weight is largest
+  at_most: 0.5

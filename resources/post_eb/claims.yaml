@@ -1,0 +1,60 @@
+- key: log_consistent
+  exhibit: figure_log
+  claim: In the log model the proposed estimator is consistent.
+  measure: >-
+    Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
+    dominant bias 1
+  at_most: 0.5
+- key: log_normal
+  exhibit: figure_log
+  claim: In the log model it is asymptotically normal.
+  measure: The correlation of its quantiles with a normal's at n = 2000, for the worse coefficient
+  at_least: 0.99
+- key: log_naive
+  exhibit: figure_log
+  claim: In the log model the naive estimator is biased.
+  measure: The size of its slope's bias at n = 2000, in standard deviations of the estimate
+  at_least: 1
+- key: logit_consistent
+  exhibit: figure_logit
+  claim: In the logit model the proposed estimator is consistent.
+  measure: >-
+    Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
+    dominant bias 1
+  at_most: 0.5
+- key: logit_normal
+  exhibit: figure_logit
+  claim: In the logit model it is asymptotically normal.
+  measure: The correlation of its quantiles with a normal's at n = 2000, for the worse coefficient
+  at_least: 0.99
+- key: logit_naive
+  exhibit: figure_logit
+  claim: In the logit model the naive estimator is biased.
+  measure: The size of its slope's bias at n = 2000, in standard deviations of the estimate
+  at_least: 1
+- key: npmle_consistent
+  exhibit: table_nonparametric
+  claim: With a nonparametric prior the coefficients are consistent.
+  measure: The median squared error at n = 2000 over that at n = 500, for the worst coefficient and prior
+  below: 1
+- key: misspecified
+  exhibit: figure_misspecified
+  claim: A misspecified parametric prior can lead to bias.
+  measure: The largest bias under a normal prior at n = 2000, in standard deviations of the estimate
+  at_least: 1
+- key: linear
+  exhibit: text
+  claim: In a linear model, least squares on the posterior means is consistent (Proposition 1).
+  measure: The size of the slope's bias at n = 1000, in Monte Carlo standard errors, shrinking as Lemma 1 does
+  at_most: 3
+- key: probit
+  exhibit: text
+  claim: In a normal probit model the posterior mean can stand in for theta (the footnote to Section 2.1).
+  measure: The size of the naive slope's bias at n = 1000, in Monte Carlo standard errors
+  at_most: 3
+- key: sandwich
+  exhibit: text
+  claim: The feasible estimator has the variance of the one that knows the prior (Proposition 5).
+  measure: That standard error over the slope's actual standard deviation, in the log model at n = 1000
+  at_least: 0.8
+  at_most: 1.25
