@@ -8,7 +8,7 @@ def compile_tables(tables, folder):
     """Run pdflatex on the LaTeX of some tables, and fail if it stops or one is too tall for its page."""
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
     body = "\n\\clearpage\n".join(tables)
     (folder / "tables.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n", encoding="utf-8")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape", "tables.tex"]

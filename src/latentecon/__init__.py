@@ -4,16 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from latentecon.comparison import compare
     from latentecon.errors import InputError
     from latentecon.mmnar import MMNAR, log_volatility, mixed_score
     from latentecon.network_eb import NetworkEB
     from latentecon.post_eb import PostEB, npmle
 
 __version__ = "0.1.0"
-__all__ = ["MMNAR", "InputError", "NetworkEB", "PostEB", "log_volatility", "mixed_score", "npmle"]
+__all__ = ["MMNAR", "InputError", "NetworkEB", "PostEB", "compare", "log_volatility", "mixed_score", "npmle"]
 
 # Loaded on first use, so that `latentecon --help` and each job import only what they need.
 _HOMES = {
+    "compare": "comparison",
     "InputError": "errors",
     "MMNAR": "mmnar",
     "log_volatility": "mmnar",

@@ -1,53 +1,9 @@
 """A table as a LaTeX float. It needs the packages booktabs and graphicx."""
 
-import unicodedata
 from collections.abc import Sequence
 
+from latentecon.latex import escape
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, plain_text, span
-
-_GREEK = (
-    "α alpha β beta γ gamma δ delta ε varepsilon η eta θ theta λ lambda μ mu π pi ρ rho σ sigma τ tau "
-    "φ phi χ chi Δ Delta Θ Theta Λ Lambda Π Pi Σ Sigma Φ Phi ≤ leq ≥ geq ≈ approx ≠ neq × times ± pm "
-    "→ rightarrow ∞ infty · cdot √ surd ∈ in ℓ ell"
-)
-_ESCAPES = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"${character}$" for character in "<>|"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # each means something after \\
-    **{symbol: f"$\\{name}$" for symbol, name in zip(_GREEK.split()[::2], _GREEK.split()[1::2], strict=True)},
-    **{symbol: f"$_{digit}$" for digit, symbol in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{symbol: f"$^{digit}$" for digit, symbol in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': "''",
-    "−": "$-$",
-    "–": "--",
-    "—": "---",
-    "‘": "`",
-    "’": "'",
-    "“": "``",
-    "”": "''",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-}
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u0327": "c"}
-
-
-def escape(text: str) -> str:
-    """ASCII LaTeX that prints `text`. A character that plain LaTeX lacks appears as its code point."""
-    return "".join(map(_escape_character, " ".join(unicodedata.normalize("NFC", text).split())))
-
-
-def _escape_character(character: str) -> str:
-    if character in _ESCAPES:
-        return _ESCAPES[character]
-    if character.isascii() and character.isprintable():
-        return character
-    parts = unicodedata.normalize("NFD", character)
-    if parts[0].isascii() and parts[1:] in _ACCENTS:
-        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
-    return f"(U+{ord(character):04X})"
 
 
 def to_latex(table: Table) -> str:

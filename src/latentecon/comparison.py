@@ -1,0 +1,127 @@
+"""Several fits side by side, in one regression table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from latentecon.display import DIGITS, Display, Displayed, cell, checked_digits
+from latentecon.errors import InputError
+from latentecon.grid import Grid, Numeral
+
+STAR_LEVELS = (0.1, 0.05, 0.01)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Displayed):
+    """What `compare` returns. Each table has a column for each fit, and NaN where a fit lacks the row."""
+
+    params: pd.DataFrame
+    std_errors: pd.DataFrame
+    pvalues: pd.DataFrame
+    statistics: pd.DataFrame
+    stars: bool
+    digits: int
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def to_latex(
+        self, *, caption: str | None = None, label: str | None = None, digits: int | None = None
+    ) -> str:
+        """The table in booktabs. `caption` is plain text, and `digits` overrides that of `compare`."""
+        digits = self.digits if digits is None else checked_digits(digits)
+        return self._display(digits).latex(digits, caption, label)
+
+    def _display(self, digits: int | None = None) -> Display:
+        digits = digits or self.digits
+        slopes = []
+        for term, estimates in self.params.iterrows():
+            pairs = zip(estimates, self.pvalues.loc[term], strict=True)
+            slopes.append([str(term), *(self._starred(cell(value, digits), p) for value, p in pairs)])
+            errors = [cell(error, digits) for error in self.std_errors.loc[term]]
+            slopes.append(["", *(error and Numeral(f"({error})") for error in errors)])
+        foot = [
+            [name, *(cell(value, digits) for value in row)] for name, *row in self.statistics.itertuples()
+        ]
+        levels = ", ".join(f"{'*' * k} p < {level}" for k, level in enumerate(STAR_LEVELS, 1))
+        note = "Standard errors in parentheses." + (f" {levels}." if self.stars else "")
+        grid = Grid(["", *self.params.columns], [slopes, foot])
+        return Display("Regression results", tables={"": grid}, notes=[note])
+
+    def _starred(self, estimate: str, pvalue: float) -> str:
+        stars = sum(pvalue < level for level in STAR_LEVELS) if self.stars else 0
+        return estimate and Numeral(estimate + "*" * stars)
+
+
+def compare(
+    *fits: Any,
+    names: Sequence[str] | None = None,
+    terms: Sequence[str] | Mapping[str, str] | None = None,
+    stars: bool = True,
+    digits: int = DIGITS,
+) -> Comparison:
+    """Put the slopes of several fits side by side. Print the result, or call its `to_latex()`.
+
+    Args:
+        fits: The fits, a list of them, or a dict from column heading to fit. Those of statsmodels and
+            linearmodels work too: a fit needs `params`, `std_errors` (or `bse`), `pvalues` and `nobs`.
+        names: The column headings; (1), (2), ... by default.
+        terms: The terms to show, in order, or a dict from each of them to its label. All, by default.
+        stars: Whether to mark p-values below 0.1, 0.05 and 0.01.
+        digits: Significant digits.
+    """
+    named = _named(fits, names)
+    params, errors, pvalues = (
+        pd.concat({name: _by_term(name, fit, *attributes) for name, fit in named.items()}, axis=1, sort=False)
+        for attributes in (["params"], ["std_errors", "bse"], ["pvalues"])
+    )
+    labels = _labels(terms, list(params.index))
+    params, errors, pvalues = (
+        t.reindex(list(labels)).rename(index=labels) for t in (params, errors, pvalues)
+    )
+    statistics = pd.concat({name: _statistics(fit) for name, fit in named.items()}, axis=1, sort=False)
+    return Comparison(params, errors, pvalues, statistics, stars, checked_digits(digits))
+
+
+def _named(fits: Any, names: Sequence[str] | None) -> dict[str, Any]:
+    if len(fits) == 1 and isinstance(fits[0], Mapping):
+        names, fits = list(fits[0]) if names is None else names, list(fits[0].values())
+    elif len(fits) == 1 and isinstance(fits[0], list | tuple):
+        fits = fits[0]
+    if not fits:
+        raise InputError("There is nothing to compare. Give one or more fits, as in compare(first, second).")
+    headings = [f"({k + 1})" for k in range(len(fits))] if names is None else list(map(str, names))
+    if isinstance(names, str) or not len(headings) == len(set(headings)) == len(fits):
+        raise InputError(f"names must be a list of {len(fits)} different headings, not {names!r}.")
+    return dict(zip(headings, fits, strict=True))
+
+
+def _by_term(name: str, fit: Any, *attributes: str) -> pd.Series:
+    for attribute in attributes:
+        if (values := getattr(fit, attribute, None)) is not None and getattr(values, "ndim", 0) == 1:
+            series = pd.Series(values, dtype=float).rename(index=str)
+            if series.index.has_duplicates:
+                raise InputError(f"Fit {name} has two terms of one name. Rename one of them.")
+            return series
+    raise InputError(
+        f"Fit {name}, a {type(fit).__name__}, has no `{attributes[0]}` by term. "
+        "compare takes fitted regressions, such as NetworkEB(...).fit() and PostEB.from_formula(...).fit()."
+    )
+
+
+def _labels(terms: Sequence[str] | Mapping[str, str] | None, known: list[str]) -> dict[str, str]:
+    chosen = known if terms is None else [terms] if isinstance(terms, str) else terms
+    labels = dict(chosen) if isinstance(chosen, Mapping) else {term: term for term in chosen}
+    if unknown := [term for term in labels if term not in known]:
+        raise InputError(f"No fit has the term {unknown[0]!r}. Choose from: {', '.join(known)}.")
+    if len(set(labels.values())) < len(labels):
+        raise InputError("terms gives two terms the same label. Give each its own.")
+    return labels
+
+
+def _statistics(fit: Any) -> pd.Series:
+    nobs = getattr(fit, "nobs", None)
+    own = fit._statistics() if hasattr(fit, "_statistics") else {}
+    return pd.Series({"Observations": None if nobs is None else round(nobs), **own}, dtype=object)
