@@ -4,68 +4,98 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
 from functools import cache
+from http import HTTPStatus
 from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import urlsplit
 
 import pandas as pd
-import requests
 import yfinance as yf
-from yfinance.exceptions import YFPricesMissingError, YFRateLimitError, YFTzMissingError
+from curl_cffi.requests import Response, Session
 
+from latentecon.data.download.network import YAHOO_URL, describe_failure, proxy_for
 from latentecon.errors import DownloadError
 
 COLUMNS = {"Open": "open", "High": "high", "Low": "low", "Close": "close", "Adj Close": "adj_close"}
+TIMEOUT_SECONDS = 30
+NO_BARS = "Yahoo has no bars for the symbol"
 
 
 class NoHistoryError(DownloadError):
-    """Yahoo answered that it has no such history. Asking again would not help."""
+    """Yahoo answered that it has no such history."""
 
 
-class _MirrorSession(requests.Session):
-    """Sends every request to one host, whichever of Yahoo's it was meant for."""
+class RefusedError(DownloadError):
+    """Yahoo turns this client away, whatever the symbol."""
 
-    def __init__(self, mirror: str) -> None:
-        super().__init__()
-        self._mirror = urlsplit(mirror)
 
-    def request(self, method: Any, url: Any, *args: Any, **kwargs: Any) -> requests.Response:
-        moved = urlsplit(url)._replace(scheme=self._mirror.scheme, netloc=self._mirror.netloc)
-        return super().request(method, moved.geturl(), *args, **kwargs)
+class _Session(Session):
+    """yfinance's own kind of session, which Yahoo takes for a browser. A mirror gets all of its requests."""
+
+    def __init__(self, mirror: str | None) -> None:
+        self.address, self._mirror = mirror or YAHOO_URL, mirror and urlsplit(mirror)
+        self.last_chart: Response | None = None
+        super().__init__(impersonate="chrome", proxy=proxy_for(self.address))
+
+    def request(self, method: Any, url: str, *args: Any, **kwargs: Any) -> Any:
+        if self._mirror:
+            url = urlsplit(url)._replace(scheme=self._mirror.scheme, netloc=self._mirror.netloc).geturl()
+        if "/chart/" not in url:
+            return super().request(method, url, *args, **kwargs)
+        self.last_chart = None
+        self.last_chart = super().request(method, url, *args, **kwargs)
+        return self.last_chart
 
 
 class Yahoo:
-    def __init__(self, session: requests.Session | None) -> None:
-        self._session = session
+    def __init__(self, session: _Session | None) -> None:
+        self._session = session or _Session(None)
 
     def bars(self, symbol: str, first: date, last: date) -> pd.DataFrame:
         """Bars from `first` to `last`, both included, with a date and the prices in COLUMNS."""
         ticker = yf.Ticker(symbol, session=self._session)
         # yfinance remembers even a failed reply, and would hand it to the next try.
         ticker._data.cache_get.cache_clear()
+        self._session.last_chart = None
+        # yfinance's `end` is exclusive, and `auto_adjust` would remove the adjusted close.
+        end = last + timedelta(days=1)
         try:
-            # yfinance's `end` is exclusive, and `auto_adjust` would remove the adjusted close.
             history = ticker.history(
-                start=first, end=last + timedelta(days=1), auto_adjust=False, actions=False
+                start=first, end=end, auto_adjust=False, actions=False, timeout=TIMEOUT_SECONDS
             )
-        except YFRateLimitError as error:
-            raise DownloadError("Yahoo is limiting the rate of requests") from error
-        except YFTzMissingError as error:
-            raise NoHistoryError("Yahoo does not know the symbol") from error
-        except YFPricesMissingError as error:
-            if reason := getattr(error, "yahoo_reason", None):
-                raise _from_reason(reason) from error
-            raise DownloadError("Yahoo returned nothing") from error
         except Exception as error:  # yfinance passes on whatever its transport or parser raises
-            if getattr(getattr(error, "response", None), "status_code", None) == requests.codes.not_found:
-                raise NoHistoryError("Yahoo does not know the symbol") from error
-            raise DownloadError(f"the request to Yahoo failed ({type(error).__name__}: {error})") from error
+            if (reply := self._session.last_chart) is not None:
+                raise _meaning(reply) from error
+            cause = describe_failure(error, self._session.address)
+            raise DownloadError(f"the request to Yahoo failed ({cause})") from error
+        if history.empty:
+            raise NoHistoryError(NO_BARS)
         return tidy_history(history)
 
 
-def _from_reason(reason: str) -> DownloadError:
-    final = any(words in reason.lower() for words in ("delisted", "doesn't exist"))
-    return (NoHistoryError if final else DownloadError)(f"Yahoo says: {reason}")
+def _meaning(reply: Response) -> DownloadError:
+    """Of a reply that gave no bars. yfinance's exceptions do not tell a dead symbol from a blocked client."""
+    status = reply.status_code
+    if status == HTTPStatus.TOO_MANY_REQUESTS:
+        return RefusedError("Yahoo is limiting the rate of requests")
+    if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+        return RefusedError(f"Yahoo, or a firewall on the way, blocks this client (HTTP {status})")
+    try:
+        chart = reply.json()["chart"]
+        reason, results = (chart.get("error") or {}).get("description"), chart.get("result")
+        without_bars = bool(results) and "meta" in results[0] and not results[0].get("timestamp")
+    except (ValueError, LookupError, TypeError, AttributeError):
+        reason, results, without_bars = None, "unreadable", False
+    if status in (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND):
+        return NoHistoryError(f"Yahoo says: {reason or f'HTTP {status}'}")
+    if status != HTTPStatus.OK:
+        return DownloadError(f"Yahoo answered HTTP {status}")
+    if reason:
+        final = any(words in reason.lower() for words in ("delisted", "doesn't exist"))
+        return (NoHistoryError if final else DownloadError)(f"Yahoo says: {reason}")
+    if without_bars:
+        return NoHistoryError(NO_BARS)
+    return DownloadError("Yahoo's reply cannot be read as prices" if results else "Yahoo returned nothing")
 
 
 def tidy_history(history: pd.DataFrame) -> pd.DataFrame:
@@ -92,6 +122,6 @@ def connect(mirror: str | None = None) -> Iterator[Yahoo]:
     hidden = yf.config.debug.hide_exceptions
     yf.config.debug.hide_exceptions = False
     try:
-        yield Yahoo(_MirrorSession(mirror) if mirror else None)
+        yield Yahoo(_Session(mirror))
     finally:
         yf.config.debug.hide_exceptions = hidden

@@ -1,16 +1,16 @@
 """Decide where a data set comes from. Runs while the workflow is parsed, so it imports little."""
 
 import os
-import threading
 from pathlib import Path
 
 from latentecon.data.download.files import is_offline
+from latentecon.data.download.network import PROBE_SECONDS as PROBE_SECONDS
+from latentecon.data.download.network import YAHOO_URL as YAHOO_URL
+from latentecon.data.download.network import is_reachable
 from latentecon.errors import InputError
 from latentecon.replication.config import DataSet
 
 FILE_NAMES = {"democracy": "5yearpanel.dta", "prices": "prices.csv.gz"}
-YAHOO_URL = "https://query2.finance.yahoo.com"
-PROBE_SECONDS = 5.0
 
 
 def data_folder() -> Path:
@@ -39,26 +39,3 @@ def choose_source(name: str, data_set: DataSet, *, url: str, downloaded: bool) -
     if find_file(name, data_set):
         return "file"
     return "download" if downloaded or (not is_offline() and is_reachable(url)) else "stand-in"
-
-
-def is_reachable(url: str) -> bool:
-    """Whether the host takes a connection. An HTTP error or a bad certificate counts as reached."""
-    import requests
-
-    connected = threading.Event()
-
-    def probe() -> None:
-        try:
-            requests.head(url, timeout=PROBE_SECONDS)
-        except requests.RequestException as error:
-            # urllib3 gives a `reason` only when no connection was made.
-            cause = getattr(error.args[0], "reason", None) if error.args else None
-            if cause is not None and not isinstance(error, requests.exceptions.SSLError):
-                return
-        connected.set()
-
-    # A name lookup has no timeout of its own, hence the thread.
-    thread = threading.Thread(target=probe, daemon=True)
-    thread.start()
-    thread.join(1.5 * PROBE_SECONDS)
-    return connected.is_set()
