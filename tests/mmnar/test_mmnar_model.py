@@ -44,7 +44,7 @@ def test_memberships_are_recovered(panel, truth, options):
     assert (result.coefficients >= 0).all(axis=None) == bool(options)
 
 
-@pytest.mark.filterwarnings("ignore::latentecon.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")
 def test_recommended_recipe_beats_the_papers_on_short_panels(truth):
     losses = np.zeros(2)
     for seed in range(8):
@@ -88,7 +88,7 @@ def test_bootstrap_of_clear_groups_is_stable_and_repeatable(panel):
 
 def test_bootstrap_of_noise_warns():
     noise = np.random.default_rng(0).standard_normal((500, 30))
-    with pytest.warns(StabilityWarning) as caught:
+    with pytest.warns(IdentificationWarning), pytest.warns(StabilityWarning) as caught:
         MMNAR(noise).fit(n_bootstrap=20)
     assert any("unstable" in str(warning.message) for warning in caught)
 
@@ -133,7 +133,8 @@ def test_gaps_follow_the_policy(panel):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda p: p[:50], "T is too small"),
+        (lambda p: p[:8], "T is too small"),
+        (lambda p: p[:30].assign(copy=-p.u05), "copy duplicates.* u05"),
         (lambda p: p[:0], "T is too small"),
         (lambda p: p[["u00"]], "at least 2"),
         (lambda p: p.assign(u03=0.1), "u03 is constant"),
@@ -180,6 +181,10 @@ def test_bad_long_data_are_refused(panel, spoil, message):
         {"n_bootstrap": 1},
         {"block_length": 0},
         {"seed": -1},
+        {"network": "both"},
+        {"lags": 0},
+        {"lags": 1000},
+        {"horizon": 0},
     ],
 )
 def test_bad_options_are_named(panel, option):

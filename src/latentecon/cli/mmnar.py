@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 KEYWORDS = ("gaps", "flat", "impossible", "incomplete", "max_missing", "first_step", "recipe", "trim", "seed")
 FLAGS = {
     keyword: "--" + keyword.replace("_", "-")
-    for keyword in (*KEYWORDS, "max_groups", "vertex_search", "block_length")
+    for keyword in (*KEYWORDS, "network", "lags", "horizon", "max_groups", "vertex_search", "block_length")
 } | {"n_groups": "--groups", "n_centers": "--centers", "n_bootstrap": "--bootstrap"}
 
 
@@ -36,16 +36,26 @@ def mmnar(
     recipe: Annotated[
         str | None,
         option(
-            "Algorithm 1 as published (the default), or our more accurate variant.",
+            "Algorithm 1 as published (the default), or our variant for real data.",
             metavar="paper|recommended",
         ),
     ] = None,
-    bootstrap: Annotated[
-        int | None, option("Block-bootstrap draws, for intervals and a check of stability.", metavar="N")
+    network: Annotated[
+        str | None,
+        option("Where groups are sought. The recommended recipe chooses.", metavar="auto|lags|shocks"),
     ] = None,
-    block_length: Annotated[int | None, option("Periods in a bootstrap block.", metavar="N")] = None,
+    lags: Annotated[int | None, option("The order of the VAR; 1 by default.", metavar="P")] = None,
+    horizon: Annotated[int | None, option("That of the connectedness; 10 by default.", metavar="H")] = None,
+    bootstrap: Annotated[int | None, option("Block-bootstrap draws, for intervals.", metavar="N")] = None,
+    block_length: Annotated[
+        int | None, option("Periods in a bootstrap block. Chosen if left out.", metavar="N")
+    ] = None,
     first_step: Annotated[
-        str | None, option("Least squares, plain or non-negative. Set by the recipe.", metavar="ols|nnls")
+        str | None,
+        option(
+            "Plain or non-negative; least squares or shrunk. Set by the recipe.",
+            metavar="ols|nnls|ridge|nnridge",
+        ),
     ] = None,
     vertex_search: Annotated[
         str | None, option("How the corners of the simplex are found.", metavar="sketched|successive")
@@ -81,11 +91,12 @@ def mmnar(
 ) -> Results:
     """Estimate mixed memberships from a panel of series, or from prices.
 
-    Writes memberships.csv, the VAR's coefficients and a plot of the simplex.
+    Writes memberships.csv, the VAR's coefficients and a plot of the simplex; under the recommended recipe
+    also connectedness.csv and spillovers.csv. Warns if the groups do not seem real.
 
     \b
     Examples:
-      latentecon mmnar panel.csv --groups 3 --out results
+      latentecon mmnar panel.csv --groups 3 --recipe recommended --out results
       latentecon mmnar prices/ --prices --recipe recommended --bootstrap 200 --out results
     """
     run.step(f"Reading {panel}")
@@ -109,6 +120,9 @@ def mmnar(
     settings = given(
         first_step=first_step,
         recipe=recipe,
+        network=network,
+        lags=lags,
+        horizon=horizon,
         max_groups=max_groups,
         vertex_search=vertex_search,
         n_centers=n_centers,

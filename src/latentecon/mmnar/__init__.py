@@ -4,6 +4,7 @@ Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
 """
 
 from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar.connectedness import Connectedness
 from latentecon.mmnar.model import MMNAR
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.score import MixedScoreResults, mixed_score
@@ -12,6 +13,7 @@ from latentecon.mmnar.volatility import log_volatility
 
 __all__ = [
     "MMNAR",
+    "Connectedness",
     "MMNARResults",
     "MixedScoreResults",
     "Simulation",

@@ -1,18 +1,31 @@
 """The mixed membership network autoregression, fitted by Algorithm 1."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from latentecon.arrays import Floats
-from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, StabilityWarning
-from latentecon.mmnar import algorithm, bootstrap, spectrum, var
+from latentecon.errors import AssumptionWarning, DataWarning, InputError, StabilityWarning
+from latentecon.mmnar import algorithm, bootstrap, var
 from latentecon.mmnar.checks import require_choice, require_columns, require_whole
+from latentecon.mmnar.connectedness import HORIZON, LONGEST_HORIZON
+from latentecon.mmnar.evidence import Evidence, choose_network
 from latentecon.mmnar.gaps import balance
-from latentecon.mmnar.panel import check_fit_for_var, check_not_collinear, numeric, pivot, wide_panel
+from latentecon.mmnar.missing_codes import suspected_codes
+from latentecon.mmnar.networks import NETWORKS, Estimator
+from latentecon.mmnar.panel import (
+    check_fit_for_var,
+    check_lags,
+    check_not_collinear,
+    numeric,
+    pivot,
+    wide_panel,
+)
 from latentecon.mmnar.results import MMNARResults
+from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
 from latentecon.progress import announce
 
@@ -30,7 +43,8 @@ class MMNAR:
         max_missing: a series that lacks more than this share of periods is dropped too (or is an error).
 
     Attributes:
-        panel: the balanced panel that is fitted. A `DataWarning` names every change made to get it.
+        panel: the balanced panel that is fitted. A `DataWarning` names every change made to get it,
+            and every value that looks like a code for missing data.
     """
 
     def __init__(
@@ -46,12 +60,14 @@ class MMNAR:
         )
         if changes:
             warnings.warn(" ".join(changes), DataWarning, stacklevel=2)
+        for note in suspected_codes(self.panel):
+            warnings.warn(note, DataWarning, stacklevel=2)
         check_fit_for_var(self.panel)
         values = self.panel.to_numpy()
         self._means = values.mean(axis=0)
         self._centred = np.subtract(values, self._means, order="C")
-        self._moments = var.Moments.of_panel(self._centred)
-        check_not_collinear(self._moments.correlations()[0], self.panel.columns)
+        self._sample = Sample.of_panel(self._centred)
+        check_not_collinear(self._sample.moments.correlations()[0], self.panel.columns, len(values))
 
     @classmethod
     def from_long(cls, data: pd.DataFrame, *, time: str, unit: str, value: str, **policies: Any) -> "MMNAR":
@@ -62,10 +78,14 @@ class MMNAR:
     def fit(
         self,
         n_groups: int | None = 3,
-        first_step: Literal["ols", "nnls"] | None = None,
+        first_step: Literal["ols", "nnls", "ridge", "nnridge"] | None = None,
         seed: int = 0,
         *,
         recipe: Literal["paper", "recommended"] = "paper",
+        network: Literal["auto", "lags", "shocks"] | None = None,
+        lags: int = 1,
+        horizon: int = HORIZON,
+        check: bool = True,
         max_groups: int = 8,
         vertex_search: Literal["sketched", "successive"] = "sketched",
         n_centers: int | Literal["auto"] | None = None,
@@ -74,89 +94,141 @@ class MMNAR:
         block_length: int | None = None,
         progress: bool = False,
     ) -> MMNARResults:
-        """Estimate Phi, and from it the memberships.
+        """Estimate the VAR, and from it the memberships. Warns if the groups do not seem real.
 
         Args:
-            n_groups: K, or None to choose it from the spectrum.
-            first_step: "ols", or "nnls" to impose Phi >= 0. By default "ols" for the paper's recipe
-                and "nnls" for the recommended one.
+            n_groups: K, or None to choose it.
+            first_step: "ols"; "nnls" imposes Phi >= 0; "ridge" and "nnridge" are their shrunken forms, which
+                allow more series than periods. The paper's recipe takes "ols". The recommended one takes
+                "nnls", or "nnridge" in a short panel. The network of shocks never imposes Phi >= 0.
             seed: for k-means and the bootstrap.
-            recipe: "paper" is Algorithm 1. "recommended" adds the non-negative first step, frees the
-                network of units of measurement, own lags and degrees, and refines by likelihood.
+            recipe: "paper" is Algorithm 1. "recommended" chooses the network and the first step, frees
+                the network of units of measurement, own lags and degrees, and refines by likelihood.
+            network: "lags" is Phi, as in the paper. "shocks" is the table of `connectedness`. "auto", the
+                recommended recipe's default, takes the one whose groups are better supported.
+            lags: the order of the VAR.
+            horizon: that of the network of shocks, in periods.
+            check: False saves fitting each half of the periods, for `replicability` and its warnings.
             max_groups: the largest K that may be chosen.
             vertex_search: "sketched" vertex search or "successive" projection (step 5).
             n_centers: L of the sketched search; 2K by default, or "auto" to choose it.
             trim: the share of outlying ratios to leave out of the vertex search.
             n_bootstrap: draws of the block bootstrap, for `conf_int`, `std_errors` and `instability`.
-            block_length: periods in a block; by default the cube root of T, rounded up.
+            block_length: periods in a block; by default longer the more persistent the series are.
             progress: report on standard error.
         """
         steps = algorithm.Recipe(recipe, vertex_search, n_centers, trim)
-        method = steps.first_step if first_step is None else first_step
+        network = ("auto" if steps.recommended else "lags") if network is None else network
         n_periods, units = len(self.panel), self.panel.columns
-        block_length = bootstrap.default_block_length(n_periods) if block_length is None else block_length
-        require_choice("first_step", method, var.FIRST_STEPS)
+        require_choice("network", network, NETWORKS)
+        require_whole("horizon", horizon, 1, LONGEST_HORIZON)
         require_whole("seed", seed, 0)
-        require_whole("block_length", block_length, 1, n_periods // 2)
+        require_whole("max_groups", max_groups, 2, algorithm.MAX_GROUPS)
+        if block_length is not None:
+            require_whole("block_length", block_length, 1, n_periods // 2)
         if n_bootstrap != 0:
             require_whole("n_bootstrap, unless it is 0,", n_bootstrap, 2)
-        size = self._choose_n_groups(max_groups, progress) if n_groups is None else n_groups
-        algorithm.check_sizes(size, len(units), steps)
+        algorithm.check_sizes(2 if n_groups is None else n_groups, len(units), steps)
+        check_lags(lags, *self.panel.shape)
 
         announce(f"Fitting a VAR of {len(units):,} series over {n_periods:,} periods", show=progress)
-        phi, matrix = algorithm.first_step_matrix(self._moments, method, steps)
-        radius = _checked_radius(phi if method == "ols" else var.coefficients(self._moments, "ols"))
-        solution = algorithm.solve(matrix, size, steps, np.random.default_rng(seed))
+        sample = self._sample if lags == 1 else Sample.of_panel(self._centred, lags)
+        estimator = Estimator(steps, _checked_first_step(sample, first_step, steps), horizon=horizon)
+        radius = _checked_radius(sample.coefficients(estimator.unrestricted))
+        of_lags, of_shocks = (
+            Evidence(sample, one, n_groups or max_groups, seed) for one in (estimator, estimator.on_shocks())
+        )
+        announce("Comparing the two halves of the periods", show=progress and check)
+        evidence = of_shocks if network == "shocks" else of_lags
+        if network == "auto":
+            evidence = choose_network(of_lags, of_shocks, n_groups)
+        estimator = evidence.estimator
+        size = _chosen_size(evidence) if n_groups is None else n_groups
+        algorithm.check_sizes(size, len(units), steps)
+        solution = estimator.solve(sample, size, np.random.default_rng(seed))
         algorithm.warn_of_weaknesses(solution, units)
+        fields, by_group, doubt = labelled_fields(solution, units, steps), None, None
+        if check:
+            by_group = evidence.replicability(size, solution.memberships)
+            doubt = evidence.doubt(by_group, searched_both=network == "auto")
+            for warning in filter(None, (doubt, evidence.ignored_shocks())):
+                warnings.warn(warning, stacklevel=2)
 
         draws = None
         if n_bootstrap:
+            block_length = block_length or bootstrap.block_length_for(self._centred)
             draws = bootstrap.draw_memberships(
                 self._centred,
                 solution.memberships,
-                method,
+                estimator.first_step,
                 steps,
                 n_draws=n_bootstrap,
                 block_length=block_length,
                 seed=seed,
                 progress=progress,
+                network=estimator.network,
+                lags=lags,
+                horizon=horizon,
             )
             _warn_if_unstable(bootstrap.instability(solution.memberships, draws.estimates))
+        phi = sample.coefficients(estimator.first_step)
         return MMNARResults(
-            **labelled_fields(solution, units, steps),
-            coefficients=pd.DataFrame(phi, units, units),
-            intercepts=pd.Series(self._intercepts(phi), units, name="intercept"),
-            first_step=method,
+            **fields,
+            coefficients=pd.DataFrame(var.by_lag(phi).sum(axis=0), units, units),
+            intercepts=pd.Series(self._intercepts(sample.moments, phi), units, name="intercept"),
+            first_step=estimator.first_step,
             ols_spectral_radius=radius,
             n_periods=n_periods,
             n_groups_chosen=n_groups is None,
             bootstrap_draws=draws.estimates if draws else None,
             plausible_draws=draws.plausible if draws else None,
+            block_length=block_length if draws else None,
+            network=estimator.network,
+            network_chosen=network == "auto",
+            horizon=horizon,
+            group_replicability=pd.Series(by_group, fields["memberships"].columns, float, "replicability"),
+            groups_hold=doubt is None if check else None,
+            lag_coefficients=var.by_lag(phi),
+            unrestricted_coefficients=sample.coefficients(estimator.unrestricted),
+            shock_covariance=pd.DataFrame(sample.shock_covariance(estimator.unrestricted), units, units),
         )
 
-    def _intercepts(self, phi: Floats) -> Floats:
-        moments = self._moments
-        return (
-            self._means + moments.sum_y / moments.count - phi @ (self._means + moments.sum_x / moments.count)
+    def _intercepts(self, moments: var.Moments, phi: Floats) -> Floats:
+        lagged_means = np.resize(self._means, phi.shape[1]) + moments.sum_x / moments.count
+        return self._means + moments.sum_y / moments.count - phi @ lagged_means
+
+
+def _checked_first_step(sample: Sample, first_step: str | None, recipe: algorithm.Recipe) -> str:
+    if first_step is None:
+        first_step = sample.recommended_step() if recipe.recommended else "ols"
+    require_choice("first_step", first_step, var.FIRST_STEPS)
+    if sample.identifies(first_step):
+        return first_step
+    n_series = sample.current.shape[1]
+    lags = sample.lagged.shape[1] // n_series
+    cure = "Use first_step='ridge', or recipe='recommended' with its own first step"
+    if not sample.moments.scales().all():
+        raise InputError(f"A series is constant but for its first or last {lags} values. Drop it.")
+    if len(sample) < n_series * lags + 2:
+        raise InputError(
+            f"T is too small for least squares: {n_series} series with {lags} lag(s) need at least "
+            f"{(n_series + 1) * lags + 2} periods; the panel has {len(sample) + lags}. {cure}, and check "
+            "that rows are periods."
         )
-
-    def _choose_n_groups(self, max_groups: int, progress: bool) -> int:
-        """Always from the recommended recipe's network, in which own lags cannot pass for groups."""
-        require_whole("max_groups", max_groups, 2, algorithm.MAX_GROUPS)
-        announce("Choosing the number of groups", show=progress)
-        _, matrix = algorithm.first_step_matrix(self._moments, "nnls", algorithm.Recipe("recommended"))
-        count = spectrum.count_groups(spectrum.normalised_network(matrix), max_groups)
-        if count < 2:
-            message = (
-                "No second eigenvalue stands clear of the noise, so the panel shows no groups. Two are "
-                "fitted, but they may be noise; more periods would help."
-            )
-            warnings.warn(message, IdentificationWarning, stacklevel=3)
-        return max(count, 2)
+    raise InputError(f"With {lags} lags, some lagged series determine another. {cure}, or fewer lags.")
 
 
-def _checked_radius(ols_coefficients: Floats) -> float:
-    radius = var.spectral_radius(ols_coefficients)
+def _chosen_size(evidence: Evidence) -> int:
+    """Always by the recommended recipe, which tells groups from noise sooner."""
+    sample, own = evidence.sample, evidence.estimator
+    if not own.recipe.recommended:
+        estimator = replace(own, recipe=algorithm.Recipe("recommended"), first_step=sample.recommended_step())
+        evidence = Evidence(sample, estimator, evidence.max_groups, evidence.seed)
+    return evidence.best_size()
+
+
+def _checked_radius(unrestricted: Floats) -> float:
+    radius = var.spectral_radius(unrestricted)
     if radius > NEAR_UNIT_ROOT:
         message = (
             f"The VAR's spectral radius is {radius:.3f}; the model needs it well below 1. If the series "

@@ -7,11 +7,12 @@ import pandas as pd
 
 from latentecon.arrays import Floats
 from latentecon.errors import InputError
-from latentecon.mmnar.checks import listed, require_columns, shown
+from latentecon.mmnar.checks import listed, require_columns, require_whole, shown
+from latentecon.mmnar.var import COLLINEAR, unexplained_shares
 
 MAX_SERIES = 5_000
 MAX_CELLS = 200_000_000
-COLLINEAR = 1e-10  # the share of a series' variance that the others leave unexplained
+FEWEST_PERIODS = 12  # for a shrunken first step
 
 
 def check_size(n_periods: int, n_series: int) -> None:
@@ -117,10 +118,10 @@ def check_fit_for_var(panel: pd.DataFrame) -> None:
     n_periods, n_series = panel.shape
     if n_series < 2:
         raise InputError(f"A network needs at least 2 series; the panel has {n_series}.")
-    if n_periods < n_series + 3:
+    if n_periods < (needed := min(n_series + 3, FEWEST_PERIODS)):
         raise InputError(
-            f"T is too small for N: a VAR of {n_series} series needs at least {n_series + 3} periods; "
-            f"the panel has {n_periods}. Use more periods or fewer series, and check that rows are periods."
+            f"T is too small: {n_series} series need at least {needed} periods; the panel has {n_periods}. "
+            "Use more periods, and check that rows are periods."
         )
     lagged = panel.to_numpy()[:-1]
     highest, lowest = lagged.max(axis=0), lagged.min(axis=0)
@@ -128,14 +129,18 @@ def check_fit_for_var(panel: pd.DataFrame) -> None:
         raise InputError(f"Series {listed(panel.columns[constant])} is constant over time. Drop it.")
 
 
-def check_not_collinear(correlations: Floats, labels: pd.Index) -> None:
-    """Name the first series that those before it determine."""
-    from scipy.linalg import lapack
+def check_lags(lags: int, n_periods: int, n_series: int) -> None:
+    most = min(n_periods // 6, MAX_SERIES // n_series, MAX_CELLS // (n_periods * n_series))
+    require_whole(f"lags, with {n_periods:,} periods of {n_series:,} series,", lags, 1, max(most, 1))
 
-    factor, failed_at = lapack.dpotrf(correlations)
-    unexplained = np.diag(factor) ** 2
-    if failed_at:
-        unexplained[failed_at - 1 :] = 0
+
+def check_not_collinear(correlations: Floats, labels: pd.Index, n_periods: int) -> None:
+    """Name the first series that those before it determine; in a short panel, that one other determines."""
+    if n_periods < len(labels) + 3:
+        for pair in np.argwhere(np.triu(1 - correlations**2 < COLLINEAR, 1)):
+            check_not_collinear(correlations[np.ix_(pair, pair)], labels[pair], n_periods)
+        return
+    unexplained = unexplained_shares(correlations)
     if (unexplained >= COLLINEAR).all():
         return
     culprit = int((unexplained < COLLINEAR).argmax())

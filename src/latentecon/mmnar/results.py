@@ -9,6 +9,8 @@ import pandas as pd
 from latentecon.arrays import Floats
 from latentecon.errors import InputError
 from latentecon.mmnar import bootstrap, var
+from latentecon.mmnar.checks import require_whole
+from latentecon.mmnar.connectedness import LONGEST_HORIZON, Connectedness, variance_shares
 from latentecon.mmnar.score import MixedScoreResults
 
 
@@ -17,24 +19,56 @@ class MMNARResults(MixedScoreResults):
     """The memberships, the VAR that they came from and, if it was asked for, the bootstrap."""
 
     coefficients: pd.DataFrame
-    """Phi: row i holds the effects on unit i of every unit's last value."""
+    """Phi: row i holds the effects on unit i of every unit's last value; with several lags, their sum."""
     intercepts: pd.Series
     first_step: str
     ols_spectral_radius: float
-    """The spectral radius of the OLS estimate, whichever first step was used: the test of stationarity."""
+    """That of `unrestricted_coefficients`: the test of stationarity."""
     n_periods: int
     n_groups_chosen: bool
     bootstrap_draws: Floats | None
     """Memberships (draw, unit, group), with group labels matched to the estimate's."""
     plausible_draws: Floats | None
     """The same, but under the recommended recipe each is drawn from its posterior and not shrunk."""
+    block_length: int | None
+    network: str
+    """Where the groups were sought: "lags" or "shocks"."""
+    network_chosen: bool
+    horizon: int
+    group_replicability: pd.Series
+    """For each group, the correlation between the memberships from the two halves of the periods."""
+    groups_hold: bool | None
+    """Whether every group stands clear of the noise and returns in both halves; None with `check=False`."""
+    lag_coefficients: Floats
+    """Phi by lag, unit and lagged unit."""
+    unrestricted_coefficients: Floats
+    """N x Np, by OLS or, after a shrunken first step, by ridge. `connectedness` is of this VAR."""
+    shock_covariance: pd.DataFrame
+
+    @property
+    def lags(self) -> int:
+        return len(self.lag_coefficients)
+
+    @property
+    def replicability(self) -> float:
+        """The mean of `group_replicability`: near 1 for clear groups. Below 0.5 `fit` warns."""
+        return float(self.group_replicability.mean())
 
     @cached_property
     def spectral_radius(self) -> float:
-        """That of `coefficients`. "nnls" keeps positive noise only, which can lift it above one."""
-        if self.first_step == "ols":
+        """That of the fitted VAR. Phi >= 0 keeps positive noise only, which can lift it above one."""
+        if self.first_step == var.UNRESTRICTED[self.first_step]:
             return self.ols_spectral_radius
-        return var.spectral_radius(self.coefficients.to_numpy())
+        return var.spectral_radius(np.hstack(list(self.lag_coefficients)))
+
+    def connectedness(self, horizon: int | None = None) -> Connectedness:
+        """Diebold and Yilmaz's table for forecasts `horizon` periods ahead; by default the fit's, 10."""
+        horizon = self.horizon if horizon is None else horizon
+        require_whole("horizon", horizon, 1, LONGEST_HORIZON)
+        shares = variance_shares(self.unrestricted_coefficients, self.shock_covariance.to_numpy(), horizon)
+        return Connectedness(
+            pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index), horizon
+        )
 
     @property
     def std_errors(self) -> pd.DataFrame:
@@ -63,16 +97,29 @@ class MMNARResults(MixedScoreResults):
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = super().tables()
         units = self.coefficients.index
-        pairs = pd.MultiIndex.from_product([units, units], names=["unit", "lagged_unit"])
-        tables["coefficients"] = pairs.to_frame(index=False).assign(
-            coefficient=self.coefficients.to_numpy().ravel()
+        pairs = pd.MultiIndex.from_product([units, units], names=["unit", "lagged_unit"]).to_frame(
+            index=False
         )
+        by_lag = [pairs.assign(coefficient=phi.ravel()) for phi in self.lag_coefficients]
+        if self.lags > 1:
+            by_lag = [table.assign(lag=lag) for lag, table in enumerate(by_lag, 1)]
+        tables["coefficients"] = pd.concat(by_lag, ignore_index=True)
+        if self._reads_shocks:
+            found = self.connectedness()
+            tables["connectedness"] = pairs.set_axis(["unit", "shock"], axis=1).assign(
+                percent=found.table.to_numpy().ravel()
+            )
+            tables["spillovers"] = found.margins().rename_axis("unit").reset_index()
         if self.bootstrap_draws is not None:
             intervals = self.conf_int()
             intervals.insert(0, "membership", self.memberships.to_numpy().ravel())
             intervals.insert(1, "std_error", self.std_errors.to_numpy().ravel())
             tables["intervals"] = intervals.reset_index()
         return tables
+
+    @property
+    def _reads_shocks(self) -> bool:
+        return self.network_chosen or self.network == "shocks" or self.recipe == "recommended"
 
     def _draws(self, *, plausible: bool = False) -> Floats:
         draws = self.plausible_draws if plausible else self.bootstrap_draws
@@ -81,16 +128,27 @@ class MMNARResults(MixedScoreResults):
         return draws
 
     def _more_facts(self) -> dict[str, object]:
+        estimate = "OLS" if var.UNRESTRICTED[self.first_step] == "ols" else "ridge"
         facts: dict[str, object] = {
             "Periods": self.n_periods,
+            "Lags": self.lags,
+            "Network": self.network + (", chosen by the data" if self.network_chosen else ""),
             "First step": self.first_step,
-            "Spectral radius (OLS)": f"{self.ols_spectral_radius:.3f}",
+            f"Spectral radius ({estimate})": f"{self.ols_spectral_radius:.3f}",
         }
         if self.n_groups_chosen:
-            facts["Groups"] = f"{self.n_groups}, chosen from the spectrum"
+            facts["Groups"] = f"{self.n_groups}, chosen by the data"
+        if self._reads_shocks:
+            facts["Total connectedness"] = f"{self.connectedness().total:.2f}% at horizon {self.horizon}"
+        if self.groups_hold is not None:
+            by_group = ", ".join(f"{value:.2f}" for value in self.group_replicability)
+            facts["Replicability"] = (
+                "not known" if np.isnan(self.replicability) else f"{self.replicability:.2f} ({by_group})"
+            )
+            facts["The groups hold"] = "yes" if self.groups_hold else "no: they may be noise"
         if self.bootstrap_draws is not None:
             verdict = "unstable" if self.instability > bootstrap.UNSTABLE else "stable"
-            facts["Bootstrap draws"] = len(self.bootstrap_draws)
+            facts["Bootstrap draws"] = f"{len(self.bootstrap_draws)}, in blocks of {self.block_length}"
             facts["Mean standard error"] = f"{self.std_errors.to_numpy().mean():.3f}"
             facts["Instability"] = (
                 f"{self.instability:.2f} ({verdict}; the limit is {bootstrap.UNSTABLE:.2f})"

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.arrays import Floats
+from latentecon.display import Display, Displayed
 from latentecon.errors import InputError
 from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
 from latentecon.mmnar.checks import listed, require_whole
@@ -19,7 +20,7 @@ NEARLY_PURE = 0.9
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MixedScoreResults:
+class MixedScoreResults(Displayed):
     """Memberships, and the geometry behind them. Groups are numbered from the largest down."""
 
     memberships: pd.DataFrame
@@ -51,7 +52,7 @@ class MixedScoreResults:
             "groups": self._group_table().rename_axis("group").reset_index(),
         }
 
-    def summary(self) -> str:
+    def _display(self) -> Display:
         largest = self.memberships.max(axis=1)
         search = "successive projection" if self.n_centers is None else f"sketched, {self.n_centers} centres"
         facts = {
@@ -63,10 +64,7 @@ class MixedScoreResults:
             "Mean largest weight": f"{largest.mean():.3f}",
             f"Units with a weight above {NEARLY_PURE}": int((largest > NEARLY_PURE).sum()),
         } | self._more_facts()
-        width = max(map(len, facts))
-        lines = [f"{name:<{width}}  {value}" for name, value in facts.items()]
-        groups = self._group_table().to_string(float_format="{:.3f}".format)
-        return "\n".join(["Mixed memberships", "", *lines, "", groups])
+        return Display("Mixed memberships", facts, {"": self._group_table()})
 
     def plot(self) -> "Figure":
         """The membership simplex for three groups; stacked weights otherwise."""

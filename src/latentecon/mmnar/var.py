@@ -1,4 +1,7 @@
-"""Step 1 of Algorithm 1: the coefficient matrix of a first-order VAR, from cross-products."""
+"""Step 1 of Algorithm 1: the coefficient matrix of a VAR, from cross-products.
+
+With p lags the regressors are (Y[t-1], ..., Y[t-p]), and Phi is N x Np: the lags side by side.
+"""
 
 from dataclasses import dataclass
 
@@ -8,7 +11,9 @@ from scipy import linalg
 from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
 
-FIRST_STEPS = ("ols", "nnls")
+FIRST_STEPS = ("ols", "nnls", "ridge", "nnridge")
+UNRESTRICTED = {"ols": "ols", "nnls": "ols", "ridge": "ridge", "nnridge": "ridge"}
+COLLINEAR = 1e-10  # the share of a regressor's variance that the others leave unexplained
 NNLS_TOLERANCE = 1e-8
 NNLS_MAX_ITERATIONS = 3000
 LARGEST_DENSE_EIGENPROBLEM = 400
@@ -44,35 +49,49 @@ class Moments:
         )
 
     def scales(self) -> Floats:
-        """Each series' standard deviation."""
+        """Each regressor's standard deviation."""
         return np.sqrt(np.maximum(np.diag(self.xx) / self.count - (self.sum_x / self.count) ** 2, 0))
 
     def correlations(self) -> tuple[Floats, Floats]:
         """The correlations of x with x, and of x with y, both on the scale of x."""
         mean_x, scales = self.sum_x / self.count, self.scales()
+        if not scales.all():
+            raise EstimationError("A series is constant over the periods used. Drop it, or use more periods.")
         divisor = np.outer(self.count * scales, scales)
         return (
             (self.xx - np.outer(mean_x, self.sum_x)) / divisor,
-            (self.xy - np.outer(mean_x, self.sum_y)) / divisor,
+            (self.xy - np.outer(mean_x, self.sum_y)) / divisor[:, : len(self.sum_y)],
         )
+
+
+def unexplained_shares(correlations: Floats) -> Floats:
+    """The share of each regressor's variance that those before it leave unexplained."""
+    factor, failed_at = linalg.lapack.dpotrf(correlations)
+    unexplained = np.diag(factor) ** 2
+    if failed_at:
+        unexplained[failed_at - 1 :] = 0
+    return unexplained
 
 
 def coefficients(moments: Moments, first_step: str) -> Floats:
     """Phi in Y[t] = mu + Phi Y[t-1] + e[t] (Eq. 2.4), by least squares; "nnls" imposes Phi >= 0."""
-    scales = moments.scales()
-    if not scales.all():
-        raise EstimationError("A series is constant over the periods used. Drop it, or use more periods.")
     gram, cross = moments.correlations()
+    return solve_normal_equations(gram, cross, moments.scales(), non_negative=first_step == "nnls")
+
+
+def solve_normal_equations(gram: Floats, cross: Floats, scales: Floats, *, non_negative: bool) -> Floats:
+    """Phi in the series' own units, from the equations of the standardised series."""
     try:
         factor = linalg.cholesky(gram, check_finite=False)
     except linalg.LinAlgError:
         raise EstimationError(
-            "The lagged series are collinear over the periods used. Use more periods or fewer series."
+            "The lagged series are collinear over the periods used. Use more periods, fewer series or "
+            "first_step='ridge'."
         ) from None
     solution = linalg.cho_solve((factor, False), cross, check_finite=False)
-    if first_step == "nnls":
+    if non_negative:
         solution = _non_negative(gram, cross, factor, start=solution)
-    return solution.T * np.outer(scales, 1 / scales)
+    return solution.T * np.outer(scales[: cross.shape[1]], 1 / scales)
 
 
 def _non_negative(gram: Floats, cross: Floats, factor: Floats, start: Floats) -> Floats:
@@ -99,8 +118,15 @@ def _non_negative(gram: Floats, cross: Floats, factor: Floats, start: Floats) ->
     return solution
 
 
+def by_lag(phi: Floats) -> Floats:
+    """Phi as p matrices of N x N."""
+    return phi.reshape(len(phi), -1, len(phi)).transpose(1, 0, 2)
+
+
 def spectral_radius(matrix: Floats) -> float:
-    """The largest modulus of an eigenvalue; the VAR is stationary when it is below one."""
+    """The largest modulus of a root of the VAR, which is stationary when that is below one."""
+    n_series, n_regressors = matrix.shape
+    matrix = np.vstack([matrix, np.eye(n_regressors - n_series, n_regressors)])  # the companion form
     if len(matrix) > LARGEST_DENSE_EIGENPROBLEM:
         from scipy.sparse.linalg import ArpackError, eigs
 

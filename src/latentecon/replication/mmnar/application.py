@@ -8,6 +8,7 @@ import pandas as pd
 
 from latentecon.errors import DataWarning, InputError, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility
+from latentecon.mmnar.bootstrap import default_block_length
 from latentecon.replication.mmnar.cells import GROUPS
 
 Settings = dict[str, Any]
@@ -48,7 +49,11 @@ def build_model(bars: pd.DataFrame, reading: Settings) -> tuple[MMNAR, str]:
 
 
 def fit(model: MMNAR, reading: Settings, seed: int, **options: Any) -> MMNARResults:
-    """The exhibits report instability themselves, so its warning is not repeated."""
+    """The exhibits report instability themselves, so it is not checked or warned of again.
+
+    Unless `options` say otherwise, blocks have the length that suits the paper's model: a right VAR(1).
+    """
+    options = {"check": False, "block_length": default_block_length(len(model.panel))} | options
     steps = {name: reading[name] for name in ("first_step", "vertex_search", "n_centers") if name in reading}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StabilityWarning)

@@ -8,6 +8,9 @@ from latentecon.replication.mmnar.application import Settings, build_model, desc
 
 def fit_both(bars: pd.DataFrame, reading: Settings, seed: int, n_bootstrap: int) -> dict[str, Settings]:
     model = build_model(bars, reading)[0]
+    options = {"n_bootstrap": n_bootstrap, "block_length": None}
+    results = {name: fit(model, reading, seed, recipe=name, **options) for name in RECIPES}
     return {
-        name: describe(fit(model, reading, seed, recipe=name, n_bootstrap=n_bootstrap)) for name in RECIPES
+        name: describe(result) | {"network": result.network, "block_length": result.block_length}
+        for name, result in results.items()
     }

@@ -1,0 +1,144 @@
+"""Whether groups are real: how many a network shows, and whether those of one half return in the other."""
+
+from functools import cached_property
+
+import numpy as np
+
+from latentecon.arrays import Floats
+from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
+from latentecon.mmnar import held_out, spectrum
+from latentecon.mmnar.algorithm import solve
+from latentecon.mmnar.alignment import aligned, matching_order
+from latentecon.mmnar.networks import Estimator
+from latentecon.mmnar.sample import Sample
+
+# By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.
+REPLICABLE = 1 / 2
+REPLICABLE_GROUP = 1 / 3
+
+
+class Evidence:
+    """What the two halves of `sample` say about the groups that `estimator` finds, up to `max_groups`."""
+
+    def __init__(self, sample: Sample, estimator: Estimator, max_groups: int, seed: int) -> None:
+        self.sample, self.estimator, self.seed = sample, estimator, seed
+        self.halves, self.n_series = sample.halves, int(sample.varies_in_both_halves.sum())
+        self.max_groups = min(max_groups, self.n_series)
+        self._memberships: dict[int, tuple[Floats, Floats]] = {}
+
+    @cached_property
+    def testable(self) -> bool:
+        return self.n_series >= 2 and all(half.identifies(self.estimator.first_step) for half in self.halves)
+
+    @cached_property
+    def n_groups(self) -> int:
+        """How many groups stand clear of the noise. One means that there are none."""
+        if not self.testable:
+            return 1
+        shocks = self.estimator.network == "shocks"
+        if shocks:
+            links, most = self._shock_links, self.max_groups
+            networks = links
+        else:
+            links = [held_out.off_diagonal(half.links(self.estimator.unrestricted)) for half in self.halves]
+            whole, *networks = (
+                spectrum.normalised_network(part.links(self.estimator.first_step))
+                for part in (self.sample, *self.halves)
+            )
+            # Links drawn at random are the same in both halves; only the spectrum tells them from groups.
+            most = spectrum.count_groups(whole, self.max_groups)
+        directions = [spectrum.leading_eigenpairs(network, max(most, 1))[1] for network in networks]
+        for size in range(2, most + 1):
+            leading = [vectors[:, :size] for vectors in directions]
+            if not held_out.dimension_returns(leading, links, correlations=shocks):
+                return size - 1
+        return max(most, 1)
+
+    def replicability(self, n_groups: int, reference: Floats | None = None) -> Floats:
+        """For each group, the correlation between the halves' memberships; in the order of `reference`."""
+        if not self.testable or n_groups > self.n_series:
+            return np.full(n_groups, np.nan)
+        if n_groups not in self._memberships:
+            early, late = (
+                solve(matrix, n_groups, self.estimator.recipe, np.random.default_rng(self.seed)).memberships
+                for matrix in self._matrices
+            )
+            self._memberships[n_groups] = early, aligned(late, early)
+        early, late = self._memberships[n_groups]
+        found = correlations(early, late)
+        if reference is None:
+            return found
+        return found[matching_order(early + late, reference[self.sample.varies_in_both_halves])]
+
+    def best_size(self) -> int:
+        """The most groups that stand clear and return. If none return, all that stand clear; at least 2."""
+        sizes = range(self.n_groups, 1, -1)
+        return next((size for size in sizes if returns(self.replicability(size))), max(self.n_groups, 2))
+
+    @cached_property
+    def _matrices(self) -> list[Floats]:
+        return [self.estimator.matrix(half) for half in self.halves]
+
+    @cached_property
+    def _shock_links(self) -> list[Floats]:
+        step = self.estimator.unrestricted
+        return [held_out.off_diagonal(half.shock_correlations(step)) for half in self.halves]
+
+    def doubt(self, by_group: Floats, *, searched_both: bool) -> Warning | None:
+        """What is wrong, if anything, with a fit whose groups have this replicability."""
+        size, found = len(by_group), self.n_groups
+        cure = "more periods" if self.estimator.recipe.recommended else "recipe='recommended'"
+        if np.isnan(by_group).any():
+            return StabilityWarning(
+                "Each half of the periods is too short, or too nearly collinear, for a VAR of its own, so "
+                f"nothing shows that the groups are real. Try {cure}."
+            )
+        if found < 2:
+            where = "lags or its shocks" if searched_both else self.estimator.network
+            return IdentificationWarning(
+                f"The panel shows no groups in its {where}: nothing but what all series share stands clear "
+                f"of the noise. Do not interpret the {size} that are fitted. Try {cure}."
+            )
+        if found < size:
+            return IdentificationWarning(
+                f"Only {found} of the {size} groups stand clear of the noise. Fit {found}, or try {cure}."
+            )
+        if not returns(by_group):
+            return StabilityWarning(
+                "The groups of one half of the periods do not return in the other: the memberships "
+                f"correlate {by_group.mean():.2f} on average and {by_group.min():.2f} for group "
+                f"{by_group.argmin() + 1}, and should reach {REPLICABLE:.2f} and {REPLICABLE_GROUP:.2f}. "
+                f"They are noise, or change over time. Fit another number of groups, or try {cure}."
+            )
+        return None
+
+    def ignored_shocks(self) -> Warning | None:
+        """Definition 2.1 has independent shocks."""
+        if self.estimator.recipe.recommended or self.estimator.network == "shocks" or not self.testable:
+            return None
+        if held_out.agreement(*self._shock_links) <= held_out.CLEAR:
+            return None
+        return AssumptionWarning(
+            "The shocks are correlated across series, which the paper's model rules out. The groups may lie "
+            "in the shocks and not in the lags; recipe='recommended' looks in both."
+        )
+
+
+def returns(by_group: Floats) -> bool:
+    return bool(by_group.mean() >= REPLICABLE and by_group.min() >= REPLICABLE_GROUP)
+
+
+def correlations(first: Floats, second: Floats) -> Floats:
+    """Column by column; zero for a column that does not vary."""
+    first, second = first - first.mean(axis=0), second - second.mean(axis=0)
+    sizes = np.linalg.norm(first, axis=0) * np.linalg.norm(second, axis=0)
+    return ((first * second).sum(axis=0) / np.maximum(sizes, 1e-12)).clip(-1, 1)
+
+
+def choose_network(lags: Evidence, shocks: Evidence, n_groups: int | None) -> Evidence:
+    """Of the networks that show groups, the one whose groups return better. If neither does, the paper's."""
+    if shocks.n_groups < 2:
+        return lags
+    if lags.n_groups < 2:
+        return shocks
+    return max(lags, shocks, key=lambda one: one.replicability(n_groups or one.best_size()).mean())
