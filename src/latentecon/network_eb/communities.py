@@ -6,17 +6,19 @@ component is decomposed by itself, since a shared leading eigenvalue would leave
 """
 
 import warnings
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from latentecon.arrays import Floats, Ints
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.kmeans import kmeans
 from latentecon.network_eb.inputs import MAX_GROUPS
+from latentecon.network_eb.solvers import tiled
 
 MAX_DENSE_NODES = 400
 # The noise eigenvalues of r M end at one, and in a finite network they spill a little past it.
@@ -119,16 +121,29 @@ def _spectrum(
     # Weights are measured in units of their mean, so that their scale does not matter.
     degrees = links.sum(axis=1) + (r_squared - 1) * links.data.mean()
     scale = r_squared**0.25 / np.sqrt(degrees)
-    scaled = np.repeat(scale, neighbours)
-    scaled *= links.data
-    scaled *= scale[links.indices]
-    matrix = sparse.csr_array((scaled, links.indices, links.indptr), links.shape)
     if n_nodes <= max(MAX_DENSE_NODES, 5 * count):
-        values, vectors = linalg.eigh(matrix.toarray())
+        values, vectors = _dense_eigenpairs(scale[:, None] * links.toarray() * scale, count)
     else:
-        values, vectors = eigsh(matrix, count, which="LA", v0=rng.standard_normal(n_nodes), tol=tolerance)
+        stored = tiled(links)
+        matrix = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
+        start = rng.standard_normal(n_nodes)
+        try:  # groups that stand out need only a few products
+            values, vectors = eigsh(
+                matrix, count, which="LA", v0=start, tol=tolerance, ncv=count + 9, maxiter=1
+            )
+        except ArpackNoConvergence:
+            values, vectors = eigsh(matrix, count, which="LA", v0=start, tol=tolerance)
     largest = np.argsort(-values, kind="stable")[:count]
     return values[largest], vectors[:, largest]
+
+
+def _dense_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
+    """At least the `count` largest. LAPACK can fail to pick out a few from among equal ones."""
+    with suppress(linalg.LinAlgError):
+        values, vectors = linalg.eigh(matrix, subset_by_index=(len(matrix) - count, len(matrix) - 1))
+        if len(values) == count:
+            return values, vectors
+    return linalg.eigh(matrix, driver="evd")
 
 
 def _cluster_rows(vectors: Floats, rng: np.random.Generator) -> Ints:

@@ -7,8 +7,10 @@ from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.covariance import Exposure
 from latentecon.network_eb.labels import examples
+from latentecon.network_eb.solvers import Operator, blocks
 
 RANK_TOLERANCE = 1e-9
+MAX_DENSE_GROUPS = 8
 
 
 def by_group(groups: Ints, n_groups: int, values: Floats) -> sparse.csr_array:
@@ -50,8 +52,10 @@ class MeanDesign:
                 f"{self.n_groups} groups and {len(names)} covariates are too many for "
                 f"{exposure.n_rows} observations. Use fewer."
             )
-        self._shares = exposure.matrix @ by_group(groups, self.n_groups, np.ones(len(groups)))
-        self._gram = (self._shares.T @ self._shares).toarray()
+        members = by_group(groups, self.n_groups, np.ones(len(groups)))
+        few = self.n_groups <= MAX_DENSE_GROUPS
+        self._shares = exposure.forward @ members.toarray() if few else (exposure.matrix @ members).tocsc()
+        self._gram = _dense(self._shares.T @ self._shares)
         _require_identified_means(self._gram)
         loadings, remainder = self._remove_groups(covariates)
         others = "the other covariates and the group means (which take the place of an intercept)"
@@ -59,7 +63,8 @@ class MeanDesign:
             remainder, np.linalg.norm(covariates, axis=0), names, others
         )
         inverse = np.linalg.inv(triangle)
-        self.columns = sparse.hstack([self._shares.tocsc(), sparse.csc_array(self._basis)], format="csc")
+        parts = [self._shares, self._basis]
+        self.columns = np.hstack(parts) if few else sparse.hstack(parts, format="csc")
         # Takes coefficients on `columns` to (mu, beta).
         self.to_parameters = linalg.block_diag(np.eye(self.n_groups), inverse)
         self.to_parameters[: self.n_groups, self.n_groups :] = -loadings @ inverse
@@ -70,9 +75,31 @@ class MeanDesign:
         slopes = remainder @ self._basis
         return np.concatenate([means, slopes]), remainder - self._basis @ slopes
 
+    def weighted_least_squares(self, solve: Operator, outcome: Floats) -> tuple[Floats, Floats, Floats]:
+        """Given V^-1: the coefficients on `columns`, their covariance, and V^-1 times the residuals.
+
+        A block of columns is solved at a time, so that many groups need no more memory.
+        """
+        n_rows, n_columns = self.columns.shape
+        products = []
+        for block in blocks(n_columns + 1, n_rows):
+            part = _dense(self.columns[:, block])
+            solved = solve(np.column_stack([part, outcome]) if block.stop > n_columns else part)
+            products.append(self.columns.T @ solved)
+        gram, moments = np.split(np.hstack(products), [n_columns], axis=1)
+        covariance = np.linalg.inv((gram + gram.T) / 2)
+        coefficients = covariance @ moments[:, 0]
+        if len(products) == 1:
+            return coefficients, covariance, solved @ np.append(-coefficients, 1)
+        return coefficients, covariance, solve((outcome - self.columns @ coefficients)[:, None])[:, 0]
+
     def _remove_groups(self, values: Floats) -> tuple[Floats, Floats]:
         loadings = np.linalg.solve(self._gram, self._shares.T @ values)
         return loadings, values - self._shares @ loadings
+
+
+def _dense(matrix: Floats | sparse.sparray) -> Floats:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def _require_identified_means(gram: Floats) -> None:

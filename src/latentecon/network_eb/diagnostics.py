@@ -35,6 +35,8 @@ def diagnose(likelihood: MarginalLikelihood, posterior: Posterior, group_names: 
 
 
 def _noise_is_confounded(likelihood: MarginalLikelihood, fit: Posterior) -> tuple[str, type[Warning]] | None:
+    if likelihood.noise_variance is not None:
+        return None
     share_error = np.sqrt(fit.variance_covariance[-1, -1]) / likelihood.residual_variance
     if share_error <= MAX_NOISE_SHARE_ERROR:
         return None

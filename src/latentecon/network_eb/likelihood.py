@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.optimize import nnls
 
 from latentecon.arrays import Floats
@@ -23,19 +23,26 @@ MAX_BACKTRACKS = 8
 # An estimated noise variance stays above this share of the residual variance, so that V stays invertible.
 NOISE_FLOOR = 1e-4
 RIDGE = 1e-8
+# A step of under half a standard error hardly changes the curvature.
+GAIN_FOR_NEW_CURVATURE = 0.25
 
 
 @dataclass(frozen=True)
 class Point:
-    """The likelihood's slope and curvature at one value of `variances`: each group's, then the noise's."""
+    """The likelihood's slope at one value of `variances`: each group's, then the noise's."""
 
     variances: Floats
     covariance: Covariance
     coefficients: Floats
     coefficient_covariance: Floats
     signal: Floats  # S' V^-1 (residuals); the posterior mean is Z mu + D signal
-    score: Floats
-    information: Floats
+    weighted: Floats  # V^-1 (residuals)
+    squares: Floats
+    traces: Floats
+
+    @property
+    def score(self) -> Floats:
+        return (self.squares - self.traces) / 2
 
 
 class MarginalLikelihood:
@@ -65,8 +72,11 @@ class MarginalLikelihood:
     def maximise(self, tolerance: float, *, progress: bool) -> tuple[Point, bool]:
         """The maximum, and whether the next step, squared and in standard errors, fell below `tolerance`."""
         point = self.evaluate(self._start())
+        gain = np.inf
         for iteration in range(1, MAX_ITERATIONS + 1):
-            step = self._scoring_step(point)
+            if gain > GAIN_FOR_NEW_CURVATURE or iteration % 4 == 0:
+                information = self.information(point)
+            step = self._scoring_step(point, information)
             gain = point.score @ step
             announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
             if gain < tolerance:
@@ -83,41 +93,40 @@ class MarginalLikelihood:
     def evaluate(self, variances: Floats) -> Point:
         exposure, design = self.exposure, self.design
         covariance = self._covariance(exposure, variances[design.groups], variances[-1])
-        gram, moments = self._weighted_products(covariance, design.columns, self._residuals)
-        coefficient_covariance = np.linalg.inv(gram)
-        correction = coefficient_covariance @ moments
-        weighted = covariance.solve((self._residuals - design.columns @ correction)[:, None])[:, 0]
+        correction, coefficient_covariance, weighted = design.weighted_least_squares(
+            covariance.solve, self._residuals
+        )
         signal = exposure.transposed @ weighted
 
         # For each variance, the score is (u' dV u - tr(V^-1 dV)) / 2 with u = V^-1 (residuals).
         squares: Floats = np.append(np.bincount(design.groups, signal**2), weighted @ weighted)
         traces: Floats = np.bincount(design.groups, covariance.effect_precisions()).astype(float)
         traces = np.append(traces, (exposure.n_rows - traces @ variances[:-1]) / variances[-1])
-        directions = exposure.matrix @ by_group(design.groups, design.n_groups, signal)
-        directions = sparse.hstack([directions.tocsc(), sparse.csc_array(weighted[:, None])], format="csc")
-        curvature, cross = self._weighted_products(covariance, directions, design.columns)
-        information = (curvature - cross @ coefficient_covariance @ cross.T) / 2
+        coefficients = self._first_coefficients + correction
         return Point(
-            variances,
-            covariance,
-            self._first_coefficients + correction,
-            coefficient_covariance,
-            signal,
-            (squares - traces) / 2,
-            self._rescaled(information, squares, traces),
+            variances, covariance, coefficients, coefficient_covariance, signal, weighted, squares, traces
         )
 
-    def _weighted_products(
-        self, covariance: Covariance, columns: sparse.csc_array, others: Floats | sparse.csc_array
-    ) -> tuple[Floats, Floats]:
-        """C' V^-1 C and C' V^-1 O, a block of C at a time, so that many groups need no more memory."""
+    def information(self, point: Point) -> Floats:
+        curvature, cross = self._curvature(point.covariance, point.weighted, point.signal)
+        average = (curvature - cross.T @ point.coefficient_covariance @ cross) / 2
+        return self._rescaled(average, point.squares, point.traces)
+
+    def _curvature(self, covariance: Covariance, weighted: Floats, signal: Floats) -> tuple[Floats, Floats]:
+        """G' V^-1 G and C' V^-1 G, where G has a column dV u for each variance and C is the mean's design."""
+        exposure, design = self.exposure, self.design
         own, cross = [], []
-        for block in self.exposure.blocks(columns.shape[1]):
-            solved = covariance.solve(columns[:, block].toarray(order="C"))
-            own.append(columns.T @ solved)
-            cross.append((others.T @ solved).T)
-        gram = np.hstack(own)
-        return (gram + gram.T) / 2, np.concatenate(cross)
+        sums = by_group(design.groups, design.n_groups, signal).T
+        for block in exposure.blocks(design.n_groups + 1):
+            members = design.groups[:, None] == np.arange(block.start, block.stop)
+            directions = exposure.forward @ (members * signal[:, None])
+            if block.stop > design.n_groups:
+                directions[:, -1] = weighted
+            solved = covariance.solve(directions, rough=True)
+            own.append(np.vstack([sums @ (exposure.transposed @ solved), weighted @ solved]))
+            cross.append(design.columns.T @ solved)
+        curvature = np.hstack(own)
+        return (curvature + curvature.T) / 2, np.hstack(cross)
 
     def _rescaled(self, information: Floats, squares: Floats, traces: Floats) -> Floats:
         """Bring the average information to the scale of Fisher's, which it leaves far from the maximum."""
@@ -134,13 +143,13 @@ class MarginalLikelihood:
         exposure, groups = self.exposure, self.design.groups
         noise = self.noise_variance or self.residual_variance / 2
         excess = np.bincount(groups, exposure.squared.T @ (self._residuals**2 - noise))
-        reach = np.bincount(groups, exposure.squared.T @ exposure.squared.sum(axis=1))
+        reach = np.bincount(groups, exposure.squared.T @ (exposure.squared @ np.ones(exposure.n_nodes)))
         return np.append(np.maximum(excess / reach, 0), noise)
 
-    def _scoring_step(self, point: Point) -> Floats:
+    def _scoring_step(self, point: Point, information: Floats) -> Floats:
         """The maximum of the quadratic model within the bounds, found as non-negative least squares."""
         free = self.free
-        scale, correlations = _unit_diagonal(point.information[free, free])
+        scale, correlations = _unit_diagonal(information[free, free])
         factor = linalg.cholesky(correlations)
         room = (point.variances - self.lower)[free]
         target = factor @ (room * scale) + linalg.solve_triangular(
@@ -164,8 +173,9 @@ class MarginalLikelihood:
 
     def variance_covariance(self, point: Point) -> Floats:
         """The inverse information; zero in the row and column of a fixed noise variance."""
-        scale, correlations = _unit_diagonal(point.information[self.free, self.free])
-        covariance = np.zeros_like(point.information)
+        information = self.information(point)
+        scale, correlations = _unit_diagonal(information[self.free, self.free])
+        covariance = np.zeros_like(information)
         covariance[self.free, self.free] = np.linalg.inv(correlations) / np.outer(scale, scale)
         return covariance
 

@@ -192,4 +192,6 @@ def _covariance_factory(
 ) -> Callable[[Exposure, Floats, float], Covariance]:
     # Drawn for either solver, so that both go on to find the same groups.
     probe_seed = int(rng.integers(2**63))
-    return DenseCovariance if solver == "dense" else partial(IterativeCovariance, probe_seed=probe_seed)
+    if solver == "dense":
+        return DenseCovariance
+    return partial(IterativeCovariance, probe_seed=probe_seed, kept=[])

@@ -17,19 +17,23 @@ class Posterior:
     """Arrays in the nodes' sorted order. All but the means are computed on first use."""
 
     def __init__(self, likelihood: MarginalLikelihood, point: Point, *, progress: bool) -> None:
+        self._likelihood = likelihood
         self._exposure = likelihood.exposure
         self._design = design = likelihood.design
         self._point = point
         self._progress = progress
         self.groups = design.groups
         self.variances = point.variances
-        self.variance_covariance = likelihood.variance_covariance(point)
         self.parameters = design.to_parameters @ point.coefficients
         self.parameter_covariance = (
             design.to_parameters @ point.coefficient_covariance @ design.to_parameters.T
         )
         self._prior_variances = point.variances[self.groups]
         self.means = self.parameters[self.groups] + self._prior_variances * point.signal
+
+    @cached_property
+    def variance_covariance(self) -> Floats:
+        return self._likelihood.variance_covariance(self._point)
 
     @cached_property
     def sds(self) -> Floats:

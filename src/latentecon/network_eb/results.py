@@ -63,21 +63,27 @@ class NetworkEBResults:
         self._record = record
         n_groups = len(group_names)
         mean_errors = np.sqrt(np.diag(posterior.parameter_covariance))[:n_groups]
-        variance_errors = np.sqrt(np.diag(posterior.variance_covariance))
         self.effects = nodes.series(posterior.means, "effect")
         self.groups = nodes.series(group_names.to_numpy()[posterior.groups], "group")
         self.group_means = pd.Series(posterior.parameters[:n_groups], group_names, name="mean")
         self.group_means_se = pd.Series(mean_errors, group_names, name="mean_se")
         self.group_variances = pd.Series(posterior.variances[:-1], group_names, name="variance")
-        self.group_variances_se = pd.Series(variance_errors[:-1], group_names, name="variance_se")
         self.noise_variance = float(posterior.variances[-1])
-        self.noise_variance_se = float(variance_errors[-1])
         self.params = slopes["estimate"].rename_axis("term")
         self.std_errors = slopes["std_error"].rename_axis("term")
         self.converged = record.converged
 
     def __repr__(self) -> str:
         return f"<NetworkEBResults: {len(self.effects)} nodes in {len(self.group_means)} groups>"
+
+    @cached_property
+    def group_variances_se(self) -> pd.Series:
+        errors = np.sqrt(np.diag(self._posterior.variance_covariance))
+        return pd.Series(errors[:-1], self.group_means.index, name="variance_se")
+
+    @cached_property
+    def noise_variance_se(self) -> float:
+        return float(np.sqrt(self._posterior.variance_covariance[-1, -1]))
 
     @cached_property
     def effects_sd(self) -> pd.Series:

@@ -46,8 +46,8 @@ def simulate_block_model(
     for g, h in np.ndindex(block.shape):
         ceiling = min(block[g, h] * peaks[g] * peaks[h], 1.0)
         cells = _bernoulli_positions(len(members[g]) * len(members[h]), ceiling, rng)
-        row, column = np.divmod(cells, max(len(members[h]), 1))
-        row, column = members[g][row], members[h][column]
+        row = cells // max(len(members[h]), 1)
+        row, column = members[g][row], members[h][cells - row * len(members[h])]
         kept = row != column if directed else row < column
         if degrees is not None:
             kept &= rng.random(len(row)) * ceiling < block[g, h] * theta[row] * theta[column]
