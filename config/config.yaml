@@ -78,11 +78,12 @@ network_eb:
   loss: rmse
   # Tables 3 and 4.
   application:
-    # The least-squares step: `pooled` without intercept (calibrated), with an `intercept`, or with `year`,
-    # `country` or `two_way` effects. Or two numbers, such as the printed ones.
-    slopes: pooled
-    # Fixed near zero (calibrated). The paper assumes 1.
-    noise_variance: 0.0001
+    # The least-squares step: `pooled` without intercept, the same with the log of log income (`log_of_log`,
+    # calibrated), with an `intercept`, or with `year`, `country` or `two_way` effects. Or two numbers.
+    slopes: log_of_log
+    # A number fits Table 4 by the paper's likelihood with that noise variance; the paper assumes 1. `null`
+    # gives our reconstruction (calibrated), which is not that likelihood.
+    noise_variance: null
     # Whether the US and the UK influence their partners, the reverse, or both.
     hub_links: outward
 
@@ -102,7 +103,8 @@ mmnar:
     link_weights: [0.3, 1.0]
     # Range of theta.
     activity: [0.9, 1.0]
-    # `degree` (calibrated) divides the drawn network by its degrees. `none` is as printed, and explodes.
+    # `degree` (calibrated) divides the drawn network by its degrees, as Guðmundsson and Brownlees do. `none`
+    # is as printed, and explodes.
     scaling: degree
     # Multiplies the scaled network (calibrated).
     persistence: 0.5

@@ -3,11 +3,12 @@
 import json
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from latentecon.plotting import save_figure
 from latentecon.replication import PAPERS
+from latentecon.replication.claims import Claim
 from latentecon.replication.exhibits.markdown import escape, grid
 from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.report import headline
@@ -20,15 +21,38 @@ ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 
 
-def summary(papers: list[Paper], scores: list[Score], docs: str) -> str:
-    bullets = [f"- **`{p.key}`**. {escape(headline.paper_sentences(p.scores))}" for p in papers]
-    picture = f"![Our numbers against the printed ones]({docs}images/agreement.png)"
-    return "\n\n".join([headline.overall_sentence(scores), "\n".join(bullets), picture])
+def summary(papers: list[Paper], scores: list[Score]) -> str:
+    claims = [claim for paper in papers for claim in paper.claims]
+    results = headline.results(scores)
+    rows = [[r.paper, r.result, r.verdict, r.count, r.reading] for r in results if r.judged]
+    left_out = "; ".join(f"{r.paper}, {r.result} ({r.verdict})" for r in results if not r.judged)
+    return "\n\n".join(
+        [
+            f"{headline.results_sentence(scores)} {headline.claims_sentence(claims)}",
+            grid(Panel([["Paper", "Result", "Verdict", "Agree", "Our reading"]], rows, stub=5)),
+            escape(f"{headline.RULE} Left out: {left_out}."),
+        ]
+    )
+
+
+def claim_grid(claims: Sequence[Claim]) -> str:
+    rows = [
+        [
+            claim.claim + f" ({headline.exhibit_name(claim.exhibit)})" * (claim.exhibit != "text"),
+            f"{claim.measure}. {claim.caveat}",
+            claim.shown,
+            claim.criterion,
+            claim.verdict,
+        ]
+        for claim in claims
+    ]
+    return grid(Panel([["The paper's claim", "Measure", "Value", "Holds if", "Verdict"]], rows, stub=5))
 
 
 def shown(exhibit: Exhibit, results: Path) -> str:
     if exhibit.layout["kind"] == "table":
-        return (results / f"{exhibit.stem}.md").read_text(encoding="utf-8").strip()
+        table = (results / f"{exhibit.stem}.md").read_text(encoding="utf-8").strip()
+        return f"{table}\n\n{claim_grid(exhibit.claims)}" if exhibit.claims else table
     image = f"images/{exhibit.target}.png"
     shutil.copyfile(results / f"{exhibit.stem}.png", DOCS / image)
     title, notes, finding = (escape(exhibit.layout[part]) for part in ("title", "notes", "finding"))
@@ -42,18 +66,23 @@ def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
     yield f"### {entry.name}"
     verdicts = f"Verdicts: {headline.tally(entry.scores)}." if entry.scores else ""
     yield f"{verdicts} {escape(finding)}".strip()
-    yield "\n".join(f"- *{escape(cells)}*: {escape(note)}" for note, cells in entry.explanations)
+    notes = [(cells, note) for note, cells in entry.explanations]
+    notes += [(f"Close means within {each.described}", each.reason) for each in entry.tolerances]
+    yield "\n".join(f"- *{escape(subject)}*: {escape(note)}" for subject, note in notes)
     yield from (shown(evidence, results) for evidence in entry.evidence)
 
 
 def findings(papers: list[Paper], scores: list[Score], results: Path) -> Iterator[str]:
-    yield summary(papers, scores, "")
+    yield summary(papers, scores)
+    yield headline.overall_sentence(scores)
+    yield "![Our numbers against the printed ones](images/agreement.png)"
     counts = [[p.key, *map(str, headline.count_verdicts(p.scores).values())] for p in papers]
     yield grid(Panel([["Paper", *VERDICTS]], counts))
     for paper in papers:
         yield f'## `{paper.key}`\n\n{paper.authors}, "{paper.title}".'
         for entry in paper.entries:
             yield from entry_findings(entry, results)
+        yield f"### Claims in words\n\n{claim_grid(paper.claims)}"
 
 
 def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
@@ -93,7 +122,7 @@ def main(results: Path) -> None:
 
     (DOCS / "images").mkdir(exist_ok=True)
     save_figure(agreement_figure(scores, columns=3), DOCS / "images/agreement.png", "png")
-    replace_block(ROOT / "README.md", "headline", summary(papers, scores, "docs/"))
+    replace_block(ROOT / "README.md", "headline", summary(papers, scores))
     blocks = filter(None, findings(papers, scores, results))
     replace_block(DOCS / "replication.md", "findings", "\n\n".join([method, *blocks]))
     if not all(paper.extensions for paper in papers):

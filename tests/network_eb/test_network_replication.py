@@ -54,6 +54,14 @@ def test_slopes_equal_statsmodels(name, terms):
     np.testing.assert_allclose(least_squares(sample, name), fit.params[-2:], atol=1e-9)
 
 
+def test_the_log_of_log_income_equals_statsmodels():
+    sample = balanced_sample(simulate_democracy(COUNTRIES, 0), COUNTRIES)
+    fit = smf.ols("democracy ~ Q('lagged democracy') + np.log(Q('lagged income')) + 0", sample).fit()
+    np.testing.assert_allclose(least_squares(sample, "log_of_log"), fit.params, atol=1e-9)
+    with pytest.raises(InputError, match="log income of 0 or less"):
+        least_squares(sample.assign(**{"lagged income": 0.0}), "log_of_log")
+
+
 def test_a_panel_with_a_hole_is_refused():
     panel = simulate_democracy(COUNTRIES, 0).query("country != 'Chad' or year != 1965")
     with pytest.raises(InputError, match="Chad in 1970"):

@@ -3,7 +3,12 @@ import math
 import pytest
 
 from latentecon.replication.comparisons import Comparison
-from latentecon.replication.report.headline import overall_sentence, paper_sentences
+from latentecon.replication.report.headline import (
+    overall_sentence,
+    paper_sentences,
+    results,
+    results_sentence,
+)
 from latentecon.replication.scorecard import Tolerance, judge, score_paper
 
 
@@ -68,3 +73,33 @@ def test_every_printed_number_gets_a_row_and_the_sentences_follow_the_rows():
         "Reproduced: Table 1 (3 of 3 agree, calibrated). Reproduced in part: Table 2 (2 of 3 agree). "
         "Not reproduced: Table 3 (1 of 3 agree). Not checked: the numbers in the prose."
     )
+
+
+@pytest.mark.parametrize(
+    ("ours", "flags", "expected"),
+    [
+        ((1, 1, 1, 5), {}, ("reproduces as stated", 3, 4, "")),
+        ((1, 1, 1, 5), {"calibrated": True}, ("reproduces under a reading", 3, 4, "Ours")),
+        ((1, 1, 5, 5), {"calibrated": True}, ("does not reproduce", 2, 4, "")),
+        ((1, 1, 1, 1), {"informative": False}, ("no evidence", 0, 0, "")),
+        ((1, 1, 1, 1), {"comparable": False}, ("not comparable", 0, 0, "")),
+        ((1, 1, 1, 1), {"paper_settings": False}, ("not checked", 0, 0, "")),
+    ],
+)
+def test_a_result_has_one_verdict(ours, flags, expected):
+    printed = {("table1", cell): "1.0" for cell in "abcd"}
+    comparisons = [
+        Comparison("table1", cell, value, "real", reading="Ours", **flags)
+        for cell, value in zip("abcd", ours, strict=True)
+    ]
+    (result,) = results(score_paper("paper", printed, comparisons, [], 500))
+    assert (result.verdict, result.agree, result.judged, result.reading) == expected
+
+
+def test_chance_ties_do_not_carry_a_result():
+    printed = {("table1", cell): "1.0" for cell in "abcd"}
+    comparisons = [Comparison("table1", cell, 1, "real", informative=False) for cell in "abc"]
+    scores = score_paper("paper", printed, [*comparisons, Comparison("table1", "d", 5, "real")], [], 500)
+    assert list(scores[0].row())[-2:] == ["note", "informative"]
+    assert results_sentence(scores).endswith("none under a reading that we name, and 1 does not reproduce.")
+    assert "3 agree by construction or by chance" in overall_sentence(scores)

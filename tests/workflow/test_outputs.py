@@ -43,6 +43,7 @@ def test_the_scorecard_lists_every_number_and_checks_none(finished):
         "calibrated",
         "data",
         "note",
+        "informative",
     ]
     assert list(scores) == columns
     cells = scores[~scores["exhibit"].isin(["text", "table3"])]

@@ -3,10 +3,10 @@
 import csv
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from latentecon.replication.exhibits.kinds import DataKind
 
@@ -21,7 +21,8 @@ class Comparison:
     `calibrated`: it rests on a setting that was chosen by comparing candidates with the printed table.
     `comparable`: the paper gives the design. `paper_settings`: the config has not left that design.
     `note`: what a reader must know, above all why the number may differ. `part`: names a part of the
-    exhibit that the headline judges by itself.
+    exhibit. `informative`: false where agreement is by construction or would arise by chance. `result`: the
+    row of the headline that it counts towards. `reading`: the calibrated settings, in a few words.
     """
 
     exhibit: str
@@ -34,6 +35,9 @@ class Comparison:
     paper_settings: bool = True
     note: str = ""
     part: str = ""
+    informative: bool = True
+    result: str = ""
+    reading: str = ""
 
 
 def simulated(
@@ -45,6 +49,8 @@ def simulated(
     calibrated: bool = True,
     comparable: bool = True,
     paper_settings: bool = True,
+    result: str = "",
+    reading: str = "",
 ) -> Comparison:
     """A Monte Carlo result, with any failed replications counted in its note."""
     if estimate.failed:
@@ -59,7 +65,14 @@ def simulated(
         comparable,
         paper_settings,
         note,
+        result=result,
+        reading=reading,
     )
+
+
+def is_stated(settings: Mapping[str, Any], stated: Mapping[str, Any]) -> bool:
+    """Whether the config keeps every setting that the paper states."""
+    return all(settings[name] == value for name, value in stated.items())
 
 
 def read_printed(path: Path) -> dict[tuple[str, str], str]:

@@ -29,7 +29,8 @@ class Tolerance:
 
     @property
     def described(self) -> str:
-        limits = [f"{self.absolute:g}"] * bool(self.absolute) + [f"{self.relative:.0%}"] * bool(self.relative)
+        limits = [f"{self.absolute:g}"] * bool(self.absolute)
+        limits += [f"{100 * self.relative:.3g}%"] * bool(self.relative)
         return " or ".join(limits) + ("" if self.cells == "*" else f" for {self.label or self.cells}")
 
 
@@ -49,12 +50,21 @@ class Score:
     reason: str
     explanation: str
     part: str = ""
+    informative: bool = True
+    result: str = ""
+    reading: str = ""
+
+    @property
+    def idle(self) -> bool:
+        """Whether it agrees, and that is no evidence."""
+        return not self.informative and self.verdict in ("match", "close")
 
     def row(self) -> dict[str, Any]:
         row = asdict(self)
         note = f"{row.pop('reason')} {row.pop('explanation')}".strip()
-        del row["part"]
-        return row | {"note": note}
+        del row["part"], row["result"], row["reading"]
+        informative = row.pop("informative")
+        return row | {"note": note, "informative": informative}
 
 
 def write_scores(path: Path, scores: list[Score]) -> None:
@@ -89,7 +99,7 @@ def score_paper(
         scores.append(
             Score(
                 paper, exhibit, cell, published, found.reproduced, found.mc_se, verdict, found.calibrated,
-                found.data, reason, explanation, found.part,
+                found.data, reason, explanation, found.part, found.informative, found.result, found.reading,
             )
         )  # fmt: skip
     return scores

@@ -22,7 +22,9 @@ exhibits:
   table3:
     caption: The four groups that spectral clustering finds in the network of countries.
   figure6:
-    caption: The estimates of Table 4.
+    caption: >-
+      The first two panels of Table 4, which by default are our reconstruction and not the paper's likelihood. Each
+      line follows one group of countries, with no rows exchanged.
   table4:
     caption: The prior of the country effects in each group and year.
     evidence: [noise, links]

@@ -1,16 +1,17 @@
 """Our number for every number that Wang and Xu print."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison, simulated
+from latentecon.replication.comparisons import Comparison, is_stated, simulated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.mmnar.cells import cell_name
 from latentecon.replication.mmnar.evidence_application import Fits, fragility
 from latentecon.replication.mmnar.losses import mean_loss
-from latentecon.replication.mmnar.printed import correlations, in_papers_order, statistics
+from latentecon.replication.mmnar.printed import correlations, in_papers_order, statistics, ties
 from latentecon.replication.summaries import by_design
 
 Settings = dict[str, Any]
@@ -20,14 +21,21 @@ STATED_DESIGN = {"n_units": 120, "link_weights": [0.3, 1.0], "activity": [0.9, 1
 STATED_SAMPLE = {"start": "2013-01-03", "end": "2024-12-31"}
 
 TABLE1_NOTE = (
-    "The design as printed explodes. The scaling of Phi, the vertex search and dividing the loss by K were "
-    "chosen against this table; they need not be the authors' choices, so gaps beyond Monte Carlo error can "
-    "remain."
+    "With Phi as Definition 2.1 draws it, the design explodes. We scale Phi by its degrees, as Guðmundsson "
+    "and Brownlees (2021) do in the model that the paper names as a special case. That scaling, the vertex "
+    "search and dividing the loss by K were chosen against this table; they need not be the authors' "
+    "choices, so gaps beyond Monte Carlo error can remain."
 )
+SAMPLE, MEMBERSHIPS = "The size of the sample", "Table 2: the firms' memberships, and their statistics"
 
 
 def recovery_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) -> Iterator[Comparison]:
     for design, own in by_design(rows):
+        readings = {
+            "Phi scaled as by Guðmundsson and Brownlees": simulation["scaling"] == "degree",
+            "the loss divided by K": loss == "per_group",
+            f"{design.get('vertex_search')} vertex search": "vertex_search" in design,
+        }
         for n_periods in simulation["periods"]:
             estimate = mean_loss(own, f"loss_{n_periods}", per_group=loss == "per_group")
             yield simulated(
@@ -36,7 +44,9 @@ def recovery_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) ->
                 estimate,
                 TABLE1_NOTE,
                 calibrated=simulation["scaling"] == "degree",
-                paper_settings=all(simulation[name] == value for name, value in STATED_DESIGN.items()),
+                paper_settings=is_stated(simulation, STATED_DESIGN),
+                result="Table 1: error of the memberships",
+                reading="; ".join(reading for reading, used in readings.items() if used),
             )
 
 
@@ -45,29 +55,41 @@ def application_comparisons(
 ) -> Iterator[Comparison]:
     fit = next(iter(fits.values()))
     ours = in_papers_order(fit, theirs)
-    stated = all(application[name] == value for name, value in STATED_SAMPLE.items())
     logs = application["prices"] == "log"
-
-    def compare(exhibit: str, cell: str, value: float, note: str, calibrated: bool = logs) -> Comparison:
-        return Comparison(exhibit, cell, value, data, calibrated=calibrated, paper_settings=stated, note=note)
+    compare = partial(
+        Comparison,
+        data=data,
+        calibrated=logs,
+        paper_settings=is_stated(application, STATED_SAMPLE),
+        result=MEMBERSHIPS,
+        reading="Log prices in eq. 4.1" if logs else "",
+    )
 
     agreement = f"Our columns correlate {correlations(ours, theirs)} with the printed ones."
+    tied, expected, by_chance = ties(ours, theirs)
+    chance = f"{tied.sum(axis=None)} cells agree, and {expected:.0f} would if our firms were shuffled."
     absent = [firm for firm in theirs.index if firm not in ours.index]
     for firm, weights in ours.reindex(theirs.index).iterrows():
-        note = f"{agreement} {fragility(fit)} Agreement in a single cell says little."
+        note = f"{agreement} {fragility(fit)} {chance}"
         if firm in absent:
             note = "The prices hold no full history of this firm."
-        yield from (compare("table2", f"{firm} {group}", float(w), note) for group, w in weights.items())
+        for group, weight in weights.items():
+            informative = firm not in absent and not (by_chance and tied.loc[firm, group])
+            yield compare("table2", f"{firm} {group}", float(weight), note=note, informative=informative)
 
-    summary = statistics(ours)
-    sample = f"The firms are those listed in Table 2; without a full history: {', '.join(absent) or 'none'}."
-    yield compare("text", "firms", summary.pop("firms"), sample, calibrated=False)
+    summary, their_summary = statistics(ours), statistics(theirs)
+    note = f"The firms are those listed in Table 2; without a full history: {', '.join(absent) or 'none'}."
+    yield compare(
+        "text", "firms", summary.pop("firms"), note=note, calibrated=False, informative=False, result=SAMPLE
+    )
     yield compare(
         "text",
         "trading days",
         fit["n_periods"],
-        "The printed count follows if the last day of the stated range is left out.",
+        note="The printed count follows if the last day of the stated range is left out.",
         calibrated=not application["include_end"],
+        informative=application["include_end"],
+        result=SAMPLE,
     )
     radii = ", ".join(
         f"{other['spectral_radius']:.3f} ({name.lower()})"
@@ -75,6 +97,10 @@ def application_comparisons(
         if "price" in name.lower() or "flat" in name.lower()
     )
     note = f"Eq. 4.1 is applied to {application['prices']} prices. Other readings give {radii}."
-    yield compare("text", "largest eigenvalue", fit["spectral_radius"], note)
+    yield compare(
+        "text", "largest eigenvalue", fit["spectral_radius"], note=note, result="The VAR's largest eigenvalue"
+    )
     for cell, value in summary.items():
-        yield compare("text", cell, value, f"A statistic of Table 2. {agreement}")
+        tie = round(value, 3) == round(their_summary[cell], 3)
+        note = f"A statistic of Table 2. {agreement}"
+        yield compare("text", cell, value, note=note, informative=not (by_chance and tie))

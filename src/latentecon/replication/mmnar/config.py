@@ -30,8 +30,8 @@ class Simulation(Section):
     activity: tuple[Positive, Probability] = Field((0.9, 1.0), description="Range of theta.")
     scaling: Literal["degree", "none"] = Field(
         "degree",
-        description="`degree` (calibrated) divides the drawn network by its degrees. `none` is as printed, "
-        "and explodes.",
+        description="`degree` (calibrated) divides the drawn network by its degrees, as Guðmundsson and "
+        "Brownlees do. `none` is as printed, and explodes.",
     )
     persistence: float = Field(0.5, gt=0, lt=1, description="Multiplies the scaled network (calibrated).")
     burn_in: int = Field(100, ge=0, le=100_000, description="Periods discarded at the start of a path.")

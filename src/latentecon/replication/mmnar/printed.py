@@ -10,6 +10,8 @@ from latentecon.replication.mmnar.cells import GROUPS
 
 Printed = dict[tuple[str, str], str]
 
+SHUFFLES = 1000
+
 
 def printed_memberships(printed: Printed) -> pd.DataFrame:
     firms = list(dict.fromkeys(cell.split()[0] for exhibit, cell in printed if exhibit == "table2"))
@@ -29,6 +31,23 @@ def in_papers_order(fit: dict[str, Any], theirs: pd.DataFrame) -> pd.DataFrame:
 
 def correlations(ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
     return ", ".join(f"{value:.2f}".replace("-", "−") for value in ours.corrwith(theirs))
+
+
+def ties(ours: pd.DataFrame, theirs: pd.DataFrame) -> tuple[pd.DataFrame, float, bool]:
+    """The cells that agree to the printed rounding, and how many would with the firms shuffled.
+
+    Both tables are full of exact zeros. Chance explains the ties if one shuffle in a hundred has as many.
+    """
+    theirs = theirs[theirs.index.isin(ours.index)]
+    values = ours.loc[theirs.index].to_numpy()
+
+    def tied(rows: np.ndarray) -> pd.DataFrame:
+        return (theirs - rows).abs() <= 0.0005 + 1e-12
+
+    rng = np.random.default_rng(0)
+    shuffled = np.array([tied(rng.permutation(values)).to_numpy().sum() for _ in range(SHUFFLES)])
+    found = tied(values)
+    return found, float(shuffled.mean()), bool((shuffled >= found.to_numpy().sum()).mean() >= 0.01)
 
 
 def statistics(memberships: pd.DataFrame) -> dict[str, float]:

@@ -47,13 +47,19 @@ class Simulation(Section):
 
 
 class Application(Section):
-    slopes: Literal["pooled", "intercept", "year", "country", "two_way"] | tuple[float, float] = Field(
-        "pooled",
-        description="The least-squares step: `pooled` without intercept (calibrated), with an `intercept`, "
-        "or with `year`, `country` or `two_way` effects. Or two numbers, such as the printed ones.",
+    slopes: (
+        Literal["log_of_log", "pooled", "intercept", "year", "country", "two_way"] | tuple[float, float]
+    ) = Field(
+        "log_of_log",
+        description="The least-squares step: `pooled` without intercept, the same with the log of log income "
+        "(`log_of_log`, calibrated), with an `intercept`, or with `year`, `country` or `two_way` effects. Or "
+        "two numbers.",
     )
-    noise_variance: float = Field(
-        0.0001, ge=1e-6, description="Fixed near zero (calibrated). The paper assumes 1."
+    noise_variance: float | None = Field(
+        None,
+        ge=1e-6,
+        description="A number fits Table 4 by the paper's likelihood with that noise variance; the paper "
+        "assumes 1. `null` gives our reconstruction (calibrated), which is not that likelihood.",
     )
     hub_links: Literal["outward", "inward", "both"] = Field(
         "outward", description="Whether the US and the UK influence their partners, the reverse, or both."

@@ -4,8 +4,8 @@ from typing import Any
 
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
-from latentecon.replication.network_eb.agreement import Agreement, Printed
-from latentecon.replication.network_eb.names import BLOCS, SLOPES, SPECIFICATIONS, YEARS
+from latentecon.replication.network_eb.agreement import Agreement, Printed, by_year, in_printed_rows
+from latentecon.replication.network_eb.names import SLOPES, SPECIFICATIONS, YEARS
 
 Fits = dict[str, dict[str, Any]]
 
@@ -15,39 +15,51 @@ def _gap_values(label: str, means: Agreement) -> list[Value]:
 
 
 def slopes_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
-    means = {label: Agreement.of(fit, printed, "mean") for label, fit in fits.items()}
+    means = {
+        label: Agreement.of(in_printed_rows(fit, printed), printed, "mean") for label, fit in fits.items()
+    }
     body: list[list[Entry]] = [
-        [label, *(Value(f"{label} {s}", fit["slopes"][s]) for s in SLOPES), *_gap_values(label, means[label])]
+        [
+            label,
+            *(Value(f"{label} {s}", fit["slopes"][s], 4) for s in SLOPES),
+            *_gap_values(label, means[label]),
+        ]
         for label, fit in fits.items()
     ]
     header: list[list[Entry]] = [
         ["", Label("Slope on", 2), Label("Gap to Table 4's means", 2)],
         ["Specification", "Democracy", "Income", "Mean", "Largest"],
     ]
-    pooled, theirs = SPECIFICATIONS["pooled"], fits["As printed"]["slopes"]
-    nearest = min(
-        max(abs(fits[label]["slopes"][s] - theirs[s]) for s in SLOPES) for label in SPECIFICATIONS.values()
-    )
+    twice, once = SPECIFICATIONS["log_of_log"], SPECIFICATIONS["pooled"]
+
+    def slopes(label: str, digits: int) -> str:
+        return " and ".join(format_number(value, digits) for value in fits[label]["slopes"].values())
+
     return Table(
         "The slopes under each specification, and Table 4's means under each pair",
         [
             Panel(header, body),
-            _means_panel(fits[pooled], "pooled", "Group means after pooled slopes"),
-            _means_panel(fits["As printed"], "printed", "Group means after the printed slopes"),
+            _means_panel(fits[once], "pooled", "Group means after pooled slopes on log income"),
+            _means_panel(fits["As printed"], "printed", "Group means after the printed slopes on log income"),
         ],
         data,
-        "Least squares of democracy on its lag and on lagged log income, 90 countries by 7 periods. Only the "
-        "two slopes are removed before the group means are estimated.",
-        f"Every specification misses one of the printed slopes by {nearest:.3f} or more. Table 4's means are "
-        f"{means[pooled].mean_gap:.3f} away on average after pooled slopes, and "
-        f"{means['As printed'].mean_gap:.3f} after the printed ones.",
+        "Least squares of democracy on its lag and on lagged income, 90 countries by 7 periods. Income is "
+        "the data's log of GDP per head, and the first row takes the log of that. We found that row by "
+        "searching many specifications, so Table 4 is its check. Only the two slopes are removed before the "
+        "group means are estimated. The last row applies the printed slopes to log income.",
+        f"The paper prints {slopes('As printed', 3)}. The log of log income gives {slopes(twice, 4)}; log "
+        f"income, which the text names, gives {slopes(once, 3)}. With the printed slopes on log income, "
+        f"Table 4's means would be {means['As printed'].mean_gap:.3f} away on average, against "
+        f"{means[twice].mean_gap:.3f} in the first row."
+        if data == "real"
+        else "",
     )
 
 
 def _means_panel(fit: dict[str, Any], prefix: str, heading: str) -> Panel:
     rows: list[list[Entry]] = [
-        [bloc, *(Value(f"{prefix} {bloc} {year}", fit["cells"][f"mean {bloc} {year}"]) for year in YEARS)]
-        for bloc in BLOCS
+        [bloc, *(Value(f"{prefix} {bloc} {year}", value) for year, value in means.items())]
+        for bloc, means in by_year(fit["cells"], "mean").items()
     ]
     return Panel([["Group", *map(str, YEARS)]], rows, heading)
 
@@ -72,12 +84,12 @@ def noise_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
     (_, assumed), *_, (smallest, small) = found.items()
     nearest = min(found, key=lambda label: found[label].mean_gap)
     return Table(
-        "Table 4's variances against the noise variance",
+        "Table 4 by the paper's likelihood, at each noise variance",
         [Panel(header, body)],
         data,
         "Correlations and gaps are with the printed table. Within a clique, a group variance and the noise "
         "variance move the likelihood in nearly the same way, so the data say little about how to split "
-        "their sum. Table 4 uses a value near zero because few of the printed variances are zero.",
+        "their sum.",
         f"At the paper's noise variance of 1, {int((assumed.ours == 0).sum())} of {len(assumed.ours)} "
         f"variances are zero. At {smallest} they correlate {format_number(small.correlation, 2)} with the "
         f"printed ones and average {small.ours.mean():.3f} against {small.theirs.mean():.3f}. The smallest "
@@ -105,6 +117,7 @@ def links_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
         "The direction of the US and UK links",
         [Panel(header, body)],
         data,
-        "The US is linked to the group of its allies, and the UK to the Commonwealth as it was in 2000.",
+        "The US is linked to the group of its allies, and the UK to the Commonwealth as it was in 2000. The "
+        "means are those of the paper's likelihood; the reconstruction uses the groups and not the links.",
         f"Over the three directions, the mean gap runs from {min(gaps):.4f} to {max(gaps):.4f}.",
     )

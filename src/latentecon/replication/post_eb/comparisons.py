@@ -5,9 +5,10 @@ from itertools import product
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison, simulated
-from latentecon.replication.post_eb.errors import by_prior, cell_name, squared_error
+from latentecon.replication.comparisons import Comparison, is_stated, simulated
+from latentecon.replication.post_eb.errors import by_prior, cell_name, n_collinear, squared_error
 from latentecon.replication.post_eb.true_priors import Settings, described
+from latentecon.replication.summaries import column, median
 
 # What the paper states. The other settings are readings of what it leaves open, and stay checked.
 STATED_DESIGN = {"m": 15, "beta": [1.0, 5.0, 2.0], "control_slope": 1.2, "noise_sd": 3.0, "error_sd": 2.0}
@@ -18,12 +19,19 @@ def nonparametric_comparisons(
 ) -> Iterator[Comparison]:
     for (prior, own), k, n in product(by_prior(rows).items(), range(3), sizes):
         estimate = squared_error(own, k, n)
+        note = f"The paper does not define this prior. {described(settings | {'prior': prior})}"
+        if collinear := n_collinear(own, n):
+            typical = median(column(own, f"npmle beta{k} {n}") ** 2).value
+            note += f" The median is {typical:.2f}; nearly collinear fits, which are kept: {collinear}."
+        recovered = prior != "Skewed"
         yield simulated(
             "table_nonparametric",
             cell_name(k, prior, n),
             estimate,
-            f"The paper does not define this prior. {described(settings | {'prior': prior})}",
-            calibrated=prior != "Skewed",
-            comparable=prior != "Skewed",
-            paper_settings=all(settings[name] == value for name, value in STATED_DESIGN.items()),
+            note,
+            calibrated=recovered,
+            comparable=recovered,
+            paper_settings=is_stated(settings, STATED_DESIGN),
+            result=f"The tables' errors under {'Uniform and Bimodal' if recovered else 'Skewed'}",
+            reading="Our definitions of the two priors; the entries as mean squared errors" * recovered,
         )

@@ -4,6 +4,11 @@ import pandas as pd
 
 from latentecon.replication.summaries import Estimate, column, mean
 
+COLLINEARITY = (
+    "Under a narrow prior the NPMLE sometimes has nearly all its mass on two points; the posterior means of "
+    "theta and its square are then nearly collinear, and one such fit can dominate a mean."
+)
+
 
 def by_prior(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return dict(iter(rows.groupby("prior", sort=False)))

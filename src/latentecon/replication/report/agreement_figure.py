@@ -17,6 +17,7 @@ from latentecon.replication.scorecard import Score
 SYMBOLS = {
     "differs": ("x", COLOURS[1], True),
     "not checked": (".", COLOURS[7], True),
+    "agrees by chance": ("+", COLOURS[7], True),
     "close": ("^", COLOURS[2], False),
     "match": ("o", COLOURS[0], False),
 }
@@ -40,11 +41,15 @@ def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
             axes.set_title(f"{paper}, {exhibit_name(exhibit).removeprefix('The ')}{stand_in}")
         for axes in grid[len(panels) :]:
             axes.set_axis_off()
-        shown = {score.verdict for cells in panels.values() for score in cells}
+        shown = {_kind(score) for cells in panels.values() for score in cells}
         handles = [_marks([], [], verdict) for verdict in reversed(SYMBOLS) if verdict in shown]
         diagonal = Line2D([], [], color="black", linewidth=0.6, label="ours = printed")
         grid[len(panels)].legend(handles=[*handles, diagonal], loc="center", fontsize=10)
     return figure
+
+
+def _kind(score: Score) -> str:
+    return "agrees by chance" if score.idle else score.verdict
 
 
 def _draw_panel(axes: Axes, cells: list[Score]) -> None:
@@ -58,7 +63,7 @@ def _draw_panel(axes: Axes, cells: list[Score]) -> None:
             axis.set_minor_formatter(NullFormatter())
     axes.plot([low, high], [low, high], color="black", linewidth=0.6)
     for verdict in SYMBOLS:
-        chosen = points[[score.verdict == verdict for score in cells]]
+        chosen = points[[_kind(score) == verdict for score in cells]]
         axes.add_line(_marks(list(chosen[:, 0]), list(chosen[:, 1]), verdict))
     axes.set(xlabel="printed", ylabel="ours", box_aspect=1)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from latentecon.replication.claims import Claim, read_claims
 from latentecon.replication.report.headline import exhibit_name
 from latentecon.replication.scorecard import Score, Tolerance, read_tolerances
 
@@ -20,6 +21,11 @@ class Exhibit:
     stem: str
     target: str
     layout: dict[str, Any]
+
+    @property
+    def claims(self) -> list[Claim]:
+        """Those that a check of theory decides."""
+        return [Claim(**row) for row in self.layout.get("claims", [])]
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,7 @@ class Paper:
     scores: list[Score]
     entries: list[Entry]
     extensions: list[Exhibit]
+    claims: Sequence[Claim] = ()
 
 
 def read_paper(
@@ -90,4 +97,6 @@ def read_paper(
         for stem in extensions
         if stem.startswith(f"extensions/{key}/")
     ]
-    return Paper(key, captions["title"], captions["authors"], own, entries, extended)
+    judged = results / "layout/claims.json"  # a workflow written by the first release makes none
+    claims = [claim for claim in read_claims(judged) if claim.paper == key] if judged.exists() else []
+    return Paper(key, captions["title"], captions["authors"], own, entries, extended, claims)

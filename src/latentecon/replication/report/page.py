@@ -42,6 +42,7 @@ def render_report(
     return environment.get_template(template.name).render(
         papers=papers,
         scores=scores,
+        claims=[claim for paper in papers for claim in paper.claims],
         provenance=provenance,
         wide_plot=_agreement_image(scores, columns=3),
         narrow_plot=_agreement_image(scores, columns=2),
