@@ -46,8 +46,9 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
         "simulation",
         f"{len(rows)} replications; Monte Carlo standard errors in brackets. As printed, Phi is the drawn "
         "network W. As used, it is 0.5 times W with each entry divided by the root of the two nodes' "
-        "degrees, a degree being the mean of a row sum and a column sum. The gap is the distance from the "
-        "printed row.",
+        "degrees, a degree being the mean of a row sum and a column sum. That is the form of Guðmundsson and "
+        "Brownlees, “Detecting groups in large vector autoregressions”. The paper requires a stable Phi, and "
+        "does not say how its designs get one. The gap is the distance from the printed row.",
         f"A VAR needs a spectral radius below 1. As printed it averages {raw.mean().min():.1f} to "
         f"{raw.mean().max():.1f} by design, and the smallest of {raw.size} draws is "
         f"{raw.min(axis=None):.1f}. Of the multipliers tried, {min(gaps, key=gaps.__getitem__)} comes "

@@ -26,7 +26,10 @@ def recovery_table(
         search = f"sketched vertex search with L = {first.n_centers} (calibrated)"
     scaling = "Phi is the drawn network itself, as printed"
     if pd.notna(first.persistence):
-        scaling = f"Phi is {first.persistence} times the drawn network scaled by its degrees (calibrated)"
+        scaling = (
+            f"Phi is {first.persistence} times the drawn network scaled by its degrees, the form of "
+            "Guðmundsson and Brownlees (calibrated)"
+        )
     notes = (
         f"Means over {rows.replication.max()} replications of the mean squared distance between estimated "
         f"and true membership vectors, under the best matching of group labels; N = {first.n_units}, K = 3. "

@@ -48,5 +48,6 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
         f"{average['OLS rmse|Undirected links']:.3f} with undirected ones. For empirical Bayes it prints "
         f"{theirs[0]}; the RMSE is {average['EB rmse|As used']:.3f} if 0.01 is a variance and "
         f"{average['EB rmse|0.01 as a standard deviation']:.3f} if it is a standard deviation. With the true "
-        f"groups, priors and slope in place of estimates it is {average['true prior']:.3f}.",
+        f"groups, priors and slope in place of estimates it is {average['true prior']:.3f}. The "
+        f"paper's mean and median are {theirs[0]} and {printed['table2', 'EB median']}.",
     )

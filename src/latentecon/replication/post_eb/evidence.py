@@ -35,7 +35,8 @@ def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Tab
         [Panel(header, body)],
         "simulation",
         f"n = {n}; {len(rows)} replications; Monte Carlo standard errors in brackets. Each mode has standard "
-        "deviation 0.5. As printed, the measurements have mean zero whatever theta is.",
+        "deviation 0.5. Section 5.2 prints a mean of zero for the measurements; eq. 4 and Section 5.1.2 have "
+        "theta, so that is a misprint.",
         f"The nearest candidates are “{nearest[0]}” and “{nearest[1]}”. Where the estimated prior has too "
         "few atoms, the posterior means of theta and its square are nearly collinear and single errors can "
         "be huge.",
@@ -44,7 +45,7 @@ def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Tab
 
 def corrections_table(rows: pd.DataFrame) -> Table:
     checks = {
-        "eq5": "Eq. 5 without and with γ²/m: slope, truly 1",
+        "eq5": "Eq. 5, and Lemma 1 with its γ²/m: slope, truly 1",
         "probit": "Probit, naive and proposed: slope, truly 1",
         "algorithm": "Algorithm 1: gain in mean log-likelihood",
     }
@@ -55,7 +56,7 @@ def corrections_table(rows: pd.DataFrame) -> Table:
     claimed, actual = mean(rows["sandwich|printed"]), standard_deviation(rows["sandwich|slope"])
     body.append(
         [
-            "Log model: the paper's standard error, and the slope's actual spread",
+            "Log model: Proposition 5's standard error, and the slope's actual spread",
             Value("sandwich printed", claimed, show_se=True),
             Value("sandwich actual", actual, show_se=True),
         ]
@@ -68,9 +69,12 @@ def corrections_table(rows: pd.DataFrame) -> Table:
         f"{len(rows)} replications; Monte Carlo standard errors in brackets. The first two rows have n = "
         f"{rows['n'].iloc[0]}, a standard normal theta, and 10 measurements with standard deviation 2. The "
         "third starts from equal masses on 20 points with n = 200, and takes one printed step at rate 0.01, "
-        "or ten of ours.",
-        f"Eq. 5 as printed multiplies the slope by {average['eq5|printed']:.1f}. The naive probit, which a "
-        f"footnote calls consistent, gives {average['probit|printed']:.2f} for 1. The printed step changes "
-        f"the log-likelihood by {format_number(average['algorithm|printed'], 3)}. The paper's standard error "
-        f"is {claimed.value / actual.value:.0%} of the actual spread.",
+        "or ten of ours. It takes λ to be the gradient of the cost, as the paper's text does.",
+        f"Eq. 5 as printed multiplies the slope by {average['eq5|printed']:.1f}. That is a misprint only: "
+        "Lemma 1 and Proposition 1's proof have the right factor. The naive probit, which a footnote treats "
+        f"as correctly specified, gives {average['probit|printed']:.2f} for 1. Algorithm 1's printed step "
+        f"changes the log-likelihood by {format_number(average['algorithm|printed'], 3)}; the text calls it "
+        "a descent, so the sign is a slip. Proposition 5's standard error is "
+        f"{claimed.value / actual.value:.0%} of the actual spread in the log model. For the linear model "
+        "the paper does allow for the estimated prior (Proposition 1 and footnote 4).",
     )
