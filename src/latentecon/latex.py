@@ -9,7 +9,7 @@ _GREEK = (
     "φ phi χ chi Δ Delta Θ Theta Λ Lambda Π Pi Σ Sigma Φ Phi ≤ leq ≥ geq ≈ approx ≠ neq × times ± pm "
     "→ rightarrow ∞ infty · cdot √ surd ∈ in ℓ ell"
 )
-_LETTERS = "ß ss ø o Ø O æ ae Æ AE œ oe Œ OE ł l Ł L ı i £ pounds € texteuro ° textdegree § S … ldots"
+_LETTERS = "ß ss ø o Ø O æ ae Æ AE œ oe Œ OE ł l Ł L ı i £ pounds € texteuro ° textdegree § S † dag … ldots"
 
 
 def _pairs(words: str) -> Iterator[tuple[str, str]]:
@@ -35,6 +35,7 @@ _ESCAPES = {
     "“": "``",
     "”": "''",
     "`": r"\textasciigrave{}",
+    "ð": "d",  # plain LaTeX has no eth
     **{letter: f"\\{name}{{}}" for letter, name in _pairs(_LETTERS)},
 }
 _ACCENTS = dict(
