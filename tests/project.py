@@ -58,6 +58,14 @@ class Project:
         assert "Traceback" not in done.stdout, done.stdout[-4000:]
         return done.stdout
 
+    def done(self, *targets, **options):
+        """The jobs that a run did."""
+        self.run(*targets, **options)
+        return self.last_jobs()
+
+    def last_jobs(self):
+        return jobs(max(self.root.glob(".snakemake/log/*.log")).read_text(encoding="utf-8"))
+
     def planned(self, *targets, **options):
         return jobs(self.run(*targets, "--dry-run", **options))
 

@@ -1,11 +1,12 @@
 """Imports point one way, which is also what keeps a rerun to one paper."""
 
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from latentecon.replication import PAPERS
-from latentecon.replication.imports import PACKAGE, library_files
+from latentecon.replication.imports import PACKAGE, library_files, module_file
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,12 +25,16 @@ def test_an_estimator_imports_no_other_package(paper):
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_papers_jobs_import_no_other_paper(paper):
-    modules = imported_by((ROOT / "scripts" / paper).glob("*.py"))
+    modules = imported_by(
+        [*(ROOT / "scripts" / paper).glob("*.py"), *(PACKAGE / "replication" / paper).rglob("*.py")]
+    )
     assert {part for module in modules for part in module.parts} & set(PAPERS) == {paper}
 
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_simulations_import_no_drawing_no_layout_and_no_printed_number(paper):
-    modules = imported_by((ROOT / "scripts" / paper).glob("simulate_*.py"))
+    functions = import_module(f"latentecon.replication.{paper}.plan").REPLICATE.values()
+    files = [module_file(f"latentecon.replication.{paper}.{name.rpartition('.')[0]}") for name in functions]
+    modules = imported_by([ROOT / "scripts/simulate.py", *files])
     assert Path("replication/monte_carlo.py") in modules
     assert not [module for module in modules if module.stem in ("plots", "plotting", "table", "comparisons")]

@@ -7,7 +7,6 @@ import time
 import pytest
 
 from tests.loopback import FakeYahoo, refusing_address, serve
-from tests.project import jobs
 
 ONLINE = {"LATENTECON_OFFLINE": ""}
 
@@ -22,7 +21,7 @@ def test_a_run_killed_in_a_batch_resumes_to_the_same_table(finished, clean):
             time.sleep(0.005)
         os.killpg(run.pid, signal.SIGKILL)
     (kept,) = clean.results.glob("batches/**/[0-9]*.parquet")
-    done = jobs(clean.run("network_eb_table2", batch_size=5))
+    done = clean.done("network_eb_table2", batch_size=5)
     assert len(done) == 2
     assert f"network_eb/effects/paper/{kept.stem}" not in done
     assert clean.tables() == finished.tables("network_eb/table2.*")
@@ -32,7 +31,7 @@ def test_a_truncated_batch_is_recomputed_alone(finished, project):
     batch = project.results / "batches/post_eb/nonparametric/uniform/1-10.parquet"
     batch.write_bytes(batch.read_bytes()[:-50])
     assert "cut short or damaged" in project.run("post_eb_table_nonparametric", fails=True)
-    done = jobs(project.run("post_eb_table_nonparametric"))
+    done = project.done("post_eb_table_nonparametric")
     assert done == {"post_eb/nonparametric/uniform/1-10", "post_eb/table_nonparametric"}
     assert project.tables("post_eb/*") == finished.tables("post_eb/*")
 
@@ -45,7 +44,7 @@ def test_a_full_disk_leaves_nothing_partial(project):
         path.unlink()
     assert "no room on the disk" in project.run("mmnar_figure3", fails=True, preexec_fn=limit_file_size)
     assert not list(project.results.glob("mmnar/*figure3*"))
-    assert jobs(project.run("mmnar_figure3")) == {"mmnar/figure3"}
+    assert project.done("mmnar_figure3") == {"mmnar/figure3"}
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,6 @@
 import pandas as pd
 import pytest
 
-from tests.project import jobs
-
 REPORT = {"report/scorecard", "report/provenance", "report/report"}
 
 
@@ -15,7 +13,7 @@ def simulations(planned):
 
 
 def test_one_table_runs_only_what_it_needs(clean):
-    assert jobs(clean.run("mmnar_table2")) == {"data/prices", "mmnar/application", "mmnar/table2"}
+    assert clean.done("mmnar_table2") == {"data/prices", "mmnar/application", "mmnar/table2"}
 
 
 @pytest.mark.parametrize(
@@ -55,7 +53,7 @@ def test_editing_plots_and_layouts_reruns_no_simulation(project):
 def test_more_replications_compute_only_the_new_ones(clean):
     small = {"network_eb": {"clustering": {"group_size": 5, "probabilities": [[1, 0]]}}}
     clean.run("network_eb_table1", replications=500, **small)
-    done = jobs(clean.run("network_eb_table1", replications=1000, **small))
+    done = clean.done("network_eb_table1", replications=1000, **small)
     assert {name.rpartition("/")[2] for name in simulations(done)} == {"501-750", "751-1000"}
     assert pd.read_csv(clean.results / "network_eb/table1.csv")["replications"].tolist() == [1000]
 
@@ -69,7 +67,7 @@ def test_a_new_design_computes_only_itself(project):
 def test_real_data_replace_every_stand_in(project, reference_data):
     reference_data("prices.csv.gz")
     printed = project.run(env={"LATENTECON_DATA": str(reference_data("5yearpanel.dta").parent)})
-    assert not simulations(jobs(printed))
+    assert not simulations(project.last_jobs())
     assert "STAND-IN" not in printed
     for path in [
         *project.results.glob("layout/**/*.json"),

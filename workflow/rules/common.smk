@@ -1,63 +1,45 @@
 # The validated config, and the helpers that every rule is written with.
 
 import json
-import os
-import shlex
-import sys
-from functools import cache
-from importlib import import_module
-from pathlib import Path
+from functools import cache, partial
 
-from snakemake.settings.types import DeploymentMethod
-
-try:
-    from latentecon.errors import LatentEconError
-    from latentecon.replication import PAPERS
-    from latentecon.replication.config import validate_config
-    from latentecon.replication.imports import PACKAGE, library_files
-    from latentecon.replication.run_lock import clear_lock_of_killed_run
-except ModuleNotFoundError as error:
-    sys.exit(f"{error}. Start the workflow with ./run snakemake, or install latentecon beside Snakemake.")
+from latentecon.data.download.files import sha256
+from latentecon.errors import LatentEconError
+from latentecon.replication import PAPERS, launch
+from latentecon.replication.acquire.plan import check_files, data_job
+from latentecon.replication.config import validate_config
+from latentecon.replication.console import show_progress_only
+from latentecon.replication.experiments import Experiment
+from latentecon.replication.report.closing import config_options, failure_lines, success_lines
+from latentecon.replication.run_lock import clear_lock_of_killed_run
 
 try:
     CONFIG = validate_config(config)
+    if workflow.is_main_process:
+        check_files(CONFIG.data)
 except LatentEconError as error:
     sys.exit(str(error))
 
 if workflow.is_main_process:
     clear_lock_of_killed_run(Path(".snakemake"))
+    if not (IS_MODULE or workflow.output_settings.dryrun or workflow.output_settings.verbose):
+        show_progress_only(logger)
 
-ENVIRONMENT = "../../envs/environment.yaml"
-RUN = "{params.job} {params.settings:q} {log:q}"
-
-# Jobs are the only level of parallelism, and one thread also keeps sums in one order.
-ONE_THREAD = ["OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "VECLIB_MAXIMUM_THREADS=1"]
-# Or glibc hands each large temporary array back to the system, and page faults take a tenth of the time.
-KEEP_MEMORY = [f"MALLOC_TRIM_THRESHOLD_={2**28}", f"MALLOC_MMAP_THRESHOLD_={2**25}"]
+experiment = cache(partial(Experiment, CONFIG))
 
 
 def result(path):
     return f"{CONFIG.results}/{path}"
 
 
-def log_file(name):
-    return result(f"logs/{name}.log")
-
-
-def script(path):
-    """A script and the library modules that it imports, so that an edit to either reruns the job."""
-    path = f"scripts/{path}"
-    return {"script": path, "code": library_files(Path(path)) if Path(path).exists() else []}
-
-
-def table(name):
-    files = {form: result(f"{name}.{form}") for form in ("csv", "tex", "md")}
-    return {**files, "layout": result(f"layout/{name}.json")}
-
-
-def figure(name):
-    files = {form: result(f"{name}.{form}") for form in ("pdf", "png")}
-    return {**files, "layout": result(f"layout/{name}.json")}
+@cache
+def script(path, module=None):
+    """A script, the module that it calls, all that they import, and the pins: an edit to any reruns the job."""
+    files = {"script": source(f"scripts/{path}")}
+    if module:
+        files["module"] = source(module_file(f"latentecon.replication.{module}"))
+    imported = {os.path.abspath(found) for file in files.values() for found in library_files(Path(file))}
+    return files | {"code": [*map(source, sorted(imported)), source("envs/requirements.txt")]}
 
 
 def settings(**values):
@@ -66,63 +48,53 @@ def settings(**values):
     return lambda wildcards: text
 
 
+def call(function, **arguments):
+    """The function gets these arguments, and one for each of the rule's other inputs."""
+    return settings(function=function, arguments=arguments)
+
+
 def job(wildcards, input, output):
-    """The command that starts a rule's script, with the files that `start_job` hands to it."""
-    files = {
-        "input": {
-            name: [str(paths)] if isinstance(paths, str) else list(map(str, paths))
-            for name, paths in input.items()
-            if name not in ("script", "code")
-        },
-        "output": {name: str(path) for name, path in output.items()},
-    }
-    python = [sys.executable]
-    if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
-        python = [f"PYTHONPATH={PACKAGE.parent}", "python"]
-    return shlex.join(["env", *ONE_THREAD, *KEEP_MEMORY, *python, str(input.script), json.dumps(files)])
+    in_conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+    return launch.command(dict(input.items()), dict(output.items()), conda=in_conda)
+
+
+def batches(paper, name):
+    return lambda wildcards: experiment(paper, name).batch_files()
 
 
 @cache
-def designs(paper, experiment):
-    plan = import_module(f"latentecon.replication.{paper}.plan")
-    return {
-        design.name: design for design in plan.experiments(getattr(CONFIG, paper), CONFIG.counts)[experiment]
-    }
+def acquisition(name):
+    """Decided only if a target needs the data set. Each source has its own script, so a change reruns all."""
+    path, files, values = data_job(name, CONFIG, Path(TICKERS))
+    return script(path) | {key: source(file.absolute()) for key, file in files.items()}, json.dumps(values)
 
 
-def batches(paper, experiment):
-    """The batch files of every design of an experiment."""
-    return lambda wildcards: [
-        result(f"batches/{paper}/{experiment}/{name}/{first}-{last}.parquet")
-        for name, design in designs(paper, experiment).items()
-        for first, last in design.batches(CONFIG.batch_size)
-    ]
-
-
-def batch_script(paper):
-    return lambda wildcards: script(f"{paper}/simulate_{wildcards.experiment}.py")
-
-
-def batch_settings(paper):
-    return lambda wildcards: json.dumps(
-        {
-            "seed": CONFIG.seed,
-            "stream": f"{paper}/{wildcards.experiment}/{wildcards.design}",
-            "first": int(wildcards.first),
-            "last": int(wildcards.last),
-            "design": designs(paper, wildcards.experiment)[wildcards.design].settings,
-        }
-    )
-
-
-def outputs_of_rules(*prefixes):
-    return [str(path) for rule in workflow.rules if rule.name.startswith(prefixes) for path in rule.output]
+def own_rules(*kinds):
+    return [r for r in workflow.rules if r.module_globals is globals() and any(k in r.name for k in kinds)]
 
 
 def exhibits_of(paper):
     """A paper's tables and figures, and the evidence for how they were read."""
-    return outputs_of_rules(f"{paper}_table", f"{paper}_figure", f"{paper}_evidence_")
+    kinds = (f"{paper}_table", f"{paper}_figure", f"{paper}_evidence_")
+    return [path for rule in own_rules(*kinds) for path in rule.output]
 
 
 def extensions_of(paper):
-    return outputs_of_rules(f"{paper}_extension_")
+    return [path for rule in own_rules(f"{paper}_extension_") for path in rule.output]
+
+
+def extensions_if_requested(wildcards):
+    """Otherwise they are not inputs, or the default run would remake them whenever they were out of date."""
+    requested = any(target.endswith("extensions") for target in workflow.dag_settings.targets)
+    return [path for paper in PAPERS for path in extensions_of(paper)] if requested else []
+
+
+def report_settings(wildcards):
+    # A checksum for each extension that exists, so that the report is remade when one appears or changes.
+    shown = {}
+    for extension in own_rules("_extension_"):
+        checksums = [sha256(Path(path)) if os.path.exists(path) else None for path in extension.output]
+        if "layout" in extension.output.keys() and (extensions_if_requested(wildcards) or all(checksums)):
+            shown[extension.pathvars.get("name")] = checksums
+    given = workflow.config_settings
+    return json.dumps({"extensions": shown, "options": config_options(given.configfiles, given.config)})

@@ -1,42 +1,33 @@
-include: "sources.smk"
+TICKERS = source("resources/tickers.csv")
+COUNTRIES = source("resources/network_eb/countries.csv")
 
 
-rule democracy_data:
+use rule any_step as democracy_data with:
     input:
-        unpack(source_files("democracy")),
+        unpack(lambda wildcards: acquisition("democracy")[0]),
         countries=COUNTRIES,
     output:
         table=result("data/democracy.parquet"),
         source=result("data/democracy.json"),
-    log:
-        log_file("data/democracy"),
+    pathvars:
+        name="data/democracy",
     priority: 2
     # The downloader has its own back-off; a cluster profile's retries would multiply it.
     retries: 0
-    conda:
-        ENVIRONMENT
     params:
-        job=job,
-        settings=democracy_settings,
-    shell:
-        RUN
+        settings=lambda wildcards: acquisition("democracy")[1],
 
 
-rule prices_data:
+use rule any_step as prices_data with:
     input:
-        unpack(source_files("prices")),
+        unpack(lambda wildcards: acquisition("prices")[0]),
         tickers=TICKERS,
     output:
         table=result("data/prices.parquet"),
         source=result("data/prices.json"),
-    log:
-        log_file("data/prices"),
+    pathvars:
+        name="data/prices",
     priority: 2
     retries: 0
-    conda:
-        ENVIRONMENT
     params:
-        job=job,
-        settings=prices_settings,
-    shell:
-        RUN
+        settings=lambda wildcards: acquisition("prices")[1],

@@ -2,243 +2,155 @@
 
 from latentecon.replication.mmnar.plan import heatmap_designs
 
-MMNAR_PRINTED = "resources/mmnar/printed.csv"
+MMNAR = CONFIG.mmnar
+READING = MMNAR.application.model_dump(mode="json") | MMNAR.estimator.model_dump(mode="json")
+PRINTED = source("resources/mmnar/printed.csv")
 
 
-rule mmnar_figure1:
+use rule any_figure as mmnar_figure1 with:
     input:
-        **script("mmnar/figure1.py"),
-    output:
-        **figure("mmnar/figure1"),
-    log:
-        log_file("mmnar/figure1"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "mmnar.figures_model"),
+    pathvars:
+        name="mmnar/figure1",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("figure1"),
 
 
-rule mmnar_matrices:
+use rule any_step as mmnar_matrices with:
     input:
-        **script("mmnar/matrices.py"),
+        **script("step.py", "mmnar.matrices"),
     output:
+        parquet=result("mmnar/steps/matrices.parquet"),
+    pathvars:
+        name="mmnar/matrices",
+    params:
+        settings=call("heatmap_matrices", designs=heatmap_designs(MMNAR.simulation), seed=CONFIG.seed),
+
+
+use rule any_figure as mmnar_figure2 with:
+    input:
+        **script("figure.py", "mmnar.figures_matrices"),
         matrices=result("mmnar/steps/matrices.parquet"),
-    log:
-        log_file("mmnar/matrices"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="mmnar/figure2",
     params:
-        job=job,
-        settings=settings(designs=heatmap_designs(CONFIG.mmnar.simulation), seed=CONFIG.seed),
-    shell:
-        RUN
+        settings=call("figure2"),
 
 
-rule mmnar_figure2:
+use rule any_figure as mmnar_figure3 with:
     input:
-        **script("mmnar/heatmaps.py"),
+        **script("figure.py", "mmnar.figures_matrices"),
         matrices=result("mmnar/steps/matrices.parquet"),
-    output:
-        **figure("mmnar/figure2"),
-    log:
-        log_file("mmnar/figure2"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="mmnar/figure3",
     params:
-        job=job,
-        settings=settings(figure="figure2", title="Coefficient matrices as the share of pure nodes falls"),
-    shell:
-        RUN
+        settings=call("figure3"),
 
 
-rule mmnar_figure3:
+use rule any_table as mmnar_table1 with:
     input:
-        **script("mmnar/heatmaps.py"),
-        matrices=result("mmnar/steps/matrices.parquet"),
-    output:
-        **figure("mmnar/figure3"),
-    log:
-        log_file("mmnar/figure3"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "mmnar.table_recovery"),
+        rows=batches("mmnar", "recovery"),
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/table1",
     params:
-        job=job,
-        settings=settings(figure="figure3", title="Coefficient matrices by interaction design and T"),
-    shell:
-        RUN
+        settings=call("recovery_table", periods=MMNAR.simulation.periods, loss=MMNAR.loss),
 
 
-rule mmnar_table1:
+use rule any_step as mmnar_application with:
     input:
-        **script("mmnar/table1.py"),
-        replications=batches("mmnar", "recovery"),
-        printed=MMNAR_PRINTED,
+        **script("step.py", "mmnar.application"),
+        bars=result("data/prices.parquet"),
     output:
-        **table("mmnar/table1"),
-    log:
-        log_file("mmnar/table1"),
-    conda:
-        ENVIRONMENT
+        json=result("mmnar/steps/application.json"),
+    pathvars:
+        name="mmnar/application",
     params:
-        job=job,
-        settings=settings(periods=CONFIG.mmnar.simulation.periods, loss=CONFIG.mmnar.loss),
-    shell:
-        RUN
+        settings=call("estimate", reading=READING, seed=CONFIG.seed),
 
 
-rule mmnar_application:
+use rule any_table as mmnar_table2 with:
     input:
-        **script("mmnar/application.py"),
-        prices=result("data/prices.parquet"),
-    output:
+        **script("table.py", "mmnar.table_firms"),
         fit=result("mmnar/steps/application.json"),
-    log:
-        log_file("mmnar/application"),
-    conda:
-        ENVIRONMENT
+        data=result("data/prices.json"),
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/table2",
     params:
-        job=job,
-        settings=settings(
-            application=CONFIG.mmnar.application, estimator=CONFIG.mmnar.estimator, seed=CONFIG.seed
+        settings=call("table2"),
+
+
+use rule any_table as mmnar_evidence_scaling with:
+    input:
+        **script("table.py", "mmnar.evidence_simulation"),
+        rows=batches("mmnar", "readings"),
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/evidence/scaling",
+    params:
+        settings=call("scaling_table"),
+
+
+use rule any_table as mmnar_evidence_loss with:
+    input:
+        **script("table.py", "mmnar.evidence_simulation"),
+        rows=batches("mmnar", "readings"),
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/evidence/loss",
+    params:
+        settings=call("loss_table"),
+
+
+use rule any_step as mmnar_application_readings with:
+    input:
+        **script("step.py", "mmnar.application"),
+        bars=result("data/prices.parquet"),
+    output:
+        json=result("mmnar/steps/readings.json"),
+    pathvars:
+        name="mmnar/application_readings",
+    params:
+        settings=call(
+            "compare_readings", reading=READING, seed=CONFIG.seed, n_bootstrap=CONFIG.evidence_replications
         ),
-    shell:
-        RUN
 
 
-rule mmnar_table2:
+use rule any_table as mmnar_evidence_prices with:
     input:
-        **script("mmnar/table2.py"),
-        fit=result("mmnar/steps/application.json"),
-        source=result("data/prices.json"),
-        printed=MMNAR_PRINTED,
-    output:
-        **table("mmnar/table2"),
-    log:
-        log_file("mmnar/table2"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
-
-
-rule mmnar_evidence_scaling:
-    input:
-        **script("mmnar/evidence_scaling.py"),
-        replications=batches("mmnar", "readings"),
-        printed=MMNAR_PRINTED,
-    output:
-        **table("mmnar/evidence/scaling"),
-    log:
-        log_file("mmnar/evidence/scaling"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
-
-
-rule mmnar_evidence_loss:
-    input:
-        **script("mmnar/evidence_loss.py"),
-        replications=batches("mmnar", "readings"),
-        printed=MMNAR_PRINTED,
-    output:
-        **table("mmnar/evidence/loss"),
-    log:
-        log_file("mmnar/evidence/loss"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
-
-
-rule mmnar_application_readings:
-    input:
-        **script("mmnar/application_readings.py"),
-        prices=result("data/prices.parquet"),
-    output:
+        **script("table.py", "mmnar.evidence_application"),
         fits=result("mmnar/steps/readings.json"),
-    log:
-        log_file("mmnar/application_readings"),
-    conda:
-        ENVIRONMENT
+        data=result("data/prices.json"),
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/evidence/prices",
     params:
-        job=job,
-        settings=settings(
-            application=CONFIG.mmnar.application,
-            estimator=CONFIG.mmnar.estimator,
-            seed=CONFIG.seed,
-            n_bootstrap=CONFIG.evidence_replications,
-        ),
-    shell:
-        RUN
+        settings=call("readings_table"),
 
 
-rule mmnar_evidence_prices:
+use rule any_figure as mmnar_evidence_eigenvector with:
     input:
-        **script("mmnar/evidence_prices.py"),
+        **script("figure.py", "mmnar.figures_application"),
         fits=result("mmnar/steps/readings.json"),
-        source=result("data/prices.json"),
-        printed=MMNAR_PRINTED,
-    output:
-        **table("mmnar/evidence/prices"),
-    log:
-        log_file("mmnar/evidence/prices"),
-    conda:
-        ENVIRONMENT
+        data=result("data/prices.json"),
+    pathvars:
+        name="mmnar/evidence/eigenvector",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("eigenvector"),
 
 
-rule mmnar_evidence_eigenvector:
-    input:
-        **script("mmnar/evidence_eigenvector.py"),
-        fits=result("mmnar/steps/readings.json"),
-        source=result("data/prices.json"),
-    output:
-        **figure("mmnar/evidence/eigenvector"),
-    log:
-        log_file("mmnar/evidence/eigenvector"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
-
-
-rule mmnar_score:
+use rule any_step as mmnar_score with:
     input:
         **script("mmnar/score.py"),
         replications=batches("mmnar", "recovery"),
         fits=result("mmnar/steps/readings.json"),
         source=result("data/prices.json"),
-        printed=MMNAR_PRINTED,
+        printed=PRINTED,
     output:
         comparisons=result("mmnar/steps/comparisons.json"),
-    log:
-        log_file("mmnar/score"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="mmnar/score",
     params:
-        job=job,
-        settings=settings(
-            simulation=CONFIG.mmnar.simulation, loss=CONFIG.mmnar.loss, application=CONFIG.mmnar.application
-        ),
-    shell:
-        RUN
+        settings=settings(simulation=MMNAR.simulation, loss=MMNAR.loss, application=MMNAR.application),

@@ -2,332 +2,214 @@
 
 from latentecon.replication.network_eb.plan import block_models
 
-NETWORK_EB_PRINTED = "resources/network_eb/printed.csv"
+NETWORK_EB = CONFIG.network_eb
+PRINTED = source("resources/network_eb/printed.csv")
 
 
-rule network_eb_figure1:
+use rule any_figure as network_eb_figure1 with:
     input:
-        **script("network_eb/figure1.py"),
-    output:
-        **figure("network_eb/figure1"),
-    log:
-        log_file("network_eb/figure1"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "network_eb.figures_model"),
+    pathvars:
+        name="network_eb/figure1",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("figure1"),
 
 
-rule network_eb_figure2:
+use rule any_figure as network_eb_figure2 with:
     input:
-        **script("network_eb/figure2.py"),
-    output:
-        **figure("network_eb/figure2"),
-    log:
-        log_file("network_eb/figure2"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "network_eb.figures_model"),
+    pathvars:
+        name="network_eb/figure2",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("figure2"),
 
 
-rule network_eb_networks:
+use rule any_step as network_eb_networks with:
     input:
-        **script("network_eb/networks.py"),
+        **script("step.py", "network_eb.networks"),
     output:
-        links=result("network_eb/steps/networks.parquet"),
-    log:
-        log_file("network_eb/networks"),
-    conda:
-        ENVIRONMENT
+        parquet=result("network_eb/steps/networks.parquet"),
+    pathvars:
+        name="network_eb/networks",
     params:
-        job=job,
-        settings=settings(
-            block_models=block_models(CONFIG.network_eb.clustering),
-            simulation=CONFIG.network_eb.simulation,
+        settings=call(
+            "example_links",
+            block_models=block_models(NETWORK_EB.clustering),
+            simulation=NETWORK_EB.simulation,
             seed=CONFIG.seed,
         ),
-    shell:
-        RUN
 
 
-rule network_eb_figure3:
+use rule any_figure as network_eb_figure3 with:
     input:
-        **script("network_eb/adjacency.py"),
+        **script("figure.py", "network_eb.figures_networks"),
         links=result("network_eb/steps/networks.parquet"),
-    output:
-        **figure("network_eb/figure3"),
-    log:
-        log_file("network_eb/figure3"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="network_eb/figure3",
     params:
-        job=job,
-        settings=settings(figure="figure3", title="Simulated networks with the same three groups"),
-    shell:
-        RUN
+        settings=call("figure3"),
 
 
-rule network_eb_figure4:
+use rule any_figure as network_eb_figure4 with:
     input:
-        **script("network_eb/adjacency.py"),
+        **script("figure.py", "network_eb.figures_networks"),
         links=result("network_eb/steps/networks.parquet"),
-    output:
-        **figure("network_eb/figure4"),
-    log:
-        log_file("network_eb/figure4"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="network_eb/figure4",
     params:
-        job=job,
-        settings=settings(figure="figure4", title="A network of the main simulation"),
-    shell:
-        RUN
+        settings=call("figure4"),
 
 
-rule network_eb_table1:
+use rule any_table as network_eb_table1 with:
     input:
-        **script("network_eb/table1.py"),
-        replications=batches("network_eb", "clustering"),
-    output:
-        **table("network_eb/table1"),
-    log:
-        log_file("network_eb/table1"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.tables_simulation"),
+        rows=batches("network_eb", "clustering"),
+    pathvars:
+        name="network_eb/table1",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("clustering_table"),
 
 
-rule network_eb_table2:
+use rule any_table as network_eb_table2 with:
     input:
-        **script("network_eb/table2.py"),
-        replications=batches("network_eb", "effects"),
-    output:
-        **table("network_eb/table2"),
-    log:
-        log_file("network_eb/table2"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.tables_simulation"),
+        rows=batches("network_eb", "effects"),
+    pathvars:
+        name="network_eb/table2",
     params:
-        job=job,
-        settings=settings(simulation=CONFIG.network_eb.simulation, loss=CONFIG.network_eb.loss),
-    shell:
-        RUN
+        settings=call("effects_table", simulation=NETWORK_EB.simulation, loss=NETWORK_EB.loss),
 
 
-rule network_eb_application:
+use rule any_step as network_eb_application with:
     input:
         **script("network_eb/application.py"),
         panel=result("data/democracy.parquet"),
         countries=COUNTRIES,
     output:
         fit=result("network_eb/steps/application.json"),
-    log:
-        log_file("network_eb/application"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="network_eb/application",
     params:
-        job=job,
-        settings=settings(application=CONFIG.network_eb.application, seed=CONFIG.seed),
-    shell:
-        RUN
+        settings=settings(application=NETWORK_EB.application, seed=CONFIG.seed),
 
 
-rule network_eb_figure5:
+use rule any_figure as network_eb_figure5 with:
     input:
-        **script("network_eb/figure5.py"),
+        **script("figure.py", "network_eb.figures_networks"),
         fit=result("network_eb/steps/application.json"),
-        source=result("data/democracy.json"),
-    output:
-        **figure("network_eb/figure5"),
-    log:
-        log_file("network_eb/figure5"),
-    conda:
-        ENVIRONMENT
+        data=result("data/democracy.json"),
+    pathvars:
+        name="network_eb/figure5",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("figure5"),
 
 
-rule network_eb_figure6:
+use rule any_figure as network_eb_figure6 with:
     input:
-        **script("network_eb/figure6.py"),
+        **script("figure.py", "network_eb.figures_priors"),
         fit=result("network_eb/steps/application.json"),
-        source=result("data/democracy.json"),
-    output:
-        **figure("network_eb/figure6"),
-    log:
-        log_file("network_eb/figure6"),
-    conda:
-        ENVIRONMENT
+        data=result("data/democracy.json"),
+    pathvars:
+        name="network_eb/figure6",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("figure6"),
 
 
-rule network_eb_table3:
+use rule any_table as network_eb_table3 with:
     input:
-        **script("network_eb/table3.py"),
+        **script("table.py", "network_eb.tables_application"),
         fit=result("network_eb/steps/application.json"),
-        source=result("data/democracy.json"),
-    output:
-        **table("network_eb/table3"),
-    log:
-        log_file("network_eb/table3"),
-    conda:
-        ENVIRONMENT
+        data=result("data/democracy.json"),
+    pathvars:
+        name="network_eb/table3",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("groups_table"),
 
 
-rule network_eb_table4:
+use rule any_table as network_eb_table4 with:
     input:
-        **script("network_eb/table4.py"),
+        **script("table.py", "network_eb.tables_application"),
         fit=result("network_eb/steps/application.json"),
-        source=result("data/democracy.json"),
-        printed=NETWORK_EB_PRINTED,
-    output:
-        **table("network_eb/table4"),
-    log:
-        log_file("network_eb/table4"),
-    conda:
-        ENVIRONMENT
+        data=result("data/democracy.json"),
+        printed=PRINTED,
+    pathvars:
+        name="network_eb/table4",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("priors_table"),
 
 
-rule network_eb_evidence_size:
+use rule any_table as network_eb_evidence_size with:
     input:
-        **script("network_eb/evidence_size.py"),
-        replications=batches("network_eb", "readings"),
-    output:
-        **table("network_eb/evidence/size"),
-    log:
-        log_file("network_eb/evidence/size"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.evidence_simulation"),
+        rows=batches("network_eb", "readings"),
+    pathvars:
+        name="network_eb/evidence/size",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("size_table"),
 
 
-rule network_eb_evidence_loss:
+use rule any_table as network_eb_evidence_loss with:
     input:
-        **script("network_eb/evidence_loss.py"),
-        replications=batches("network_eb", "readings"),
-        printed=NETWORK_EB_PRINTED,
-    output:
-        **table("network_eb/evidence/loss"),
-    log:
-        log_file("network_eb/evidence/loss"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.evidence_simulation"),
+        rows=batches("network_eb", "readings"),
+        printed=PRINTED,
+    pathvars:
+        name="network_eb/evidence/loss",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("loss_table"),
 
 
-rule network_eb_application_readings:
+use rule any_step as network_eb_application_readings with:
     input:
         **script("network_eb/application_readings.py"),
         panel=result("data/democracy.parquet"),
         countries=COUNTRIES,
-        printed=NETWORK_EB_PRINTED,
+        printed=PRINTED,
     output:
         fits=result("network_eb/steps/readings.json"),
-    log:
-        log_file("network_eb/application_readings"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="network_eb/application_readings",
     params:
-        job=job,
-        settings=settings(application=CONFIG.network_eb.application, seed=CONFIG.seed),
-    shell:
-        RUN
+        settings=settings(application=NETWORK_EB.application, seed=CONFIG.seed),
 
 
-rule network_eb_evidence_slopes:
+use rule any_table as network_eb_evidence_slopes with:
     input:
-        **script("network_eb/evidence_slopes.py"),
-        fits=result("network_eb/steps/readings.json"),
-        source=result("data/democracy.json"),
-        printed=NETWORK_EB_PRINTED,
-    output:
-        **table("network_eb/evidence/slopes"),
-    log:
-        log_file("network_eb/evidence/slopes"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.evidence_application"),
+        readings=result("network_eb/steps/readings.json"),
+        data=result("data/democracy.json"),
+        printed=PRINTED,
+    pathvars:
+        name="network_eb/evidence/slopes",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("evidence_table", question="slopes"),
 
 
-rule network_eb_evidence_noise:
+use rule any_table as network_eb_evidence_noise with:
     input:
-        **script("network_eb/evidence_noise.py"),
-        fits=result("network_eb/steps/readings.json"),
-        source=result("data/democracy.json"),
-        printed=NETWORK_EB_PRINTED,
-    output:
-        **table("network_eb/evidence/noise"),
-    log:
-        log_file("network_eb/evidence/noise"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.evidence_application"),
+        readings=result("network_eb/steps/readings.json"),
+        data=result("data/democracy.json"),
+        printed=PRINTED,
+    pathvars:
+        name="network_eb/evidence/noise",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("evidence_table", question="noise"),
 
 
-rule network_eb_evidence_links:
+use rule any_table as network_eb_evidence_links with:
     input:
-        **script("network_eb/evidence_links.py"),
-        fits=result("network_eb/steps/readings.json"),
-        source=result("data/democracy.json"),
-        printed=NETWORK_EB_PRINTED,
-    output:
-        **table("network_eb/evidence/links"),
-    log:
-        log_file("network_eb/evidence/links"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "network_eb.evidence_application"),
+        readings=result("network_eb/steps/readings.json"),
+        data=result("data/democracy.json"),
+        printed=PRINTED,
+    pathvars:
+        name="network_eb/evidence/links",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("evidence_table", question="links"),
 
 
-rule network_eb_score:
+use rule any_step as network_eb_score with:
     input:
         **script("network_eb/score.py"),
         clustering=batches("network_eb", "clustering"),
@@ -336,12 +218,7 @@ rule network_eb_score:
         source=result("data/democracy.json"),
     output:
         comparisons=result("network_eb/steps/comparisons.json"),
-    log:
-        log_file("network_eb/score"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="network_eb/score",
     params:
-        job=job,
-        settings=settings(simulation=CONFIG.network_eb.simulation, loss=CONFIG.network_eb.loss),
-    shell:
-        RUN
+        settings=settings(simulation=NETWORK_EB.simulation, loss=NETWORK_EB.loss),

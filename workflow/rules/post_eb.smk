@@ -2,170 +2,101 @@
 
 from latentecon.replication.post_eb.plan import prior_designs
 
-POST_EB_PRINTED = "resources/post_eb/printed.csv"
+POST_EB = CONFIG.post_eb
+PRIORS = list(prior_designs(POST_EB.nonparametric).values())
+PRINTED = source("resources/post_eb/printed.csv")
 
 
-rule post_eb_figure_log:
+use rule any_figure as post_eb_figure_log with:
     input:
-        **script("post_eb/figure_estimators.py"),
-        replications=batches("post_eb", "log"),
-    output:
-        **figure("post_eb/figure_log"),
-    log:
-        log_file("post_eb/figure_log"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "post_eb.figures_parametric"),
+        rows=batches("post_eb", "log"),
+    pathvars:
+        name="post_eb/figure_log",
     params:
-        job=job,
-        settings=settings(
-            sizes=CONFIG.post_eb.sizes,
-            truth=CONFIG.post_eb.log.beta,
-            title="The proposed and the naive estimator in the log model",
-        ),
-    shell:
-        RUN
+        settings=call("estimators", sizes=POST_EB.sizes, truth=POST_EB.log.beta, model="log"),
 
 
-rule post_eb_figure_logit:
+use rule any_figure as post_eb_figure_logit with:
     input:
-        **script("post_eb/figure_estimators.py"),
-        replications=batches("post_eb", "logit"),
-    output:
-        **figure("post_eb/figure_logit"),
-    log:
-        log_file("post_eb/figure_logit"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "post_eb.figures_parametric"),
+        rows=batches("post_eb", "logit"),
+    pathvars:
+        name="post_eb/figure_logit",
     params:
-        job=job,
-        settings=settings(
-            sizes=CONFIG.post_eb.sizes,
-            truth=CONFIG.post_eb.logit.beta,
-            title="The proposed and the naive estimator in the logit model",
-        ),
-    shell:
-        RUN
+        settings=call("estimators", sizes=POST_EB.sizes, truth=POST_EB.logit.beta, model="logit"),
 
 
-rule post_eb_priors:
+use rule any_step as post_eb_priors with:
     input:
-        **script("post_eb/priors.py"),
+        **script("step.py", "post_eb.recovered_priors"),
     output:
+        parquet=result("post_eb/steps/priors.parquet"),
+    pathvars:
+        name="post_eb/priors",
+    params:
+        settings=call("distribution_functions", designs=PRIORS, n=POST_EB.sizes[-1], seed=CONFIG.seed),
+
+
+use rule any_figure as post_eb_figure_priors with:
+    input:
+        **script("figure.py", "post_eb.figures_nonparametric"),
         curves=result("post_eb/steps/priors.parquet"),
-    log:
-        log_file("post_eb/priors"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="post_eb/figure_priors",
     params:
-        job=job,
-        settings=settings(
-            designs=list(prior_designs(CONFIG.post_eb.nonparametric).values()),
-            n=CONFIG.post_eb.sizes[-1],
-            seed=CONFIG.seed,
-        ),
-    shell:
-        RUN
+        settings=call("figure_priors", n=POST_EB.sizes[-1]),
 
 
-rule post_eb_figure_priors:
+use rule any_figure as post_eb_figure_misspecified with:
     input:
-        **script("post_eb/figure_priors.py"),
-        curves=result("post_eb/steps/priors.parquet"),
-    output:
-        **figure("post_eb/figure_priors"),
-    log:
-        log_file("post_eb/figure_priors"),
-    conda:
-        ENVIRONMENT
+        **script("figure.py", "post_eb.figures_nonparametric"),
+        rows=batches("post_eb", "nonparametric"),
+    pathvars:
+        name="post_eb/figure_misspecified",
     params:
-        job=job,
-        settings=settings(n=CONFIG.post_eb.sizes[-1]),
-    shell:
-        RUN
+        settings=call("figure_misspecified", sizes=POST_EB.sizes),
 
 
-rule post_eb_figure_misspecified:
+use rule any_table as post_eb_table_nonparametric with:
     input:
-        **script("post_eb/figure_misspecified.py"),
-        replications=batches("post_eb", "nonparametric"),
-    output:
-        **figure("post_eb/figure_misspecified"),
-    log:
-        log_file("post_eb/figure_misspecified"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "post_eb.table_nonparametric"),
+        rows=batches("post_eb", "nonparametric"),
+        printed=PRINTED,
+    pathvars:
+        name="post_eb/table_nonparametric",
     params:
-        job=job,
-        settings=settings(sizes=CONFIG.post_eb.sizes),
-    shell:
-        RUN
+        settings=call("nonparametric_table", sizes=POST_EB.sizes),
 
 
-rule post_eb_table_nonparametric:
+use rule any_table as post_eb_evidence_priors with:
     input:
-        **script("post_eb/table_nonparametric.py"),
-        replications=batches("post_eb", "nonparametric"),
-        printed=POST_EB_PRINTED,
-    output:
-        **table("post_eb/table_nonparametric"),
-    log:
-        log_file("post_eb/table_nonparametric"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "post_eb.evidence"),
+        rows=batches("post_eb", "readings"),
+        printed=PRINTED,
+    pathvars:
+        name="post_eb/evidence/priors",
     params:
-        job=job,
-        settings=settings(sizes=CONFIG.post_eb.sizes),
-    shell:
-        RUN
+        settings=call("priors_table"),
 
 
-rule post_eb_evidence_priors:
+use rule any_table as post_eb_evidence_corrections with:
     input:
-        **script("post_eb/evidence_priors.py"),
-        replications=batches("post_eb", "readings"),
-        printed=POST_EB_PRINTED,
-    output:
-        **table("post_eb/evidence/priors"),
-    log:
-        log_file("post_eb/evidence/priors"),
-    conda:
-        ENVIRONMENT
+        **script("table.py", "post_eb.evidence"),
+        rows=batches("post_eb", "readings"),
+    pathvars:
+        name="post_eb/evidence/corrections",
     params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
+        settings=call("corrections_table"),
 
 
-rule post_eb_evidence_corrections:
-    input:
-        **script("post_eb/evidence_corrections.py"),
-        replications=batches("post_eb", "readings"),
-    output:
-        **table("post_eb/evidence/corrections"),
-    log:
-        log_file("post_eb/evidence/corrections"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=job,
-        settings=settings(),
-    shell:
-        RUN
-
-
-rule post_eb_score:
+use rule any_step as post_eb_score with:
     input:
         **script("post_eb/score.py"),
         replications=batches("post_eb", "nonparametric"),
     output:
         comparisons=result("post_eb/steps/comparisons.json"),
-    log:
-        log_file("post_eb/score"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="post_eb/score",
     params:
-        job=job,
-        settings=settings(sizes=CONFIG.post_eb.sizes, settings=CONFIG.post_eb.nonparametric),
-    shell:
-        RUN
+        settings=settings(sizes=POST_EB.sizes, settings=POST_EB.nonparametric),

@@ -1,71 +1,57 @@
-include: "report_inputs.smk"
+EXHIBITS = [path for paper in PAPERS for path in exhibits_of(paper)]
 
 
-rule scorecard:
+use rule any_step as scorecard with:
     input:
         **script("report/scorecard.py"),
         comparisons=[result(f"{paper}/steps/comparisons.json") for paper in PAPERS],
-        printed=expand("resources/{paper}/printed.csv", paper=PAPERS),
-        tolerances=expand("resources/{paper}/tolerances.yaml", paper=PAPERS),
+        printed=[source(f"resources/{paper}/printed.csv") for paper in PAPERS],
+        tolerances=[source(f"resources/{paper}/tolerances.yaml") for paper in PAPERS],
     output:
         csv=result("scorecard.csv"),
         layout=result("layout/scorecard.json"),
-    log:
-        log_file("report/scorecard"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="report/scorecard",
     params:
-        job=job,
         settings=settings(replications=CONFIG.replications),
-    shell:
-        RUN
 
 
-rule provenance:
+use rule any_step as provenance with:
     input:
         **script("report/provenance.py"),
-        sources=SOURCE_RECORDS,
-        scorecard=result("scorecard.csv"),
-        exhibits=[path for paper in PAPERS for path in exhibits_of(paper)],
+        sources=[result("data/democracy.json"), result("data/prices.json")],
+        results=[*EXHIBITS, result("scorecard.csv")],
     output:
         json=result("provenance.json"),
-    log:
-        log_file("report/provenance"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="report/provenance",
     params:
-        job=job,
         settings=settings(config=CONFIG),
-    shell:
-        RUN
 
 
-rule report:
+use rule any_step as report with:
     input:
         **script("report/page.py"),
-        template="workflow/report/report.html.jinja",
-        parts=["workflow/report/exhibit.html.jinja", "workflow/report/report.css"],
-        captions=expand("workflow/report/captions/{paper}.yaml", paper=PAPERS),
+        template=source("workflow/report/report.html.jinja"),
+        parts=[source(f"workflow/report/{part}") for part in ("exhibit.html.jinja", "report.css")],
+        captions=[source(f"workflow/report/captions/{paper}.yaml") for paper in PAPERS],
         scores=result("layout/scorecard.json"),
         provenance=result("provenance.json"),
-        exhibits=[path for paper in PAPERS for path in exhibits_of(paper)],
+        exhibits=EXHIBITS,
         extensions=extensions_if_requested,
     output:
         html=result("report.html"),
-    log:
-        log_file("report/report"),
-    conda:
-        ENVIRONMENT
+    pathvars:
+        name="report/report",
     params:
-        job=job,
         settings=report_settings,
-    shell:
-        RUN
 
 
 onsuccess:
-    announce_success()
+    planned = [path for step in workflow.dag.jobs for path in step.output]
+    print("", *success_lines(Path(CONFIG.results), planned, log), sep="\n", file=sys.stderr)
 
 
 onerror:
-    announce_failure()
+    unfinished = [path for step in workflow.dag.needrun_jobs() for path in step.log]
+    print("", *failure_lines(unfinished, log), sep="\n", file=sys.stderr)

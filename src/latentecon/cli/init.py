@@ -11,9 +11,9 @@ import typer
 from latentecon.cli.messages import plain_errors
 from latentecon.cli.staging import staged
 from latentecon.errors import InputError
+from latentecon.replication.imports import workflow_root
 
 PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "results/README.md")
-PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def init(
@@ -24,7 +24,7 @@ def init(
     No file is ever overwritten: if DIR has one of the workflow's files already, nothing is written.
     """
     with plain_errors():
-        root = _workflow_root()
+        root = workflow_root()
         names = _workflow_files(root)
         if taken := [name for name in names if _is_taken(folder, name)]:
             more = f" and {len(taken) - 1} more of the workflow's files" if len(taken) > 1 else ""
@@ -41,14 +41,6 @@ def init(
         "  snakemake --cores 2 --configfile config/quick.yaml   # a short trial\n"
         "  snakemake --cores 2                                  # the replication, at the papers' sizes"
     )
-
-
-def _workflow_root() -> Path:
-    """A wheel carries the workflow inside the package; an editable install has it in the checkout."""
-    for root in (PACKAGE / "_workflow", PACKAGE.parents[1]):
-        if all((root / part).exists() for part in PARTS):
-            return root
-    raise InputError("This installation has no copy of the workflow. Install latentecon again.")
 
 
 def _workflow_files(root: Path) -> list[Path]:

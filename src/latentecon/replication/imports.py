@@ -6,13 +6,27 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+from latentecon.errors import InputError
+
 PACKAGE = Path(__file__).parents[1]
+
+
+def workflow_root() -> Path:
+    """A wheel carries the workflow inside the package; an editable install has it in the checkout."""
+    for root in (PACKAGE / "_workflow", PACKAGE.parents[1]):
+        if (root / "Snakefile").exists():
+            return root
+    raise InputError("This installation has no copy of the workflow. Install latentecon again.")
+
+
+def module_file(module: str) -> Path:
+    return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
 
 
 def library_files(script: Path) -> list[str]:
     """Every module of the library that `script` imports, directly or not."""
     found: set[Path] = set()
-    pending = [script]
+    pending = [script.absolute()]
     while pending:
         fresh = _imported_files(pending.pop()) - found
         found |= fresh
@@ -27,7 +41,10 @@ def _imported_files(path: Path) -> frozenset[Path]:
         tree = ast.parse(path.read_bytes())
     except SyntaxError:
         return frozenset()  # the job itself will report it
-    return frozenset(file for module in _imported_modules(tree.body, path) for file in _files_of(module))
+    modules = list(_imported_modules(tree.body, path))
+    if path.is_relative_to(PACKAGE):  # importing a module runs the __init__ files above it
+        modules.append(".".join(path.parent.relative_to(PACKAGE.parent).parts))
+    return frozenset(file for module in modules for file in _files_of(module))
 
 
 def _imported_modules(statements: list[ast.stmt], path: Path, *, lazy: bool = False) -> Iterator[str]:

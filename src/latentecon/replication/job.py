@@ -7,9 +7,10 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,17 @@ class Job:
     input_files: dict[str, list[str]]
     output_files: dict[str, str]
     settings: dict[str, Any]
+    module: str | None = None
+    """Where the rule's function lives, if it names one."""
+
+    def function(self) -> Callable[..., Any]:
+        module = import_module(str(self.module))
+        gc.freeze()
+        return getattr(module, self.settings["function"])
+
+    def made_by(self) -> dict[str, str]:
+        """For an exhibit's description, so that the report can show the code."""
+        return {"made_by": f"{self.module}.{self.settings['function']}"} if self.module else {}
 
     def input(self, name: str) -> Path:
         (path,) = self.inputs(name)
@@ -44,7 +56,7 @@ def start_job() -> Iterator[Job]:
     if len(sys.argv) != 4:
         sys.exit("This script is a step of the workflow. Run `snakemake --cores N TARGET` instead.")
     files, settings = map(json.loads, sys.argv[1:3])
-    job = Job(files["input"], files["output"], settings)
+    job = Job(files["input"], files["output"], settings, files.get("module"))
     gc.freeze()  # spares the collector, and the exit, a walk through every imported object
     try:
         _remove_partial_files(job)

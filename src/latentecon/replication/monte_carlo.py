@@ -16,7 +16,7 @@ Replicate = Callable[[dict[str, Any], np.random.Generator], Mapping[str, float]]
 
 def run_batch(job: Job, replicate: Replicate) -> None:
     """Call `replicate(design settings, generator)` for each replication of the job's batch."""
-    batch = job.settings
+    batch = {key: value for key, value in job.settings.items() if key != "function"}
     rows = [
         _one_replication(replicate, batch["design"], random_stream(batch["seed"], batch["stream"], number))
         | {"replication": number}

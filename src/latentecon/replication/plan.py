@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
 PAPERS_REPLICATIONS = 500
 
@@ -12,6 +12,12 @@ class Section(BaseModel):
     """A part of the config. Unknown keys are refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _null_as_text(cls, value: Any) -> Any:
+        """Snakemake hands over each value of `--config` as text, null included."""
+        return None if value in ("null", "Null", "NULL", "None", "~", "") else value
 
 
 @dataclass(frozen=True)

@@ -1,36 +1,46 @@
 """Let a run resume after the last one was killed, without `snakemake --unlock`."""
 
-import os
+import atexit
 import socket
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 
 def clear_lock_of_killed_run(state: Path) -> None:
     """Remove Snakemake's locks if every run that could hold them was on this host and has ended.
 
-    A live run holds a shared lock on `state`/latentecon.running, which the system frees however the run ends.
+    Each run leaves a mark until it exits. Marks need no file locks, which cluster file systems often lack.
     """
-    try:
-        import fcntl
+    with suppress(OSError):  # Snakemake's own message names the cure
+        marks = state / "latentecon.runs"
+        marks.mkdir(parents=True, exist_ok=True)
+        # Ours comes first, so that of two runs that start together neither unlocks the other.
+        ours = marks / f"{socket.gethostname()}@{psutil.Process().pid}"
+        reused = ours.exists()
+        ours.touch()
+        atexit.register(ours.unlink, missing_ok=True)
+        others = [mark for mark in marks.iterdir() if mark != ours]
+        locks = list(state.glob("locks/*.lock"))
+        if (others or reused) and all(map(_was_killed, others)):
+            for path in (*locks, *others):
+                path.unlink()
+        elif not locks:
+            for mark in filter(_is_left_over, others):
+                mark.unlink()
 
-        state.mkdir(exist_ok=True)
-        marker = os.open(state / "latentecon.running", os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
-        host = f"{socket.gethostname()}\n".encode()
-        hosts = set(os.read(marker, 1 << 16).splitlines(keepends=True))
-        try:
-            fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            pass
-        else:
-            # Some cluster file systems do not show one host's locks to another.
-            locks = list(state.glob("locks/*.lock"))
-            if hosts == {host} or not locks:
-                for lock in locks:
-                    lock.unlink()
-                os.ftruncate(marker, 0)
-                hosts = set()
-        fcntl.flock(marker, fcntl.LOCK_SH)
-        if host not in hosts:
-            os.write(marker, host)
-    except (ImportError, OSError):
-        return  # no such locks here; Snakemake's own message names the cure
+
+def _was_killed(mark: Path) -> bool:
+    host, _, pid = mark.name.rpartition("@")
+    if host != socket.gethostname() or not pid.isdigit():
+        return False
+    try:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
+
+
+def _is_left_over(mark: Path) -> bool:
+    """With no lock in place, another host's mark belongs to a run that `--unlock` has cleared."""
+    return _was_killed(mark) or not mark.name.startswith(f"{socket.gethostname()}@")

@@ -20,7 +20,7 @@ def write_figure(
     figure.set_layout_engine("none")  # keeps the layout just found, which is most of a second drawing's cost
     save_figure(figure, job.output("pdf"), "pdf")
     described = {"kind": "figure", "title": title, "notes": notes, "finding": finding, "data": data}
-    job.output("layout").write_text(json.dumps(described), encoding="utf-8")
+    job.output("layout").write_text(json.dumps(described | job.made_by()), encoding="utf-8")
 
 
 def _stamp(figure: Figure) -> None:

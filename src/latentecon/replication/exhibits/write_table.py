@@ -18,7 +18,7 @@ def write_table(job: Job, table: Table) -> None:
     write_csv(job.output("csv"), tidy_rows(table))
     job.output("tex").write_text(to_latex(table), encoding="utf-8")
     job.output("md").write_text(to_markdown(table), encoding="utf-8")
-    job.output("layout").write_text(json.dumps(layout(table)), encoding="utf-8")
+    job.output("layout").write_text(json.dumps(layout(table) | job.made_by()), encoding="utf-8")
 
 
 def tidy_rows(table: Table) -> list[dict[str, Any]]:

@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latentecon.plotting import COLOURS, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
+from latentecon.replication.mmnar.evidence_application import fragility
 
 
 def eigenvector_figure(fits: dict[str, dict[str, Any]]) -> Figure:
@@ -34,3 +36,13 @@ def eigenvector_figure(fits: dict[str, dict[str, Any]]) -> Figure:
 def _scatter(axes: Axes, points: np.ndarray, positive: np.ndarray) -> None:
     axes.plot(*points[positive].T, "o", color=COLOURS[0], markersize=2.5, label="Positive leading entry")
     axes.plot(*points[~positive].T, "X", color=COLOURS[1], markersize=5.5, label="Negative leading entry")
+
+
+def eigenvector(fits: dict[str, dict[str, Any]]) -> Drawing:
+    ols, nnls = fits["As in Table 2"], fits["Non-negative first step"]
+    return Drawing(
+        eigenvector_figure({"OLS, as in the paper": ols, "Non-negative least squares": nnls}),
+        "The leading eigenvector and the ratios of step 4",
+        notes="Ratios are cut off at log N. The model implies a positive leading eigenvector.",
+        finding=f"With OLS: {fragility(ols)} With the non-negative first step: {fragility(nnls)}",
+    )

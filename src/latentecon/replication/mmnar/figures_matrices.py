@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from latentecon.arrays import Floats
 from latentecon.plotting import styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 
 NOTES = (
     "One draw for each column. Rows receive and columns send. Units are ordered by membership: pure in group "
@@ -49,3 +50,16 @@ def tracking(panels: pd.DataFrame) -> str:
             by_periods.setdefault(panel.n_periods, []).append(f"{correlation:.2f}")
     parts = [f"{', '.join(values)} at T = {n_periods}" for n_periods, values in by_periods.items()]
     return f"From left to right, estimated and true entries correlate {' and '.join(parts)}." if parts else ""
+
+
+def figure2(matrices: pd.DataFrame) -> Drawing:
+    return _drawing(matrices, "figure2", "Coefficient matrices as the share of pure nodes falls")
+
+
+def figure3(matrices: pd.DataFrame) -> Drawing:
+    return _drawing(matrices, "figure3", "Coefficient matrices by interaction design and T")
+
+
+def _drawing(matrices: pd.DataFrame, figure: str, title: str) -> Drawing:
+    panels = matrices[matrices["figure"] == figure]
+    return Drawing(heatmaps(panels), title, NOTES, tracking(panels))

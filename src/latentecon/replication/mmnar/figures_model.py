@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 from latentecon.plotting import styled_figure
 from latentecon.replication.diagram import Diagram
+from latentecon.replication.exhibits.drawing import Drawing
 
 
 def model_figure() -> Figure:
@@ -29,3 +30,7 @@ def model_figure() -> Figure:
             graph.arrow(source, target)
         graph.arrow("y2", "last", style="--")
     return figure
+
+
+def figure1() -> Drawing:
+    return Drawing(model_figure(), "The MMNAR model as a graph")

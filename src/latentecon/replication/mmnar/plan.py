@@ -19,6 +19,15 @@ OTHER_DESIGNS: dict[str, dict[str, Any]] = {
     "No groups": {"within": 0.2, "between": 0.2},
 }
 
+# The function, in this package, that makes one replication of each experiment.
+REPLICATE = {
+    "recovery": "recovery.replicate",
+    "readings": "readings.replicate",
+    "extension_recipes": "extensions.recipes.replicate",
+    "extension_designs": "extensions.recipes.replicate",
+    "extension_intervals": "extensions.intervals.replicate",
+}
+
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     # Evidence and extensions are about the paper's designs, so the config does not reach them.

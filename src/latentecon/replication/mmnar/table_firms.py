@@ -7,7 +7,12 @@ import pandas as pd
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
 from latentecon.replication.mmnar.cells import GROUPS
-from latentecon.replication.mmnar.printed import correlations, in_papers_order, statistics
+from latentecon.replication.mmnar.printed import (
+    correlations,
+    in_papers_order,
+    printed_memberships,
+    statistics,
+)
 
 BLOCKS = 3
 
@@ -40,3 +45,7 @@ def firms_table(fit: dict[str, Any], theirs: pd.DataFrame, data: DataKind) -> Ta
         notes.strip(),
         finding if data == "real" else "",
     )
+
+
+def table2(fit: dict[str, Any], printed: dict[tuple[str, str], str], data: DataKind) -> Table:
+    return firms_table(fit, printed_memberships(printed), data)

@@ -121,3 +121,8 @@ def links_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
         "means are those of the paper's likelihood; the reconstruction uses the groups and not the links.",
         f"Over the three directions, the mean gap runs from {min(gaps):.4f} to {max(gaps):.4f}.",
     )
+
+
+def evidence_table(readings: dict[str, Fits], printed: Printed, data: DataKind, question: str) -> Table:
+    tables = {"slopes": slopes_table, "noise": noise_table, "links": links_table}
+    return tables[question](readings[question], printed, data)

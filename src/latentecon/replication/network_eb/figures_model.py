@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 from latentecon.plotting import styled_figure
 from latentecon.replication.diagram import Diagram
+from latentecon.replication.exhibits.drawing import Drawing
 
 
 def model_figure() -> Figure:
@@ -52,3 +53,11 @@ def recovery_figure() -> Figure:
         for place, text in texts.items():
             graph.axes.text(*place, text, ha="center", va="center")
     return figure
+
+
+def figure1() -> Drawing:
+    return Drawing(model_figure(), "The model as a graph")
+
+
+def figure2() -> Drawing:
+    return Drawing(recovery_figure(), "From groups to a network, and back")

@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from latentecon.plotting import COLOURS, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.network_eb.names import BLOCS
 
 MAX_CELLS_A_SIDE = 750
@@ -50,3 +51,17 @@ def _show(axes: Axes, linked: Any, n_nodes: int) -> None:
     colours = ListedColormap(["white", COLOURS[0]])
     axes.imshow(linked, colours, vmin=0, vmax=1, extent=(0, n_nodes, n_nodes, 0))
     axes.spines[:].set_visible(True)
+
+
+def figure3(links: pd.DataFrame) -> Drawing:
+    figure = simulated_networks_figure(links[links["figure"] == "figure3"])
+    return Drawing(figure, "Simulated networks with the same three groups")
+
+
+def figure4(links: pd.DataFrame) -> Drawing:
+    figure = simulated_networks_figure(links[links["figure"] == "figure4"])
+    return Drawing(figure, "A network of the main simulation")
+
+
+def figure5(fit: dict[str, Any]) -> Drawing:
+    return Drawing(country_network_figure(fit), "The network of 90 countries")

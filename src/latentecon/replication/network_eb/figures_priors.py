@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from latentecon.network_eb.plots import plot_periods
+from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.network_eb.names import BLOCS, YEARS
 
 
@@ -18,3 +19,7 @@ def priors_figure(fit: dict[str, Any]) -> Figure:
         for what in ("mean", "variance")
     )
     return plot_periods(means, variances)
+
+
+def figure6(fit: dict[str, Any]) -> Drawing:
+    return Drawing(priors_figure(fit), "Group means and variances over time")

@@ -12,6 +12,17 @@ READINGS: dict[str, dict[str, Any]] = {
     "Eq. 10 as printed": {"posterior": "as_printed"},
 }
 
+# The function, in this package, that makes one replication of each experiment.
+REPLICATE = {
+    "clustering": "clustering.replicate",
+    "effects": "effects.replicate",
+    "readings": "readings.replicate",
+    "extension_slopes": "extensions.slopes.replicate",
+    "extension_intervals": "extensions.intervals.replicate",
+    "extension_density": "extensions.density.replicate",
+    "extension_merging": "extensions.merging.replicate",
+}
+
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     # Evidence and extensions are about the paper's designs, so the config does not reach them.

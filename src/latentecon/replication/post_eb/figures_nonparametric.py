@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from latentecon.plotting import COLOURS, LINES, MARKERS, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.post_eb.errors import by_prior
 from latentecon.replication.summaries import column
 
@@ -70,4 +71,18 @@ def misspecified_finding(rows: pd.DataFrame, sizes: list[int]) -> str:
     return (
         f"At n = {sizes[-1]} the largest median error is {largest['normal']:.2f} with a normal prior and "
         f"{largest['npmle']:.2f} with the NPMLE."
+    )
+
+
+def figure_priors(curves: pd.DataFrame, n: int) -> Drawing:
+    notes = f"{curves.filter(like='sample').shape[1]} samples of n = {n} from each prior."
+    return Drawing(priors_figure(curves), "Recovered priors", notes)
+
+
+def figure_misspecified(rows: pd.DataFrame, sizes: list[int]) -> Drawing:
+    return Drawing(
+        misspecified_figure(rows, sizes),
+        "Errors under the NPMLE and under a normal prior that is wrong",
+        notes="Points are medians over replications; bars run between the quartiles.",
+        finding=misspecified_finding(rows, sizes),
     )

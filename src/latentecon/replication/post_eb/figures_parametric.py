@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latentecon.plotting import COLOURS, LINES, MARKERS, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.summaries import column, mean
 
@@ -59,4 +60,12 @@ def estimators_finding(rows: pd.DataFrame, sizes: list[int], truth: list[float])
         f"At n = {sizes[-1]} the slope, truly {truth[1]:g}, averages {format_number(proposed.value, 2)} "
         f"under the proposed estimator and {format_number(naive.value, 2)} under the naive one. "
         f"{proposed.failed} of {proposed.replications} replications failed."
+    )
+
+
+def estimators(rows: pd.DataFrame, sizes: list[int], truth: list[float], model: str) -> Drawing:
+    return Drawing(
+        estimators_figure(rows, sizes, truth),
+        f"The proposed and the naive estimator in the {model} model",
+        finding=estimators_finding(rows, sizes, truth),
     )

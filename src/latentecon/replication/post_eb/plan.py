@@ -8,6 +8,18 @@ from latentecon.replication.post_eb.config import Config, LogitModel, LogModel, 
 # The settings that belong to one prior alone.
 SHAPES = {"Bimodal": {"bimodal_mode", "bimodal_sd"}, "Skewed": set(), "Uniform": {"uniform_limit"}}
 
+# The function, in this package, that makes one replication of each experiment.
+REPLICATE = {
+    "log": "parametric.replicate_log",
+    "logit": "parametric.replicate_logit",
+    "nonparametric": "nonparametric.replicate",
+    "readings": "readings.replicate",
+    "extension_parametric": "extensions.coverage.replicate_parametric",
+    "extension_bootstrap": "extensions.coverage.replicate_bootstrap",
+    "extension_joint": "extensions.estimators.replicate_joint",
+    "extension_estimators": "extensions.estimators.replicate_linear",
+}
+
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     sizes = {"sizes": config.sizes}

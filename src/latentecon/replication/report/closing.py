@@ -1,12 +1,41 @@
 """The last lines of a run. Read while the workflow is parsed, so it imports little."""
 
 import json
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from latentecon.replication.acquire.source import FILE_NAMES
 from latentecon.replication.report.headline import count_verdicts
 from latentecon.replication.scorecard import read_scores
+
+
+def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) -> Iterator[str]:
+    """`planned` are the files that the run's targets need."""
+    yield from (f"Log: {os.path.relpath(log)}" for log in logs)
+    made = {path for path in map(Path, planned) if path.exists()}
+    for record in (results / f"data/{name}.json" for name in FILE_NAMES):
+        if record in made:
+            yield from data_lines(record)
+    if results / "report.html" in made:
+        yield from scorecard_lines(results)
+    elif any(path.is_relative_to(results / "extensions") for path in made):
+        yield f"The extensions are in {results / 'extensions'}; the next default run adds them to the report."
+    else:
+        yield f"Done. The files are in {results}."
+
+
+def failure_lines(job_logs: Iterable[str], logs: Iterable[str]) -> Iterator[str]:
+    yield from (f"Log: {os.path.relpath(log)}" for log in logs)
+    yield from error_lines(map(Path, job_logs))
+
+
+def config_options(files: Iterable[Path], values: Mapping[str, Any]) -> list[str]:
+    """The words that gave a run its config, for the commands that the report prints."""
+    paths = [os.path.relpath(path) for path in files]
+    pairs = [f"{key}={text if isinstance(text, str) else json.dumps(text)}" for key, text in values.items()]
+    return (["--configfile", *paths] if paths else []) + (["--config", *pairs] if pairs else [])
 
 
 def scorecard_lines(results: Path) -> Iterator[str]:

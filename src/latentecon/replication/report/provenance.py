@@ -11,18 +11,21 @@ from typing import Any
 import numpy as np
 import scipy
 
+HERE = Path()
 PACKAGES = (
     "latentecon", "snakemake", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "formulaic", "pydantic",
-    "yfinance", "pooch",
+    "scikit-learn", "yfinance", "pooch",
 )  # fmt: skip
 
 
-def provenance(config: dict[str, Any], source_records: Iterable[Path]) -> dict[str, Any]:
+def provenance(
+    config: dict[str, Any], source_records: Iterable[Path], project: Path = HERE
+) -> dict[str, Any]:
     # A workflow written by `latentecon init` may sit inside some other repository, whose commit says nothing.
-    commit = _git("rev-parse", "HEAD") if Path(".git").exists() else None
+    commit = _git(project, "rev-parse", "HEAD") if (project / ".git").exists() else None
     return {
         "commit": commit,
-        "uncommitted_changes": bool(_git("status", "--porcelain")) if commit else None,
+        "uncommitted_changes": bool(_git(project, "status", "--porcelain")) if commit else None,
         "seed": config["seed"],
         "config": config,
         "python": platform.python_version(),
@@ -33,9 +36,10 @@ def provenance(config: dict[str, Any], source_records: Iterable[Path]) -> dict[s
     }
 
 
-def _git(*arguments: str) -> str | None:
+def _git(project: Path, *arguments: str) -> str | None:
+    command = ["git", "-C", str(project), *arguments]
     try:
-        return subprocess.run(["git", *arguments], capture_output=True, text=True, check=True).stdout.strip()
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
     except (OSError, subprocess.CalledProcessError):
         return None
 

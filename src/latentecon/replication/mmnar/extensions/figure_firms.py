@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from latentecon.plotting import COLOURS, literal, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 
 Fits = dict[str, dict[str, Any]]
 
@@ -41,4 +42,14 @@ def firms_finding(fits: Fits) -> str:
         f"The instability is {paper['instability']:.2f} under the paper's recipe and "
         f"{ours['instability']:.2f} under the recommended one; the library warns above 0.71. The recommended "
         f"groups' purest firms are {'; '.join(', '.join(firms) for firms in purest)}."
+    )
+
+
+def firms(fits: Fits) -> Drawing:
+    return Drawing(
+        firms_figure(fits),
+        "The firms under both recipes",
+        notes=f"Memberships with 95% intervals from {fits['paper']['n_bootstrap']} block-bootstrap draws. "
+        "Firms are sorted by their recommended memberships. Each recipe numbers its own groups.",
+        finding=firms_finding(fits),
     )

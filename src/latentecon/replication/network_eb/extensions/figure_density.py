@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from latentecon.plotting import LINES, MARKERS, styled_figure
+from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.summaries import columns_of
 
 LABELS = {"OLS": "Least squares", "EB": "Empirical Bayes", "EB, true groups": "Empirical Bayes, true groups"}
@@ -42,4 +43,14 @@ def density_finding(rows: pd.DataFrame) -> str:
         f"lower error in {(eb[dense] < ols[dense]).mean():.0%} of replications, where the text after Theorem "
         f"3 has that chance fall to zero as the network fills in. {len(rows) - len(eb)} of {len(rows)} "
         "replications failed."
+    )
+
+
+def density(rows: pd.DataFrame) -> Drawing:
+    return Drawing(
+        density_figure(rows),
+        "Empirical Bayes and least squares, from sparse to dense networks",
+        notes="The design of Table 2 with N = 900, and both link probabilities scaled to reach each degree. "
+        "Lines are medians over replications; bands run from the 10th to the 90th percentile.",
+        finding=density_finding(rows),
     )

@@ -1,9 +1,0 @@
-from latentecon.replication.batches import read_replications
-from latentecon.replication.comparisons import read_printed
-from latentecon.replication.exhibits.write_table import write_table
-from latentecon.replication.job import start_job
-from latentecon.replication.mmnar.evidence_simulation import loss_table
-
-with start_job() as job:
-    rows = read_replications(job.inputs("replications"))
-    write_table(job, loss_table(rows, read_printed(job.input("printed"))))

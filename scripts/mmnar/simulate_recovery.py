@@ -1,6 +1,0 @@
-from latentecon.replication.job import start_job
-from latentecon.replication.mmnar.recovery import replicate
-from latentecon.replication.monte_carlo import run_batch
-
-with start_job() as job:
-    run_batch(job, replicate)

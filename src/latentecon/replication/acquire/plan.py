@@ -1,0 +1,42 @@
+"""The job that gets each data set. Read while the workflow is parsed, so it imports little."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from latentecon.data.download.files import democracy_file, ticker_file, unavailable_file
+from latentecon.replication.acquire.source import FILE_NAMES, YAHOO_URL, choose_source, data_folder, find_file
+from latentecon.replication.acquire.tickers import read_tickers
+from latentecon.replication.config import Config, Data
+
+
+def check_files(data: Data) -> None:
+    """Refuse a config that names a missing file, before any job starts."""
+    for name in FILE_NAMES:
+        find_file(name, getattr(data, name))
+    if os.environ.get("LATENTECON_DATA") and not data_folder().is_dir():
+        print(f"LATENTECON_DATA is {data_folder()}, which is not a folder.", file=sys.stderr)
+
+
+def data_job(name: str, config: Config, tickers: Path) -> tuple[str, dict[str, Path], dict[str, Any]]:
+    """The script, input files and settings for the first source that is available."""
+    data_set, downloads = getattr(config.data, name), Path(config.data.downloads)
+    if name == "democracy":
+        url, downloaded = data_set.url, democracy_file(downloads).exists()
+        request = {"url": url, "sha256": data_set.sha256}
+        expected = {"sha256": None if data_set.file else data_set.sha256}
+    else:
+        url = data_set.mirror or YAHOO_URL
+        downloaded = all(
+            ticker_file(downloads, ticker).exists() or unavailable_file(downloads, ticker).exists()
+            for ticker in read_tickers(tickers)
+        )
+        request = {"request": data_set.model_dump(include={"attempts", "wait_seconds", "mirror"})}
+        expected = {}
+    source = choose_source(name, data_set, url=url, downloaded=downloaded)
+    if source == "download":
+        return f"data/{name}_download.py", {}, request | {"downloads": str(downloads)}
+    if source == "file" and (file := find_file(name, data_set)):
+        return f"data/{name}_file.py", {"file": file}, expected
+    return f"data/{name}_stand_in.py", {}, {"seed": config.seed}

@@ -1,0 +1,58 @@
+"""The command that starts a job. Read while the workflow is parsed, so it imports little."""
+
+import hashlib
+import json
+import shlex
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from latentecon.replication.imports import PACKAGE
+
+VARIABLES = [
+    # Jobs are the only level of parallelism, and one thread also keeps sums in one order.
+    *(f"{name}=1" for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")),
+    "VECLIB_MAXIMUM_THREADS=1",
+    # Or glibc hands each large temporary array back to the system, and page faults take a tenth of the time.
+    f"MALLOC_TRIM_THRESHOLD_={2**28}",
+    f"MALLOC_MMAP_THRESHOLD_={2**25}",
+]
+COMPUTING = ("numpy", "scipy", "pandas", "scikit-learn", "formulaic", "matplotlib", "pyarrow")
+
+
+def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool) -> str:
+    """Starts the input `script`, with the files that `start_job` hands to it."""
+    files: dict[str, Any] = {
+        "input": {
+            name: [str(paths)] if isinstance(paths, str) else list(map(str, paths))
+            for name, paths in inputs.items()
+            if name not in ("script", "module", "code")
+        },
+        "output": {name: str(path) for name, path in outputs.items()},
+    }
+    if "module" in inputs:
+        module = Path(inputs["module"]).absolute().relative_to(PACKAGE.parent)
+        files["module"] = ".".join(module.with_suffix("").parts)
+    python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [sys.executable]
+    return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
+
+
+def library_alone(state: Path) -> Path:
+    """A folder that holds only this library. Its parent may be site-packages, which would shadow conda's."""
+    folder = state / "latentecon.path" / hashlib.sha256(bytes(PACKAGE)).hexdigest()[:12]
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        (folder / PACKAGE.name).symlink_to(PACKAGE, target_is_directory=True)
+    return folder.absolute()
+
+
+def installed_versions() -> str:
+    """Of the packages that results depend on. Outside `./run` these need not be the pinned ones."""
+    found = []
+    for name in COMPUTING:
+        with suppress(metadata.PackageNotFoundError):
+            found.append(f"{name}=={metadata.version(name)}")
+    return " ".join(found)

@@ -1,0 +1,60 @@
+# The kinds of job. A rule inherits one, and its path variable `name` places its files and its log.
+
+JOB = {"job": job, "versions": launch.installed_versions()}
+LAYOUT = {"layout": result("layout/<name>.json")}
+TABLE = {form: result(f"<name>.{form}") for form in ("csv", "tex", "md")} | LAYOUT
+FIGURE = {form: result(f"<name>.{form}") for form in ("pdf", "png")} | LAYOUT
+
+
+# Steps take seconds, less than a cluster's queue does, and compute nodes often cannot download.
+rule any_step:
+    output:
+        result("<name>"),
+    log:
+        result("logs/<name>.log"),
+    pathvars:
+        name="{never,(?!)}",  # no file matches, so this is only ever inherited
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        **JOB,
+        settings=settings(),
+    shell:
+        "{params.job} {params.settings:q} {log:q}"
+
+
+use rule any_step as any_table with:
+    output:
+        **TABLE,
+
+
+use rule any_step as any_figure with:
+    output:
+        **FIGURE,
+
+
+# Batches of replications are what a cluster gets. They go first, so that short jobs fill the end of a run.
+for paper in PAPERS:
+
+    rule:
+        name:
+            f"{paper}_simulate"
+        input:
+            unpack(lambda w, paper=paper: script("simulate.py", experiment(paper, w.experiment).module)),
+        output:
+            batch=result(f"batches/{paper}/{{experiment}}/{{design}}/{{first}}-{{last}}.parquet"),
+        log:
+            result(f"logs/{paper}/{{experiment}}/{{design}}/{{first}}-{{last}}.log"),
+        wildcard_constraints:
+            experiment=r"\w+",
+            first=r"\d+",
+            last=r"\d+",
+        priority: 1
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            **JOB,
+            settings=lambda w, p=paper: experiment(p, w.experiment).batch_settings(w.design, w.first, w.last),
+        shell:
+            "{params.job} {params.settings:q} {log:q}"
