@@ -53,6 +53,15 @@ def test_the_scorecard_lists_every_number_and_checks_none(finished):
     assert f"{len(scores)} not checked" in finished.printed
 
 
+def test_the_claims_and_the_headline_are_written_and_check_nothing(finished):
+    claims = pd.read_csv(finished.results / "claims.csv")
+    assert list(claims) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data"]
+    assert claims["paper"].value_counts().min() >= 4
+    assert claims["value"].notna().all()
+    headline = json.loads((finished.results / "layout/headline.json").read_bytes())
+    assert {*claims["verdict"], *(row["verdict"] for row in headline)} == {"not checked"}
+
+
 def test_tables_and_scorecard_hold_the_same_numbers(finished):
     scores = pd.read_csv(finished.results / "scorecard.csv", dtype=str).query("exhibit != 'text'")
     for (paper, exhibit), own in scores.groupby(["paper", "exhibit"]):

@@ -66,3 +66,45 @@ use rule any_figure as mmnar_extension_firms with:
         name="extensions/mmnar/firms",
     params:
         settings=call("firms"),
+
+
+use rule any_table as network_eb_extension_theory with:
+    input:
+        **script("theory.py", "network_eb.theory_table"),
+        rows=batches("network_eb", "extension_theory"),
+        criteria=source("resources/network_eb/theory.yaml"),
+    output:
+        **TABLE,
+        claims=result("extensions/network_eb/claims.csv"),
+    pathvars:
+        name="extensions/network_eb/theory",
+    params:
+        settings=call("theory_checks", replications=CONFIG.extension_replications),
+
+
+use rule any_table as mmnar_extension_theory with:
+    input:
+        **script("theory.py", "mmnar.theory_table"),
+        rows=batches("mmnar", "extension_theory"),
+        criteria=source("resources/mmnar/theory.yaml"),
+    output:
+        **TABLE,
+        claims=result("extensions/mmnar/claims.csv"),
+    pathvars:
+        name="extensions/mmnar/theory",
+    params:
+        settings=call("theory_checks", replications=CONFIG.extension_replications),
+
+
+use rule any_table as post_eb_extension_theory with:
+    input:
+        **script("theory.py", "post_eb.theory_table"),
+        rows=batches("post_eb", "extension_theory"),
+        criteria=source("resources/post_eb/theory.yaml"),
+    output:
+        **TABLE,
+        claims=result("extensions/post_eb/claims.csv"),
+    pathvars:
+        name="extensions/post_eb/theory",
+    params:
+        settings=call("theory_checks", replications=CONFIG.extension_replications),

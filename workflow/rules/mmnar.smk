@@ -150,6 +150,7 @@ use rule any_step as mmnar_score with:
         printed=PRINTED,
     output:
         comparisons=result("mmnar/steps/comparisons.json"),
+        claims=result("mmnar/steps/claims.json"),
     pathvars:
         name="mmnar/score",
     params:

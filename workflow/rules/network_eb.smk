@@ -216,8 +216,10 @@ use rule any_step as network_eb_score with:
         effects=batches("network_eb", "effects"),
         fit=result("network_eb/steps/application.json"),
         source=result("data/democracy.json"),
+        printed=PRINTED,
     output:
         comparisons=result("network_eb/steps/comparisons.json"),
+        claims=result("network_eb/steps/claims.json"),
     pathvars:
         name="network_eb/score",
     params:

@@ -93,10 +93,11 @@ use rule any_table as post_eb_evidence_corrections with:
 use rule any_step as post_eb_score with:
     input:
         **script("post_eb/score.py"),
-        replications=batches("post_eb", "nonparametric"),
+        **{name: batches("post_eb", name) for name in ("log", "logit", "nonparametric", "readings")},
     output:
         comparisons=result("post_eb/steps/comparisons.json"),
+        claims=result("post_eb/steps/claims.json"),
     pathvars:
         name="post_eb/score",
     params:
-        settings=settings(sizes=POST_EB.sizes, settings=POST_EB.nonparametric),
+        settings=settings(post_eb=POST_EB),

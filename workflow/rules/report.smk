@@ -7,9 +7,14 @@ use rule any_step as scorecard with:
         comparisons=[result(f"{paper}/steps/comparisons.json") for paper in PAPERS],
         printed=[source(f"resources/{paper}/printed.csv") for paper in PAPERS],
         tolerances=[source(f"resources/{paper}/tolerances.yaml") for paper in PAPERS],
+        measures=[result(f"{paper}/steps/claims.json") for paper in PAPERS],
+        criteria=[source(f"resources/{paper}/claims.yaml") for paper in PAPERS],
     output:
         csv=result("scorecard.csv"),
         layout=result("layout/scorecard.json"),
+        headline=result("layout/headline.json"),
+        claims=result("claims.csv"),
+        claims_layout=result("layout/claims.json"),
     pathvars:
         name="report/scorecard",
     params:
@@ -36,6 +41,7 @@ use rule any_step as report with:
         parts=[source(f"workflow/report/{part}") for part in ("exhibit.html.jinja", "report.css")],
         captions=[source(f"workflow/report/captions/{paper}.yaml") for paper in PAPERS],
         scores=result("layout/scorecard.json"),
+        claims=result("layout/claims.json"),
         provenance=result("provenance.json"),
         exhibits=EXHIBITS,
         extensions=extensions_if_requested,

@@ -3,7 +3,7 @@
 import json
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -90,10 +90,6 @@ def write_measures(path: Path, measures: Measures) -> None:
 
 def read_measures(path: Path) -> Measures:
     return {key: Measure(**row) for key, row in json.loads(path.read_bytes()).items()}
-
-
-def write_claims(path: Path, claims: Iterable[Claim]) -> None:
-    path.write_text(json.dumps([asdict(claim) for claim in claims]), encoding="utf-8")
 
 
 def read_claims(path: Path) -> list[Claim]:

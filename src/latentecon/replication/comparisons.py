@@ -81,9 +81,14 @@ def read_printed(path: Path) -> dict[tuple[str, str], str]:
         return {(row["exhibit"], row["cell"]): row["published"] for row in csv.DictReader(file)}
 
 
-def write_comparisons(path: Path, comparisons: Iterable[Comparison]) -> None:
-    rows = [asdict(comparison) for comparison in comparisons]
+def write_records(path: Path, records: Iterable[Any]) -> None:
+    """Dataclasses, as a JSON list."""
+    rows = [asdict(record) for record in records]
     path.write_text(json.dumps(rows, default=lambda scalar: scalar.item()), encoding="utf-8")
+
+
+def write_comparisons(path: Path, comparisons: Iterable[Comparison]) -> None:
+    write_records(path, comparisons)
 
 
 def read_comparisons(path: Path) -> list[Comparison]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from latentecon.replication.comparisons import Comparison
+from latentecon.replication.comparisons import Comparison, write_records
 from latentecon.replication.plan import PAPERS_REPLICATIONS
 
 VERDICTS = ("match", "close", "differs", "not comparable", "not checked")
@@ -68,7 +68,7 @@ class Score:
 
 
 def write_scores(path: Path, scores: list[Score]) -> None:
-    path.write_text(json.dumps([asdict(score) for score in scores]), encoding="utf-8")
+    write_records(path, scores)
 
 
 def read_scores(path: Path) -> list[Score]:

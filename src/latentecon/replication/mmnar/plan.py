@@ -26,6 +26,7 @@ REPLICATE = {
     "extension_recipes": "extensions.recipes.replicate",
     "extension_designs": "extensions.recipes.replicate",
     "extension_intervals": "extensions.intervals.replicate",
+    "extension_theory": "theory.replicate",
 }
 
 
@@ -47,6 +48,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
             )
             for label, changes in OTHER_DESIGNS.items()
         ],
+        "extension_theory": [Design("all", share(counts.extensions, 0.2), {"designs": theory_designs()})],
         "extension_intervals": _named(
             [
                 process(Simulation(), n_pure, within, 0.01) | {"periods": [n_periods], "n_bootstrap": 60}
@@ -74,6 +76,16 @@ def grid(simulation: Simulation, estimator: Estimator) -> list[dict[str, Any]]:
         process(simulation, n_pure, within, between) | estimator.model_dump()
         for n_pure in simulation.pure_nodes
         for within, between in simulation.interactions
+    ]
+
+
+def theory_designs() -> list[dict[str, Any]]:
+    """N doubles and T quadruples, so that N / T falls. Each path is also cut at a quarter of its length."""
+    return [
+        process(Simulation(), 2 * n_units // 3, 0.25, 0.01)
+        | Estimator().model_dump()
+        | {"n_units": n_units, "periods": [n_periods // 4, n_periods]}
+        for n_units, n_periods in ((60, 1000), (120, 4000), (240, 16_000))
     ]
 
 

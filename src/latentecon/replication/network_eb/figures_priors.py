@@ -2,24 +2,17 @@
 
 from typing import Any
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from latentecon.network_eb.plots import plot_periods
 from latentecon.replication.exhibits.drawing import Drawing
-from latentecon.replication.network_eb.names import BLOCS, YEARS
+from latentecon.replication.network_eb.agreement import by_year, is_reconstruction
 
 
 def priors_figure(fit: dict[str, Any]) -> Figure:
-    years = pd.Index(YEARS, name="year")
-    means, variances = (
-        pd.DataFrame(
-            {bloc: [fit["cells"][f"{what} {bloc} {year}"] for year in YEARS] for bloc in BLOCS}, years
-        )
-        for what in ("mean", "variance")
-    )
-    return plot_periods(means, variances)
+    return plot_periods(by_year(fit["cells"], "mean"), by_year(fit["cells"], "variance"))
 
 
 def figure6(fit: dict[str, Any]) -> Drawing:
-    return Drawing(priors_figure(fit), "Group means and variances over time")
+    method = "our reconstruction" if is_reconstruction(fit) else "by the paper's likelihood"
+    return Drawing(priors_figure(fit), f"Group means and variances over time: {method}")

@@ -21,7 +21,10 @@ REPLICATE = {
     "extension_intervals": "extensions.intervals.replicate",
     "extension_density": "extensions.density.replicate",
     "extension_merging": "extensions.merging.replicate",
+    "extension_theory": "theory.replicate",
 }
+
+THEORY_SIZE, THEORY_DEGREES, THEORY_PRIOR_SDS = 300, (8, 16, 32, 64), (0.1, 2.0)
 
 
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
@@ -50,9 +53,37 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "extension_density": [
             Design("all", max(2, counts.extensions // 10), small | {"degrees": [1, 2, 4, 8, 16, 32, 64, 128]})
         ],
+        "extension_theory": [
+            Design(
+                "all",
+                share(counts.extensions, 0.2),
+                {"networks": theory_networks(), "prior_sds": THEORY_PRIOR_SDS},
+            )
+        ],
         "extension_merging": [
             Design("all", max(2, counts.extensions // 10), {"n_groups": 30, "group_sizes": [10, 20, 40]})
         ],
+    }
+
+
+def theory_networks() -> dict[str, dict[str, Any]]:
+    """Table 2's blocks by density and by size, and networks without blocks."""
+    papers = Simulation()
+    contrasts = {"Blocks": papers.between / papers.within, "No blocks": 1.0}
+    networks = [("Blocks", THEORY_SIZE, degree) for degree in THEORY_DEGREES]
+    networks += [
+        ("Blocks", 150, 16),
+        ("Blocks", 600, 16),
+        ("No blocks", THEORY_SIZE, 8),
+        ("No blocks", THEORY_SIZE, 64),
+    ]
+    return {
+        f"{kind}, N = {n}, degree {degree}": {
+            "n_nodes": n,
+            "degree": degree,
+            "between_over_within": contrasts[kind],
+        }
+        for kind, n, degree in networks
     }
 
 

@@ -18,6 +18,7 @@ REPLICATE = {
     "extension_bootstrap": "extensions.coverage.replicate_bootstrap",
     "extension_joint": "extensions.estimators.replicate_joint",
     "extension_estimators": "extensions.estimators.replicate_linear",
+    "extension_theory": "theory.replicate",
 }
 
 
@@ -45,6 +46,13 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "extension_bootstrap": _named(
             {name: papers[name] for name in ("Bimodal", "Uniform")}, counts.extensions, n=1000, n_draws=200
         ),
+        "extension_theory": [
+            Design(
+                "all",
+                share(counts.extensions, 0.25),
+                {"designs": {"Log": log} | papers, "sizes": [500, 2000, 8000]},
+            )
+        ],
         "extension_joint": _named(papers | shocked, share(counts.extensions, 0.4), n=1000),
         "extension_estimators": _named(
             {label: parametric[label] for label in ("Linear", "Linear, unequal m")}, counts.extensions, n=1000

@@ -1,0 +1,59 @@
+"""The checks of Section 2.4 as a table, and as the measures of resources/mmnar/theory.yaml."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from latentecon.replication.claims import Claim, Measure, Measures, judge_claims
+from latentecon.replication.exhibits.table import Table
+from latentecon.replication.summaries import columns_of, mean, median
+from latentecon.replication.theory import summary_panel
+
+
+def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tuple[Table, list[Claim]]:
+    return theory_table(rows), judge_claims("mmnar", criteria, theory_measures(rows), replications)
+
+
+def theory_measures(rows: pd.DataFrame) -> Measures:
+    def medians(what: str) -> pd.Series:
+        return columns_of(rows, what).median()
+
+    def growth(by_size: pd.Series) -> float:
+        return float(by_size.iloc[-1] / by_size.iloc[0])
+
+    powers = np.log(medians("sampling long") / medians("sampling short")) / np.log(
+        medians("periods") / medians("short periods")
+    )
+    values = {
+        "coefficients": growth(medians("coefficients") / medians("coefficients bound")),
+        "sampling": powers.mean(),
+        "eigenvectors": growth(medians("eigenvectors")),
+        "ratios": growth(medians("ratios") / medians("ratios bound")),
+        "memberships": growth(columns_of(rows, "loss").mean()),
+    }
+    return {key: Measure(value) for key, value in values.items()}
+
+
+def theory_table(rows: pd.DataFrame) -> Table:
+    matrix = {
+        "coefficients": "From the expected Φ",
+        "coefficients bound": "Bound",
+        "sampling short": "From the drawn Φ, at T / 4",
+        "sampling long": "From the drawn Φ, at T",
+    }
+    spectrum = {"eigenvectors": "Eigenvectors", "ratios": "Ratios", "ratios bound": "Bound of both"}
+    periods = ", ".join(f"{value:,.0f}" for value in columns_of(rows, "periods").median())
+    return Table(
+        "Lemmas 2.4 and 2.5 and Theorem 2.6, by simulation",
+        [
+            summary_panel(rows, "N", matrix, median, "Lemma 2.4: median distance of the estimated Φ"),
+            summary_panel(rows, "N", spectrum, median, "Lemma 2.5 and Theorem 2.6: median distances"),
+            summary_panel(rows, "N", {"loss": "Loss as defined"}, mean, "The memberships"),
+        ],
+        "simulation",
+        f"{len(rows)} replications; T = {periods}; B = 0.25/0.01; two thirds of the nodes are pure. "
+        "Distances are spectral norms, after the best rotation. Φ is scaled as in Table 1, since unscaled "
+        "it explodes and Assumption 2.3 fails; its expectation is taken at the expected degrees. Three "
+        "sizes can show a rate to be wrong, and cannot prove it right.",
+    )

@@ -1,0 +1,64 @@
+"""The checks of Section 4 as a table, and as the measures of resources/network_eb/theory.yaml."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from latentecon.replication.claims import Claim, Measure, Measures, judge_claims
+from latentecon.replication.exhibits.table import Table
+from latentecon.replication.summaries import columns_of, mean, median
+from latentecon.replication.theory import summary_panel
+
+SPARSE, DENSE = "Blocks, N = 300, degree 8", "Blocks, N = 300, degree 64"
+SMALL, LARGE = "Blocks, N = 150, degree 16", "Blocks, N = 600, degree 16"
+
+
+def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tuple[Table, list[Claim]]:
+    return theory_table(rows), judge_claims("network_eb", criteria, theory_measures(rows), replications)
+
+
+def theory_measures(rows: pd.DataFrame) -> Measures:
+    rows = rows[rows["error"] == ""]
+    least, over_bound, rmse = (columns_of(rows, what) for what in ("least", "over bound", "rmse"))
+    excess = [
+        (columns_of(rows, f"wins {sd}") - columns_of(rows, f"bound {sd}")).mean().max() for sd in (0.1, 2)
+    ]
+    wins = columns_of(rows, "wins 0.1").mean()
+    values = {
+        "lemma_stated": (least >= columns_of(rows, "stated")).mean(axis=None),
+        "lemma_proved": (least >= columns_of(rows, "proved")).mean(axis=None),
+        "rate": over_bound[LARGE].median() / over_bound[SMALL].median(),
+        "density": rmse[DENSE].median() / rmse[SPARSE].median(),
+        "bound": max(excess),
+        "sparse": wins[SPARSE],
+        "dense": wins[DENSE],
+    }
+    return {key: Measure(value) for key, value in values.items()}
+
+
+def theory_table(rows: pd.DataFrame) -> Table:
+    lemma = {"least": "Least eigenvalue", "stated": "Bound as stated", "proved": "Bound of the proof"}
+    errors = {"rmse": "RMSE of least squares", "over bound": "Norm of the error over the bound"}
+    chances = {
+        f"{what} {sd}": f"{label}, prior sd {sd}"
+        for sd in (0.1, 2)
+        for what, label in (("wins", "Frequency"), ("bound", "Bound"))
+    }
+    raw = columns_of(rows, "raw holds")
+    return Table(
+        "Lemma 1 and Theorems 2 and 3, by simulation",
+        [
+            summary_panel(rows, "Network", lemma, median, "Lemma 1: medians"),
+            summary_panel(rows, "Network", errors, median, "Theorem 2: medians"),
+            summary_panel(rows, "Network", chances, mean, "Theorem 3: empirical Bayes has the lower MSE"),
+        ],
+        "simulation",
+        f"{len(rows)} replications. Networks are undirected and connected, as in the proofs; blocks have "
+        "Table 2's ratio of link probabilities. The slope and the prior are known, and the MSEs are those "
+        "of Section 4.2. Degrees are the row sums of A*, as in Assumption 1, so cH is 2. Theorem 3's bound "
+        "is the larger of those with η a ratio of standard deviations and of variances.",
+        "Rows of A are normalised, so A* tends to the identity on all but a few directions as the network "
+        "fills in, and least squares keeps the noise of one observation for each effect. That favours the "
+        "paper's estimator more than its theory says. Read for the 0/1 links and their degrees, the weaker "
+        f"form of Lemma 1 holds in {raw.sum().sum():.0f} of {raw.count().sum()} networks.",
+    )

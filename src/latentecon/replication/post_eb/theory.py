@@ -1,0 +1,86 @@
+"""One replication of the checks of Proposition 2 and Section 4.4: the estimated prior beside the true one."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from latentecon.arrays import Floats
+from latentecon.post_eb.estimator import Estimate, Estimator
+from latentecon.post_eb.inference import known_prior_errors
+from latentecon.post_eb.posterior import Posterior
+from latentecon.post_eb.priors import BetaPrior, DiscretePrior
+from latentecon.post_eb.signals import BinomialSignals, NormalSignals
+from latentecon.replication.post_eb.designs import (
+    draw_polynomial,
+    in_papers_order,
+    log_estimator,
+    polynomial_stages,
+)
+from latentecon.replication.post_eb.true_priors import Settings, distribution_function
+
+# Wide enough for every true prior, and for the weight of the distance to have died out.
+POINTS = np.linspace(-8, 8, 3201)
+EDGES = np.linspace(-4, 4, 81)
+
+
+def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
+    """Columns are named "what|design, n"."""
+    row: dict[str, float] = {}
+    for label, design in settings["designs"].items():
+        for n in settings["sizes"]:
+            found = _log_model(design, n, rng) if label == "Log" else _nonparametric(design, n, rng)
+            row |= {f"{name}|{label}, n = {n}": value for name, value in found.items()}
+    return row
+
+
+def kiefer_wolfowitz(first: Floats, second: Floats) -> float:
+    """D_KW of Section 4.1, between two distribution functions at POINTS."""
+    return float(np.trapezoid(np.abs(first - second) * np.exp(-np.abs(POINTS)), POINTS))
+
+
+def _log_model(design: Settings, n: int, rng: np.random.Generator) -> dict[str, float]:
+    estimator = log_estimator(design, n, rng)
+    estimate = estimator.fit()
+    signals = estimate.first.centred
+    assert isinstance(signals, BinomialSignals)
+    true_posterior = Posterior(partial(BetaPrior(*design["prior"]).posterior, signals), n)
+    return _beside_oracle(design, estimator, estimate, true_posterior)
+
+
+def _nonparametric(design: Settings, n: int, rng: np.random.Generator) -> dict[str, float]:
+    estimator = Estimator(*polynomial_stages(design, draw_polynomial(design, n, rng)), "npmle")
+    estimate = estimator.fit()
+    fitted = estimate.first.prior
+    assert isinstance(fitted, DiscretePrior)
+    distance = kiefer_wolfowitz(
+        fitted.masses @ (fitted.atoms <= POINTS), distribution_function(design, POINTS)
+    )
+    truth = DiscretePrior(
+        ((EDGES[1:] + EDGES[:-1]) / 2)[:, None], np.diff(distribution_function(design, EDGES)), 0.0
+    )
+    signals = NormalSignals(
+        estimate.first.centred.values, np.full((n, 1, 1), design["noise_sd"] ** 2 / design["m"])
+    )
+    atoms, masses = truth.posterior(signals, slice(None))
+    true_posterior = Posterior(lambda rows: (atoms, masses[rows]), n)
+    return {"prior": distance} | _beside_oracle(design, estimator, estimate, true_posterior)
+
+
+def _beside_oracle(
+    design: Settings, estimator: Estimator, estimate: Estimate, posterior: Posterior
+) -> dict[str, float]:
+    """The oracle is eq. 24: the same regression on the posterior under the true prior and noise."""
+    second = estimator.regression.fit(posterior, np.ones(estimator.n_units))
+    oracle = Estimate(replace(estimate.first, posterior=posterior), second)
+    lower, upper = in_papers_order(
+        known_prior_errors(estimator, oracle).intervals(oracle.params, 0.95), design
+    ).T
+    ours, ideal = (in_papers_order(fit.params, design) for fit in (estimate, oracle))
+    truth = np.array(design["beta"])
+    return {
+        "gap": float(np.linalg.norm(ours - ideal)),
+        "feasible": float(np.linalg.norm(ours - truth)),
+        "oracle": float(np.linalg.norm(ideal - truth)),
+        "covered": float(np.mean((lower <= truth) & (truth <= upper))),
+    }
