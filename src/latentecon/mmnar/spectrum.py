@@ -69,12 +69,12 @@ def normalised_network(matrix: Floats) -> Floats:
     return network * np.outer(weights, weights)
 
 
-def count_groups(network: Floats, max_groups: int) -> int:
+def count_groups(network: Floats, max_groups: int, margin: float = 1.5) -> int:
     """How many eigenvalues stand clear of the noise, up to `max_groups`.
 
     B is positive definite, so negative eigenvalues are noise, and noise reaches about as far up
     as down. The margin is the order, N^(-2/3), by which the two edges of the noise differ by chance.
     """
     values = linalg.eigvalsh(network, check_finite=False)
-    edge = max(-values[0] * (1 + 1.5 * len(values) ** (-2 / 3)), np.sqrt(ROUNDING) * values[-1])
+    edge = max(-values[0] * (1 + margin * len(values) ** (-2 / 3)), np.sqrt(ROUNDING) * values[-1])
     return min(int((values > edge).sum()), max_groups)
