@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 ERROR_NOTES = {
     "stacked": "both stages' estimating equations, stacked; clustered by unit",
     "bootstrap": "bootstrap over units",
-    "paper": "the paper's sandwich, which takes the prior as known and is too small",
+    "paper": "Proposition 5's sandwich, which takes the prior as known and is too small",
 }
 
 

@@ -17,7 +17,7 @@ def _coverage_table(
     rows: pd.DataFrame, title: str, ours: dict[str, str], notes: str, target: tuple[int, int]
 ) -> Table:
     body: list[list[Entry]] = []
-    methods = {"paper": "The paper's sandwich", **ours}
+    methods = {"paper": "Proposition 5's sandwich", **ours}
     covered: dict[str, list[float]] = {name: [] for name in methods}
     for label, own in _designs(rows).items():
         for term in (term for term in TERMS if not np.isnan(column(own, f"paper covered {term}")).all()):
@@ -42,7 +42,7 @@ def _coverage_table(
         "simulation",
         f"95% intervals; n = {rows['n'].iloc[0]}; {rows['replication'].max()} replications; Monte Carlo "
         f"standard errors in brackets. {notes}",
-        f"The paper's intervals cover {min(paper):.0f}% to {max(paper):.0f}%. The default ones cover "
+        f"Proposition 5's intervals cover {min(paper):.0f}% to {max(paper):.0f}%. The default ones cover "
         f"{min(default):.1f}% to {max(default):.1f}%, and {within} of {len(default)} lie between "
         f"{target[0]}% and {target[1]}%.",
     )
@@ -51,7 +51,8 @@ def _coverage_table(
 def parametric_table(rows: pd.DataFrame) -> Table:
     notes = (
         "Linear and quadratic are the design of Section 5.2 with a normal prior of standard deviation 1.5. "
-        "Unequal counts are uniform from 1 to 2m − 1."
+        "Unequal counts are uniform from 1 to 2m − 1. For the linear model the paper itself stacks both "
+        "stages (Proposition 1 and footnote 4), so there the plain sandwich is not what it advises."
     )
     return _coverage_table(
         rows, "Coverage with a parametric prior", {"default": "Stacked equations (default)"}, notes, (93, 97)
