@@ -4,9 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 PADDING = " \t\r\n\x00\xa0\u2009\u200b\u202f\u3000\ufeff"
 # These mean "no value" among numbers and dates. Among labels, only an empty cell does.
@@ -22,10 +21,15 @@ GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
 class CellError(Exception):
     """A cell that cannot be read. The table adds the file, the row and the column."""
 
-    def __init__(self, position: int, problem: str) -> None:
+    def __init__(self, row: int, problem: str) -> None:
         super().__init__(problem)
-        self.position = position
-        self.problem = problem
+        self.row, self.problem = row, problem
+
+
+def refuse(cells: pd.Series, wrong: pd.Series, problem: str) -> None:
+    """Report the first wrong cell, if there is one. The index of `cells` holds their rows."""
+    if wrong.any():
+        raise CellError(wrong.idxmax(), f"{shown(cells[wrong.idxmax()])} {problem}")
 
 
 def header_key(name: str) -> str:
@@ -46,48 +50,27 @@ def shown(cell: object) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def trim(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Remove visible and invisible padding."""
-    return pc.utf8_trim(cells, PADDING)
-
-
-def blank_out(cells: pa.ChunkedArray, mask: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Make the cells under the mask missing, without a copy when there are none."""
-    return pc.if_else(mask, pa.scalar(None, cells.type), cells) if pc.any(mask).as_py() else cells
-
-
-def first_true(mask: pa.ChunkedArray) -> int | None:
-    """The position of the first true value."""
-    position = int(pc.index(mask, True).as_py())
-    return position if position >= 0 else None
-
-
-def map_distinct(cells: pa.ChunkedArray, change: Callable[[str], str]) -> pa.ChunkedArray:
+def map_distinct(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
     """Apply a Python function once for each distinct cell."""
-    distinct = pc.unique(cells).drop_null()
-    changed = pa.array([change(cell) for cell in distinct.to_pylist()], cells.type)
-    return pa.chunked_array([changed]).take(pc.index_in(cells, distinct))
+    codes, distinct = pd.factorize(cells)
+    return pd.Series(distinct.map(change).astype("str").array.take(codes, allow_fill=True), cells.index)
 
 
-def clean_labels(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """`clean_label` for a column, with empty cells missing. Plain ASCII takes a fast path."""
-    cells = trim(cells)
-    guarded = pc.or_(pc.starts_with(cells, '="'), pc.starts_with(cells, "'"))
-    if pc.any(pc.or_(guarded, pc.invert(pc.string_is_ascii(cells)))).as_py():
+def clean_labels(cells: pd.Series) -> pd.Series:
+    """`clean_label` for a column, with empty cells missing. An id stored as 17029507.0 becomes "17029507"."""
+    if not is_text(cells):
+        values = pa.array(cells)
+        if cells.dtype.kind == "f":
+            numbers = cells.astype(float)
+            is_whole = (numbers.isna() | (numbers == numbers.round()) & (numbers.abs() < 2.0**63)).all()
+            values = pa.array(numbers).cast(pa.int64() if is_whole else values.type, safe=False)
+        cells = values.cast(pa.large_string()).to_pandas().set_axis(cells.index)
+    cells = cells.str.strip(PADDING)
+    if (cells.str.startswith(('="', "'")) | (cells.notna() & ~cells.str.isascii())).any():
         cells = map_distinct(cells, clean_label)
-    return blank_out(cells, pc.equal(cells, ""))
+    return cells.mask(empty) if (empty := cells == "").any() else cells
 
 
-def is_text(cells: pa.ChunkedArray) -> bool:
+def is_text(cells: pd.Series) -> bool:
     """Whether a column holds text, as opposed to the typed values of Stata and Parquet."""
-    return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
-
-
-def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Typed values as labels: an id stored as 17029507.0 becomes "17029507"."""
-    if pa.types.is_floating(cells.type):
-        cells = blank_out(cells, pc.is_nan(cells))
-        values = cells.drop_null().to_numpy()
-        if np.all((values == np.round(values)) & (np.abs(values) < 2.0**63)):
-            cells = cells.cast(pa.int64(), safe=False)
-    return cells if is_text(cells) else cells.cast(pa.large_string())
+    return isinstance(cells.dtype, pd.StringDtype)

@@ -4,10 +4,9 @@ import re
 import unicodedata
 from datetime import datetime, timedelta
 
-import pyarrow as pa
-import pyarrow.compute as pc
+import pandas as pd
 
-from latentecon.data.cells import MISSING, CellError, blank_out, shown
+from latentecon.data.cells import MISSING, refuse
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 MONTH_NAMES = (
@@ -30,29 +29,45 @@ CLOCK = re.compile(
     r" ?(?:z|[a-z]{3,4})? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
 THREE_FIELDS = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-YEAR_FIRST = (
-    re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[.日]?"),
-    re.compile(r"(\d{4})(\d\d)(\d\d)"),
-    re.compile(r"(\d{4})(?:[-/m:]|-m)(\d{1,2})"),
-    re.compile(r"(1[6-9]\d\d|2[01]\d\d)(\d\d)?"),
-)
+SELF_EVIDENT = [
+    re.compile(
+        form.replace("Y", r"(?P<y>\d{4})").replace("M", r"(?P<m>\d{1,2})").replace("Q", "(?P<q>[1-4])")
+    )
+    for form in (
+        r"Y[-/.年] ?M[-/.月] ?(?P<d>\d{1,2})[.日]?",
+        r"Y(?P<m>\d\d)(?P<d>\d\d)",
+        r"(?=1[6-9]|2[01])Y(?P<m>\d\d)?",
+        *("Y(?:[-/m:]|-m)M", "M[/.-]Y", "Y[ :-]?qQ", "qQ[ /-]?Y"),
+    )
+]
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 CENTURY_PIVOT = 50
 ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def parse_dates(cells: pa.ChunkedArray, order: str | None) -> pa.ChunkedArray:
+def parse_dates(cells: pd.Series, order: str | None) -> pd.Series:
     """Turn trimmed text into time stamps. One order of day and month holds for the column."""
-    cells = blank_out(cells, pc.is_in(cells, pa.array(sorted(MISSING), cells.type)))
-    distinct = pc.unique(cells).drop_null()
-    spellings: list[str] = distinct.to_pylist()
-    try:
-        stamps = _parse_all(spellings, order)
-    except CellError as error:
-        position = pc.index(cells, distinct[error.position]).as_py()
-        raise CellError(position, f"{shown(spellings[error.position])} {error.problem}") from None
-    parsed = pa.chunked_array([pa.array(stamps, pa.timestamp("us"))])
-    return parsed.take(pc.index_in(cells, distinct))
+    spellings = cells.drop_duplicates().dropna().loc[lambda distinct: ~distinct.isin(MISSING)]
+    orders = [order] if order else _candidate_orders(spellings)
+    parsed = {each: [_parse(cell, each) for cell in spellings] for each in orders}
+    readings = pd.DataFrame(parsed, spellings.index, dtype="datetime64[us]")
+    best = readings.count().idxmax()
+    stamps = readings.pop(best)
+    if (unread := stamps.isna()).any() and looks_like_date(spellings[unread.idxmax()]):
+        cure = "Use one order throughout; --date-order names it."
+        refuse(spellings, unread, f"is not a date with the {ORDER_WORDS[best]}. {cure}")
+    refuse(spellings, unread, "is not a date. Write it like 2024-01-31.")
+    for rival, others in readings.dropna(axis=1).items():
+        # Days mistaken for years scatter over decades, which rules most two-digit years out.
+        if (rival == "ymd" and others.max() - others.min() > stamps.max() - stamps.min()) or _monthly(stamps):
+            continue
+        if _monthly(others):
+            stamps = others
+        elif (differ := others != stamps).any():
+            flags = " or ".join(f"--date-order {each} ({ORDER_WORDS[each]})" for each in (best, rival))
+            dates = " or ".join(f"{each[differ.idxmax()]:%d %B %Y}" for each in (stamps, others))
+            refuse(spellings, differ, f"could be {dates}. Say which with {flags}.")
+    return stamps.set_axis(spellings).reindex(cells).set_axis(cells.index)
 
 
 def looks_like_date(cell: str) -> bool:
@@ -60,50 +75,20 @@ def looks_like_date(cell: str) -> bool:
     return any(_parse(cell, order) for order in ORDER_WORDS)
 
 
-def _parse_all(spellings: list[str], order: str | None) -> list[datetime]:
-    readings: dict[str, list[datetime]] = {}
-    for candidate in [order] if order else _candidate_orders(spellings):
-        stamps = readings[candidate] = []
-        for spelling in spellings:
-            if (stamp := _parse(spelling, candidate)) is None:
-                break
-            stamps.append(stamp)
-    best = max(readings, key=lambda candidate: len(readings[candidate]))
-    stamps = readings[best]
-    if len(stamps) < len(spellings):
-        if looks_like_date(spellings[len(stamps)]):
-            problem = f"is not a date with the {ORDER_WORDS[best]}. Use one order throughout"
-            raise CellError(len(stamps), f"{problem}; --date-order names it.")
-        raise CellError(len(stamps), "is not a date. Write it like 2024-01-31.")
-    for rival, others in readings.items():
-        if len(others) < len(stamps) or others == stamps:
-            continue
-        # Days mistaken for years scatter over decades, which rules most two-digit years out.
-        if rival == "ymd" and max(others) - min(others) > max(stamps) - min(stamps):
-            continue
-        position = next(i for i, stamp in enumerate(stamps) if stamp != others[i])
-        raise CellError(
-            position,
-            f"could be {stamps[position]:%d %B %Y} or {others[position]:%d %B %Y}. Say which with "
-            f"--date-order {best} ({ORDER_WORDS[best]}) or --date-order {rival} "
-            f"({ORDER_WORDS[rival]}).",
-        )
-    return stamps
+def _monthly(stamps: pd.Series) -> bool:
+    """Firsts of the month over several years: read the other way, they would all lie in January."""
+    return bool((stamps.dt.day == 1).all() and stamps.dt.year.nunique() > 1 and stamps.dt.month.max() > 9)
 
 
-def _candidate_orders(spellings: list[str]) -> list[str]:
+def _candidate_orders(spellings: pd.Series) -> list[str]:
     matches = [match for spelling in spellings if (match := THREE_FIELDS.match(spelling))]
-    if all(match[2] == "." and int(match[3]) <= 12 for match in matches):
-        return ["dmy"]
-    return list(ORDER_WORDS)
+    return ["dmy"] if all(match[2] == "." and int(match[3]) <= 12 for match in matches) else list(ORDER_WORDS)
 
 
 def _parse(spelling: str, order: str) -> datetime | None:
     text = spelling.lower()
     if not text.isascii():
-        text = "".join(
-            sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign)
-        )
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = WEEKDAY.sub("", text)
     try:
         time = timedelta()
@@ -132,19 +117,12 @@ def _year(digits: str) -> int:
 
 
 def _numeric_fields(text: str, order: str) -> tuple[int, int, int] | None:
-    for pattern in YEAR_FIRST:
-        if match := pattern.fullmatch(text):
-            year, month, day, *_ = (int(field or 1) for field in (*match.groups(), None))
-            return year, month, day
     if match := THREE_FIELDS.fullmatch(text):
         field = dict(zip(order, match.group(1, 3, 4), strict=True))
         return (_year(field["y"]), int(field["m"]), int(field["d"])) if field["y"][1:] else None
-    if match := re.fullmatch(r"(\d{4})[ :-]?q([1-4])", text):
-        return int(match[1]), 3 * int(match[2]) - 2, 1
-    if match := re.fullmatch(r"q([1-4])[ /-]?(\d{4})", text):
-        return int(match[2]), 3 * int(match[1]) - 2, 1
-    if match := re.fullmatch(r"(\d{1,2})[/.-](\d{4})", text):
-        return int(match[2]), int(match[1]), 1
+    if match := next(filter(None, (form.fullmatch(text) for form in SELF_EVIDENT)), None):
+        found = {name: int(digits) for name, digits in match.groupdict().items() if digits}
+        return found["y"], found.get("m", 3 * found.get("q", 1) - 2), found.get("d", 1)
     return None
 
 

@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from latentecon.data import limits
@@ -43,10 +42,10 @@ def read_delimited(name: str, data: bytes, expect: Sequence[str], options: ReadO
     header = _fit_header(rows[top], rows[top + 1 :], data[ends[top] : ends[top] + 1] == b'"')
     limits.check_shape(name, max(data.count(b"\n"), data.count(b"\r")) - 1, len(header))
     body = _Body(name, delimiter, len(header), first_row=top + 2)
-    columns, numbers = body.split(data, ends[top])
+    cells = body.split(data, ends[top])
     if body.footnotes:
         notes.append(f"{name}, row {body.footnotes[0]}: left out a note below the table.")
-    return Grid(header, columns, numbers, top + 1, rows[:top], delimiter=delimiter, notes=notes)
+    return Grid(header, cells, top + 1, rows[:top], delimiter=delimiter, notes=notes)
 
 
 def _sample(data: bytes) -> str:
@@ -136,29 +135,21 @@ class _Body:
         self.repaired: dict[int, list[str]] = {}
         self.problem: InputError | None = None
 
-    def split(self, data: bytes, start: int) -> tuple[list[pa.ChunkedArray], range | np.ndarray]:
-        """The columns, and the number in the file of each of their rows."""
+    def split(self, data: bytes, start: int) -> pd.DataFrame:
+        """The cells, under the numbers of their rows in the file."""
         if start >= len(data):
-            return [pa.chunked_array([], pa.string())] * self.width, range(0)
+            return pd.DataFrame(columns=range(self.width), dtype="str")
         quoted = data.find(b'"', start) >= 0
-        table = self._parse(data, start, quoted)
-        if quoted and any(pc.any(pc.match_substring(c, "\n")).as_py() for c in table.columns):
+        cells = self._parse(data, start, quoted).to_pandas().set_axis(range(self.width), axis=1)
+        if quoted and any(column.str.contains("\n", regex=False).any() for _, column in cells.items()):
             self._check_quotes(data[start:])
-        every_row = range(self.first_row, self.first_row + table.num_rows + len(self.skipped))
-        if not self.skipped:
-            return table.columns, every_row
-        numbers = np.arange(every_row.start, every_row.stop)
-        numbers = np.delete(numbers, np.array(self.skipped) - self.first_row)
+        rows = pd.RangeIndex(self.first_row, self.first_row + len(cells) + len(self.skipped))
+        cells.index = rows.difference(self.skipped)
         if self.repaired:
-            extra = pa.table(list(zip(*self.repaired.values(), strict=True)), schema=table.schema)
-            numbers = np.concatenate([numbers, list(self.repaired)])
-            table = pa.concat_tables([table, extra]).take(np.argsort(numbers))
-            numbers.sort()
-        if self.footnotes:
-            below = table.slice(int(np.searchsorted(numbers, self.footnotes[0])))
-            if any(pc.any(pc.not_equal(column, "")).as_py() for column in below.columns):
-                raise self._ragged(self.footnotes[0], 1)
-        return table.columns, numbers
+            cells = pd.concat([cells, pd.DataFrame.from_dict(self.repaired, "index")]).sort_index()
+        if self.footnotes and (cells.loc[self.footnotes[0] :] != "").any(axis=None):
+            raise self._ragged(self.footnotes[0], 1)
+        return cells
 
     def _parse(self, data: bytes, start: int, quoted: bool) -> pa.Table:
         names = [str(column) for column in range(self.width)]
@@ -173,7 +164,9 @@ class _Body:
                     ignore_empty_lines=False,
                     invalid_row_handler=self._irregular,
                 ),
-                arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+                arrow_csv.ConvertOptions(
+                    check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())
+                ),
             )
         except pa.ArrowInvalid as error:
             if quoted:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from latentecon.arrays import Ints
-from latentecon.data.cells import first_true, shown
+from latentecon.data.cells import shown
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import Table, read_table
 from latentecon.errors import InputError
@@ -103,8 +103,9 @@ def _first_two(table: Table) -> tuple[int, int]:
 def _positions(table: Table, column: str | int, nodes: pd.Index) -> Ints:
     labels = table.label_cells(column)
     found = pc.index_in(labels, pa.array(nodes).cast(labels.type))
-    if (position := first_true(found.is_null())) is None:
+    if not found.null_count:
         return np.asarray(found)
+    position = pc.index(found.is_null(), True).as_py()
     label = labels[position].as_py()
     if label is None:
         raise table.error(position, column, "the node is missing. Fill it in or delete the row.")

@@ -2,8 +2,7 @@
 
 import codecs
 import re
-
-import pyarrow as pa
+from contextlib import suppress
 
 from latentecon.errors import InputError
 
@@ -41,7 +40,10 @@ def to_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> b
             ) from None
     if re.search(rb"[\x01-\x08\x0e-\x19]", data[:2048]):
         raise InputError(f"{name} is not a CSV, TSV, xlsx, Stata or Parquet file.")
-    return data if _is_utf8(data) else _from_western(name, data, notes)
+    with suppress(UnicodeDecodeError):
+        if data.isascii() or data.decode():
+            return data
+    return _from_western(name, data, notes)
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -53,16 +55,6 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > min(len(data), 2048) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _is_utf8(data: bytes) -> bool:
-    if data.isascii():
-        return True
-    try:
-        pa.array([data], pa.large_binary()).cast(pa.large_string())
-    except pa.ArrowInvalid:
-        return False
-    return True
 
 
 def _from_western(name: str, data: bytes, notes: list[str]) -> bytes:

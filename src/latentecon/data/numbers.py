@@ -1,20 +1,12 @@
 """Read numbers as people write them: 1,234.5, 1.234,5, $12, (3.5), 12%."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from latentecon.data.cells import (
-    MISSING,
-    CellError,
-    blank_out,
-    first_true,
-    map_distinct,
-    shown,
-    trim,
-)
+from latentecon.data.cells import MISSING, PADDING, map_distinct, refuse
 
 PLAIN_FORMS = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans(
     "\u2212\u2013\xa0\u202f\u2009\u2019€£¥₹₩", "--   '$$$$$"
@@ -25,6 +17,13 @@ _GROUPED = r"[1-9]\d{{0,2}}(?:(?:[{0} ']\d{{3}})+|(?:[{0}]\d{{2}})+[{0}]\d{{3}})
 PATTERNS = {
     mark: rf"^[+-]?(?:(?:\d+|{_GROUPED.format(other)})(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$"
     for mark, other in ((".", ","), (",", "."))
+}
+DECORATIONS = {
+    r'^="(.*)"$': r"\1",
+    r"^([-+(]?)\$ ?": r"\1",
+    r" ?\$(\)?)$": r"\1",
+    r"^\((.+)\)$": r"-\1",
+    r"^(.+)-$": r"-\1",
 }
 MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -40,95 +39,61 @@ def marks_shown_by(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse_numbers(
-    cells: pa.ChunkedArray, decimal: str | None, usual_mark: Callable[[], str | None], plain: bool
-) -> pa.ChunkedArray:
+def parse_numbers(cells: pd.Series, decimal: str | None, marks: set[str], semicolons: bool) -> pd.Series:
     """Turn text into floats.
 
-    `decimal` is the mark that the user named. Without it the column's own cells decide, and then
-    `usual_mark`, which asks the rest of the file. `plain` says that 1.234 has a decimal point.
+    `decimal` is the mark that the user named. Without it the column's own cells decide, and then the
+    `marks` that the rest of the file shows. `semicolons` between cells hint at decimal commas.
     """
+    plain = decimal == "." if decimal else marks == {"."} or not (marks or semicolons)
     if plain and (values := _cast(cells)) is not None:
         return values
-    cells = trim(cells)
-    cells = blank_out(cells, pc.is_in(cells, pa.array(sorted(MISSING), cells.type)))
+    rows, cells = cells.index, cells.str.strip(PADDING)
+    cells = cells[~cells.isin(MISSING)].dropna()
     if plain and (values := _cast(cells)) is not None:
-        return values
-    bare = _strip_decoration(cells)
-    percent = pc.ends_with(bare, "%")
-    bare = pc.utf8_rtrim(bare, " %")
-    fits = {mark: pc.match_substring_regex(bare, pattern) for mark, pattern in PATTERNS.items()}
-    _refuse(
-        cells,
-        pc.invert(pc.or_(*fits.values())),
-        "is not a number. Correct it, leave the cell empty, or declare it with --missing.",
-    )
-    mark = decimal or _decimal_mark(cells, bare, fits, usual_mark)
-    _refuse(
-        cells,
-        pc.invert(fits[mark]),
-        f"is not a number with a decimal {MARK_NAMES[mark]}. Use one mark throughout; --decimal names it.",
-    )
+        return values.reindex(rows)
+    bare = cells if cells.str.isascii().all() else map_distinct(cells, lambda c: c.translate(PLAIN_FORMS))
+    if bare.str.contains(r"[$(=]|-$").any():
+        for pattern, replacement in DECORATIONS.items():
+            bare = bare.str.replace(pattern, replacement, regex=True)
+    percent, bare = bare.str.endswith("%"), bare.str.rstrip(" %")
+    fits = {mark: bare.str.contains(pattern) for mark, pattern in PATTERNS.items()}
+    cure = "Correct it, leave the cell empty, or declare it with --missing."
+    refuse(cells, ~(fits["."] | fits[","]), f"is not a number. {cure}")
+    mark = decimal or max(fits, key=lambda mark: fits[mark].sum())
+    if not decimal and fits["."].all() and fits[","].all():
+        if len(marks) == 1:
+            (mark,) = marks
+        elif marks or semicolons or bare.str.contains(",").any():
+            cure = "Say which with --decimal point or --decimal comma."
+            refuse(
+                cells,
+                bare.str.contains("[.,]"),
+                f"could have a decimal mark or a thousands separator. {cure}",
+            )
+    cure = "Use one mark throughout; --decimal names it."
+    refuse(cells, ~fits[mark], f"is not a number with a decimal {MARK_NAMES[mark]}. {cure}")
     for separator in {".", ",", " ", "'"} - {mark}:
-        bare = pc.replace_substring(bare, separator, "")
-    values = pc.replace_substring(bare, mark, ".").cast(pa.float64())
-    if not pc.any(percent).as_py():
-        return values
-    _refuse(
-        cells,
-        pc.and_(pc.invert(percent), pc.not_equal(values, 0.0)),
-        "has no % sign, and other cells of the column do. Write them all one way.",
+        bare = bare.str.replace(separator, "")
+    values = as_floats(bare.str.replace(mark, "."))
+    if percent.any():
+        problem = "has no % sign, and other cells of the column do. Write them all one way."
+        refuse(cells, ~percent & (values != 0), problem)
+        values = values / 100
+    return values.reindex(rows)
+
+
+def as_floats(cells: pd.Series) -> pd.Series:
+    """Arrow's conversion, which is exact and many times faster than that of pandas."""
+    return pd.Series(
+        pa.array(cells).cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), cells.index
     )
-    return pc.divide(values, 100.0)
 
 
-def _cast(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
+def _cast(cells: pd.Series) -> pd.Series | None:
     try:
-        # A failing cast is slow, since it visits every cell: try a few first.
-        cells.slice(0, 100).cast(pa.float64())
-        return cells.cast(pa.float64())
+        if len(cells) > 10_000:  # a failing cast is slow, since it visits every cell
+            as_floats(cells.iloc[:100])
+        return as_floats(cells)
     except pa.ArrowInvalid:
         return None
-
-
-def _refuse(cells: pa.ChunkedArray, wrong: pa.ChunkedArray, problem: str) -> None:
-    if (position := first_true(wrong)) is not None:
-        raise CellError(position, f"{shown(cells[position].as_py())} {problem}")
-
-
-def _strip_decoration(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
-        cells = map_distinct(cells, lambda cell: cell.translate(PLAIN_FORMS))
-    if not pc.any(pc.match_substring_regex(cells, r"[$(=]|-$")).as_py():
-        return cells
-    for pattern, replacement in (
-        (r'^="(.*)"$', r"\1"),
-        (r"^([-+(]?)\$ ?", r"\1"),
-        (r" ?\$(\)?)$", r"\1"),
-        (r"^\((.+)\)$", r"-\1"),
-        (r"^(.+)-$", r"-\1"),
-    ):
-        cells = pc.replace_substring_regex(cells, pattern, replacement)
-    return cells
-
-
-def _decimal_mark(
-    cells: pa.ChunkedArray,
-    bare: pa.ChunkedArray,
-    fits: dict[str, pa.ChunkedArray],
-    usual_mark: Callable[[], str | None],
-) -> str:
-    counts = {mark: pc.sum(fit, min_count=0).as_py() for mark, fit in fits.items()}
-    if counts["."] != counts[","] or not pc.all(fits["."], min_count=0).as_py():
-        return "." if counts["."] >= counts[","] else ","
-    marked = pc.match_substring_regex(bare, "[.,]")
-    if first_true(marked) is not None:
-        if mark := usual_mark():
-            return mark
-        _refuse(
-            cells,
-            marked,
-            "could have a decimal mark or a thousands separator. "
-            "Say which with --decimal point or --decimal comma.",
-        )
-    return "."

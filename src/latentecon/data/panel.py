@@ -7,7 +7,6 @@ from typing import Unpack
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from latentecon.data import limits
 from latentecon.data.cells import CellError, header_key
@@ -162,11 +161,8 @@ def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: in
     units = table.text(unit)
     table.require_filled(units, unit)
     table.require_unique([times, units], time_column)
-    (rows, index), (columns, names) = pd.factorize(times), pd.factorize(units, sort=True)
-    limits.check_shape(f"The panel in {table.name}", len(index), len(names))
-    values = np.full((len(index), len(names)), np.nan)
-    values[rows, columns] = table.numbers(value)
-    return pd.DataFrame(values, index.rename(times.name), names, copy=False)
+    limits.check_shape(f"The panel in {table.name}", times.nunique(), units.nunique())
+    return table.numbers(value).set_axis([times, units.rename(None)]).unstack()
 
 
 def _dated_columns(table: Table) -> list[int]:
@@ -180,11 +176,11 @@ def _series_in_rows(table: Table, dated: list[int], unit: str | None) -> pd.Data
     units = table.text(unit_column)
     table.require_filled(units, unit_column)
     table.require_unique([units], unit_column)
-    names = pa.chunked_array([[table.columns[index] for index in dated]])
+    names = pd.Series(table.columns)[dated]
     try:
-        times = pd.Index(parse_dates(names, table.options.get("date_order")).to_pandas())
+        times = pd.Index(parse_dates(names, table.options.get("date_order")))
     except CellError as error:
-        raise InputError(f"{table.name}, column {dated[error.position] + 1}: {error.problem}") from None
+        raise InputError(f"{table.name}, column {error.row + 1}: {error.problem}") from None
     if times.has_duplicates:
         repeated = dated[int(times.duplicated().argmax())]
         raise InputError(f"{table.name}, column {repeated + 1}: {table.columns[repeated]!r} is a duplicate.")

@@ -130,10 +130,8 @@ def _names_tickers(row: list[str]) -> bool:
 
 def _spread(row: list[str], width: int) -> list[str]:
     """Repeat each name over the empty cells after it, as a sheet's merged cells mean."""
-    spread = [""]
-    for index in range(1, width):
-        spread.append((clean_label(row[index]) if index < len(row) else "") or spread[-1])
-    return spread
+    names = pd.Series(list(map(clean_label, row))).loc[1:].replace("", None)
+    return list(names.reindex(range(width)).ffill().fillna(""))
 
 
 def _columns_by_ticker(

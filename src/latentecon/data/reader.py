@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Unpack
 
 import numpy as np
-import pyarrow.compute as pc
 
 from latentecon.data import source
-from latentecon.data.cells import is_text, trim
+from latentecon.data.cells import PADDING, is_text
 from latentecon.data.delimited import read_delimited
 from latentecon.data.options import ReadOptions, checked
 from latentecon.data.table import Grid, Table
@@ -35,17 +34,22 @@ def read_table(
     `encoding`, `delimiter`, `decimal`, `date_order`, `sheet`, `header_row`, and `missing`, a list
     of further cells that mean "no value".
     """
-    name, options = str(path), checked(options)
-    grid = _read_grid(Path(path), expect, options)
-    table = Table(name, _without_empty_rows(grid), options)
+    return parse_table(str(path), *source.load(Path(path)), expect, checked(options))
+
+
+def parse_table(
+    name: str, data: bytes, kind: source.Format, expect: Sequence[str], options: ReadOptions
+) -> Table:
+    """`read_table` for a file that is loaded, and options that are checked."""
+    table = _without_empty_rows(Table(name, _read_grid(name, data, kind, expect, options), options))
     if len(table) == 0:
         raise InputError(f"{name} has column names but no rows of data.")
     return _without_totals(table)
 
 
-def _read_grid(path: Path, expect: Sequence[str], options: ReadOptions) -> Grid:
-    name = str(path)
-    data, kind = source.load(path)
+def _read_grid(
+    name: str, data: bytes, kind: source.Format, expect: Sequence[str], options: ReadOptions
+) -> Grid:
     if kind == "text":
         return read_delimited(name, data, expect, options)
     try:
@@ -62,25 +66,19 @@ def _read_grid(path: Path, expect: Sequence[str], options: ReadOptions) -> Grid:
         ) from error
 
 
-def _without_empty_rows(grid: Grid) -> Grid:
-    empty = np.ones(len(grid.rows), dtype=bool)
-    for cells in grid.columns:
-        blank = pc.equal(trim(cells), "") if is_text(cells) else cells.is_null(nan_is_null=True)
-        empty &= blank.fill_null(True).to_numpy()
+def _without_empty_rows(table: Table) -> Table:
+    empty = np.ones(len(table), dtype=bool)
+    for _, cells in table.grid.cells.items():
+        empty &= (cells.isna() | (is_text(cells) and cells.str.strip(PADDING) == "")).to_numpy()
         if not empty.any():
-            return grid
-    count = len(empty) - int(empty.sum())
-    return grid.select(~empty if empty[:count].any() else slice(count))
+            return table
+    return table.select(~empty)
 
 
 def _without_totals(table: Table) -> Table:
     """Drop a last row that is labelled as a total, unless its numbers say that it is data."""
-    last = table.select(slice(len(table) - 1, None))
-    labelled = [
-        index
-        for index, cells in enumerate(last.grid.columns)
-        if is_text(cells) and TOTAL.fullmatch((cells[0].as_py() or "").strip())
-    ]
+    last = table.grid.cells.iloc[-1]
+    labelled = [k for k, cell in enumerate(last) if isinstance(cell, str) and TOTAL.fullmatch(cell.strip())]
     if not labelled or len(table) < 3:
         return table
     labels = table.text(labelled[0])

@@ -1,7 +1,7 @@
 """A table as read from a file: columns are converted on request, and errors say where."""
 
 import difflib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,12 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from latentecon.data import cells as text_cells
-from latentecon.data.cells import CellError, clean_label, header_key, is_text, shown
+from latentecon.data.cells import CellError, clean_label, clean_labels, header_key, is_text, refuse, shown
 from latentecon.data.dates import parse_dates
-from latentecon.data.numbers import marks_shown_by, parse_numbers
+from latentecon.data.numbers import as_floats, marks_shown_by, parse_numbers
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError
 
@@ -23,31 +21,24 @@ Column = str | int
 
 @dataclass(frozen=True)
 class Grid:
-    """The cells that a format's reader found, before any is interpreted."""
+    """The cells that a format's reader found, before any is interpreted.
+
+    `cells` has its columns by position and its rows by their numbers in the file. So has `labels`, for the
+    columns of a Stata file whose codes have labels.
+    """
 
     header: list[str]
-    columns: list[pa.ChunkedArray]
-    rows: range | np.ndarray
-    header_row: int | None
+    cells: pd.DataFrame
+    header_row: int | None = None
     above: list[list[str]] = field(default_factory=list)
     delimiter: str | None = None
     decimal: str | None = None
-    labels: dict[int, pa.ChunkedArray] = field(default_factory=dict)
+    labels: dict[int, pd.Series] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def select(self, keep: slice | np.ndarray) -> "Grid":
-        """The rows in a slice or under a mask."""
-
-        def pick(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-            return cells[keep] if isinstance(keep, slice) else cells.filter(pa.array(keep))
-
-        rows = self.rows
-        if isinstance(keep, slice):
-            rows = rows[keep]
-        else:
-            rows = (np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows)[keep]
-        labels = {index: pick(cells) for index, cells in self.labels.items()}
-        return replace(self, columns=list(map(pick, self.columns)), rows=rows, labels=labels)
+    @property
+    def rows(self) -> pd.Index:
+        return self.cells.index
 
 
 class Table:
@@ -74,32 +65,33 @@ class Table:
 
     def text(self, column: Column) -> pd.Series:
         """A column as trimmed text. Only an empty cell is missing: `01001` and `NA` stay."""
-        return self._series(self.label_cells(column), column)
+        with self._located(column, "text"):
+            labels = self.grid.labels.get(self.position(column))
+            cells = self._cells(column) if labels is None else labels.loc[self.grid.rows]
+            return self._series(clean_labels(cells), column)
 
     def numbers(self, column: Column) -> pd.Series:
         """A column as finite floats, with NaN where a value is missing."""
         with self._located(column, "numbers"):
-            cells = self._cells(column)
-            if is_text(cells):
+            if is_text(cells := self._cells(column)):
                 decimal = self.options.get("decimal") or self.grid.decimal
-                default = None if self.grid.delimiter == ";" else "."
-                plain = (decimal or self._usual_mark(default)) == "."
-                values = parse_numbers(cells, decimal, self._mark_for(cells), plain)
+                values = parse_numbers(cells, decimal, self._marks, self.grid.delimiter == ";")
             else:
-                values = cells.cast(pa.float64(), safe=False)
-            if (position := text_cells.first_true(pc.is_inf(values))) is not None:
-                raise CellError(position, f"{shown(cells[position])} is not a finite number.")
+                values = as_floats(cells)
+            if np.isinf(values.to_numpy()).any():
+                refuse(cells, np.isinf(values), "is not a finite number.")
+        if declared := self.options.get("missing"):  # -999 stands for -999.00 too
+            values = values.mask(values.isin(pd.to_numeric(list(declared), errors="coerce")))
         return self._series(values, column)
 
     def dates(self, column: Column) -> pd.Series:
         """A column as time stamps on the clock of the file, with NaT where one is missing."""
         with self._located(column, "dates"):
-            cells = self._cells(column)
-            if not pa.types.is_temporal(cells.type):
-                cells = parse_dates(self.label_cells(column), self.options.get("date_order"))
-            elif getattr(cells.type, "tz", None):
-                cells = pc.local_timestamp(cells)
-            return self._series(cells.cast(pa.timestamp("us"), safe=False), column)
+            if (cells := self._cells(column)).dtype.kind == "M":
+                stamps = pa.array(cells).to_pandas(date_as_object=False).dt.tz_localize(None).dt.as_unit("us")
+            else:
+                stamps = parse_dates(self.text(column).set_axis(cells.index), self.options.get("date_order"))
+        return self._series(stamps, column)
 
     def find(self, *names: str) -> int | None:
         """The position of the first of these names that is a column."""
@@ -157,57 +149,31 @@ class Table:
 
     def label_cells(self, column: Column) -> pa.ChunkedArray:
         """`text` as an Arrow array, for matching millions of labels."""
-        with self._located(column, "text"):
-            cells = self.grid.labels.get(self.position(column), self._cells(column))
-            return text_cells.clean_labels(text_cells.as_text(cells))
+        return pa.table({"": self.text(column)}).column(0)
 
     def select(self, keep: slice | np.ndarray) -> "Table":
         """Some of the rows, which keep their numbers."""
-        return Table(self.name, self.grid.select(keep), self.options)
+        return Table(self.name, replace(self.grid, cells=self.grid.cells.iloc[keep]), self.options)
 
     def with_header_as_data(self) -> "Table":
         """The table of a file that turns out to have no header. Its columns are named "1", "2" and so on."""
-        grid = self.grid
-        columns = [
-            pa.chunked_array([pa.array([cell], cells.type), *cells.chunks])
-            for cell, cells in zip(grid.header, grid.columns, strict=True)
-        ]
-        first = grid.header_row or 1
-        rows: range | np.ndarray = range(first, first + len(self) + 1)
-        if len(self) and grid.rows[-1] != rows[-1]:
-            rows = np.concatenate([[first], grid.rows])
-        header = [str(position + 1) for position in range(len(columns))]
-        bare = replace(grid, header=header, columns=columns, rows=rows)
-        return Table(self.name, bare, self.options)
+        cells = pd.concat([pd.DataFrame([self.grid.header], [self.grid.header_row or 0]), self.grid.cells])
+        header = [str(position + 1) for position in cells]
+        return Table(self.name, replace(self.grid, header=header, cells=cells), self.options)
 
-    def _cells(self, column: Column) -> pa.ChunkedArray:
-        cells = self.grid.columns[self.position(column)]
-        if declared := self.options.get("missing"):
-            labels = text_cells.trim(text_cells.as_text(cells))
-            cells = text_cells.blank_out(cells, pc.is_in(labels, pa.array(declared, labels.type)))
-        return cells
+    def _cells(self, column: Column) -> pd.Series:
+        cells = self.grid.cells[self.position(column)]
+        declared = self.options.get("missing")
+        return cells.mask(clean_labels(cells).isin(declared)) if declared else cells
 
     @cached_property
     def _marks(self) -> set[str]:
-        columns = [cells for cells in self.grid.columns[:100] if is_text(cells)]
-        return marks_shown_by(cell or "" for cells in columns for cell in cells[:50].to_pylist())
+        """The decimal marks that the first rows show."""
+        head = self.grid.cells.iloc[:50, :100].select_dtypes("str")
+        return marks_shown_by(head.to_numpy(na_value="").flat)
 
-    def _usual_mark(self, default: str | None) -> str | None:
-        """The decimal mark that the first rows show; None if they show both."""
-        return default if not self._marks else min(self._marks) if len(self._marks) == 1 else None
-
-    def _mark_for(self, cells: pa.ChunkedArray) -> Callable[[], str | None]:
-        def usual_mark() -> str | None:
-            # 1.234 is in doubt only where something hints at decimal commas.
-            doubt = self.grid.delimiter == ";" or pc.any(pc.match_substring(cells, ",")).as_py()
-            return self._usual_mark(None if doubt else ".")
-
-        return usual_mark
-
-    def _series(self, cells: pa.ChunkedArray, column: Column) -> pd.Series:
-        series: pd.Series = cells.to_pandas()
-        series.name = column if isinstance(column, str) else self.columns[column]
-        return series
+    def _series(self, cells: pd.Series, column: Column) -> pd.Series:
+        return pd.Series(cells.array, name=column if isinstance(column, str) else self.columns[column])
 
     def _header_place(self) -> str:
         return f"{self.name}, row {self.grid.header_row}" if self.grid.header_row else self.name
@@ -217,7 +183,7 @@ class Table:
         try:
             yield
         except CellError as error:
-            raise self.error(error.position, column, error.problem) from None
+            raise self.error(self.grid.rows.get_loc(error.row), column, error.problem) from None
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            stored = self.grid.columns[self.position(column)].type
+            stored = self.grid.cells[self.position(column)].dtype
             raise self.error(0, column, f"values of type {stored} are not {kind}.") from None

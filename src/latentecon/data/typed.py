@@ -25,10 +25,14 @@ def read_parquet(name: str, data: bytes) -> Grid:
     table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=paths).read()
     limits.check_bytes(name, sum(map(_expanded_bytes, table.columns)), verb="unpacks to")
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    order = sorted(range(table.num_columns), key=lambda i: table.column_names[i] not in index)
-    header = [re.sub(r"^__index_level_\d+__$", "", table.column_names[i]) for i in order]
-    columns = [_decoded(table.column(i)) for i in order]
-    return Grid(header, columns, range(1, table.num_rows + 1), header_row=None)
+    names = sorted(range(table.num_columns), key=lambda i: table.column_names[i] not in index)
+    header = [re.sub(r"^__index_level_\d+__$", "", table.column_names[i]) for i in names]
+    return Grid(header, _numbered([_decoded(table.column(i)) for i in names]))
+
+
+def _numbered(columns: list[pd.Series]) -> pd.DataFrame:
+    cells = pd.concat(columns, axis=1, ignore_index=True)
+    return cells.set_axis(pd.RangeIndex(1, len(cells) + 1))
 
 
 def _expanded_bytes(column: pa.ChunkedArray) -> int:
@@ -38,8 +42,11 @@ def _expanded_bytes(column: pa.ChunkedArray) -> int:
     return sum(pc.sum(length, min_count=0).as_py() for length in lengths)
 
 
-def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+def _decoded(column: pa.ChunkedArray) -> pd.Series:
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    return column.cast(kind).to_pandas(
+        types_mapper=None if str(kind) in ("string", "large_string") else pd.ArrowDtype
+    )
 
 
 def read_stata(name: str, data: bytes) -> Grid:
@@ -50,23 +57,19 @@ def read_stata(name: str, data: bytes) -> Grid:
         with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
             limits.check_shape(name, 0, len(reader.variable_labels()))
             codes = reader.read()
-            labelled = _value_labels(data) if reader.value_labels() else {}
-    columns = [pa.chunked_array([pa.array(codes[column].to_numpy())]) for column in codes]
-    labels = {list(codes).index(column): cells for column, cells in labelled.items()}
-    return Grid(list(codes), columns, range(1, len(codes) + 1), header_row=None, labels=labels)
-
-
-def _value_labels(data: bytes) -> dict[str, pa.ChunkedArray]:
-    try:
-        frame = pd.read_stata(io.BytesIO(data))
-    except ValueError:
-        # Two codes share a label, so only the codes tell the values apart.
-        return {}
-    labelled = {}
-    for column in frame.select_dtypes("category"):
-        values = frame[column].cat
+            named = _with_value_labels(data) if reader.value_labels() else pd.DataFrame()
+    cells = _numbered([column for _, column in codes.items()])
+    labels = {
+        codes.columns.get_loc(variable): column.astype("str").set_axis(cells.index)
+        for variable, column in named.select_dtypes("category").items()
         # A label on a few special codes, such as 99 for "refused", leaves a variable numeric.
-        if all(isinstance(label, str) for label in values.categories):
-            cells = pa.array(frame[column].astype(object), pa.string(), from_pandas=True)
-            labelled[str(column)] = pa.chunked_array([cells])
-    return labelled
+        if column.cat.categories.inferred_type == "string"
+    }
+    return Grid(list(codes), cells, labels=labels)
+
+
+def _with_value_labels(data: bytes) -> pd.DataFrame:
+    try:
+        return pd.read_stata(io.BytesIO(data))
+    except ValueError:  # two codes share a label, so only the codes tell the values apart
+        return pd.DataFrame()

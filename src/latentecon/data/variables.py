@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from latentecon.data.cells import MISSING, header_key, is_text
 from latentecon.data.header import NUMBER_OR_DATE
@@ -20,14 +18,13 @@ YES_NO = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0, 
 def share_of_numbers(table: Table, column: Column) -> float:
     """The share of a column's values that look like numbers; 1 if it has no values."""
     position = table.position(column)
-    cells = table.grid.columns[position]
+    cells = table.grid.cells[position]
     if position in table.grid.labels or not is_text(cells):
-        return float(position not in table.grid.labels and not pa.types.is_temporal(cells.type))
+        return float(position not in table.grid.labels and cells.dtype.kind not in "Mm")
     for part in (table.select(slice(SAMPLE_CELLS)) if len(table) > 100_000 else table, table):
-        labels = part.label_cells(position).drop_null()
-        labels = labels.filter(pc.invert(pc.is_in(labels, pa.array(sorted(MISSING), labels.type))))
-        if sample := labels[:SAMPLE_CELLS].to_pylist():
-            return sum(map(_looks_like_number, sample)) / len(sample)
+        labels = part.text(position).dropna()
+        if len(sample := labels[~labels.isin(MISSING)][:SAMPLE_CELLS]):
+            return float(sample.map(_looks_like_number).mean())
     return 1.0
 
 
@@ -84,8 +81,8 @@ def require_some(table: Table, columns: Mapping[str, pd.Series]) -> None:
 def marks_missing(table: Table, word: str) -> bool:
     """Whether a column of numbers has this word in it. "None" is too often an answer to count."""
     return word.lower() != "none" and any(
-        is_text(cells) and pc.any(pc.equal(cells, word)).as_py() and share_of_numbers(table, index) > 0.5
-        for index, cells in enumerate(table.grid.columns)
+        is_text(cells) and (cells == word).any() and share_of_numbers(table, index) > 0.5
+        for index, cells in table.grid.cells.items()
     )
 
 
@@ -96,7 +93,7 @@ def numbers_or_categories(table: Table, column: Column) -> pd.Series:
 
 def numbers_or_yes_no(table: Table, column: Column) -> pd.Series:
     """Numbers, or 1 and 0 for a column of yes and no, or true and false."""
-    if is_text(table.grid.columns[table.position(column)]) and share_of_numbers(table, column) == 0:
+    if is_text(table.grid.cells[table.position(column)]) and share_of_numbers(table, column) == 0:
         labels = table.text(column)
         words = labels.mask(labels.isin(MISSING)).str.lower()
         known = words.isin(YES_NO)

@@ -4,10 +4,10 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
-import pyarrow as pa
+import pandas as pd
 
 from latentecon.data import limits
 from latentecon.data.cells import header_key
@@ -36,15 +36,9 @@ def read_workbook(name: str, data: bytes, expect: Sequence[str], options: ReadOp
     while len(rows) > top + 1 and _is_footnote(rows[-1], rows[top]):
         if filled(rows.pop()):
             notes.append(f"{name}, row {len(rows) + 1}: left out a note below the table.")
-    width = max(len(row) for row in rows[top:])
-    header = rows[top] + [""] * (width - len(rows[top]))
-    body = rows[top + 1 :]
-    columns = [
-        pa.chunked_array([[row[index] if index < len(row) else "" for row in body]], pa.string())
-        for index in range(width)
-    ]
-    numbers = range(top + 2, len(rows) + 1)
-    return Grid(header, columns, numbers, top + 1, rows[:top], decimal=decimal, notes=notes)
+    columns = dict(enumerate(zip_longest(*rows[top:], fillvalue="")))
+    cells = pd.DataFrame(columns, range(top + 1, len(rows) + 1), dtype="str")
+    return Grid(list(cells.iloc[0]), cells.iloc[1:], top + 1, rows[:top], decimal=decimal, notes=notes)
 
 
 def _is_footnote(row: list[str], header: list[str]) -> bool:
