@@ -33,6 +33,9 @@ def mmnar(
     unit: Annotated[str | None, option("In a long panel, the column of series.", metavar="COLUMN")] = None,
     value: Annotated[str | None, option("In a long panel, the column of numbers.", metavar="COLUMN")] = None,
     exclude: Annotated[str | None, option("Series or tickers to leave out.", metavar="A,B")] = None,
+    no_transform: Annotated[
+        bool, option("Do not apply FRED-MD's transformation codes.", "--no-transform")
+    ] = False,
     recipe: Annotated[
         str | None,
         option(
@@ -113,7 +116,9 @@ def mmnar(
     elif panel.is_dir():
         raise InputError(f"{panel} is a folder. Add --prices if it holds price files, or name one file.")
     else:
-        frame = read_panel(panel, exclude=split_names(exclude), **columns, **run.reading)
+        frame = read_panel(
+            panel, exclude=split_names(exclude), transform=not no_transform, **columns, **run.reading
+        )
         run.note(frame.attrs.pop("notes"))
         model = MMNAR(frame, **policies)
     n_centers: Any = int(centers) if centers and centers.isdecimal() else centers

@@ -26,7 +26,10 @@ FLAGS = {
 def network_eb(
     run: Run,
     nodes: Annotated[Path, typer.Argument(metavar="NODES", help="A table with a row for each node.")],
-    edges: Annotated[Path, typer.Argument(metavar="EDGES", help="A table with a row for each link.")],
+    edges: Annotated[
+        Path,
+        typer.Argument(metavar="EDGES", help="An edge list, a matrix, or GAL, GWT, GML, GraphML or Pajek."),
+    ],
     *,
     node_id: Annotated[str, option("The column of NODES that EDGES refers to.", "--id", metavar="COLUMN")],
     outcome: Annotated[str, option("The column of NODES to explain.", metavar="COLUMN")],
@@ -82,11 +85,11 @@ def network_eb(
         edges, values.index, source=source, target=target, weight=weight or not unweighted, **run.reading
     )
     run.note(links.attrs.pop("notes"))
-    is_matrix = links.attrs.pop("matrix")
+    is_directed = links.attrs.pop("directed")
     if reverse:
         links = links.rename(columns={"source": "target", "target": "source"})
     if directed is None:
-        directed = reverse or is_matrix or _looks_directed(run, edges, links)
+        directed = reverse or is_directed or _looks_directed(run, edges, links)
     model = NetworkEB(values, links, controls, directed=directed)
     del links
     settings = given(slopes=slopes, solver=solver)

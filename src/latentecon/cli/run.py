@@ -1,4 +1,4 @@
-"""What the three estimating commands share: their file options, and all that follows the fit."""
+"""What the estimating commands share: their file options, and all that follows the fit."""
 
 import inspect
 import sys
@@ -67,6 +67,9 @@ def _shared_options(
     ] = None,
     encoding: Annotated[str | None, option("The code page, such as cp1251.", metavar="NAME")] = None,
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None,
+    table: Annotated[
+        str | None, option("In a text file with several tables, a number or part of a title.", metavar="NAME")
+    ] = None,
     header_row: Annotated[int | None, option("The row of column names, from 1.", metavar="N")] = None,
 ) -> None:
     """Only the signature is used: `estimating_command` appends it to each command's own."""

@@ -13,8 +13,9 @@ import pyarrow.csv as arrow_csv
 
 from latentecon.data import limits
 from latentecon.data.encoding import to_utf8
-from latentecon.data.header import COMMENT, SAMPLE_ROWS, filled, find_header
+from latentecon.data.header import COMMENT, NUMBER_OR_DATE, SAMPLE_ROWS, filled, find_header
 from latentecon.data.options import ReadOptions
+from latentecon.data.sections import choose_table
 from latentecon.data.table import Grid
 from latentecon.errors import InputError
 
@@ -31,21 +32,25 @@ def read_delimited(name: str, data: bytes, expect: Sequence[str], options: ReadO
     try:
         delimiter = options.get("delimiter") or _find_delimiter(_sample(data))
         data = _without_alignment(data, delimiter)
-        count = max(SAMPLE_ROWS, 2 * (options.get("header_row") or 0))
-        rows, ends = _first_rows(data, delimiter, count)
+        start, stop, preamble = choose_table(name, data, delimiter, expect, options, notes) or (0, 0, 0)
+        above, skipped = list(_split(data[:preamble].decode(), delimiter)), data.count(b"\n", 0, start)
+        data, given = (data[start:stop], 1) if stop else (data, options.get("header_row"))
+        rows, ends = _first_rows(data, delimiter, max(SAMPLE_ROWS, 2 * (given or 0)))
     except csv.Error:
         raise InputError(
             f"{name} has a cell of over {csv.field_size_limit():,} characters. "
             "Look for a quotation mark that is never closed."
         ) from None
-    top = find_header(name, rows, expect, options.get("header_row"))
-    header = _fit_header(rows[top], rows[top + 1 :], data[ends[top] : ends[top] + 1] == b'"')
+    top = find_header(name, rows, expect, given)
+    first_cell = data[ends[top] : ends[top] + 40].decode(errors="ignore").partition(" ")[0]
+    unnamed = first_cell.startswith('"') or (delimiter == " " and bool(NUMBER_OR_DATE.fullmatch(first_cell)))
+    header = _fit_header(rows[top], rows[top + 1 :], unnamed)
     limits.check_shape(name, max(data.count(b"\n"), data.count(b"\r")) - 1, len(header))
-    body = _Body(name, delimiter, len(header), first_row=top + 2)
+    body = _Body(name, delimiter, len(header), first_row=skipped + top + 2)
     cells = body.split(data, ends[top])
     if body.footnotes:
         notes.append(f"{name}, row {body.footnotes[0]}: left out a note below the table.")
-    return Grid(header, cells, top + 1, rows[:top], delimiter=delimiter, notes=notes)
+    return Grid(header, cells, skipped + top + 1, above + rows[:top], delimiter=delimiter, notes=notes)
 
 
 def _sample(data: bytes) -> str:
@@ -110,7 +115,7 @@ def _first_rows(data: bytes, delimiter: str, count: int) -> tuple[list[list[str]
     return rows, ends
 
 
-def _fit_header(header: list[str], below: list[list[str]], quoted: bool) -> list[str]:
+def _fit_header(header: list[str], below: list[list[str]], unnamed_index: bool) -> list[str]:
     """Reconcile the header with rows that differ from it by empty cells at the end."""
     header = [re.sub(r"^[#%] +(?=\w+$)", "", header[0]), *header[1:]]
     rows = [row for row in below if filled(row)]
@@ -121,8 +126,8 @@ def _fit_header(header: list[str], below: list[list[str]], quoted: bool) -> list
         return header if filled(header[width:]) else header[:width]
     if not any(filled(row[len(header) :]) for row in rows):
         return header + [""] * (width - len(header))
-    # R's write.table gives the quoted row names no header.
-    return ["", *header] if quoted and width == len(header) + 1 else header
+    # R's write.table gives the quoted row names no header, nor French's aligned files their dates.
+    return ["", *header] if unnamed_index and width == len(header) + 1 else header
 
 
 class _Body:
@@ -148,7 +153,8 @@ class _Body:
         if self.repaired:
             cells = pd.concat([cells, pd.DataFrame.from_dict(self.repaired, "index")]).sort_index()
         if self.footnotes and (cells.loc[self.footnotes[0] :] != "").any(axis=None):
-            raise self._ragged(self.footnotes[0], 1)
+            cure = "Delete this text among the rows. If it is a title, save each table in a file of its own"
+            raise self._ragged(self.footnotes[0], 1, cure)
         return cells
 
     def _parse(self, data: bytes, start: int, quoted: bool) -> pa.Table:
@@ -192,8 +198,8 @@ class _Body:
         self.skipped.append(number)
         return "skip"
 
-    def _ragged(self, number: int, count: int) -> InputError:
-        cure = (
+    def _ragged(self, number: int, count: int, cure: str = "") -> InputError:
+        cure = cure or (
             f"Put quotation marks around cells that contain {self.delimiter!r}"
             if count > self.width
             else "Complete or delete the row; the file may be cut short"

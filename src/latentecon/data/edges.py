@@ -2,19 +2,25 @@
 
 import os
 import re
-from typing import Unpack
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from latentecon.arrays import Ints
-from latentecon.data.cells import shown
-from latentecon.data.options import ReadOptions
-from latentecon.data.reader import Table, read_table
+from latentecon.data import source as files
+from latentecon.data.graphs import Graph, read_graph
+from latentecon.data.header import NUMBER_OR_DATE
+from latentecon.data.nodes import match_column, match_vertices, own_nodes
+from latentecon.data.options import ReadOptions, checked
+from latentecon.data.reader import Table, parse_table
 from latentecon.errors import InputError
 
+# libpysal's adjacency lists, in which the neighbour influences the focal unit.
+NEIGHBOUR_NAMES = (("neighbor", "focal"), ("neighbour", "focal"))
 END_NAMES = (
     ("source", "target"),
     ("from", "to"),
@@ -27,45 +33,56 @@ END_NAMES = (
     ("id1", "id2"),
     ("i", "j"),
     ("u", "v"),
+    *NEIGHBOUR_NAMES,
 )
+
+
+class Links(NamedTuple):
+    """Links between positions in `nodes`. `directed` is false where the file leaves that open."""
+
+    nodes: pd.Index
+    ends: Sequence[Ints]
+    weights: np.ndarray | None
+    directed: bool
+    notes: list[str]
+    is_matrix: bool = False
 
 
 def read_edges(
     path: str | os.PathLike[str],
-    nodes: pd.Index,
+    nodes: pd.Index | None = None,
     *,
     source: str | None = None,
     target: str | None = None,
     weight: str | bool = True,
     **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
-    """Read an edge list, or a labelled adjacency matrix, as the columns `source`, `target` and `weight`.
+    """Read an edge list, a matrix, or a GAL, GWT, GML, GraphML or Pajek file as `source`, `target`, `weight`.
 
-    The ends are categoricals over the text labels `nodes`. `weight` names a column; True takes the one
-    called "weight" if there is one, and False gives no weights. In a file without a header, columns are
-    named "1", "2" and so on. `attrs["notes"]` says what was assumed. The options are those of `read_table`.
+    The source influences the target. Both are categoricals over the text labels `nodes`, by default those
+    in the file. `weight` names a column; True takes the one called "weight" if there is one, and False gives
+    no weights. In a file without a header, columns are named "1", "2" and so on. `attrs["directed"]` is true
+    if the file settles each link's direction; a link that runs both ways then has two rows. `attrs["notes"]`
+    says what was assumed. The options are those of `read_table`.
     """
     if (source is None) != (target is None):
         raise InputError("Give --source and --target together.")
-    pairs = ((source, target),) if source and target else END_NAMES
-    table = read_table(path, expect=[name for pair in pairs for name in pair], **options)
-    weights: np.ndarray | None
-    if is_matrix := _is_matrix(table, nodes):
-        ends, weights = _from_matrix(table, nodes)
+    name, options = str(path), checked(options)
+    data, kind = files.load(Path(path))
+    nodes = None if nodes is None else pd.Index(nodes)
+    if graph := _as_graph(name, data, options) if kind == "text" else None:
+        if source:
+            raise InputError(f"{name} is not a table, so --source and --target do not apply. See --reverse.")
+        links = _from_graph(graph, nodes, weight)
     else:
-        named = next((pair for pair in pairs if pair[0] in table and pair[1] in table), None)
-        if named is None and _lacks_header(table, nodes):
-            table = table.with_header_as_data()
-            table.notes.append(f"{table.name} has no header, so its first row is a link too.")
-        columns = named or (pairs[0] if source else _first_two(table))
-        ends = [_positions(table, column, nodes) for column in columns]
-        weights = _weights(table, weight)
-    edges = pd.DataFrame(
-        {end: pd.Categorical.from_codes(codes, nodes) for end, codes in zip(END_NAMES[0], ends, strict=True)}
-    )
-    if weight and weights is not None:
-        edges["weight"] = weights
-    edges.attrs.update(notes=table.notes, matrix=is_matrix)
+        pairs = ((source, target),) if source and target else END_NAMES
+        table = parse_table(name, data, kind, [end for pair in pairs for end in pair], options)
+        links = _from_matrix(table, nodes) or _from_list(table, nodes, pairs, weight)
+    ends = (pd.Categorical.from_codes(codes, links.nodes) for codes in links.ends)
+    edges = pd.DataFrame(dict(zip(END_NAMES[0], ends, strict=True)))
+    if weight and links.weights is not None:
+        edges["weight"] = links.weights
+    edges.attrs.update(notes=links.notes, matrix=links.is_matrix, directed=links.directed)
     return edges
 
 
@@ -80,11 +97,55 @@ def share_reciprocated(edges: pd.DataFrame) -> float:
     return float(2 * np.count_nonzero(changes == 1) / (np.count_nonzero(changes) + 1))
 
 
-def _lacks_header(table: Table, nodes: pd.Index) -> bool:
-    first = table.columns[:2]
-    return table.grid.header_row is not None and (
-        bool(nodes.isin(first).any()) or all(name.isdecimal() for name in first)
+def _as_graph(name: str, data: bytes, options: ReadOptions) -> Graph | None:
+    if kind := files.network_format(name, data):
+        return read_graph(name, data, kind, options)
+    if re.match(rb"\d+\s*[\r\n]", data):  # a GAL file by another name, or an edge list under its count
+        with suppress(InputError):
+            return read_graph(name, data, "GAL", options)
+    return None
+
+
+def _from_graph(graph: Graph, nodes: pd.Index | None, weight: str | bool) -> Links:
+    table = graph.links
+    if len(graph.ends) == 0:
+        raise InputError(f"{table.name} has no links.")
+    nodes, positions = match_vertices(table, graph.vertices, nodes)
+    weights = _weights(table, weight, is_list=False)
+    ends = positions[graph.ends]
+    mirrored = graph.undirected & (ends[:, 0] != ends[:, 1])
+    ends = np.concatenate([ends, ends[mirrored, ::-1]])
+    weights = None if weights is None else np.concatenate([weights, weights[mirrored]])
+    return Links(nodes, list(ends.T), weights, True, table.notes)
+
+
+def _from_list(
+    table: Table, nodes: pd.Index | None, pairs: Sequence[tuple[str, str]], weight: str | bool
+) -> Links:
+    named = next((pair for pair in pairs if pair[0] in table and pair[1] in table), None)
+    if named is None and _lacks_header(table, nodes):
+        table = table.with_header_as_data()
+        table.notes.append(f"{table.name} has no header, so its first row is a link too.")
+    columns = named or (_first_two(table) if pairs is END_NAMES else pairs[0])
+    nodes = own_nodes(map(table.text, columns)) if nodes is None else nodes
+    ends = [match_column(table, column, nodes) for column in columns]
+    weights = _weights(table, weight)
+    if named not in NEIGHBOUR_NAMES:
+        return Links(nodes, ends, weights, False, table.notes)
+    table.notes.append(f"{table.name}: read as an adjacency list. The neighbour influences the focal unit.")
+    # libpysal lists a unit without neighbours as its own neighbour, of weight 0.
+    kept = (ends[0] != ends[1]) | ("weight" not in table or table.numbers("weight").to_numpy() != 0)
+    return Links(
+        nodes, [end[kept] for end in ends], None if weights is None else weights[kept], True, table.notes
     )
+
+
+def _lacks_header(table: Table, nodes: pd.Index | None) -> bool:
+    first = table.columns[:2]
+    if table.grid.header_row is None:
+        return False
+    known = own_nodes(map(table.text, range(len(first)))) if nodes is None else nodes
+    return bool(known.isin(first).any()) or all(name.isdecimal() for name in first)
 
 
 def _first_two(table: Table) -> tuple[int, int]:
@@ -100,37 +161,21 @@ def _first_two(table: Table) -> tuple[int, int]:
     return columns[0], columns[1]
 
 
-def _positions(table: Table, column: str | int, nodes: pd.Index) -> Ints:
-    labels = table.label_cells(column)
-    found = pc.index_in(labels, pa.array(nodes).cast(labels.type))
-    if not found.null_count:
-        return np.asarray(found)
-    position = pc.index(found.is_null(), True).as_py()
-    label = labels[position].as_py()
-    if label is None:
-        raise table.error(position, column, "the node is missing. Fill it in or delete the row.")
-    count = f" ({found.null_count:,} such rows)" if found.null_count > 1 else ""
-    twin = next((node for node in nodes if _loosely(node) == _loosely(label)), None)
-    cure = (
-        f"It has {twin!r}: spell ids the same way in both." if twin else "Add it there, or delete the link."
-    )
-    raise table.error(position, column, f"{shown(label)} is not in the file of nodes{count}. {cure}")
-
-
-def _loosely(label: str) -> str:
-    """A label without what spreadsheets change: leading zeros, a trailing .0, and case."""
-    return re.sub(r"^0+|\.0+$", "", label).casefold()
-
-
-def _weights(table: Table, weight: str | bool) -> np.ndarray | None:
-    if weight is True and "weight" in table:
-        table.notes.append(f"{table.name}: links are weighted by column 'weight'. --unweighted ignores it.")
-        weight = "weight"
-    if isinstance(weight, bool):
-        if weight and sum(map(bool, table.columns)) > 2:
+def _weights(table: Table, weight: str | bool, *, is_list: bool = True) -> np.ndarray | None:
+    if weight is False:
+        return None
+    if weight is True and "weight" not in table:
+        if sum(map(bool, table.columns)) > 2 * is_list:
             table.notes.append(f"{table.name}: links are unweighted. --weight names a column of weights.")
         return None
-    return _checked_weights(table, weight, table.numbers(weight))
+    column = "weight" if weight is True else weight
+    values = _checked_weights(table, column, table.numbers(column))
+    if weight is True and values.min() < values.max():
+        span = f"from {values.min():g} to {values.max():g}"
+        table.notes.append(
+            f"{table.name}: links are weighted by column 'weight', {span}. --unweighted ignores it."
+        )
+    return values
 
 
 def _checked_weights(table: Table, column: str | int, values: pd.Series) -> np.ndarray:
@@ -141,24 +186,29 @@ def _checked_weights(table: Table, column: str | int, values: pd.Series) -> np.n
     return np.asarray(values)
 
 
-def _is_matrix(table: Table, nodes: pd.Index) -> bool:
-    width = len(table.columns)
-    if width == len(table) + 1 > 3 and set(table.columns[1:]) == set(table.text(0)):
-        return True
-    if width >= max(len(nodes), 5) and len(table) <= width and not any(a in table for a, _ in END_NAMES):
-        raise InputError(
-            f"{table.name} looks like an adjacency matrix. Put the nodes' ids in both its first row and "
-            "its first column, or save it as an edge list with columns source and target."
-        )
-    return False
-
-
-def _from_matrix(table: Table, nodes: pd.Index) -> tuple[list[Ints], np.ndarray]:
-    rows = _positions(table, 0, nodes)
-    columns = nodes.get_indexer(table.columns[1:])
-    matrix = np.column_stack(
-        [_checked_weights(table, j, table.numbers(j).fillna(0)) for j in range(1, len(table.columns))]
-    )
+def _from_matrix(table: Table, nodes: pd.Index | None) -> Links | None:
+    """None if the table is no matrix."""
+    width, height, names = len(table.columns), len(table), table.columns[1:]
+    side = list(table.text(0)) if width == height + 1 > 3 else []
+    # R heads the columns V1 or X1 where the row is 1.
+    across = side if [name[1:] for name in names] == side else names
+    if not (set(across) == set(side) and len(set(side)) == height):
+        is_wide = width >= max(5, height, 0 if nodes is None else len(nodes))
+        if not is_wide or any(end in table for end, _ in END_NAMES):
+            return None
+        if width == height + 1 and nodes is None and all(map(NUMBER_OR_DATE.fullmatch, table.columns)):
+            table = table.with_header_as_data()
+            table.notes.append(f"{table.name} has no labels, so its nodes are numbered from 1.")
+        if len(table) != width or len(set(table.columns) - {""}) != width:
+            raise InputError(
+                f"{table.name} looks like an adjacency matrix. Put the nodes' ids in both its first row and "
+                "its first column, or save it as an edge list with columns source and target."
+            )
+        side = across = table.columns
+    nodes, rows = match_vertices(table, pd.DataFrame({"id": side}, dtype="str"), nodes)
+    cells = range(width - len(across), width)
+    matrix = np.column_stack([_checked_weights(table, j, table.numbers(j).fillna(0)) for j in cells])
     influenced, influencer = np.nonzero(matrix)
     table.notes.append(f"{table.name}: read as a matrix whose row i holds those who influence i.")
-    return [columns[influencer], rows[influenced]], matrix[influenced, influencer]
+    ends = [nodes.get_indexer(across)[influencer], rows[influenced]]
+    return Links(nodes, ends, matrix[influenced, influencer], True, table.notes, is_matrix=True)

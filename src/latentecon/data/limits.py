@@ -11,6 +11,7 @@ MAX_WORKBOOK_CELLS = 30_000_000
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 400_000_000
+MAX_VERTICES = 10_000_000
 MAX_PRICE_FILES = 20_000
 
 # The bytes of a file, its parsed cells and the columns in use are all in memory at one time.

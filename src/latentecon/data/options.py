@@ -19,6 +19,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
     date_order: str | None
     sheet: str | None
+    table: str | int | None
     header_row: int | None
     missing: Sequence[str] | None
 

@@ -12,11 +12,13 @@ from latentecon.data import limits
 from latentecon.data.cells import CellError, header_key
 from latentecon.data.dates import looks_like_date, parse_dates
 from latentecon.data.options import ReadOptions
+from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
 from latentecon.data.reader import Table, read_table
 from latentecon.data.variables import periods, share_of_numbers
 from latentecon.errors import InputError
 
 TIME_NAMES = ("date", "datetime", "timestamp", "time", "period", "day", "week", "month", "quarter", "year")
+DOTTED_MONTH = r"(0[1-9]|1[0-2])\.(19|20)\d\d|(19|20)\d\d\.(0[1-9]|1[0-2])"
 UNIT_NAMES = ("unit", "series", "ticker", "symbol", "id", "firm", "country", "variable", "name")
 
 
@@ -27,15 +29,18 @@ def read_panel(
     unit: str | None = None,
     value: str | None = None,
     exclude: Sequence[str] = (),
+    transform: bool = True,
     **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """Read a T x N panel in time order, with NaN in its gaps.
 
     The file has a column for each series, a row for each series, or a row for each series and period.
     `time`, `unit` and `value` name the columns where that is not evident, and `exclude` names series
-    to leave out. `attrs["notes"]` says what was assumed. The options are those of `read_table`.
+    to leave out. FRED-MD's transformation codes are applied unless `transform` is false. `attrs["notes"]`
+    says what was assumed. The options are those of `read_table`.
     """
     table = read_table(path, expect=[name for name in (time, unit, value) if name], **options)
+    table, codes = split_fred_codes(table)
     if not value and "high" in table and "low" in table:
         raise InputError(
             f"{table.name} has columns of highs and lows. Add --prices to model their volatility, "
@@ -56,7 +61,9 @@ def read_panel(
             exclude = ()
     if unknown := [name for name in exclude if name not in panel.columns]:
         raise InputError(f"{table.name} has no series {unknown[0]!r} to exclude.")
-    panel = panel.drop(columns=list(exclude)).sort_index()
+    panel = mask_french_codes(panel.drop(columns=list(exclude)).sort_index(), table)
+    if codes is not None and transform:
+        panel = apply_fred_codes(panel, codes)
     panel.attrs["notes"] = table.notes
     return panel
 
@@ -83,6 +90,7 @@ def _find_time(table: Table) -> int | None:
     for index in dict.fromkeys([*range(min(len(table.columns), 4)), len(table.columns) - 1]):
         labels = head.text(index).dropna()
         dated = share_of_numbers(head, index) < 0.5 or "date" in header_key(table.columns[index])
+        dated = dated or labels.str.fullmatch(DOTTED_MONTH).all()
         if dated and len(labels) and labels.map(looks_like_date).mean() > 0.5:
             return index
     # T is also a ticker, and a first column may be a series: both must count periods to be the time.

@@ -31,10 +31,14 @@ def read_table(
 
     `expect` names columns that the table may have, which helps to find the header and the sheet.
     Titles, empty rows and a row of totals are left out. The options settle what is ambiguous:
-    `encoding`, `delimiter`, `decimal`, `date_order`, `sheet`, `header_row`, and `missing`, a list
-    of further cells that mean "no value".
+    `encoding`, `delimiter`, `decimal`, `date_order`, `sheet`, `table`, `header_row`, and `missing`,
+    a list of further cells that mean "no value".
     """
-    return parse_table(str(path), *source.load(Path(path)), expect, checked(options))
+    name, options = str(path), checked(options)
+    data, kind = source.load(Path(path))
+    if (network := source.network_format(name, data)) and kind == "text":
+        raise InputError(f"{name} is a network in {network} format, but a table is needed here.")
+    return parse_table(name, data, kind, expect, options)
 
 
 def parse_table(

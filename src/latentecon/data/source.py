@@ -40,6 +40,15 @@ OTHER_FORMATS = {
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
     rb"version https://git-lfs": "a Git LFS pointer, which only stands for the data",
 }
+_GEODA = rb"\s*+\d++[ \t]++\d++[ \t]++[^\s{][^\r\n]*[ \t]\S++\s*[\r\n]\s*+"
+_LINE_END = rb"[ \t]*+(?:[\r\n]|\Z)"
+NETWORK_FORMATS = {
+    "GraphML": rb"(?s)\s*<(?:[?!].*<)?graphml[\s>]",
+    "GML": rb"\s*+(?:(?:#|[A-Za-z]\w*+[ \t]++[\"\d])[^\n]*+\s++)*graph\s*\[",
+    "Pajek": rb"(?i)\s*+(?:%[^\r\n]*+\s++)*\*(?:vertices|network)\b",
+    "GAL": _GEODA + rb"\S++[ \t]++\d++" + _LINE_END,
+    "GWT": _GEODA + rb"\S++[ \t]++\S++[ \t]++\S++" + _LINE_END,
+}
 SAVE_AS = "Save the table as CSV, xlsx, Stata or Parquet."
 
 
@@ -65,6 +74,15 @@ def load(path: Path) -> tuple[bytes, Format]:
         raise InputError(
             f"{name} cannot be unpacked ({error}). It may be cut short; copy or save it again."
         ) from None
+
+
+def network_format(name: str, data: bytes) -> str | None:
+    """The format, if the file is a network and no table. A header of one number leaves that to its name."""
+    head = data[:16384].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # whatever the encoding
+    if found := next((kind for kind, start in NETWORK_FORMATS.items() if re.match(start, head)), None):
+        return found
+    suffix = re.search(r"(?i)\.(gal|gwt)(\.(gz|bz2|xz|zip))?$", name)
+    return suffix[1].upper() if suffix and re.match(rb"\s*+\d++" + _LINE_END, head) else None
 
 
 def _drain(name: str, read: Callable[[int], bytes], share_done: Callable[[], float]) -> bytes:
@@ -115,6 +133,6 @@ def _format_of(name: str, data: bytes) -> Format:
     if re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", data):
         return "stata"
     for magic, what in OTHER_FORMATS.items():
-        if re.match(magic, data[:1024]):
+        if re.match(magic, data[:1024]) and not network_format(name, data):
             raise InputError(f"{name} is {what}. {SAVE_AS}")
     return "text"

@@ -29,8 +29,8 @@ def share_of_numbers(table: Table, column: Column) -> float:
 
 
 def _looks_like_number(cell: str) -> bool:
-    # Ranges and dates, such as 18-24, are categories.
-    return bool(NUMBER_OR_DATE.fullmatch(cell)) and not re.search(r"\d ?[-/:] ?\d|\+$", cell)
+    # Ranges and dates, such as 18-24 and 11.03.2021, are categories.
+    return bool(NUMBER_OR_DATE.fullmatch(cell)) and not re.search(r"\d ?[-/:] ?\d|\+$|\d\. ?\d\d?\.", cell)
 
 
 def categories(table: Table, column: Column) -> pd.Series:

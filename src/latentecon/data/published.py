@@ -1,0 +1,78 @@
+"""Publishers' conventions for panels: FRED-MD's transformations and Kenneth French's missing codes."""
+
+import numpy as np
+import pandas as pd
+
+from latentecon.data.cells import header_key
+from latentecon.data.table import Table
+
+# McCracken and Ng, "FRED-MD: A Monthly Database for Macroeconomic Research". Each code gives whether to
+# take logs, and how many differences. Code 7 is the difference of the growth rate.
+FRED_CODES = {
+    1: (False, 0),
+    2: (False, 1),
+    3: (False, 2),
+    4: (True, 0),
+    5: (True, 1),
+    6: (True, 2),
+    7: (False, 2),
+}
+FRENCH_MISSING = (-99.99, -999.0)
+
+
+def split_fred_codes(table: Table) -> tuple[Table, Table | None]:
+    """The table without the rows that FRED-MD and FRED-QD put under the header, and the row of codes."""
+    keys = [header_key(cell).rstrip(":") for cell in table.select(slice(2)).text(0).fillna("")]
+    if "transform" not in keys or set(keys[: keys.index("transform")]) - {"factors"}:
+        return table, None
+    row = keys.index("transform")
+    body = table.select(slice(max(row, keys.index("factors") if "factors" in keys else 0) + 1, None))
+    if len(body) == 0:
+        raise table.error(row, 0, "there are FRED-MD transformation codes, but no rows of data.")
+    if body.text(0).str.fullmatch(r"\d+/0?1/\d{4}").all() and not body.options.get("date_order"):
+        body.options = {**body.options, "date_order": "mdy"}
+    return body, table.select(slice(row, row + 1))
+
+
+def apply_fred_codes(panel: pd.DataFrame, codes: Table) -> pd.DataFrame:
+    """Transform each series by its code, and drop the first periods, which the differences use up."""
+    changed, unlogged, lost = {}, [], 0
+    for name, values in panel.items():
+        if (code := codes.numbers(name)[0]) not in FRED_CODES:
+            raise codes.error(
+                0, name, "a FRED-MD transformation code is 1 to 7. Correct it, or give --no-transform."
+            )
+        in_logs, differences = FRED_CODES[code]
+        lost = max(lost, differences)
+        if in_logs and (values <= 0).any():
+            unlogged.append(repr(name))
+        elif in_logs:
+            values = np.log(values)
+        elif code == 7:
+            values, differences = (values / values.shift()).replace([np.inf, -np.inf], np.nan), 1
+        for _ in range(differences):
+            values = values.diff()
+        changed[name] = values
+    codes.notes.append(
+        f"{codes.name}: applied FRED-MD's transformation codes, which uses up {lost} period(s). "
+        "--no-transform keeps the series as they are."
+    )
+    if unlogged:
+        codes.notes.append(f"{codes.name}: took no logs of {', '.join(unlogged)}, which reach zero or less.")
+    return pd.DataFrame(changed, panel.index).iloc[lost:]
+
+
+def mask_french_codes(panel: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Make -99.99 and -999 missing, in a file that says so or has French's unnamed column of 192607."""
+    coded = panel.isin(FRENCH_MISSING)
+    if not (count := int(coded.sum(axis=None))):
+        return panel
+    declared = any(
+        "missing" in line and "-99.99" in line for line in map(str.lower, map(" ".join, table.grid.above))
+    )
+    if not declared and (table.columns[0] or not table.text(0).str.fullmatch(r"(19|20)(\d\d){1,3}").all()):
+        return panel
+    table.notes.append(
+        f"{table.name}: read {count:,} cells of -99.99 or -999 as missing, as Kenneth French does."
+    )
+    return panel.mask(coded)
