@@ -71,7 +71,7 @@ FRENCH = {
     "aligned": french(mark=" "),
     "no preamble": french().split("\n\n\n", 1)[1],
     "padded by a spreadsheet": "".join(
-        line + "," * (2 - line.count(",")) + "\n" for line in french().splitlines()[:-1]
+        line + "," * (2 - line.count(",")) + "\n" for line in french().splitlines()
     ),
 }
 

@@ -100,7 +100,8 @@ def share_reciprocated(edges: pd.DataFrame) -> float:
 def _as_graph(name: str, data: bytes, options: ReadOptions) -> Graph | None:
     if kind := files.network_format(name, data):
         return read_graph(name, data, kind, options)
-    if re.match(rb"\d+\s*[\r\n]", data):  # a GAL file by another name, or an edge list under its count
+    # A GAL file by another name, or an edge list under its count.
+    if re.match(rb"\d+[ \t]*[\r\n]", files.ascii_head(data)):
         with suppress(InputError):
             return read_graph(name, data, "GAL", options)
     return None

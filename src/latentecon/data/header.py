@@ -9,6 +9,7 @@ from latentecon.errors import InputError
 SAMPLE_ROWS = 200
 NUMBER_OR_DATE = re.compile(r"[-+\u2212($€£]*[.,]?\d[-+\d\s.,/:'%)eETZ]*")
 COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?])|%|//")
+FOOTNOTE = re.compile(r"(?i)(sources?|notes?|copyright)\b.*[: ]|[*©]")
 
 Row = Sequence[str]
 

@@ -12,6 +12,7 @@ import numpy as np
 from latentecon.data import source
 from latentecon.data.cells import PADDING, is_text
 from latentecon.data.delimited import read_delimited
+from latentecon.data.header import FOOTNOTE, SAMPLE_ROWS, filled
 from latentecon.data.options import ReadOptions, checked
 from latentecon.data.table import Grid, Table
 from latentecon.data.typed import read_parquet, read_stata
@@ -46,6 +47,7 @@ def parse_table(
 ) -> Table:
     """`read_table` for a file that is loaded, and options that are checked."""
     table = _without_empty_rows(Table(name, _read_grid(name, data, kind, expect, options), options))
+    table = _without_footnotes(table)
     if len(table) == 0:
         raise InputError(f"{name} has column names but no rows of data.")
     return _without_totals(table)
@@ -77,6 +79,20 @@ def _without_empty_rows(table: Table) -> Table:
         if not empty.any():
             return table
     return table.select(~empty)
+
+
+def _without_footnotes(table: Table) -> Table:
+    """Drop the last rows if each is one remark, which a spreadsheet pads to the table's width."""
+    if table.grid.header_row is None or len(filled(table.columns)) < 2:
+        return table
+    end = len(table)
+    while end > max(0, len(table) - SAMPLE_ROWS):
+        cells = filled(table.grid.cells.iloc[end - 1].dropna())
+        if len(cells) != 1 or not FOOTNOTE.match(cells[0]):
+            break
+        end -= 1
+        table.notes.append(f"{table.name}, row {table.grid.rows[end]}: left out a note below the table.")
+    return table.select(slice(end))
 
 
 def _without_totals(table: Table) -> Table:

@@ -78,11 +78,16 @@ def load(path: Path) -> tuple[bytes, Format]:
 
 def network_format(name: str, data: bytes) -> str | None:
     """The format, if the file is a network and no table. A header of one number leaves that to its name."""
-    head = data[:16384].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # whatever the encoding
+    head = ascii_head(data)
     if found := next((kind for kind, start in NETWORK_FORMATS.items() if re.match(start, head)), None):
         return found
     suffix = re.search(r"(?i)\.(gal|gwt)(\.(gz|bz2|xz|zip))?$", name)
     return suffix[1].upper() if suffix and re.match(rb"\s*+\d++" + _LINE_END, head) else None
+
+
+def ascii_head(data: bytes) -> bytes:
+    """The start of a text file, in which ASCII reads as such whatever the encoding."""
+    return data[:16384].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
 
 
 def _drain(name: str, read: Callable[[int], bytes], share_done: Callable[[], float]) -> bytes:

@@ -33,18 +33,11 @@ def read_workbook(name: str, data: bytes, expect: Sequence[str], options: ReadOp
             book.close()
     given = options.get("header_row")
     top = find_header(name, rows[: max(SAMPLE_ROWS, given or 0)], expect, given)
-    while len(rows) > top + 1 and _is_footnote(rows[-1], rows[top]):
-        if filled(rows.pop()):
-            notes.append(f"{name}, row {len(rows) + 1}: left out a note below the table.")
+    while not rows[-1]:
+        rows.pop()
     columns = dict(enumerate(zip_longest(*rows[top:], fillvalue="")))
     cells = pd.DataFrame(columns, range(top + 1, len(rows) + 1), dtype="str")
     return Grid(list(cells.iloc[0]), cells.iloc[1:], top + 1, rows[:top], decimal=decimal, notes=notes)
-
-
-def _is_footnote(row: list[str], header: list[str]) -> bool:
-    cells = filled(row)
-    sentence = len(cells) == 1 and re.match(r"(?i)(sources?|notes?)\b.*[: ]|\*", cells[0])
-    return not cells or (bool(sentence) and len(filled(header)) > 1)
 
 
 def _choose_sheet(
