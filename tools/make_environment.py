@@ -2,9 +2,14 @@
 
 import fcntl
 import hashlib
+import os
 import shutil
 import subprocess
 import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -13,6 +18,11 @@ PYTHON = ENVIRONMENT / "bin" / "python"
 PINS = ROOT / "envs" / "requirements.txt"
 # Written last, so that an interrupted set-up is never taken for a finished one.
 STAMP = ENVIRONMENT / "made-from"
+# Snakemake needs `immutables`, whose sources need a compiler. A later Python gets this one's wheel: it
+# ignores the compiled part, and the package then uses its own pure-Python version.
+LAST_WITH_IMMUTABLES_WHEEL = (3, 13)
+# Longer than the minute for which NFS may cache a folder's times.
+ABANDONED_SECONDS = 90.0
 
 
 def fingerprint() -> str:
@@ -35,25 +45,67 @@ def make() -> None:
     STAMP.unlink(missing_ok=True)
     shutil.rmtree(ENVIRONMENT, ignore_errors=True)
     step("Install Python's venv module (on Debian, python3-venv)", sys.executable, "-m", "venv", ENVIRONMENT)
-    install: list[str | Path] = [
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--disable-pip-version-check",
-        "--no-deps",
-    ]
-    step("Check the network and the free disk space", *install, "-r", PINS)
-    step("Check pyproject.toml", *install, "--no-build-isolation", "--editable", ROOT)
+    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-deps"]
+    cure = "Check the network and the free disk space"
+    if sys.version_info[:2] > LAST_WITH_IMMUTABLES_WHEEL:
+        (site,) = ENVIRONMENT.glob("lib/*/site-packages")
+        older = ["--python-version", "{}.{}".format(*LAST_WITH_IMMUTABLES_WHEEL), "--only-binary", ":all:"]
+        step(cure, *pip, *older, "--target", site, "-c", PINS, "immutables")
+    step(cure, *pip, "-r", PINS)
+    step("Check pyproject.toml", *pip, "--no-build-isolation", "--editable", ROOT)
     STAMP.write_text(fingerprint())
+
+
+@contextmanager
+def locked() -> Iterator[None]:
+    """Makes a second ./run wait for the first."""
+    with ExitStack() as stack:
+        file = stack.enter_context((ROOT / ".venv.lock").open("w"))
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX)
+        except OSError:  # many cluster file systems have no flock
+            stack.enter_context(folder_lock(ROOT / ".venv.lock.d"))
+        yield
+
+
+@contextmanager
+def folder_lock(folder: Path) -> Iterator[None]:
+    """Held by whoever made the folder, who keeps touching it. One that a killed run left is taken over."""
+    touched, since = None, time.monotonic()
+    while True:
+        with suppress(FileExistsError):
+            folder.mkdir()
+            break
+        with suppress(FileNotFoundError):
+            # Only changes count, since the file server's clock need not agree with ours.
+            if (latest := folder.stat().st_mtime_ns) != touched:
+                if touched is None:
+                    print(f"Waiting for another ./run, which holds {folder}.", file=sys.stderr)
+                touched, since = latest, time.monotonic()
+            elif time.monotonic() - since > ABANDONED_SECONDS:
+                folder.rmdir()
+        time.sleep(ABANDONED_SECONDS / 100)
+
+    released = threading.Event()
+
+    def keep_touching() -> None:
+        while not released.wait(ABANDONED_SECONDS / 20):
+            os.utime(folder)
+
+    toucher = threading.Thread(target=keep_touching)
+    toucher.start()
+    try:
+        yield
+    finally:
+        released.set()
+        toucher.join()
+        folder.rmdir()
 
 
 def main() -> None:
     if is_current():
         return
-    with (ROOT / ".venv.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # a second ./run waits for the first
+    with locked():
         if not is_current():
             make()
 

@@ -2,7 +2,6 @@ from datetime import date
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
-from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -100,14 +99,12 @@ def test_the_pause_doubles(yahoo, tmp_path, monkeypatch):
     ],
 )
 def test_a_dead_symbol_leads_to_its_aliases_and_then_is_dropped_and_named(yahoo, download, fault, reason):
-    # yfinance asks for a symbol's time zone only until it has had it once.
-    old, gone, also_gone = (f"{name}{uuid4().hex[:6].upper()}" for name in ("OLD", "GONE", "ALSO"))
-    yahoo.faults = {symbol: [fault] for symbol in (old, gone, also_gone)}
-    firms = {old: ["NEW"], gone: [also_gone], "F0": []}
+    yahoo.faults = {symbol: [fault] for symbol in ("OLD", "GONE", "ALSO")}
+    firms = {"OLD": ["NEW"], "GONE": ["ALSO"], "F0": []}
     bars, missing = download(firms)
-    assert set(bars["ticker"]) == {old, "F0"}
-    np.testing.assert_array_equal(bars.loc[bars["ticker"] == old, "high"], FakeYahoo.highs("NEW", len(DAYS)))
-    assert list(missing) == [gone] and missing[gone].count(reason) == 2 and also_gone in missing[gone]
+    assert set(bars["ticker"]) == {"OLD", "F0"}
+    np.testing.assert_array_equal(bars["high"][: len(DAYS)], FakeYahoo.highs("NEW", len(DAYS)))
+    assert list(missing) == ["GONE"] and missing["GONE"].count(reason) == 2 and "ALSO" in missing["GONE"]
 
     yahoo.histories_asked.clear()
     assert download(firms)[1] == missing and not yahoo.histories_asked

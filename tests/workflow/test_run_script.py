@@ -1,11 +1,17 @@
+import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import threading
+import time
+
+import pytest
 
 from tests.loopback import serve
-from tests.project import copy_sources
+from tests.project import ROOT, copy_sources
+from tools import make_environment
 
 
 def test_too_old_a_python_is_named(tmp_path):
@@ -19,6 +25,56 @@ def test_too_old_a_python_is_named(tmp_path):
     assert "needs Python 3.11 or newer" in done.stderr
     assert "3.8.0" in done.stderr
     assert not (root / ".venv").exists()
+
+
+@pytest.mark.parametrize("pretence", ["sys.version_info = (3, 15)", "sys.abiflags = 't'"])
+def test_a_python_without_wheels_is_passed_over_unless_named(tmp_path, pretence):
+    root, path = tmp_path / "project", tmp_path / "bin"
+    (root / "tools").mkdir(parents=True)
+    shutil.copy(ROOT / "run", root)
+    (root / "tools/make_environment.py").write_text("import os; print('chose', os.environ['CHOSEN'])")
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; {pretence}")
+    path.mkdir()
+    (path / "dirname").symlink_to(shutil.which("dirname"))
+
+    def install(name, site=""):
+        (path / name).write_text(
+            f'#!/bin/sh\nCHOSEN={name} PYTHONPATH="{site}" exec "{sys.executable}" "$@"\n'
+        )
+        (path / name).chmod(0o755)
+
+    def printed(**env):
+        done = subprocess.run([root / "run", "dirname", "."], env={"PATH": path} | env, capture_output=True)
+        return (done.stdout + done.stderr).decode()
+
+    install("python3", site=tmp_path)
+    assert "up to 3.14 and not free-threaded, but python3 is" in printed()
+    assert "chose python3\n" in printed(PYTHON="python3")
+    install("python3.12")
+    assert "chose python3.12" in printed()
+
+
+def test_without_flock_set_ups_take_turns_and_an_abandoned_lock_is_taken_over(tmp_path, monkeypatch):
+    def no_flock(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    def set_up():
+        with make_environment.locked():
+            events.append("in")
+            time.sleep(1.5)  # longer than an untouched lock is respected
+            events.append("out")
+
+    monkeypatch.setattr(make_environment.fcntl, "flock", no_flock)
+    monkeypatch.setattr(make_environment, "ROOT", tmp_path)
+    monkeypatch.setattr(make_environment, "ABANDONED_SECONDS", 1.0)
+    (tmp_path / ".venv.lock.d").mkdir()
+    events, first = [], threading.Thread(target=set_up, daemon=True)
+    first.start()
+    while first.is_alive() and not events:
+        time.sleep(0.01)
+    set_up()
+    assert events == ["in", "out", "in", "out"]
+    assert not (tmp_path / ".venv.lock.d").exists()
 
 
 def test_an_interrupted_set_up_is_not_taken_for_finished(tmp_path):

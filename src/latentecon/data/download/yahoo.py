@@ -1,11 +1,10 @@
 """Ask Yahoo Finance for one symbol's daily bars, through yfinance."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
-from functools import cache
 from http import HTTPStatus
-from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -107,18 +106,11 @@ def tidy_history(history: pd.DataFrame) -> pd.DataFrame:
     return bars.rename(columns=COLUMNS).set_axis(days.rename("date")).reset_index()
 
 
-@cache
-def _use_private_cache() -> TemporaryDirectory[str]:
-    """yfinance's SQLite cache locks when processes share it. It can be placed only once in a process."""
-    folder = TemporaryDirectory(ignore_cleanup_errors=True)
-    yf.set_tz_cache_location(folder.name)
-    return folder
-
-
 @contextmanager
 def connect(mirror: str | None = None) -> Iterator[Yahoo]:
     """A client whose errors are raised, not swallowed."""
-    _use_private_cache()
+    # Given no folder, yfinance does without its SQLite cache, which needs file locks and blocks other runs.
+    yf.set_tz_cache_location(os.devnull)
     hidden = yf.config.debug.hide_exceptions
     yf.config.debug.hide_exceptions = False
     try:
