@@ -21,8 +21,9 @@ def lowest_requirements() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     if unbounded := [name for name in project["dependencies"] if ">=" not in name]:
         sys.exit(f"Give {', '.join(unbounded)} a lower bound in pyproject.toml.")
-    extras = [name for extra in project["optional-dependencies"].values() for name in extra]
-    return [name.replace(">=", "==") for name in [*project["dependencies"], *extras]]
+    # The SLURM plugin is left out, since it would raise NumPy far above our bound.
+    names = [*project["dependencies"], *project["optional-dependencies"]["test"]]
+    return [name.replace(">=", "==") for name in names]
 
 
 def run(*command: str | Path) -> None:
