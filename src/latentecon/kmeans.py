@@ -36,38 +36,56 @@ def kmeans(
 
 
 def _plus_plus_starts(points: Floats, n_clusters: int, restarts: int, rng: np.random.Generator) -> Floats:
-    centres = np.empty((restarts, n_clusters, points.shape[1]))
-    centres[:, 0] = points[rng.integers(len(points), size=restarts)]
+    columns = np.ascontiguousarray(points.T)
+    chosen = [rng.integers(len(points), size=restarts)]
     nearest = np.full((restarts, len(points)), np.inf)
-    for k in range(1, n_clusters):
-        offsets = points - centres[:, k - 1, None]
-        np.minimum(nearest, np.einsum("rnd,rnd->rn", offsets, offsets), out=nearest)
+    for uniforms in rng.random((n_clusters - 1, restarts, 1)):
+        offsets = columns - points[chosen[-1], :, None]
+        np.minimum(nearest, np.einsum("rdn,rdn->rn", offsets, offsets), out=nearest)
         cumulative = nearest.cumsum(axis=1)
-        chosen = (cumulative < rng.random((restarts, 1)) * cumulative[:, -1:]).sum(axis=1)
-        centres[:, k] = points[chosen]
-    return centres
+        chosen.append((cumulative >= uniforms * cumulative[:, -1:]).argmax(axis=1))
+    return points[np.array(chosen).T]
 
 
 def _lloyd(points: Floats, centres: Floats, max_iterations: int) -> Clustering:
-    restarts, n_clusters, _ = centres.shape
-    centres = centres.copy()
+    """Both halves of a step are one matrix product. A restart leaves once its centres stand still."""
+    n_clusters, dimension = centres.shape[1:]
+    padded = np.column_stack([points, np.ones(len(points))])
+    columns = np.vstack([-2 * points.T, np.ones(len(points))])
     squared_norms = np.einsum("nd,nd->n", points, points)
-    first_slot = n_clusters * np.arange(restarts)[:, None]
-    columns = np.tile(points.T, restarts)
-    labels = np.full((restarts, len(points)), -1)
+
+    def distances(centres: Floats) -> Floats:
+        """Squared, less each point's own squared norm: (restart, cluster, point)."""
+        rows = centres.reshape(-1, dimension)
+        rows = np.concatenate([rows, np.einsum("kd,kd->k", rows, rows)[:, None]], axis=1)
+        return (rows @ columns).reshape(len(centres), n_clusters, -1)
+
+    def totals(members: Floats) -> Floats:
+        """Each cluster's sum, then its count."""
+        return (members.reshape(-1, len(points)).astype(float) @ padded).reshape(
+            -1, n_clusters, dimension + 1
+        )
+
+    centres, moving = centres.copy(), np.arange(len(centres))
     for _ in range(max_iterations):
-        scores = points @ (-2 * centres).transpose(0, 2, 1) + (centres**2).sum(axis=2)[:, None]
-        previous, labels = labels, scores.argmin(axis=2)
-        if np.array_equal(previous, labels):
+        before = centres[moving]
+        scores = distances(before)
+        nearest = scores.min(axis=1, keepdims=True)
+        members = scores == nearest
+        if np.count_nonzero(members) > nearest.size:  # a tie goes to the first cluster
+            members = scores.argmin(axis=1)[:, None] == np.arange(n_clusters)[:, None]
+        sums = totals(members)
+        counts = sums[..., -1:]
+        after = sums[..., :-1] / np.maximum(counts, 1)
+        if not counts.all():
+            for restart, empty in enumerate(counts[..., 0] == 0):
+                farthest = np.argsort(-(nearest[restart, 0] + squared_norms))
+                after[restart, empty] = points[np.resize(farthest, empty.sum())]
+        centres[moving] = after
+        moving = moving[(after != before).any(axis=(1, 2))]
+        if not len(moving):
             break
-        slots = (labels + first_slot).ravel()
-        counts = np.bincount(slots, minlength=restarts * n_clusters).reshape(restarts, n_clusters)
-        sums = np.stack([np.bincount(slots, column, counts.size) for column in columns], axis=1)
-        centres = sums.reshape(centres.shape) / np.maximum(counts, 1)[..., None]
-        for restart in np.flatnonzero((counts == 0).any(axis=1)):
-            empty = np.flatnonzero(counts[restart] == 0)
-            farthest = np.argsort(-(scores[restart].min(axis=1) + squared_norms))
-            centres[restart, empty] = points[np.resize(farthest, len(empty))]
-    inertias = (scores.min(axis=2) + squared_norms).sum(axis=1)
+    scores = distances(centres)
+    inertias = (scores.min(axis=1) + squared_norms).sum(axis=1)
     best = inertias.argmin()
-    return Clustering(centres[best], labels[best], max(float(inertias[best]), 0.0))
+    return Clustering(centres[best], scores[best].argmin(axis=0), max(float(inertias[best]), 0.0))
