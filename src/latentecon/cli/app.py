@@ -6,6 +6,7 @@ import typer
 
 from latentecon import __version__
 from latentecon.cli.init import init
+from latentecon.cli.mixed_score import mixed_score
 from latentecon.cli.mmnar import mmnar
 from latentecon.cli.network_eb import network_eb
 from latentecon.cli.post_eb import post_eb
@@ -20,6 +21,7 @@ app = typer.Typer(
 app.command(short_help="Write the replication workflow into a folder.")(init)
 app.command(short_help="Node effects on a network, shrunk towards their groups.")(network_eb)
 app.command(short_help="Mixed memberships from a panel of series or from prices.")(mmnar)
+app.command(short_help="Mixed memberships of the nodes of an observed network.")(mixed_score)
 app.command(short_help="Regression on a latent effect that is measured with noise.")(post_eb)
 
 

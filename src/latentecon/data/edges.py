@@ -5,19 +5,23 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
 from latentecon.arrays import Ints
 from latentecon.data import source as files
+from latentecon.data.cells import shown
 from latentecon.data.graphs import Graph, read_graph
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.nodes import match_column, match_vertices, own_nodes
 from latentecon.data.options import ReadOptions, checked
 from latentecon.data.reader import Table, parse_table
 from latentecon.errors import InputError
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # libpysal's adjacency lists, in which the neighbour influences the focal unit.
 NEIGHBOUR_NAMES = (("neighbor", "focal"), ("neighbour", "focal"))
@@ -95,6 +99,28 @@ def share_reciprocated(edges: pd.DataFrame) -> float:
     keys.sort()
     changes = keys[1:] ^ keys[:-1]
     return float(2 * np.count_nonzero(changes == 1) / (np.count_nonzero(changes) + 1))
+
+
+def symmetric_matrix(name: str, edges: pd.DataFrame, *, directed: bool) -> "sparse.csr_array":
+    """The weights between nodes; if `directed`, the mean of both directions. A repeated link counts once."""
+    from scipy import sparse
+
+    nodes = edges["source"].cat.categories
+    ends = np.column_stack([edges[end].cat.codes for end in ("source", "target")])
+    links = pd.DataFrame(ends if directed else np.sort(ends), edges.index, ["row", "column"])
+    links = links.assign(weight=edges.get("weight", 1.0)).drop_duplicates()
+    if len(clashes := links[links.duplicated(["row", "column"])]):
+        first, second = (shown(nodes[clashes[end].iloc[0]]) for end in ("row", "column"))
+        raise InputError(
+            f"{name}: the link between {first} and {second} is listed twice with different weights. "
+            "Combine the two, or give --unweighted."
+        )
+    links = links[links["weight"] > 0]
+    share = np.where(directed | (links["row"] == links["column"]), 0.5, 1.0)
+    half = sparse.csr_array(
+        (share * links["weight"], (links["row"], links["column"])), (len(nodes), len(nodes))
+    )
+    return half + half.T
 
 
 def _as_graph(name: str, data: bytes, options: ReadOptions) -> Graph | None:

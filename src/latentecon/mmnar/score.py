@@ -114,14 +114,18 @@ def mixed_score(
     vertex_search: Literal["sketched", "successive"] = "sketched",
     n_centers: int | Literal["auto"] | None = None,
     trim: float = 0.0,
+    labels: Any = None,
 ) -> MixedScoreResults:
     """Steps 2 to 8 of Algorithm 1: mixed memberships from an N x N array, sparse matrix or DataFrame.
 
     The options are those of `MMNAR.fit`. A DataFrame's columns are matched to its rows by label.
+    `labels` names the rows of an array or a sparse matrix.
     """
     steps = Recipe(recipe, vertex_search, n_centers, trim)
     require_whole("seed", seed, 0)
     values, units = _square_matrix(matrix, keep_sparse=not steps.recommended)
+    if labels is not None and not (len(units := pd.Index(labels)) == values.shape[0] and units.is_unique):
+        raise InputError(f"labels must name each of the {values.shape[0]} rows once.")
     check_sizes(n_groups, len(units), steps)
     solution = solve(values, n_groups, steps, np.random.default_rng(seed))
     warn_of_weaknesses(solution, units)

@@ -1,0 +1,131 @@
+"""`latentecon mixed-score`: mixed memberships of the nodes of an observed network."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from latentecon.cli.output import Results
+from latentecon.cli.run import Run, estimating_command, given, option
+from latentecon.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from latentecon.arrays import Bools
+
+FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in ("recipe", "vertex_search", "trim", "seed")}
+SMALLEST_COMPONENT = 0.1  # as a share of the linked nodes
+
+
+@estimating_command(
+    tables=("memberships", "groups"), flags=FLAGS | {"n_groups": "--groups", "n_centers": "--centers"}
+)
+def mixed_score(
+    run: Run,
+    network: Annotated[
+        Path,
+        typer.Argument(metavar="NETWORK", help="An edge list, a matrix, or GAL, GWT, GML, GraphML or Pajek."),
+    ],
+    *,
+    groups: Annotated[int, option("The number of groups.", metavar="K")],
+    recipe: Annotated[
+        str | None,
+        option("As published (the default), or our variant for real data.", metavar="paper|recommended"),
+    ] = None,
+    source: Annotated[str | None, option("The column with a link's first end.", metavar="COLUMN")] = None,
+    target: Annotated[str | None, option("The column with its second end.", metavar="COLUMN")] = None,
+    weight: Annotated[
+        str | None, option("The column of weights; by default 'weight'.", metavar="COLUMN")
+    ] = None,
+    unweighted: Annotated[bool, option("Ignore the weights.", "--unweighted")] = False,
+    directed: Annotated[
+        bool | None,
+        option(
+            "If directed, a one-way link counts half. By default, as in network-eb.",
+            "--directed/--undirected",
+        ),
+    ] = None,
+    all_components: Annotated[
+        bool, option("Keep components with under a tenth of the linked nodes.", "--all-components")
+    ] = False,
+    vertex_search: Annotated[
+        str | None, option("How the corners of the simplex are found.", metavar="sketched|successive")
+    ] = None,
+    centers: Annotated[
+        str | None, option("L of the sketched search; 2K by default.", metavar="L|auto")
+    ] = None,
+    trim: Annotated[
+        float | None, option("The share of outlying ratios kept out of the vertex search.", metavar="SHARE")
+    ] = None,
+    seed: Annotated[int, option("For k-means.", metavar="N")] = 0,
+) -> Results:
+    """Estimate each node's mixed membership in K groups, from the network's links.
+
+    Writes memberships.csv, groups.csv and a plot. A node outside the main components has empty memberships.
+
+    \b
+    Example:
+      latentecon mixed-score network.gml --groups 3 --recipe recommended --out results
+    """
+    if weight and unweighted:
+        raise InputError("--weight and --unweighted contradict each other. Give one.")
+    run.step(f"Reading {network}")
+    from latentecon import mmnar
+    from latentecon.data.edges import read_edges, share_reciprocated, symmetric_matrix
+
+    links = read_edges(network, source=source, target=target, weight=weight or not unweighted, **run.reading)
+    run.note(links.attrs.pop("notes"))
+    mutual = share_reciprocated(links)
+    if directed is None:
+        directed = links.attrs["directed"] or mutual > 0
+    if directed and mutual < 1:
+        run.note(
+            [f"{network}: the two directions are averaged, so a one-way link counts half. See --undirected."]
+        )
+    nodes, matrix = links["source"].cat.categories, symmetric_matrix(str(network), links, directed=directed)
+    kept = _main_components(run, network, matrix, all_components)
+    n_centers: Any = int(centers) if centers and centers.isdecimal() else centers
+    settings = given(recipe=recipe, vertex_search=vertex_search, n_centers=n_centers, trim=trim)
+    return _EveryNode(
+        mmnar.mixed_score(matrix[kept][:, kept], groups, seed, labels=nodes[kept], **settings), nodes
+    )
+
+
+def _main_components(run: Run, path: Path, matrix: Any, keep_small: bool) -> "Bools":
+    """The links say nothing of how a fragment relates to the rest, and it can take a group for itself."""
+    import numpy as np
+    from scipy.sparse.csgraph import connected_components
+
+    component = connected_components(matrix, directed=False)[1]
+    sizes = np.bincount(component)[component]
+    linked = sizes > 1
+    if not linked.any():
+        raise InputError(f"{path} has no link between two different nodes.")
+    kept = linked & (keep_small | (sizes >= min(SMALLEST_COMPONENT * linked.sum(), sizes.max())))
+    if count := int((~linked).sum()):
+        run.note([f"{path}: {count:,} node(s) have no link to another, and get no memberships."])
+    if count := int((linked & ~kept).sum()):
+        run.note([f"{path}: {count:,} nodes in small components get no memberships. See --all-components."])
+    return kept
+
+
+@dataclass(frozen=True)
+class _EveryNode:
+    """A fit whose table of memberships has an empty row for each node that was left out."""
+
+    fit: Results
+    nodes: "pd.Index"
+
+    def summary(self) -> str:
+        return self.fit.summary()
+
+    def plot(self) -> "Figure":
+        return self.fit.plot()
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        tables = self.fit.tables()
+        memberships = tables["memberships"].astype({"main_group": "Int64"}).set_index("unit")
+        return tables | {"memberships": memberships.reindex(self.nodes.rename("unit")).reset_index()}
