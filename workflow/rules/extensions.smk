@@ -1,4 +1,4 @@
-# Our additions to the papers. Each table is NAME_table, in the paper's extensions/tables.py.
+# Our additions to the papers, and the checks of their theory.
 
 EXTENSION_TABLES = {
     "network_eb": ["slopes", "intervals", "merging"],
@@ -36,8 +36,6 @@ use rule any_figure as network_eb_extension_density with:
         rows=batches("network_eb", "extension_density"),
     pathvars:
         name="extensions/network_eb/density",
-    params:
-        settings=call("density"),
 
 
 use rule any_step as mmnar_application_recipes with:
@@ -64,47 +62,29 @@ use rule any_figure as mmnar_extension_firms with:
         data=result("data/prices.json"),
     pathvars:
         name="extensions/mmnar/firms",
-    params:
-        settings=call("firms"),
 
 
-use rule any_table as network_eb_extension_theory with:
-    input:
-        **script("theory.py", "network_eb.theory_table"),
-        rows=batches("network_eb", "extension_theory"),
-        criteria=source("resources/network_eb/theory.yaml"),
-    output:
-        **TABLE,
-        claims=result("extensions/network_eb/claims.csv"),
-    pathvars:
-        name="extensions/network_eb/theory",
-    params:
-        settings=call("theory_checks", replications=CONFIG.extension_replications),
+for paper in PAPERS:
 
-
-use rule any_table as mmnar_extension_theory with:
-    input:
-        **script("theory.py", "mmnar.theory_table"),
-        rows=batches("mmnar", "extension_theory"),
-        criteria=source("resources/mmnar/theory.yaml"),
-    output:
-        **TABLE,
-        claims=result("extensions/mmnar/claims.csv"),
-    pathvars:
-        name="extensions/mmnar/theory",
-    params:
-        settings=call("theory_checks", replications=CONFIG.extension_replications),
-
-
-use rule any_table as post_eb_extension_theory with:
-    input:
-        **script("theory.py", "post_eb.theory_table"),
-        rows=batches("post_eb", "extension_theory"),
-        criteria=source("resources/post_eb/theory.yaml"),
-    output:
-        **TABLE,
-        claims=result("extensions/post_eb/claims.csv"),
-    pathvars:
-        name="extensions/post_eb/theory",
-    params:
-        settings=call("theory_checks", replications=CONFIG.extension_replications),
+    rule:
+        name:
+            f"{paper}_extension_theory"
+        input:
+            **script("theory.py", f"{paper}.theory_table"),
+            rows=batches(paper, "extension_theory"),
+            criteria=source(f"resources/{paper}/theory.yaml"),
+        output:
+            **TABLE,
+            claims=result(f"extensions/{paper}/claims.csv"),
+        log:
+            result("logs/<name>.log"),
+        pathvars:
+            name=f"extensions/{paper}/theory",
+        localrule: True
+        conda:
+            "../../envs/environment.yaml"
+        params:
+            **JOB,
+            settings=call("theory_checks", replications=CONFIG.extension_replications),
+        shell:
+            "{params.job} {params.settings:q} {log:q}"

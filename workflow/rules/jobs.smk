@@ -1,4 +1,5 @@
 # The kinds of job. A rule inherits one, and its path variable `name` places its files and its log.
+# An exhibit's function is the last part of `name`, unless the rule's settings `call` another.
 
 JOB = {"job": job, "versions": launch.installed_versions()}
 LAYOUT = {"layout": result("layout/<name>.json")}

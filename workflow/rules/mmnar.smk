@@ -12,8 +12,6 @@ use rule any_figure as mmnar_figure1 with:
         **script("figure.py", "mmnar.figures_model"),
     pathvars:
         name="mmnar/figure1",
-    params:
-        settings=call("figure1"),
 
 
 use rule any_step as mmnar_matrices with:
@@ -33,8 +31,6 @@ use rule any_figure as mmnar_figure2 with:
         matrices=result("mmnar/steps/matrices.parquet"),
     pathvars:
         name="mmnar/figure2",
-    params:
-        settings=call("figure2"),
 
 
 use rule any_figure as mmnar_figure3 with:
@@ -43,8 +39,6 @@ use rule any_figure as mmnar_figure3 with:
         matrices=result("mmnar/steps/matrices.parquet"),
     pathvars:
         name="mmnar/figure3",
-    params:
-        settings=call("figure3"),
 
 
 use rule any_table as mmnar_table1 with:
@@ -78,8 +72,6 @@ use rule any_table as mmnar_table2 with:
         printed=PRINTED,
     pathvars:
         name="mmnar/table2",
-    params:
-        settings=call("table2"),
 
 
 use rule any_table as mmnar_evidence_scaling with:
@@ -137,8 +129,6 @@ use rule any_figure as mmnar_evidence_eigenvector with:
         data=result("data/prices.json"),
     pathvars:
         name="mmnar/evidence/eigenvector",
-    params:
-        settings=call("eigenvector"),
 
 
 use rule any_step as mmnar_score with:

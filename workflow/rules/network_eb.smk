@@ -4,6 +4,9 @@ from latentecon.replication.network_eb.plan import block_models
 
 NETWORK_EB = CONFIG.network_eb
 PRINTED = source("resources/network_eb/printed.csv")
+DEMOCRACY = {"data": result("data/democracy.json")}
+DEMOCRACY_FIT = DEMOCRACY | {"fit": result("network_eb/steps/application.json")}
+DEMOCRACY_READINGS = DEMOCRACY | {"readings": result("network_eb/steps/readings.json"), "printed": PRINTED}
 
 
 use rule any_figure as network_eb_figure1 with:
@@ -11,8 +14,6 @@ use rule any_figure as network_eb_figure1 with:
         **script("figure.py", "network_eb.figures_model"),
     pathvars:
         name="network_eb/figure1",
-    params:
-        settings=call("figure1"),
 
 
 use rule any_figure as network_eb_figure2 with:
@@ -20,8 +21,6 @@ use rule any_figure as network_eb_figure2 with:
         **script("figure.py", "network_eb.figures_model"),
     pathvars:
         name="network_eb/figure2",
-    params:
-        settings=call("figure2"),
 
 
 use rule any_step as network_eb_networks with:
@@ -46,8 +45,6 @@ use rule any_figure as network_eb_figure3 with:
         links=result("network_eb/steps/networks.parquet"),
     pathvars:
         name="network_eb/figure3",
-    params:
-        settings=call("figure3"),
 
 
 use rule any_figure as network_eb_figure4 with:
@@ -56,8 +53,6 @@ use rule any_figure as network_eb_figure4 with:
         links=result("network_eb/steps/networks.parquet"),
     pathvars:
         name="network_eb/figure4",
-    params:
-        settings=call("figure4"),
 
 
 use rule any_table as network_eb_table1 with:
@@ -96,30 +91,23 @@ use rule any_step as network_eb_application with:
 use rule any_figure as network_eb_figure5 with:
     input:
         **script("figure.py", "network_eb.figures_networks"),
-        fit=result("network_eb/steps/application.json"),
-        data=result("data/democracy.json"),
+        **DEMOCRACY_FIT,
     pathvars:
         name="network_eb/figure5",
-    params:
-        settings=call("figure5"),
 
 
 use rule any_figure as network_eb_figure6 with:
     input:
         **script("figure.py", "network_eb.figures_priors"),
-        fit=result("network_eb/steps/application.json"),
-        data=result("data/democracy.json"),
+        **DEMOCRACY_FIT,
     pathvars:
         name="network_eb/figure6",
-    params:
-        settings=call("figure6"),
 
 
 use rule any_table as network_eb_table3 with:
     input:
         **script("table.py", "network_eb.tables_application"),
-        fit=result("network_eb/steps/application.json"),
-        data=result("data/democracy.json"),
+        **DEMOCRACY_FIT,
     pathvars:
         name="network_eb/table3",
     params:
@@ -129,8 +117,7 @@ use rule any_table as network_eb_table3 with:
 use rule any_table as network_eb_table4 with:
     input:
         **script("table.py", "network_eb.tables_application"),
-        fit=result("network_eb/steps/application.json"),
-        data=result("data/democracy.json"),
+        **DEMOCRACY_FIT,
         printed=PRINTED,
     pathvars:
         name="network_eb/table4",
@@ -176,9 +163,7 @@ use rule any_step as network_eb_application_readings with:
 use rule any_table as network_eb_evidence_slopes with:
     input:
         **script("table.py", "network_eb.evidence_application"),
-        readings=result("network_eb/steps/readings.json"),
-        data=result("data/democracy.json"),
-        printed=PRINTED,
+        **DEMOCRACY_READINGS,
     pathvars:
         name="network_eb/evidence/slopes",
     params:
@@ -188,9 +173,7 @@ use rule any_table as network_eb_evidence_slopes with:
 use rule any_table as network_eb_evidence_noise with:
     input:
         **script("table.py", "network_eb.evidence_application"),
-        readings=result("network_eb/steps/readings.json"),
-        data=result("data/democracy.json"),
-        printed=PRINTED,
+        **DEMOCRACY_READINGS,
     pathvars:
         name="network_eb/evidence/noise",
     params:
@@ -200,9 +183,7 @@ use rule any_table as network_eb_evidence_noise with:
 use rule any_table as network_eb_evidence_links with:
     input:
         **script("table.py", "network_eb.evidence_application"),
-        readings=result("network_eb/steps/readings.json"),
-        data=result("data/democracy.json"),
-        printed=PRINTED,
+        **DEMOCRACY_READINGS,
     pathvars:
         name="network_eb/evidence/links",
     params:

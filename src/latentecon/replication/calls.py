@@ -11,7 +11,7 @@ from latentecon.replication.job import Job
 
 def call(job: Job, without: str = "") -> Any:
     files = {name: _read(name, job) for name in job.input_files if name != without}
-    return job.function()(**files, **job.settings["arguments"])
+    return job.function()(**files, **job.settings.get("arguments", {}))
 
 
 def _read(name: str, job: Job) -> Any:

@@ -28,14 +28,19 @@ class Job:
     module: str | None = None
     """Where the rule's function lives, if it names one."""
 
+    @property
+    def function_name(self) -> str:
+        """An exhibit's function has the exhibit's name, unless the settings give another."""
+        return self.settings.get("function") or Path(self.output_files["layout"]).stem
+
     def function(self) -> Callable[..., Any]:
         module = import_module(str(self.module))
         gc.freeze()
-        return getattr(module, self.settings["function"])
+        return getattr(module, self.function_name)
 
     def made_by(self) -> dict[str, str]:
         """For an exhibit's description, so that the report can show the code."""
-        return {"made_by": f"{self.module}.{self.settings['function']}"} if self.module else {}
+        return {"made_by": f"{self.module}.{self.function_name}"} if self.module else {}
 
     def input(self, name: str) -> Path:
         (path,) = self.inputs(name)
