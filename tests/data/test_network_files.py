@@ -22,6 +22,8 @@ FILES = {
     "renamed.txt": GAL,
     "geoda.txt": GAL.replace("4", "0 4 my map ID"),
     "no_blank_lines.gal": GAL.replace("\n\n", "\n"),
+    "short.gal": GAL.replace("4", "0 4"),
+    "short.gwt": "0 4\na b 1\na c 1\nb a 1\n",
     "w.gwt": "0 4 map.shp ID\na b      1\na\tc 1\nb a 1\n",
     "old.gwt": "4\na b 1\na c 1\nb a 1\n",
     "adjlist.csv": "focal,neighbor,weight\na,b,1\na,c,1\nb,a,1\nc,c,0\nd,d,0\n",
@@ -92,6 +94,20 @@ def test_gml_by_id_with_values_and_a_repeated_link(tmp_path):
     assert rows(read_edges(path, pd.Index(list("0123")))) == [("0", "1", 5)] * 2
 
 
+def test_gml_as_igraph_and_gephi_write_it(tmp_path):
+    text = """Creator "igraph" Version 1 graph [ Creator Gephi comment "two # lines
+    of text" directed 1 # node [
+    node [ id "a" x NaN y -Inf ] node [ id "é" ] edge [ source "a" target "é" weight 1e-05 ] ]"""
+    assert rows(read_edges(saved(tmp_path, "a", text))) == [("a", "é", 1e-5)]
+
+
+@pytest.mark.parametrize(("field", "weight"), [("pattern", ()), ("real", (2,))])
+def test_the_sizes_of_a_matrix_market_file_are_no_link(tmp_path, field, weight):
+    text = f"%%MatrixMarket matrix coordinate {field} symmetric\n% note\n3 3 2\n"
+    text += "".join(" ".join(map(str, (k, 1, *weight))) + "\n" for k in (2, 3))
+    assert rows(read_edges(saved(tmp_path, "a.mtx", text))) == [("2", "1"), ("3", "1")]
+
+
 def test_two_mode_pajek_matrix(tmp_path):
     edges = read_edges(saved(tmp_path, "a.net", "*Vertices 3 1\n*Matrix\n0 2\n"))
     assert rows(edges) == [("1", "3", 2), ("3", "1", 2)]
@@ -145,6 +161,10 @@ def test_a_matrix_without_labels_is_not_matched_to_nodes_by_guess(tmp_path):
         ("a.net", VERTICES, "has no links"),
         ("a.net", "*Vertices 99999999999\n", "from 0 to 10,000,000"),
         ("a.net", VERTICES.replace('"d"', "a") + "*Arcs\n1 2\n", "two nodes have the label 'a'"),
+        ("a.gwt", "1 2 1\n2 1 1\n", "lacks a GWT file's header"),
+        ("a.net", VERTICES + "*Arcs\n1 2 NA\n", "row 7, column 'weight': the value is missing"),
+        ("a.dl", "dl n=3 format=edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("a.dot", "digraph G {\n a -> b;\n}\n", "DOT"),
         ("a.gml", "graph [ node [ id 0 ", "cannot be read as GML"),
         ("a.graphml", "<graphml><graph><node", "cannot be read as GraphML"),
     ],

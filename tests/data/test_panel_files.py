@@ -69,6 +69,8 @@ FRENCH = {
     "first untitled": french(""),
     "windows": french().replace("\n", "\r\n"),
     "aligned": french(mark=" "),
+    "title apart": french().replace("year t\n", "year t\n\n"),
+    "two authors": french().replace("A Publisher", "A Publisher, Another"),
     "no preamble": french().split("\n\n\n", 1)[1],
     "padded by a spreadsheet": "".join(
         line + "," * (2 - line.count(",")) + "\n" for line in french().splitlines()
@@ -84,6 +86,18 @@ def test_french_tables_and_missing_codes(tmp_path, layout):
         panel = read_panel(path, table=table)
         assert list(panel.index) == list(range(192601, 192606)) and list(panel) == ["Agric", "Soda"]
         np.testing.assert_array_equal(panel.T, [level + np.arange(1, 6), [np.nan, 0.5, 0.5, 0.5, 0.5]])
+
+
+def test_portfolios_that_are_named_by_numbers(tmp_path):
+    panel = read_panel(saved(tmp_path, french().replace("Soda", "2")), table=2)
+    assert list(panel) == ["Agric", "2"] and panel["Agric"].iloc[0] == 11
+
+
+@pytest.mark.parametrize(("header", "names"), [("", ["2", "3"]), ("Dzien A B\n", ["A", "B"])])
+def test_no_period_is_lost_to_the_header(tmp_path, header, names):
+    text = header + "".join(f"1{day}.03.2021 1,5 0,{day}\n" for day in (3, 2, 1))
+    panel = read_panel(saved(tmp_path, text if header else text.replace(" ", ";")))
+    assert list(panel) == names and panel.to_numpy().tolist() == [[1.5, 0.1], [1.5, 0.2], [1.5, 0.3]]
 
 
 def test_a_later_table_keeps_its_rows(tmp_path):
@@ -105,7 +119,9 @@ def test_the_same_number_is_data_elsewhere_unless_declared(tmp_path):
     assert np.isnan(read_panel(path, missing=["-99.99"])["a"].iloc[0])
 
 
-@pytest.mark.parametrize("spelling", ["%d.%m.%Y", "%d.%m.%y", "%d. %m. %Y", "%Y.%m.%d", "%m.%Y", "%Y.%m"])
+@pytest.mark.parametrize(
+    "spelling", ["%d.%m.%Y", "%d.%m.%y", "%d. %m. %Y", "%d.%m.%Y r.", "%Y.%m.%d", "%m.%Y", "%Y.%m"]
+)
 def test_dotted_dates_beside_decimal_commas(tmp_path, spelling):
     dates = pd.date_range("2021-03-01", periods=6, freq="MS")
     frame = pd.DataFrame({"A": SQUARES[:6] / 8, "B": -1.5}, pd.Index(dates.strftime(spelling), name="Dzień"))

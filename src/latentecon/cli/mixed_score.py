@@ -77,7 +77,7 @@ def mixed_score(
     from latentecon.data.edges import read_edges, share_reciprocated, symmetric_matrix
 
     links = read_edges(network, source=source, target=target, weight=weight or not unweighted, **run.reading)
-    run.note(links.attrs.pop("notes"))
+    run.note(note.replace("; see --reverse", "") for note in links.attrs.pop("notes"))
     mutual = share_reciprocated(links)
     if directed is None:
         directed = links.attrs["directed"] or mutual > 0

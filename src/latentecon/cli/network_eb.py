@@ -87,6 +87,7 @@ def network_eb(
     run.note(links.attrs.pop("notes"))
     is_directed = links.attrs.pop("directed")
     if reverse:
+        run.note([f"{edges}: --reverse turned every link around."])
         links = links.rename(columns={"source": "target", "target": "source"})
     if directed is None:
         directed = reverse or is_directed or _looks_directed(run, edges, links)

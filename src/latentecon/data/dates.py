@@ -28,7 +28,7 @@ CLOCK = re.compile(
     r"(?:,? +|t)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
     r" ?(?:z|[a-z]{3,4})? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
-THREE_FIELDS = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+THREE_FIELDS = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?: ?[rг]?\.)?")
 SELF_EVIDENT = [
     re.compile(
         form.replace("Y", r"(?P<y>\d{4})").replace("M", r"(?P<m>\d{1,2})").replace("Q", "(?P<q>[1-4])")

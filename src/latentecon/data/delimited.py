@@ -13,7 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from latentecon.data import limits
 from latentecon.data.encoding import to_utf8
-from latentecon.data.header import COMMENT, FOOTNOTE, NUMBER_OR_DATE, SAMPLE_ROWS, filled, find_header
+from latentecon.data.header import COMMENT, NUMBER_OR_DATE, SAMPLE_ROWS, filled, find_header
 from latentecon.data.options import ReadOptions
 from latentecon.data.sections import choose_table
 from latentecon.data.table import Grid
@@ -21,7 +21,7 @@ from latentecon.errors import InputError
 
 # In order of preference: where both split every row, the commas are decimal marks.
 DELIMITERS = ("\t", ";", "|", ",", " ")
-SENTENCE = r"[^\W\d]{2}[:.]? "
+CREDIT = re.compile(r"(?i)(sources?|notes?):|copyright |©")
 SAMPLE_BYTES = 2**21
 BLOCK_BYTES = 2**25
 
@@ -76,6 +76,9 @@ def _find_delimiter(sample: str) -> str:
             # Half the credit is for splitting a row at all, so that ragged rows get their error.
             shares[delimiter] = (max(widths.values()) + widths.total()) / (2 * len(rows))
     marks = {mark: share for mark, share in shares.items() if mark != " "}
+    only_decimal_commas = list(marks) == [","] and not re.search(r"\D,|,\D", sample[:10_000])
+    if only_decimal_commas and shares.get(" ", 0.0) == 1.0 > marks[","]:
+        return " "
     if not marks or max(marks.values()) < min(0.3, shares.get(" ", 0.0)):
         return " " if shares else ","
     return next(mark for mark, share in marks.items() if share >= 0.9 * max(marks.values()))
@@ -191,16 +194,13 @@ class _Body:
             self.repaired[number] = cells[: self.width]
         elif not content or re.match(r"```|[#%]( |$)", content[0]):
             pass
-        elif re.search(SENTENCE, content[0]) if len(cells) == 1 else self._is_split_note(row.text):
+        elif CREDIT.match(row.text) or (len(cells) == 1 and re.search(r"[^\W\d]{2}[:.]? ", content[0])):
             self.footnotes.append(number)
         else:
             self.problem = self._ragged(number, len(cells))
             return "error"
         self.skipped.append(number)
         return "skip"
-
-    def _is_split_note(self, line: str) -> bool:
-        return self.delimiter == " " and bool(FOOTNOTE.match(line))
 
     def _ragged(self, number: int, count: int, cure: str = "") -> InputError:
         cure = cure or (

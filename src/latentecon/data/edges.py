@@ -39,6 +39,7 @@ END_NAMES = (
     ("u", "v"),
     *NEIGHBOUR_NAMES,
 )
+MATRIX_MARKET = re.compile(rb"%%MatrixMarket matrix coordinate .*\n(?:%.*\n)*+.*\n")
 
 
 class Links(NamedTuple):
@@ -76,10 +77,12 @@ def read_edges(
     nodes = None if nodes is None else pd.Index(nodes)
     if graph := _as_graph(name, data, options) if kind == "text" else None:
         if source:
-            raise InputError(f"{name} is not a table, so --source and --target do not apply. See --reverse.")
+            raise InputError(f"{name} is not a table, so --source and --target do not apply.")
         links = _from_graph(graph, nodes, weight)
     else:
         pairs = ((source, target),) if source and target else END_NAMES
+        if head := MATRIX_MARKET.match(data):  # its row of sizes would pass for a link
+            data = b"\n" * head[0].count(b"\n") + data[head.end() :]
         table = parse_table(name, data, kind, [end for pair in pairs for end in pair], options)
         links = _from_matrix(table, nodes) or _from_list(table, nodes, pairs, weight)
     ends = (pd.Categorical.from_codes(codes, links.nodes) for codes in links.ends)

@@ -24,6 +24,8 @@ from latentecon.errors import InputError
 
 Lines = Iterator[tuple[int, str]]
 PAJEK_FIELD = re.compile(r'"([^"]*)"|(\S+)')
+GML_PAIR = re.compile(r'#[^\r\n]*|\b([A-Za-z]\w*+)\s++(\[|"[^"]*"|[^\s\[\]"]+)')
+PAJEK_OPTION = re.compile(r"(?i)\[|(?!(nan?|inf)$)[a-z]")
 PAJEK_LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 
 
@@ -110,10 +112,10 @@ def _gal(name: str, lines: Lines, notes: list[str]) -> Graph:
 
 
 def _gwt(name: str, text: str, options: ReadOptions) -> Graph:
-    header = re.match(r"\s*[^\r\n]*", text)
-    assert header
-    size = _declared_units(name, header[0])
-    body = "focal neighbor weight" + text[header.end() :].replace("\t", " ")
+    header, rest = re.split(r"(?=[\r\n])|\Z", text.lstrip().replace("\t", " "), maxsplit=1)
+    if re.fullmatch(r"\S+ +\S+ +[\d.][\d.eE+-]* *", header):
+        raise InputError(f"{name} lacks a GWT file's header. Add a first row with the number of units.")
+    size, body = _declared_units(name, header), "focal neighbor weight" + rest
     layout: ReadOptions = {"delimiter": " ", "header_row": 1, "decimal": options.get("decimal")}
     links = parse_table(name, body.encode(), "text", (), layout)
     for column in ("focal", "neighbor", "weight"):
@@ -175,7 +177,7 @@ def _pajek(name: str, lines: Lines, notes: list[str]) -> Graph:
             matrix_row += 1
         elif section in PAJEK_LINKS:
             is_list, undirected = section.endswith("list"), section.startswith("*edges")
-            weight = fields[2] if not is_list and fields[2:] and not fields[2].isalpha() else "1"
+            weight = fields[2] if not is_list and fields[2:] and not PAJEK_OPTION.match(fields[2]) else "1"
             targets = fields[1:] if is_list else fields[1:2] or [""]
             links += [(row, vertex(fields[0]), vertex(target), undirected, weight) for target in targets]
     close_section()
@@ -200,9 +202,7 @@ def _with_networkx(name: str, kind: str, content: Any, notes: list[str]) -> Grap
             if kind == "GraphML":
                 graph = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
             else:
-                # Published files repeat links without declaring it, and networkx would refuse them.
-                declared = re.sub(r"(?m)(^|\s)graph\s*\[", r"\g<0> multigraph 1 ", content, count=1)
-                graph = nx.parse_gml(declared, label="id")
+                graph = nx.parse_gml(GML_PAIR.sub(_as_networkx_needs, content), label="id")
     except MemoryError:
         raise
     except Exception as error:  # its parsers fail on damaged text with errors of any class
@@ -231,6 +231,17 @@ def _with_networkx(name: str, kind: str, content: Any, notes: list[str]) -> Grap
     return Graph(
         vertices, ends, not graph.is_directed(), _table(name, columns, range(1, len(edges) + 1), notes)
     )
+
+
+def _as_networkx_needs(pair: re.Match[str]) -> str:
+    """Quote a GML value, since networkx reads igraph's 1e-05 as 1 and refuses NaN and Gephi's bare words."""
+    key, value = pair.groups()
+    if value == "[":  # published files repeat links without declaring it
+        return "graph [ multigraph 1 " if key == "graph" else pair[0]
+    if key is None or re.fullmatch(r"[+-]?\d+", value):
+        return pair[0] if key else ""
+    words = re.sub(r"\s", " ", value.strip('"') if value[0] == '"' else value.removesuffix(".0"))
+    return f'{key} "{words}"'
 
 
 def _text(value: object) -> str | None:

@@ -47,6 +47,9 @@ def read_panel(
             "or name the column to model with --value."
         )
     time_column = table.position(time) if time else _find_time(table)
+    if time_column is not None and _lacks_header(table, time_column):
+        table = table.with_header_as_data()
+        table.notes.append(f"{table.name} has no header, so its columns are named by their numbers.")
     if time_column is None and (dated := _dated_columns(table)):
         panel = _series_in_rows(table, dated, unit)
     else:
@@ -70,6 +73,14 @@ def read_panel(
 
 def _used_columns(table: Table) -> list[int]:
     return [index for index, name in enumerate(table.columns) if name or table.text(index).notna().any()]
+
+
+def _lacks_header(table: Table, time_column: int) -> bool:
+    """A date heads the dates, and no other column is named like one."""
+    dated = [
+        name for name in table.columns if looks_like_date(name) and not name.replace(".", "", 1).isdecimal()
+    ]
+    return table.grid.header_row is not None and dated == [table.columns[time_column]]
 
 
 def _repeats(times: pd.Series) -> bool:

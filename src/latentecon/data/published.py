@@ -23,6 +23,7 @@ FRENCH_MISSING = (-99.99, -999.0)
 def split_fred_codes(table: Table) -> tuple[Table, Table | None]:
     """The table without the rows that FRED-MD and FRED-QD put under the header, and the row of codes."""
     keys = [header_key(cell).rstrip(":") for cell in table.select(slice(2)).text(0).fillna("")]
+    keys = ["transform" if key == "tcode" else key for key in keys]
     if "transform" not in keys or set(keys[: keys.index("transform")]) - {"factors"}:
         return table, None
     row = keys.index("transform")

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 from latentecon.data.cells import header_key
@@ -13,6 +13,7 @@ from latentecon.errors import InputError
 
 BLANK_LINES = re.compile(rb"\n(?:[ \t\r,;|]*+\n)++")
 LINE = re.compile(rb"[^\n]*\n|[^\n]+")
+LOOSE_TITLE = re.compile(r"\D{1,200}")  # one that a blank line parts from its table
 MOST_TITLE_LINES = 8
 
 
@@ -61,11 +62,17 @@ def _matching(wanted: str, titles: list[str]) -> list[int]:
 def _sections(data: bytes, delimiter: str) -> list[Section]:
     """A table follows a blank line and a title. The first needs no title, if it is as wide as the second."""
     starts = [0, *(blank.end() for blank in BLANK_LINES.finditer(data))]
-    found = [
-        section
-        for start, stop in pairwise([*starts, len(data)])
-        if len(starts) > 1 and (section := _section(data, start, stop, delimiter))
-    ]
+    found: list[Section] = []
+    text = None  # the block before, if it is no table
+    for start, stop in pairwise([*starts, len(data)]) if len(starts) > 1 else ():
+        section = _section(data, start, stop, delimiter)
+        if section and text and not section.title and found and section.header == found[0].header:
+            title = " ".join(data[text:start].decode().replace(delimiter, " ").split())
+            section = (
+                replace(section, title=title, title_start=text) if LOOSE_TITLE.fullmatch(title) else section
+            )
+        found += [section] if section else []
+        text = None if section else start
     titled = [section for section in found if section.title]
     if titled and not found[0].title and len(found[0].header) == len(titled[0].header):
         return [found[0], *titled]
@@ -80,12 +87,12 @@ def _section(data: bytes, start: int, stop: int, delimiter: str) -> Section | No
             rows.append(next(csv.reader([line[0].decode().rstrip("\r\n")], delimiter=delimiter), []))
         except csv.Error:
             return None
-        if len(rows) < 2 or len(filled(rows[-1])) < 2 or not _has_number(rows[-1]):
+        if len(rows) < 2 or len(filled(rows[-1])) < 2 or not _is_data(rows[-1]):
             continue
         *title, header, first = rows
         # In aligned columns, the dates have no name.
         fits = len(first) - len(header) in (0, delimiter == " ")
-        if fits and not _has_number(header) and len(filled(header)) >= len(header) - 1 and filled(header[1:]):
+        if fits and not _is_data(header) and len(filled(header)) >= len(header) - 1 and filled(header[1:]):
             words = " ".join(word for row in title for cell in row for word in cell.split())
             return (
                 Section(words, header, start, lines[len(title)].start()) if title or len(lines) > 3 else None
@@ -95,5 +102,6 @@ def _section(data: bytes, start: int, stop: int, delimiter: str) -> Section | No
     return None
 
 
-def _has_number(row: Row) -> bool:
-    return any(NUMBER_OR_DATE.fullmatch(cell) for cell in filled(row))
+def _is_data(row: Row) -> bool:
+    """A header such as ",Low,2,3,High" has numbers too, but leaves its dates unnamed."""
+    return bool(filled(row[:1])) and any(NUMBER_OR_DATE.fullmatch(cell) for cell in filled(row))

@@ -36,6 +36,9 @@ OTHER_FORMATS = {
     rb"ARROW1": "a Feather file",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     rb"(?s).{257}ustar": "a tar archive",
+    rb"(?s)\s*<.*<gexf\b": "a GEXF network, which Gephi can export as GraphML",
+    rb"(?i)dl[\s,]+n[rc]?\s*=": "a network in UCINET's DL format",
+    rb'(strict )?(di)?graph [\w" ]*\{': "a network in Graphviz's DOT format",
     rb"(?i)\s*<(!doctype|html|\?xml)": "a web page or an XML document",
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
     rb"version https://git-lfs": "a Git LFS pointer, which only stands for the data",
@@ -44,7 +47,7 @@ _GEODA = rb"\s*+\d++[ \t]++\d++[ \t]++[^\s{][^\r\n]*[ \t]\S++\s*[\r\n]\s*+"
 _LINE_END = rb"[ \t]*+(?:[\r\n]|\Z)"
 NETWORK_FORMATS = {
     "GraphML": rb"(?s)\s*<(?:[?!].*<)?graphml[\s>]",
-    "GML": rb"\s*+(?:(?:#|[A-Za-z]\w*+[ \t]++[\"\d])[^\n]*+\s++)*graph\s*\[",
+    "GML": rb'\s*+(?:(?:#[^\r\n]*+|[A-Za-z]\w*+\s++(?:"[^"]*+"|\d\S*+))\s++)*graph\s*\[',
     "Pajek": rb"(?i)\s*+(?:%[^\r\n]*+\s++)*\*(?:vertices|network)\b",
     "GAL": _GEODA + rb"\S++[ \t]++\d++" + _LINE_END,
     "GWT": _GEODA + rb"\S++[ \t]++\S++[ \t]++\S++" + _LINE_END,
@@ -77,12 +80,12 @@ def load(path: Path) -> tuple[bytes, Format]:
 
 
 def network_format(name: str, data: bytes) -> str | None:
-    """The format, if the file is a network and no table. A header of one number leaves that to its name."""
+    """The format, if the file is a network and no table. A short header leaves that to its name."""
     head = ascii_head(data)
     if found := next((kind for kind, start in NETWORK_FORMATS.items() if re.match(start, head)), None):
         return found
     suffix = re.search(r"(?i)\.(gal|gwt)(\.(gz|bz2|xz|zip))?$", name)
-    return suffix[1].upper() if suffix and re.match(rb"\s*+\d++" + _LINE_END, head) else None
+    return suffix[1].upper() if suffix and re.match(rb"\s*+\d++\s", head) else None
 
 
 def ascii_head(data: bytes) -> bytes:
