@@ -1,6 +1,7 @@
 from datetime import date
 from pathlib import Path
 
+from latentecon.data.download.coverage import describe_gaps
 from latentecon.data.download.prices import Request, download_prices
 from latentecon.replication.acquire.record import write_data_set
 from latentecon.replication.acquire.tickers import read_tickers
@@ -14,4 +15,5 @@ with start_job() as job:
     request = Request(FIRST, LAST, **job.settings["request"])
     bars, missing = download_prices(read_tickers(job.input("tickers")), downloads, request)
     origin = request.mirror or "Yahoo Finance, through yfinance"
-    write_data_set(job, bars, "download", origin, downloads / "prices", missing=missing)
+    gaps = list(describe_gaps(bars, FIRST, LAST))
+    write_data_set(job, bars, "download", origin, downloads / "prices", missing=missing, gaps=gaps)

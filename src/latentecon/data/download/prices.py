@@ -78,7 +78,9 @@ def download_prices(
         _write_whole(unavailable_file(downloads, ticker), answer)
     reasons = {t: found.get(t) or marks[t] or flaws[t] for t in symbols if t not in full}
     for ticker in wanted:
-        reasons[ticker] += f"; with a network, the download would ask for {' and '.join(symbols[ticker])}"
+        reasons[ticker] += (
+            f"; with a network, --forcerun prices_data asks for {' and '.join(symbols[ticker])}"
+        )
     if not full:
         raise DownloadError(f"no firm has a full history ({'; '.join(reasons.values())}). {CURE}")
     bars = pd.concat(full.values(), ignore_index=True)

@@ -54,6 +54,7 @@ def data_lines(source_record: Path) -> Iterator[str]:
         )
     for ticker, reason in record.get("missing", {}).items():
         yield f"Left out of the {name}: {ticker} ({reason})."
+    yield from (f"In the {name}: {gap}" for gap in record.get("gaps", []))
 
 
 def error_lines(logs: Iterable[Path]) -> Iterator[str]:
