@@ -7,14 +7,15 @@ import numpy as np
 from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.mmnar import held_out, spectrum
-from latentecon.mmnar.algorithm import solve
+from latentecon.mmnar.algorithm import Solution, solve
 from latentecon.mmnar.alignment import aligned, matching_order
 from latentecon.mmnar.networks import Estimator
 from latentecon.mmnar.sample import Sample
 
 # By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.
 REPLICABLE = 1 / 2
-REPLICABLE_GROUP = 1 / 3
+WEAK_GROUP = 1 / 3
+FEWEST_MEMBERS = 3  # any one strong link would pass for a group of two
 
 
 class Evidence:
@@ -25,6 +26,7 @@ class Evidence:
         self.halves, self.n_series = sample.halves, int(sample.varies_in_both_halves.sum())
         self.max_groups = min(max_groups, self.n_series)
         self._memberships: dict[int, tuple[Floats, Floats]] = {}
+        self._solutions: dict[int, Solution] = {}
 
     @cached_property
     def testable(self) -> bool:
@@ -33,26 +35,32 @@ class Evidence:
     @cached_property
     def n_groups(self) -> int:
         """How many groups stand clear of the noise. One means that there are none."""
+        if self._n_plausible < 2 or self.estimator.network == "shocks":
+            return self._n_plausible
+        return max(spectrum.count_groups(self._lag_network(self.sample), self._n_plausible), 1)
+
+    @cached_property
+    def _n_plausible(self) -> int:
+        """The same without the spectrum's margin: it takes less to accept a user's K than to choose it."""
         if not self.testable:
             return 1
-        shocks = self.estimator.network == "shocks"
-        if shocks:
-            links, most = self._shock_links, self.max_groups
-            networks = links
+        if shocks := self.estimator.network == "shocks":
+            links = networks = self._shock_links
+            most = self.max_groups
         else:
             links = [held_out.off_diagonal(half.links(self.estimator.unrestricted)) for half in self.halves]
-            whole, *networks = (
-                spectrum.normalised_network(part.links(self.estimator.first_step))
-                for part in (self.sample, *self.halves)
-            )
+            networks = [self._lag_network(half) for half in self.halves]
             # Links drawn at random are the same in both halves; only the spectrum tells them from groups.
-            most = spectrum.count_groups(whole, self.max_groups)
-        directions = [spectrum.leading_eigenpairs(network, max(most, 1))[1] for network in networks]
+            most = max(spectrum.count_groups(self._lag_network(self.sample), self.max_groups, margin=0), 1)
+        directions = [spectrum.leading_eigenpairs(network, most)[1] for network in networks]
         for size in range(2, most + 1):
             leading = [vectors[:, :size] for vectors in directions]
             if not held_out.dimension_returns(leading, links, correlations=shocks):
                 return size - 1
-        return max(most, 1)
+        return most
+
+    def _lag_network(self, part: Sample) -> Floats:
+        return spectrum.normalised_network(part.links(self.estimator.first_step))
 
     def replicability(self, n_groups: int, reference: Floats | None = None) -> Floats:
         """For each group, the correlation between the halves' memberships; in the order of `reference`."""
@@ -71,9 +79,29 @@ class Evidence:
         return found[matching_order(early + late, reference[self.sample.varies_in_both_halves])]
 
     def best_size(self) -> int:
-        """The most groups that stand clear and return. If none return, all that stand clear; at least 2."""
-        sizes = range(self.n_groups, 1, -1)
-        return next((size for size in sizes if returns(self.replicability(size))), max(self.n_groups, 2))
+        """The most groups that stand clear and return, if possible with none weak. At least 2."""
+        for floor in (max(WEAK_GROUP, self._chance), self._chance):
+            for size in range(self.n_groups, 1, -1):
+                if _returns(self.replicability(size), floor) and self._tiny_group(size) is None:
+                    return size
+        return max(self.n_groups, 2)
+
+    def solution(self, n_groups: int) -> Solution:
+        """That of the whole sample."""
+        if n_groups not in self._solutions:
+            rng = np.random.default_rng(self.seed)
+            self._solutions[n_groups] = self.estimator.solve(self.sample, n_groups, rng)
+        return self._solutions[n_groups]
+
+    def _tiny_group(self, n_groups: int) -> int | None:
+        """The number of a group that is the main one of too few series, if there is one."""
+        sizes = np.bincount(self.solution(n_groups).memberships.argmax(axis=1), minlength=n_groups)
+        return int(sizes.argmin()) + 1 if sizes.min() < FEWEST_MEMBERS <= sizes.mean() else None
+
+    @property
+    def _chance(self) -> float:
+        """Two standard errors of the correlation between unrelated memberships."""
+        return min(2 / self.n_series**0.5, REPLICABLE)
 
     @cached_property
     def _matrices(self) -> list[Floats]:
@@ -86,14 +114,15 @@ class Evidence:
 
     def doubt(self, by_group: Floats, *, searched_both: bool) -> Warning | None:
         """What is wrong, if anything, with a fit whose groups have this replicability."""
-        size, found = len(by_group), self.n_groups
-        cure = "more periods" if self.estimator.recipe.recommended else "recipe='recommended'"
+        size, found = len(by_group), self._n_plausible
+        cure = "more periods" if searched_both else "network='auto'"
+        cure = cure if self.estimator.recipe.recommended else "recipe='recommended'"
         if np.isnan(by_group).any():
             return StabilityWarning(
                 "Each half of the periods is too short, or too nearly collinear, for a VAR of its own, so "
                 f"nothing shows that the groups are real. Try {cure}."
             )
-        if found < 2:
+        if self.n_groups < 2:
             where = "lags or its shocks" if searched_both else self.estimator.network
             return IdentificationWarning(
                 f"The panel shows no groups in its {where}: nothing but what all series share stands clear "
@@ -103,12 +132,17 @@ class Evidence:
             return IdentificationWarning(
                 f"Only {found} of the {size} groups stand clear of the noise. Fit {found}, or try {cure}."
             )
-        if not returns(by_group):
+        if not _returns(by_group, self._chance):
             return StabilityWarning(
                 "The groups of one half of the periods do not return in the other: the memberships "
                 f"correlate {by_group.mean():.2f} on average and {by_group.min():.2f} for group "
-                f"{by_group.argmin() + 1}, and should reach {REPLICABLE:.2f} and {REPLICABLE_GROUP:.2f}. "
+                f"{by_group.argmin() + 1}, and should reach {REPLICABLE:.2f} and {self._chance:.2f}. "
                 f"They are noise, or change over time. Fit another number of groups, or try {cure}."
+            )
+        if small := self._tiny_group(size):
+            return IdentificationWarning(
+                f"Group {small} is the main group of fewer than {FEWEST_MEMBERS} series. That may be one "
+                "strong link, as between two shares of one firm. Drop one of the two, or fit fewer groups."
             )
         return None
 
@@ -124,8 +158,8 @@ class Evidence:
         )
 
 
-def returns(by_group: Floats) -> bool:
-    return bool(by_group.mean() >= REPLICABLE and by_group.min() >= REPLICABLE_GROUP)
+def _returns(by_group: Floats, floor: float) -> bool:
+    return bool(by_group.mean() >= REPLICABLE and by_group.min() >= floor)
 
 
 def correlations(first: Floats, second: Floats) -> Floats:

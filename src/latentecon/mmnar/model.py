@@ -145,7 +145,7 @@ class MMNAR:
         estimator = evidence.estimator
         size = _chosen_size(evidence) if n_groups is None else n_groups
         algorithm.check_sizes(size, len(units), steps)
-        solution = estimator.solve(sample, size, np.random.default_rng(seed))
+        solution = evidence.solution(size)
         algorithm.warn_of_weaknesses(solution, units)
         fields, by_group, doubt = labelled_fields(solution, units, steps), None, None
         if check:
@@ -188,6 +188,7 @@ class MMNAR:
             horizon=horizon,
             group_replicability=pd.Series(by_group, fields["memberships"].columns, float, "replicability"),
             groups_hold=doubt is None if check else None,
+            doubt=str(doubt or ""),
             lag_coefficients=var.by_lag(phi),
             unrestricted_coefficients=sample.coefficients(estimator.unrestricted),
             shock_covariance=pd.DataFrame(sample.shock_covariance(estimator.unrestricted), units, units),

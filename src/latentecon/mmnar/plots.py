@@ -12,27 +12,31 @@ HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 MOST_NAMED_BARS = 60
 
 
-def plot_memberships(memberships: pd.DataFrame) -> Figure:
+def plot_memberships(memberships: pd.DataFrame, caution: str = "") -> Figure:
     """The simplex for three groups; stacked weights for any other number."""
     three = memberships.shape[1] == 3
     with styled_figure(5.5 if three else 6.5, 5.0 if three else 3.5) as figure:
         (draw_simplex if three else _draw_stacked)(figure.subplots(), memberships)
+        if caution:
+            figure.suptitle(caution, color=COLOURS[1])
     return figure
 
 
-def draw_simplex(axes: Axes, memberships: pd.DataFrame) -> None:
-    """Each unit inside the triangle, marked by its main group; each corner names its purest units."""
+def draw_simplex(axes: Axes, memberships: pd.DataFrame, classes: pd.Categorical | None = None) -> None:
+    """Each unit in the triangle, marked by its class or its main group; corners name their purest units."""
     weights = memberships.to_numpy()
+    main = weights.argmax(axis=1)
+    classes = pd.Categorical(main + 1, [1, 2, 3]) if classes is None else classes
     axes.fill(*CORNERS.T, facecolor="0.98", edgecolor="0.3", linewidth=0.8)
+    for k, name in enumerate(classes.categories):
+        x, y = (weights[classes.codes == k] @ CORNERS).T
+        axes.scatter(x, y, 18, COLOURS[k], marker=MARKERS[k], alpha=0.7, lw=0, zorder=3, label=literal(name))
     for k, corner in enumerate(CORNERS):
         boundary = np.array([CORNERS.mean(axis=0), (CORNERS.sum(axis=0) - corner) / 2])
         axes.plot(*boundary.T, color="0.7", linewidth=0.6, linestyle=":")
-        points = weights[weights.argmax(axis=1) == k] @ CORNERS
-        x, y = points.T
-        axes.scatter(x, y, s=18, marker=MARKERS[k], color=COLOURS[k], alpha=0.7, linewidths=0, zorder=3)
         purest = ", ".join(_short(unit) for unit in memberships.iloc[:, k].nlargest(3).index)
         axes.annotate(
-            f"Group {k + 1} ({len(points)})\n{purest}",
+            f"Group {k + 1} ({(main == k).sum()})\n{purest}",
             tuple(corner),
             xytext=[(-6, -7), (6, -7), (0, 7)][k],
             textcoords="offset points",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,11 @@ from latentecon.errors import InputError
 from latentecon.mmnar import bootstrap, var
 from latentecon.mmnar.checks import require_whole
 from latentecon.mmnar.connectedness import LONGEST_HORIZON, Connectedness, variance_shares
+from latentecon.mmnar.evidence import WEAK_GROUP
 from latentecon.mmnar.score import MixedScoreResults
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,6 +44,8 @@ class MMNARResults(MixedScoreResults):
     """For each group, the correlation between the memberships from the two halves of the periods."""
     groups_hold: bool | None
     """Whether every group stands clear of the noise and returns in both halves; None with `check=False`."""
+    doubt: str
+    """If they do not hold, the warning that said why."""
     lag_coefficients: Floats
     """Phi by lag, unit and lagged unit."""
     unrestricted_coefficients: Floats
@@ -117,6 +124,24 @@ class MMNARResults(MixedScoreResults):
             tables["intervals"] = intervals.reset_index()
         return tables
 
+    def plot(self) -> "Figure":
+        """The membership simplex for three groups; stacked weights otherwise. It says if they do not hold."""
+        from latentecon.mmnar.plots import plot_memberships
+
+        return plot_memberships(self.memberships, "These groups may be noise" if self.doubt else "")
+
+    def _group_table(self) -> pd.DataFrame:
+        table = super()._group_table()
+        return table if self.groups_hold is None else table.assign(replicability=self.group_replicability)
+
+    def _notes(self) -> list[str]:
+        if self.doubt:
+            return [self.doubt]
+        return [
+            f"Group {number} returns only weakly in the other half of the periods; do not lean on it."
+            for number in np.flatnonzero(self.group_replicability < WEAK_GROUP) + 1
+        ]
+
     @property
     def _reads_shocks(self) -> bool:
         return self.network_chosen or self.network == "shocks" or self.recipe == "recommended"
@@ -141,10 +166,8 @@ class MMNARResults(MixedScoreResults):
         if self._reads_shocks:
             facts["Total connectedness"] = f"{self.connectedness().total:.2f}% at horizon {self.horizon}"
         if self.groups_hold is not None:
-            by_group = ", ".join(f"{value:.2f}" for value in self.group_replicability)
-            facts["Replicability"] = (
-                "not known" if np.isnan(self.replicability) else f"{self.replicability:.2f} ({by_group})"
-            )
+            known = not np.isnan(self.replicability)
+            facts["Replicability"] = f"{self.replicability:.2f}" if known else "not known"
             facts["The groups hold"] = "yes" if self.groups_hold else "no: they may be noise"
         if self.bootstrap_draws is not None:
             verdict = "unstable" if self.instability > bootstrap.UNSTABLE else "stable"

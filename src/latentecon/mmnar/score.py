@@ -64,7 +64,7 @@ class MixedScoreResults(Displayed):
             "Mean largest weight": f"{largest.mean():.3f}",
             f"Units with a weight above {NEARLY_PURE}": int((largest > NEARLY_PURE).sum()),
         } | self._more_facts()
-        return Display("Mixed memberships", facts, {"": self._group_table()})
+        return Display("Mixed memberships", facts, {"": self._group_table()}, self._notes())
 
     def plot(self) -> "Figure":
         """The membership simplex for three groups; stacked weights otherwise."""
@@ -77,6 +77,9 @@ class MixedScoreResults(Displayed):
 
     def _more_facts(self) -> dict[str, object]:
         return {}
+
+    def _notes(self) -> list[str]:
+        return []
 
     def _group_table(self) -> pd.DataFrame:
         return pd.DataFrame(
