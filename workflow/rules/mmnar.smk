@@ -131,6 +131,18 @@ use rule any_figure as mmnar_evidence_eigenvector with:
         name="mmnar/evidence/eigenvector",
 
 
+use rule any_figure as mmnar_evidence_simplex with:
+    input:
+        **script("figure.py", "mmnar.extensions.figure_simplex"),
+        bars=result("data/prices.parquet"),
+        data=result("data/prices.json"),
+        sectors=source("resources/mmnar/sectors.yaml"),
+    pathvars:
+        name="mmnar/evidence/simplex",
+    params:
+        settings=call("simplex", reading=READING, seed=CONFIG.seed),
+
+
 use rule any_step as mmnar_score with:
     input:
         **script("mmnar/score.py"),

@@ -19,7 +19,7 @@ exhibits:
     evidence: [scaling, loss]
   table2:
     caption: Each financial firm's weights on three latent groups, estimated from daily volatility.
-    evidence: [eigenvector]
+    evidence: [simplex, eigenvector]
   text:
     caption: The sample, the VAR's largest eigenvalue and the statistics of Table 2 that Section 4 reports.
     evidence: [prices]

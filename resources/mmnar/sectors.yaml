@@ -1,0 +1,9 @@
+# The firms by main line of business, model-labelled. They colour one figure; no estimator reads them.
+Banks: BAC C FITB HBAN JPM KEY MTB PNC RF TFC USB WFC
+Insurance: ACGL AFL AIG AIZ AJG ALL AON BRK-B BRO CB CINF EG ERIE GL HIG L MET MMC PFG PGR PRU TRV WRB WTW
+Real estate: >-
+  AMT ARE AVB BXP CBRE CCI CPT CSGP DLR DOC EQIX EQR ESS EXR FRT HST IRM KIM MAA O PLD PSA REG SBAC SPG UDR
+  VTR WELL WY
+Brokers and asset managers: AMP APO BEN BK BLK BX GS IBKR IVZ KKR MS NTRS RJF SCHW STT TROW
+Exchanges and data: CBOE CME FDS ICE MCO MSCI NDAQ SPGI
+Payments and cards: AXP COF CPAY FIS FISV GPN JKHY MA V
