@@ -1,0 +1,61 @@
+"""Run the quick workflow of a folder that an earlier release's `latentecon init` wrote, on today's library.
+
+./run python -m tools.try_old_release [COMMIT]
+"""
+
+import argparse
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from latentecon.cli.init import PARTS
+
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_RELEASE = "faed6a5"
+IMPORT = re.compile(r"^ *(from latentecon[\w.]* import (?:\([^)]*\)|.*))", re.MULTILINE)
+
+
+def write_folder(commit: str, folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", commit, *PARTS], cwd=ROOT, stdout=subprocess.PIPE)
+    if archive.returncode:
+        sys.exit(f"{commit} is not in this checkout's history. In a shallow clone: git fetch --unshallow")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+
+
+def imported_names(folder: Path) -> list[str]:
+    """As `module:name`. Rule files are not Python, so their imports are found by pattern."""
+    files = [folder / "Snakefile", *folder.rglob("*.smk"), *folder.rglob("*.py")]
+    lines = [line for file in files for line in IMPORT.findall(file.read_text(encoding="utf-8"))]
+    imports = [node for node in ast.parse("\n".join(lines)).body if isinstance(node, ast.ImportFrom)]
+    return sorted({f"{node.module}:{alias.name}" for node in imports for alias in node.names})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("commit", nargs="?", default=FIRST_RELEASE, help="default: the first release")
+    parser.add_argument("--names", action="store_true", help="only list the names that the folder imports")
+    parser.add_argument("--extensions", action="store_true", help="run its extensions too")
+    options = parser.parse_args()
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        write_folder(options.commit, folder)
+        if options.names:
+            print(*imported_names(folder), sep="\n")
+            return
+        targets = ["all", "extensions"] if options.extensions else ["all"]
+        command = [sys.executable, "-m", "snakemake", *targets, "--cores", "all"]
+        data = {"LATENTECON_DATA": str(Path(os.environ.get("LATENTECON_DATA") or ROOT / "data").resolve())}
+        run = subprocess.run(
+            [*command, "--configfile", "config/quick.yaml"], cwd=folder, env=os.environ | data
+        )
+        if run.returncode or not (folder / "results/quick/report.html").exists():
+            sys.exit(f"The workflow of {options.commit} fails on today's library.")
+    print(f"The workflow of {options.commit} runs on today's library.")
+
+
+if __name__ == "__main__":
+    main()
