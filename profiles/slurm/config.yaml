@@ -9,21 +9,26 @@ rerun-incomplete: true
 scheduler: greedy
 latency-wait: 60 # seconds for a shared file system to show a job's output
 
+# Snakemake's own rates, 100 submissions and 10 queries a second, are more than shared clusters allow.
+max-jobs-per-timespan: 2/1s
+max-status-checks-per-second: 0.1
+slurm-init-seconds-before-status-checks: 30 # the executor waits longer while no job ends
+
 default-resources:
   # slurm_account: my_account
   # slurm_partition: my_partition
-  mem_mb: 1000
+  mem_mb: 2000
   runtime: 10
 
-# Only batches of replications are submitted. Measured on 250 replications: under 200 MB each, and at most
-# about three minutes for network_eb and post_eb and one for mmnar, all in extensions. Run time is in minutes.
+# Only batches of replications are submitted. A batch of 250 takes under 300 MB, and shares its allocation with two
+# Snakemake processes and the file cache. The longest, in extensions, take about three minutes. Run time is in minutes.
 set-resources:
   network_eb_simulate:
-    mem_mb: 500 * attempt
+    mem_mb: 2000 * attempt
     runtime: 15 * attempt
   mmnar_simulate:
-    mem_mb: 500 * attempt
-    runtime: 5 * attempt
+    mem_mb: 2000 * attempt
+    runtime: 15 * attempt
   post_eb_simulate:
-    mem_mb: 500 * attempt
+    mem_mb: 2000 * attempt
     runtime: 15 * attempt

@@ -20,6 +20,7 @@ try:
 except LatentEconError as error:
     sys.exit(str(error))
 
+launch.name_interpreter_safely()
 if workflow.is_main_process:
     clear_lock_of_killed_run(Path(".snakemake"))
     if not (IS_MODULE or workflow.output_settings.dryrun or workflow.output_settings.verbose):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shlex
 import sys
 from collections.abc import Mapping
@@ -20,6 +21,7 @@ VARIABLES = [
     f"MALLOC_TRIM_THRESHOLD_={2**28}",
     f"MALLOC_MMAP_THRESHOLD_={2**25}",
 ]
+INTERPRETER = sys.executable
 COMPUTING = ("numpy", "scipy", "pandas", "scikit-learn", "formulaic", "matplotlib", "pyarrow")
 
 
@@ -36,8 +38,15 @@ def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: boo
     if "module" in inputs:
         module = Path(inputs["module"]).absolute().relative_to(PACKAGE.parent)
         files["module"] = ".".join(module.with_suffix("").parts)
-    python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [sys.executable]
+    python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [INTERPRETER]
     return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
+
+
+def name_interpreter_safely() -> None:
+    """Cluster executors put `sys.executable` in a shell command unquoted. Jobs inherit PATH, so use that."""
+    if shlex.quote(INTERPRETER) != INTERPRETER:
+        folder, sys.executable = os.path.split(INTERPRETER)
+        os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])
 
 
 def library_alone(state: Path) -> Path:
