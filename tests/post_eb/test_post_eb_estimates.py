@@ -163,11 +163,12 @@ def test_exam_variances_are_near_lme4s(reference_data):
     assert np.sqrt(result.prior.covariance.item()) == pytest.approx(0.293, abs=0.015)
 
 
-def test_bootstrap_intervals_reach_away_from_the_drift_and_only_there(rng):
-    noise = rng.standard_normal(2000)
-    draws = np.column_stack([noise - 0.2, np.r_[noise[:1000], -noise[:1000]]])
+def test_bootstrap_intervals_reach_towards_the_unbiased_estimate_and_only_there(rng):
+    noise = rng.standard_normal(1000)
+    draws = np.tile(np.r_[noise, -noise], (2, 1)).T
     plain, allowing = (
-        Uncertainty(np.eye(2), draws, 0, flag).intervals(np.zeros(2), 0.95) for flag in (False, True)
+        Uncertainty(np.eye(2), draws, 0, unbiased).intervals(np.zeros(2), 0.95)
+        for unbiased in (None, np.array([0.7, -0.2]))
     )
     np.testing.assert_allclose(plain, np.quantile(draws, [0.025, 0.975], axis=0).T, atol=0.02)
-    np.testing.assert_allclose(allowing - plain, [[0, -5 * draws[:, 0].mean()], [0, 0]], atol=0.03)
+    np.testing.assert_allclose(allowing - plain, [[0, 0.7], [-0.2, 0]], atol=1e-12)

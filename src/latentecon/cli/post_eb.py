@@ -15,10 +15,11 @@ if TYPE_CHECKING:
 
     from latentecon.data.table import Table
 
-KEYWORDS = ("likelihood", "prior", "link", "standard_error", "trials", "measurement_covariates", "cov_type")
-FLAGS = {
-    keyword: "--" + keyword.replace("_", "-") for keyword in (*KEYWORDS, "grid_size", "solver", "seed")
-} | {"n_bootstrap": "--bootstrap"}
+KEYWORDS = (
+    *("likelihood", "prior", "link", "standard_error", "trials", "exposure", "measurement_covariates"),
+    *("cluster", "occasion", "weights", "recipe", "cov_type", "grid_size", "solver", "seed"),
+)
+FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in KEYWORDS} | {"n_bootstrap": "--bootstrap"}
 
 
 @estimating_command(tables=("coefficients", "units", "prior", "comparison"), flags=FLAGS)
@@ -32,14 +33,33 @@ def post_eb(
     measurement: Annotated[
         str, option("The column that measures theta; A,B measure theta1 and theta2.", metavar="COLUMN")
     ],
-    formula: Annotated[str, option("The regression, such as 'y ~ theta + I(theta**2) + z'.", metavar="F")],
+    formula: Annotated[
+        str,
+        option(
+            "The regression, such as 'y ~ theta + z | school'. Fixed effects follow the bar.", metavar="F"
+        ),
+    ],
+    recipe: Annotated[
+        str | None,
+        option("The paper's (the default), or what we would use on real data.", metavar="paper|recommended"),
+    ] = None,
+    cluster: Annotated[
+        str | None, option("The groups of units whose errors may be correlated.", metavar="COLUMN")
+    ] = None,
+    occasion: Annotated[
+        str | None, option("The year or class, whose shock a unit's rows share.", metavar="COLUMN")
+    ] = None,
+    weights: Annotated[str | None, option("Sampling weights.", metavar="COLUMN")] = None,
     link: Annotated[str | None, option("By default identity.", metavar="identity|logit|probit")] = None,
-    prior: Annotated[str | None, option("By default npmle.", metavar="npmle|normal|beta")] = None,
-    likelihood: Annotated[str | None, option("By default normal.", metavar="normal|binomial")] = None,
+    prior: Annotated[
+        str | None, option("By default npmle.", metavar="npmle|smooth|normal|beta|gamma")
+    ] = None,
+    likelihood: Annotated[str | None, option("By default normal.", metavar="normal|binomial|poisson")] = None,
     standard_error: Annotated[
         str | None, option("The column of the measurements' known standard errors.", metavar="COLUMN")
     ] = None,
     trials: Annotated[str | None, option("The binomial trials in a row.", metavar="COLUMN|N")] = None,
+    exposure: Annotated[str | None, option("The Poisson exposure in a row.", metavar="COLUMN|N")] = None,
     measurement_covariates: Annotated[
         str | None, option("What else moves the measurement: A,B or 'age + C(cohort)'.", metavar="TERMS")
     ] = None,
@@ -68,21 +88,24 @@ def post_eb(
 
     \b
     Example:
-      latentecon post-eb pupils.csv --unit teacher --measurement score --formula "y ~ theta + z" --out results
+      latentecon post-eb pupils.csv --unit teacher --measurement score --formula "y ~ theta + z | school"
+        --cluster school --recipe recommended --out results
     """
     run.step(f"Reading {data}")
     from latentecon.post_eb import PostEB
 
     measurements, errors = split_names(measurement), split_names(standard_error)
     count: Any = int(trials) if trials and trials.isdecimal() else trials
+    span: Any = float(exposure) if exposure and re.fullmatch(r"\d+\.?\d*", exposure) else exposure
     covariates: Any = measurement_covariates
     if covariates and not re.search(r"[+*:(`]", covariates):
         covariates = split_names(covariates)
-    if unit is None and not errors and likelihood != "binomial":
+    if unit is None and not errors and likelihood in (None, "normal"):
         raise InputError("Name the column of units with --unit, or give each row's --standard-error.")
-    numeric = [*measurements, *errors, *([count] if isinstance(count, str) else [])]
-    frame = _read_data(run, data, unit, numeric, formula, covariates)
+    numeric = [*measurements, *errors, *(name for name in (count, span, weights) if isinstance(name, str))]
+    frame = _read_data(run, data, unit, numeric, [*filter(None, [cluster, occasion])], formula, covariates)
     design = given(likelihood=likelihood, prior=prior, link=link, standard_error=errors or None, trials=count)
+    design |= given(exposure=span, cluster=cluster, occasion=occasion, weights=weights)
     try:
         model = PostEB.from_formula(
             formula, frame, unit, measurements, measurement_covariates=covariates, **design
@@ -93,7 +116,12 @@ def post_eb(
             raise InputError(f"{data}: {error}") from None
         raise
     settings = given(
-        method=method, cov_type=cov_type, n_bootstrap=bootstrap, grid_size=grid_size, solver=solver
+        recipe=recipe,
+        method=method,
+        cov_type=cov_type,
+        n_bootstrap=bootstrap,
+        grid_size=grid_size,
+        solver=solver,
     )
     return model.fit(seed, progress=run.progress, **settings)
 
@@ -103,6 +131,7 @@ def _read_data(
     path: Path,
     unit: str | None,
     numeric: list[str],
+    labels: list[str],
     formula: str,
     covariates: list[str] | str | None,
 ) -> "pd.DataFrame":
@@ -115,13 +144,17 @@ def _read_data(
     formulas = [formula, *([covariates] if isinstance(covariates, str) else [])]
     terms = [name for text in formulas for name in _variables(text)]
     terms += covariates if isinstance(covariates, list) else []
-    table = read_table(path, expect=[*filter(None, [unit]), *numeric, *terms], **run.reading)
+    table = read_table(path, expect=[*filter(None, [unit]), *numeric, *labels, *terms], **run.reading)
     columns = {name: variables.numbers_or_yes_no(table, name) for name in numeric}
     if unit:
         columns[unit] = _units(table, unit)
-    for name in terms:
+    # Fixed effects, clusters and occasions are labels, in which 01 and 1 differ.
+    formulas[0] = formula.split("|")[0] if re.search(r"\|[^()]*(\([^()]*\)[^()]*)*$", formula) else formula
+    measured = {name for text in formulas for name in _variables(text)} | {*(covariates or [])}
+    for name in [*terms, *labels]:
         if name not in columns:
-            read = variables.factor if _only_as_factor(name, formulas) else variables.numbers_or_categories
+            is_label = name not in measured or _only_as_factor(name, formulas)
+            read = variables.factor if is_label else variables.numbers_or_categories
             columns[name] = read(table, name)
     variables.require_some(table, columns)
     run.note(table.notes)

@@ -4,14 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from latentecon.post_eb.alternatives import james_stein
+from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
 from latentecon.post_eb.mixture import NPMLEResults, npmle
-from latentecon.post_eb.priors import BetaPrior, DiscretePrior, NormalPrior
+from latentecon.post_eb.priors import DiscretePrior, NormalPrior
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,
     simulate_logit_model,
     simulate_polynomial_model,
 )
+from latentecon.post_eb.smooth import SmoothPrior
 
 if TYPE_CHECKING:
     from latentecon.post_eb.model import PostEB
@@ -20,11 +22,13 @@ if TYPE_CHECKING:
 __all__ = [
     "BetaPrior",
     "DiscretePrior",
+    "GammaPrior",
     "NPMLEResults",
     "NormalPrior",
     "PostEB",
     "PostEBResults",
     "SimulatedPanel",
+    "SmoothPrior",
     "james_stein",
     "npmle",
     "simulate_log_model",

@@ -11,7 +11,7 @@ from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.posterior import Posterior
 from latentecon.post_eb.priors import NormalPrior
 from latentecon.post_eb.regression import AdditiveRegression, RegressionFit
-from latentecon.post_eb.signals import BinomialSignals, NormalSignals
+from latentecon.post_eb.signals import BinomialSignals, NormalSignals, TabulatedSignals
 
 Refit = Callable[[Floats], RegressionFit]
 
@@ -24,7 +24,9 @@ def plug_in(estimator: Estimator, values: Floats) -> Refit:
 def errors_in_variables(estimator: Estimator, estimate: Estimate) -> Refit | None:
     """Take the noise's variance out of the normal equations; None unless y is linear in theta."""
     regression, signals = estimator.regression, estimate.first.measured.signals
-    if not isinstance(regression, AdditiveRegression):
+    if not isinstance(regression, AdditiveRegression) or regression.modifiers is not None:
+        return None
+    if isinstance(signals, TabulatedSignals):
         return None
     if isinstance(signals, BinomialSignals) and signals.trials.min() < 2:
         return None

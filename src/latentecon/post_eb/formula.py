@@ -12,10 +12,9 @@ from formulaic import Formula, SimpleFormula
 from formulaic.errors import FormulaicError
 from formulaic.parser.types import Factor, Term
 
-from latentecon.arrays import Floats
+from latentecon.arrays import Bools, Floats
 from latentecon.errors import InputError
 from latentecon.post_eb.panel import RANK_TOLERANCE
-from latentecon.post_eb.posterior import Features
 
 INTERCEPT = Term([Factor("1", eval_method="literal")])
 QUOTED_NAME = re.compile(r"`([^`]*)`|\bQ\('([^']*)'\)")
@@ -40,6 +39,17 @@ def _factor_variables(factor: Factor) -> list[str]:
     return quoted + [name for name in names if name not in NOT_COLUMNS]
 
 
+def categorical_variables(terms: list[Term], frame: pd.DataFrame) -> list[str]:
+    """Return the columns that `terms` turn into dummies."""
+    text = " + ".join(map(str, terms))
+    return [
+        name
+        for name in variables(terms)
+        if not pd.api.types.is_numeric_dtype(frame[name])
+        or re.search(rf"\bC\(`?{re.escape(name)}`?\s*[,)]", text)
+    ]
+
+
 def _parse(text: str) -> Any:
     try:
         return Formula(text)
@@ -57,31 +67,37 @@ def parse_covariates(covariates: str | list[str]) -> list[Term]:
     return [term for term in parsed if term != INTERCEPT]
 
 
-def _materialise(terms: list[Term], frame: pd.DataFrame) -> Any:
-    text = " + ".join(map(str, terms))
-    for name in variables(terms):
-        if not pd.api.types.is_numeric_dtype(frame[name]) or f"C({name}" in text:
-            levels = frame[name].nunique()
-            if levels > MAX_COLUMNS or levels * len(frame) > MAX_ENTRIES:
-                raise InputError(
-                    f"Column {name!r} has {levels} categories, too many for {len(frame)} rows. If it holds "
-                    "numbers, remove the text from it; otherwise pool its categories."
-                )
+def _materialise(terms: list[Term], frame: pd.DataFrame, spec: Any = None) -> Any:
+    for name in categorical_variables(terms, frame):
+        levels = frame[name].nunique()
+        if levels > MAX_COLUMNS or levels * len(frame) > MAX_ENTRIES:
+            raise InputError(
+                f"Column {name!r} has {levels} categories, too many for {len(frame)} rows. If it holds "
+                f"numbers, remove the text from it; otherwise absorb it, as in 'y ~ theta | {name}'."
+            )
     try:
         with np.errstate(all="ignore"):
+            if spec is not None:
+                return spec.get_model_matrix(frame, context={})
             return SimpleFormula(terms).get_model_matrix(
                 frame, context={}, na_action="ignore", output="numpy"
             )
     except (FormulaicError, TypeError, ValueError) as error:
-        raise InputError(f"Cannot evaluate {text!r} on the data: {error}") from error
+        raise InputError(f"Cannot evaluate {' + '.join(map(str, terms))!r} on the data: {error}") from error
 
 
-def design_matrix(terms: list[Term], frame: pd.DataFrame) -> tuple[Floats, list[str]]:
-    """Evaluate `terms` on complete rows; return the matrix and its columns' names."""
-    if not terms:
-        return np.empty((len(frame), 0)), []
-    used = frame[variables(terms)].apply(_without_unused_levels) if variables(terms) else frame[[]]
-    result = _materialise(terms, used)
+def design_matrix(
+    terms: list[Term], frame: pd.DataFrame, fitted: Bools | None = None
+) -> tuple[Floats, list[str]]:
+    """Evaluate `terms` on complete rows; return the matrix and its columns' names.
+
+    Transforms take their constants from the `fitted` rows.
+    """
+    if terms in ([], [INTERCEPT]):
+        return np.ones((len(frame), len(terms))), ["Intercept"] * len(terms)
+    used = pd.DataFrame({name: _plain(frame[name]) for name in variables(terms)}, pd.RangeIndex(len(frame)))
+    spec = None if fitted is None or fitted.all() else _materialise(terms, used[fitted]).model_spec
+    result = _materialise(terms, used, spec)
     matrix, names = np.asarray(result, dtype=np.float64), list(result.model_spec.column_names)
     if not np.isfinite(matrix).all():
         row, column = np.argwhere(~np.isfinite(matrix))[0]
@@ -91,8 +107,14 @@ def design_matrix(terms: list[Term], frame: pd.DataFrame) -> tuple[Floats, list[
     return matrix, names
 
 
-def _without_unused_levels(column: pd.Series) -> pd.Series:
-    return column.cat.remove_unused_categories() if isinstance(column.dtype, pd.CategoricalDtype) else column
+def _plain(column: pd.Series) -> pd.Series:
+    """Formulaic takes pandas' nullable text for numbers, and gives unused categories a column."""
+    column = column.reset_index(drop=True)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_unused_categories()
+    if pd.api.types.is_string_dtype(column.dtype):
+        return column.astype(object)
+    return column.astype(getattr(column.dtype, "numpy_dtype", column.dtype))
 
 
 def require_full_rank(matrix: Floats, names: list[str]) -> None:
@@ -109,24 +131,45 @@ def require_full_rank(matrix: Floats, names: list[str]) -> None:
 class LatentColumns:
     """The regressors that hold theta: column k is `features(theta)[:, k] * modifiers[:, k]`."""
 
-    features: Features
+    latent: list[str]
+    specs: list[Any]
+    picks: list[int]
     modifiers: Floats | None
     names: list[str]
 
+    @property
+    def has_constants(self) -> bool:
+        """Whether a transform, such as `scale`, took constants from the typical thetas."""
+        return any(any(spec.transform_state.values()) for spec in self.specs)
+
+    def features(self, theta: Floats) -> Floats:
+        """Evaluate the functions of theta at P x d points."""
+        if set(self.names) <= set(self.latent):
+            return theta[:, [self.latent.index(name) for name in self.names]]
+        values = pd.DataFrame(theta, columns=self.latent)
+        try:
+            with warnings.catch_warnings(action="error"):
+                parts = [np.asarray(spec.get_model_matrix(values, context={})) for spec in self.specs]
+        except (FormulaicError, ValueError, Warning) as error:
+            raise InputError(f"Cannot evaluate the functions of theta on its posterior: {error}") from error
+        return np.hstack(parts, dtype=np.float64)[:, self.picks]
+
 
 class LatentFormula:
-    """A formula `outcome ~ terms` in which the names in `latent` are not columns of the data."""
+    """A formula `outcome ~ terms | fixed effects` in which the names in `latent` are not columns."""
 
     def __init__(self, text: str, latent: list[str]) -> None:
         parsed = _parse(text)
-        sides = [getattr(parsed, side, None) for side in ("lhs", "rhs")]
-        left, right = sides
+        left, right = (getattr(parsed, side, None) for side in ("lhs", "rhs"))
+        right, effects = right if isinstance(right, tuple) and len(right) == 2 else (right, [])
         if not isinstance(left, SimpleFormula) or not isinstance(right, SimpleFormula) or len(left) != 1:
             raise InputError(
-                f"Write the formula with one outcome, as in 'y ~ {latent[0]} + z', not {text!r}."
+                f"Write the formula with one outcome, as in 'y ~ {latent[0]} + z' or "
+                f"'y ~ {latent[0]} + z | school', not {text!r}."
             )
-        self.latent, self.outcome = latent, left[0]
-        self.controls: list[Term] = []
+        self.text, self.latent, self.outcome = text, latent, left[0]
+        self.absorbed = [self._effect(term) for term in effects if term != INTERCEPT]
+        self.controls: list[Term] = [INTERCEPT] if self.absorbed and INTERCEPT not in right else []
         self._latent_terms: list[tuple[Term, Term]] = []
         for term in right:
             of_theta = [factor for factor in term.factors if self._holds_theta(factor)]
@@ -143,6 +186,16 @@ class LatentFormula:
             )
         self.interacted = [data for _, data in self._latent_terms if data.factors]
 
+    def _effect(self, term: Term) -> list[str]:
+        names = variables([term])
+        plain = {form.format(name) for name in names for form in ("{}", "C({})", "C(`{}`)")}
+        if not {factor.expr for factor in term.factors} <= plain or set(names) & set(self.latent):
+            raise InputError(
+                f"After '|' name the columns of the fixed effects, as in '| school + year' or "
+                f"'| school:year'; not {term}."
+            )
+        return names
+
     def _holds_theta(self, factor: Factor) -> bool:
         used = set(variables([Term([factor])]))
         if used & set(self.latent) and used - set(self.latent):
@@ -152,39 +205,49 @@ class LatentFormula:
             )
         return bool(used & set(self.latent))
 
-    def latent_columns(self, typical: Floats, frame: pd.DataFrame) -> LatentColumns:
+    def latent_columns(self, typical: Floats, frame: pd.DataFrame, fitted: Bools) -> LatentColumns:
         """Build the regressors. A transform such as `center` takes its constants from `typical` thetas."""
         functions = list(dict.fromkeys(function for function, _ in self._latent_terms))
         sample = pd.DataFrame(typical, columns=self.latent)
-        specs = [_materialise([function], sample).model_spec for function in functions]
+        # Beside an intercept, one category of a function of theta must serve as the reference.
+        lead = [INTERCEPT] if INTERCEPT in self.controls else []
+        specs = [_materialise([*lead, function], sample).model_spec for function in functions]
         starts = np.cumsum([0] + [len(spec.column_names) for spec in specs])
         picks, modifiers, names = [], [], []
         for function, data in self._latent_terms:
             position = functions.index(function)
-            matrix, labels = self._modifier(function, data, frame)
-            for offset, name in enumerate(specs[position].column_names):
+            matrix, labels = self._modifier(function, data, frame, fitted)
+            if len(specs[position].column_names) == len(lead):
+                raise InputError(f"{function} takes one value over all the units' estimates. Leave it out.")
+            for offset, name in list(enumerate(specs[position].column_names))[len(lead) :]:
                 picks += [starts[position] + offset] * len(labels)
                 names += [f"{name}:{label}" if label else name for label in labels]
                 modifiers.append(matrix)
+        found = LatentColumns(
+            self.latent, specs, picks, np.hstack(modifiers) if self.interacted else None, names
+        )
+        _require_pointwise(found, typical)
+        return found
 
-        def features(theta: Floats) -> Floats:
-            values = pd.DataFrame(theta, columns=self.latent)
-            try:
-                with warnings.catch_warnings(action="error"):
-                    parts = [np.asarray(spec.get_model_matrix(values, context={})) for spec in specs]
-            except (FormulaicError, ValueError, Warning) as error:
-                raise InputError(
-                    f"Cannot evaluate the functions of theta on its posterior: {error}"
-                ) from error
-            return np.hstack(parts, dtype=np.float64)[:, picks]
-
-        return LatentColumns(features, np.hstack(modifiers) if self.interacted else None, names)
-
-    def _modifier(self, function: Term, data: Term, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    def _modifier(
+        self, function: Term, data: Term, frame: pd.DataFrame, fitted: Bools
+    ) -> tuple[Floats, list[str]]:
         if not data.factors:
             return np.ones((len(frame), 1)), [""]
         # Beside the function's own coefficient, a category must serve as the reference.
         if any(other == function and not rest.factors for other, rest in self._latent_terms):
-            matrix, labels = design_matrix([INTERCEPT, data], frame)
+            matrix, labels = design_matrix([INTERCEPT, data], frame, fitted)
             return matrix[:, 1:], labels[1:]
-        return design_matrix([data], frame)
+        return design_matrix([data], frame, fitted)
+
+
+def _require_pointwise(columns: LatentColumns, typical: Floats) -> None:
+    """A mean or a quantile of theta in the formula would be taken over the quadrature's nodes."""
+    points = typical[np.argsort(typical[:, 0])[np.linspace(0, len(typical) - 1, 60).astype(int)]]
+    with np.errstate(all="ignore"):
+        whole, part = columns.features(points)[:25], columns.features(points[:25])
+    if not (agrees := np.isclose(whole, part, equal_nan=True).all(axis=0)).all():
+        raise InputError(
+            f"{columns.names[agrees.argmin()]} takes a statistic over theta, which is not observed. Write "
+            "the number itself, or use center(theta) or scale(theta)."
+        )

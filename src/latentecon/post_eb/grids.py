@@ -19,6 +19,12 @@ def proportion_grid(shares: Floats, size: int | None) -> Floats:
     return np.unique(np.clip(points, 1e-12, 1 - 1e-12))[:, None]
 
 
+def rate_grid(events: Floats, exposure: Floats, size: int | None) -> Floats:
+    """Space points on the square-root scale, where Poisson noise is level, and above zero."""
+    roots = real_grid(np.sqrt(events / exposure)[:, None], 0.5 / np.sqrt(exposure)[:, None], size)
+    return np.unique(np.maximum(roots, roots[:2].max() / 4))[:, None] ** 2
+
+
 def real_grid(values: Floats, errors: Floats, size: int | None) -> Floats:
     """Return a product grid over n x d estimates with standard errors `errors`."""
     dimension = values.shape[1]

@@ -1,93 +1,142 @@
-"""Sampling uncertainty of the coefficients, clustered by unit."""
+"""Sampling uncertainty of the coefficients, clustered by unit or by the user's clusters."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtr, stdtrit
 
 from latentecon.arrays import Floats
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.panel import centred_basis
+from latentecon.post_eb.sampling import Sampling
 from latentecon.progress import track
 
 # Moving the weights this far along a unit vector moves no estimate by over a tenth of its error.
 WEIGHT_STEP = 0.1
-# The NPMLE's bias grows more slowly than the noise, so resampling adds only a part of it again.
-# On the paper's designs that part is a fifth to a quarter.
-SHARE_OF_BIAS_SEEN = 0.25
+# Random directions that stand in for the scores of group effects: few where those are not reported.
+PROBES, PROBES_FOR_DUMMIES = 8, 100
+Refit = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """The coefficients' covariance and, from a bootstrap, the draws and how many were degenerate."""
+    """The coefficients' covariance and, from a bootstrap, the draws and how many were degenerate.
+
+    `unbiased` is an estimate that lacks the NPMLE's bias. `freedom` is that of Student's t.
+    """
 
     covariance: Floats
     draws: Floats | None = None
     degenerate_draws: int = 0
-    allow_for_bias: bool = False
+    unbiased: Floats | None = None
+    freedom: Floats | float = np.inf
 
     def intervals(self, params: Floats, level: float) -> Floats:
-        """Return lower and upper limits in two columns: percentiles of the draws, or else normal."""
-        tails = np.array([(1 - level) / 2, (1 + level) / 2])
+        """Return lower and upper limits in two columns: percentiles of the draws, or else Student's."""
+        tail = (1 + level) / 2
+        critical = stdtrit(self.freedom, tail)
         if self.draws is None:
-            return params[:, None] + np.sqrt(self.covariance.diagonal())[:, None] * ndtri(tails)
-        limits = np.quantile(self.draws, tails, axis=0, method="weibull")
-        if self.allow_for_bias:
-            # The draws carry the estimate's bias, and their own drift on top of it.
-            correction = -_drift(self.draws, params) * (1 + 1 / SHARE_OF_BIAS_SEEN)
-            limits += [np.minimum(correction, 0), np.maximum(correction, 0)]
-        return limits.T
+            return params[:, None] + np.outer(np.sqrt(self.covariance.diagonal()) * critical, [-1, 1])
+        low, middle, high = np.quantile(self.draws, [1 - tail, 0.5, tail], axis=0, method="weibull")
+        limits = middle + (np.array([low, high]) - middle) * critical / ndtri(tail)
+        if self.unbiased is not None:
+            # Take in the same interval again, moved to where the unbiased estimate is.
+            move = self.unbiased - middle
+            limits += [np.minimum(move, 0), np.maximum(move, 0)]
+        return np.asarray(limits.T)
+
+    def p_values(self, params: Floats) -> Floats:
+        """Test that each coefficient is zero, with the spread that its 95% interval has on that side."""
+        low, high = self.intervals(params, 0.95).T
+        reach = np.maximum(np.where(params > 0, params - low, high - params), 1e-300)
+        return np.asarray(2 * stdtr(self.freedom, -np.abs(params) / reach * stdtrit(self.freedom, 0.975)))
 
 
-def _drift(draws: Floats, params: Floats) -> Floats:
-    """The draws' mean less the estimate, without wild draws, and shrunk by its own Monte Carlo error."""
-    moves = np.clip(draws, *np.quantile(draws, [0.025, 0.975], axis=0)) - params
-    drift, noise = moves.mean(axis=0), moves.var(axis=0) / len(moves)
-    return np.sign(drift) * np.sqrt(np.maximum(drift**2 - noise, 0))
+def derivatives(
+    refit: Refit, scores: Sequence[Floats], sampling: Sampling, probes: int = 0, progress: bool = False
+) -> tuple[Floats, Floats]:
+    """Return directions in the clusters' weights, and the derivative of `refit(weights)` along each.
 
-
-def sandwich(refit: Callable[[Floats], Floats], scores: Sequence[Floats], progress: bool = False) -> Floats:
-    """Return A^-1 B A^-T for the estimator `refit(weights)` whose equations have terms `scores`.
-
-    A unit's influence is the derivative of the estimate in its weight, and the sandwich is the sum
-    of the influences' outer products. They lie in the span of the scores, so one difference for
-    each direction in that span finds them all, and the Jacobian A is never written down.
+    A cluster's influence is the derivative of the estimate in its weight. The influences lie in the
+    span of the `scores`, the terms of the estimating equations. So one difference for each direction
+    in that span finds them all, and no Jacobian is written down. Thousands of group effects have too
+    many scores for that; `probes` random directions measure what the other scores miss.
     """
-    directions = centred_basis(np.hstack(scores)).T
-    derivatives = np.empty((len(directions), len(refit(np.ones(directions.shape[1])))))
+    directions = centred_basis(sampling.by_cluster(np.hstack(scores) * sampling.weights[:, None])).T
+    if probes:
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (probes, sampling.n_clusters))
+        signs -= signs.mean(axis=1, keepdims=True)
+        directions = np.vstack([directions, (signs - signs @ directions.T @ directions) / np.sqrt(probes)])
+    slopes = []
     for j in track(range(len(directions)), "Standard errors", show=progress):
-        step = WEIGHT_STEP * directions[j]
-        derivatives[j] = (refit(1 + step) - refit(1 - step)) / (2 * WEIGHT_STEP)
-    return derivatives.T @ derivatives
+        size = WEIGHT_STEP / max(float(np.linalg.norm(directions[j])), 1.0)
+        up, down = (refit(sampling.reweighted(1 + step * directions[j])) for step in (size, -size))
+        slopes.append((up - down) / (2 * size))
+    return directions, np.array(slopes) if slopes else np.empty((0, len(refit(sampling.weights))))
+
+
+def sandwich(
+    estimator: Estimator, refit: Refit, scores: Sequence[Floats], progress: bool = False
+) -> Uncertainty:
+    """Return A^-1 B A^-T, the sum of the influences' outer products."""
+    between = estimator.between
+    probes = (
+        0
+        if not between or between.groups is None
+        else PROBES
+        if between.dummies is None
+        else PROBES_FOR_DUMMIES
+    )
+    _, slopes = derivatives(refit, scores, estimator.sampling, probes, progress)
+    return Uncertainty(slopes.T @ slopes * _inflation(estimator), freedom=_freedom(estimator.sampling))
+
+
+def _inflation(estimator: Estimator) -> float:
+    """What the variance loses to fitting the unit-level controls and the mean of the clusters."""
+    sampling, between, n, lost = (
+        estimator.sampling,
+        estimator.between,
+        estimator.n_units,
+        estimator.n_controls,
+    )
+    if between and between.groups is not None and sampling.nests(between.groups):
+        lost = max(lost - len(np.unique(between.groups)) + 1, 0)
+    return n / (n - lost) * (1 + 1 / _freedom(sampling))
+
+
+def _freedom(sampling: Sampling) -> float:
+    return np.inf if sampling.clusters is None else sampling.n_clusters - 1.0
 
 
 def known_prior_errors(estimator: Estimator, estimate: Estimate, progress: bool = False) -> Uncertainty:
     """Propositions 4 and 5: the second stage's sandwich, as if the first stage were known."""
 
     def refit(weights: Floats) -> Floats:
-        return estimator.regression.fit(estimate.first.posterior, weights, estimate.params).params
+        return estimator.regression.fit(estimate.first.posterior, weights, estimate.second).params
 
-    return Uncertainty(sandwich(refit, estimate.second.scores(), progress))
+    return sandwich(estimator, refit, estimate.second.scores(), progress)
 
 
 def stacked_errors(estimator: Estimator, estimate: Estimate, progress: bool = False) -> Uncertainty:
-    """The sandwich of both stages' estimating equations, for a parametric prior."""
-    scores = estimate.first.scores() + estimate.second.scores()
-    return Uncertainty(sandwich(lambda weights: estimator.fit(weights, estimate).params, scores, progress))
+    """The sandwich of both stages' estimating equations, for a parametric or a known prior."""
+    scores = estimator.scores(estimate)
+    return sandwich(estimator, lambda weights: estimator.fit(weights, estimate).params, scores, progress)
 
 
 def bootstrap_errors(
     estimator: Estimator, estimate: Estimate, n_draws: int, rng: np.random.Generator, progress: bool = False
 ) -> Uncertainty:
-    """Refit every step with random weights on the units, starting from the estimate.
+    """Refit every step with random weights on the clusters, starting from the estimate.
 
     The weights are Dirichlet rather than multinomial, so that no draw loses a rare category.
     """
+    sampling = estimator.sampling
     draws, degenerate = np.empty((n_draws, len(estimate.params))), 0
     for draw in track(range(n_draws), "Bootstrap", show=progress):
-        weights = rng.standard_exponential(estimator.n_units)
+        weights = sampling.reweighted(rng.standard_exponential(sampling.n_clusters))
         second = estimator.fit(weights / weights.mean(), estimate).second
         draws[draw] = second.params
         degenerate += not (second.identified and second.converged)
-    return Uncertainty(np.atleast_2d(np.cov(draws.T)), draws, degenerate, estimator.prior == "npmle")
+    draws += (draws - np.median(draws, axis=0)) * (np.sqrt(_inflation(estimator)) - 1)
+    return Uncertainty(np.atleast_2d(np.cov(draws.T)), draws, degenerate, freedom=_freedom(sampling))

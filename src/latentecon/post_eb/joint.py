@@ -15,10 +15,10 @@ from latentecon.arrays import Floats
 from latentecon.errors import InputError
 from latentecon.post_eb.estimator import Estimate, Estimator, FirstStage
 from latentecon.post_eb.kernel import EVERY, STORED_ENTRIES, Kernel
+from latentecon.post_eb.linear import AdditiveRegression, RegressionFit, UnitOutcomes
 from latentecon.post_eb.mixture import NPMLEResults, fit_mixture
 from latentecon.post_eb.posterior import Posterior, evaluate
 from latentecon.post_eb.priors import DiscretePrior
-from latentecon.post_eb.regression import AdditiveRegression, RegressionFit, UnitOutcomes
 
 # omega^2, as shares of the two-step residual variance. A wide start smooths the likelihood.
 STARTING_SHARE, LEAST_SHARE = 0.1, 1e-4
@@ -56,13 +56,19 @@ class JointEstimator(Estimator):
     """Starts from the two-step estimate, and falls back on it where that is not identified."""
 
     def fit(self, weights: Floats | None = None, start: Estimate | None = None) -> Estimate:
-        weights = np.ones(self.n_units) if weights is None else weights
+        weights = self.sampling.weights if weights is None else weights
         regression, two_step = self.regression, super().fit(weights, start)
         first, prior = two_step.first, two_step.first.prior
-        if not (isinstance(regression, AdditiveRegression) and isinstance(prior, DiscretePrior)):
+        if not (
+            isinstance(regression, AdditiveRegression)
+            and regression.modifiers is None
+            and regression.groups is None
+            and isinstance(prior, DiscretePrior)
+            and self.prior == "npmle"
+        ):
             raise InputError(
-                "The joint method needs the NPMLE prior, the identity link and no interaction of theta with "
-                "a control. Use the two-step method."
+                "The joint method needs the NPMLE prior, the identity link, no absorbed fixed effects and "
+                "no interaction of theta with a control. Use the two-step method."
             )
         if not two_step.second.identified:
             return two_step
@@ -107,7 +113,7 @@ class _Profile:
                 "Lower the grid size, or use the two-step method."
             )
         shift = first.posterior.shift
-        nodes = prior.grid[None] if shift is None else prior.grid + shift[:, None, :]
+        nodes = first.centred.theta(EVERY, prior.grid) if shift is None else prior.grid + shift[:, None, :]
         features = evaluate(regression.features, nodes.reshape(-1, nodes.shape[2]))
         self._features = features.reshape(*nodes.shape[:2], -1)
         self._measured = first.centred.log_likelihood(EVERY, prior.grid)

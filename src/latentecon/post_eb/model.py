@@ -1,43 +1,42 @@
 """Regression on functions of a latent unit effect that is seen only through noisy measurements."""
 
 import warnings
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from numbers import Integral
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from latentecon.arrays import Floats
-from latentecon.errors import DataWarning, InputError, StabilityWarning
+from latentecon.errors import AssumptionWarning, DataWarning, InputError, LatentEconWarning, StabilityWarning
+from latentecon.post_eb import arguments
+from latentecon.post_eb.arguments import as_names
+from latentecon.post_eb.assumptions import check_assumptions, check_design, check_shape
+from latentecon.post_eb.columns import Columns, Likelihood
+from latentecon.post_eb.description import describe, missing_note
 from latentecon.post_eb.diagnostics import diagnose
-from latentecon.post_eb.estimator import Estimate, Estimator
+from latentecon.post_eb.first_stage import Measured, read_measurements
 from latentecon.post_eb.formula import LatentFormula, parse_covariates
-from latentecon.post_eb.grids import DEFAULT_SIZES
-from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors
-from latentecon.post_eb.joint import JointEstimator
-from latentecon.post_eb.measurements import Measurements
-from latentecon.post_eb.mixture import SOLVERS
-from latentecon.post_eb.regression import LINKS, Regression
-from latentecon.post_eb.results import Description, PostEBResults
-from latentecon.post_eb.sample import Columns, Sample
+from latentecon.post_eb.recipes import Fit, Problem, Settings, fit_paper, fit_recommended
+from latentecon.post_eb.regression import LINKS
+from latentecon.post_eb.results import PostEBResults
+from latentecon.post_eb.sample import Sample
+from latentecon.post_eb.second_stage import MeanFunction, SecondStage
+from latentecon.post_eb.shocks import find_shocks
 from latentecon.progress import announce
-
-PRIORS = {"normal": ("npmle", "normal"), "binomial": ("npmle", "beta")}
-METHODS = {"two-step": Estimator, "joint": JointEstimator}
-COV_TYPES = ("auto", "stacked", "bootstrap", "paper")
-MAX_GRID_POINTS = 20_000
-MIN_DRAWS = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PostEB:
-    """Post empirical Bayes regression (Chang, Chen, Huang and Liao). Build it with `from_formula`."""
+    """Post empirical Bayes regression (Chang, Chen, Huang and Liao).
 
-    _measurements: Measurements
-    _regression: Regression
-    _unit_controls: Floats
-    _description: Description
+    Build it with `from_formula`, or with `from_function` for a mean that no formula can express.
+    """
+
+    _problem: Problem
+    _measured: Measured
+    _likelihood: str
+    _shocks: AssumptionWarning | None
 
     @classmethod
     def from_formula(
@@ -46,69 +45,123 @@ class PostEB:
         data: pd.DataFrame,
         unit: str | None = None,
         measurement: str | Sequence[str] = (),
-        likelihood: str = "normal",
-        prior: str = "npmle",
+        likelihood: Likelihood = "normal",
+        prior: Any = "npmle",
         link: str = "identity",
         *,
         standard_error: str | Sequence[str] | None = None,
         trials: str | int | None = None,
+        exposure: str | float | None = None,
         measurement_covariates: str | Sequence[str] | None = None,
+        cluster: str | None = None,
+        occasion: str | None = None,
+        weights: str | None = None,
+        support: Sequence[float] | None = None,
     ) -> "PostEB":
         """Set up the model.
 
         Args:
-            formula: Such as "y ~ theta + I(theta**2) + z", where `theta` is the latent variable.
-                With several measurement columns its coordinates are `theta1`, `theta2` and so on.
-                The outcome may be text with two values; the later in the alphabet counts as 1.
-                An outcome that never varies within a unit counts once for each unit.
+            formula: Such as "y ~ theta + I(theta**2) + z | school", where `theta` is the latent variable
+                and fixed effects follow the bar. With several measurement columns theta's coordinates are
+                `theta1`, `theta2` and so on. The outcome may be text with two values; the later in the
+                alphabet counts as 1. An outcome that never varies within a unit counts once for each unit.
             data: One row per measurement. A row may lack the measurement or the outcome.
             unit: The column that names each row's unit; None if every row is its own unit.
             measurement: The column that measures theta, or up to four for a vector.
-            likelihood: "normal", or "binomial" for counts of successes.
-            prior: "npmle", "normal" (normal likelihood) or "beta" (binomial likelihood).
+            likelihood: "normal", "binomial" or "poisson"; or your own log density (eq. 18), a function
+                of each measurement column and then of a scalar theta, all as arrays that broadcast.
+            prior: "npmle", "smooth", or the likelihood's conjugate: "normal", "beta" or "gamma". Or the
+                known prior (eq. 21): one of the library's, a SciPy distribution, or an array of draws.
             link: "identity", "logit" or "probit".
             standard_error: The column of known standard errors, one for each measurement column.
                 Without it the noise is estimated from the variation within units.
             trials: The binomial trials in each row, as a column or a number; one if None.
+            exposure: The Poisson exposure in each row, likewise. Theta is the rate.
             measurement_covariates: What else moves a normal measurement: a list of columns, or the
                 right-hand side of a formula, such as "age + C(cohort)".
+            cluster: A column of groups of units, such as schools, whose errors may be correlated.
+            occasion: A column such as the year or the class. A unit's rows on one occasion share a shock.
+            weights: A column of sampling weights, for each unit or for each outcome.
+            support: With your own likelihood: the least and greatest theta, or a grid of its values.
+                By default the range of the first measurement column.
         """
         is_text = isinstance(measurement_covariates, str)
-        covariates = str(measurement_covariates) if is_text else _names(measurement_covariates)
         columns = Columns(
-            unit, _names(measurement), _names(standard_error), trials, parse_covariates(covariates)
+            unit,
+            as_names(measurement),
+            as_names(standard_error),
+            arguments.checked_size(likelihood, trials, exposure),
+            parse_covariates(str(measurement_covariates) if is_text else as_names(measurement_covariates)),
+            cluster,
+            occasion,
+            weights,
         )
-        _require_choice("link", link, LINKS)
-        _check_first_stage(columns, likelihood, prior)
-        d = len(columns.measurement)
-        latent = ["theta"] if d == 1 else [f"theta{axis + 1}" for axis in range(d)]
-        sample = Sample(data, LatentFormula(formula, latent), columns)
-        measurements, covariate_names = sample.measurements(likelihood)
-        raw = measurements.fit(np.ones(len(sample.labels))).signals.values
-        regression, names = sample.regression(link, raw)
-        description = Description(
-            formula=formula,
-            likelihood=likelihood,
-            link=link,
-            units=sample.labels,
-            latent=latent,
-            terms=names,
-            covariates=covariate_names,
-            n_rows=sample.n_rows,
-            n_measurements=sample.n_measurements,
-            missing=sample.missing,
-            coding=sample.coding,
-            outcome_per_unit=sample.outcome_per_unit,
-            prior=prior,
+        arguments.require_choice("link", link, LINKS)
+        arguments.check_columns(columns, likelihood)
+        latent = _latent_names(measurement, likelihood)
+        prior = arguments.checked_prior(prior, likelihood, len(latent))
+        sample = Sample(data, LatentFormula(formula, latent), columns, link)
+        measured = read_measurements(sample, likelihood, arguments.support_points(support, likelihood, prior))
+        first = measured.measurements.fit(sample.sampling.weights)
+        problem = Problem(
+            sample, measured.measurements, first, SecondStage(sample, first.signals.values), prior
         )
-        if sample.missing:
-            warnings.warn(description.missing_note(), DataWarning, stacklevel=2)
-        return cls(measurements, regression, sample.unit_controls(regression), description)
+        for note in [missing_note(sample)] * bool(sample.missing) + sample.notes:
+            warnings.warn(note, DataWarning, stacklevel=2)
+        shocks = None
+        if occasion is None and first.rows is not None:
+            shocks = find_shocks(sample, data, first.rows, measured.measurements.row_weights)
+        return cls(
+            problem, measured, likelihood if isinstance(likelihood, str) else "with your likelihood", shocks
+        )
+
+    @classmethod
+    def from_function(
+        cls,
+        function: Callable[..., Floats],
+        start: Mapping[str, float] | Sequence[float],
+        data: pd.DataFrame,
+        outcome: str,
+        unit: str | None = None,
+        measurement: str | Sequence[str] = (),
+        *,
+        controls: str | Sequence[str] = (),
+        **options: Any,
+    ) -> "PostEB":
+        """Set up the model E[y | theta, z] = function(theta, params, *z), for any function (eq. 20).
+
+        Args:
+            function: Such as `lambda theta, b, z: b[0] * np.exp(b[1] * theta) + b[2] * z`. Theta and the
+                controls are arrays that broadcast; a vector theta has its coordinates on the first axis.
+            start: The parameters' starting values, as a list or by name.
+            data: As in `from_formula`, like `unit`, `measurement` and the `options` other than `link`.
+            outcome: The column of y.
+            controls: The numeric columns z.
+        """
+        try:
+            pairs = (
+                start.items() if isinstance(start, Mapping) else ((f"b{j}", b) for j, b in enumerate(start))
+            )
+            values = {str(name): float(value) for name, value in pairs}
+        except (TypeError, ValueError):
+            values = {}
+        if not callable(function) or not values or "link" in options:
+            raise InputError(
+                "Give a function, with any link inside it, and a starting value for each parameter."
+            )
+        latent = _latent_names(measurement, options.get("likelihood", "normal"))
+        terms = " + ".join([*latent, *(f"`{name}`" for name in as_names(controls))])
+        model = cls.from_formula(f"`{outcome}` ~ {terms}", data, unit, measurement, **options)
+        problem, mean = model._problem, MeanFunction(function, values, as_names(controls))
+        problem.sample.formula.text = f"{outcome} ~ g({', '.join([*latent, *mean.controls])})"
+        second = SecondStage(problem.sample, problem.measured.signals.values, mean)
+        return replace(model, _problem=replace(problem, second=second))
 
     def fit(
         self,
         seed: int = 0,
         *,
+        recipe: str = "paper",
         method: str = "two-step",
         cov_type: str = "auto",
         n_bootstrap: int = 200,
@@ -120,94 +173,43 @@ class PostEB:
 
         Args:
             seed: Seeds the bootstrap. The estimates themselves are not random.
+            recipe: "paper" is the paper's estimator, and warns where the data contradict it.
+                "recommended" stays right when the noise differs between units, depends on theta or enters
+                the outcome. It chooses its own method and standard errors.
             method: "two-step" is the paper's. "joint" lets the outcome inform the prior too: it is more
                 precise, much slower, and takes the outcome's errors to be normal.
             cov_type: The kind of standard errors. "stacked" (parametric priors) and "bootstrap" allow
                 for the estimated prior; "auto" takes the first of them that applies. "paper" is
-                Proposition 4's sandwich, which takes the prior as known and is too small.
+                Proposition 5's sandwich, which takes the prior as known and is too small.
             n_bootstrap: The number of bootstrap draws.
             grid_size: The NPMLE's grid points on each axis; 300, 30, 12 or 7 by theta's dimension.
             solver: The NPMLE's solver: "newton", or "transport" for the paper's Algorithm 1.
             progress: Show progress on standard error.
         """
-        prior = self._description.prior
-        _require_choice("method", method, METHODS)
-        _require_choice("cov_type", cov_type, COV_TYPES)
-        _require_choice("solver", solver, SOLVERS)
-        _require_count("seed", seed, 0)
-        _require_count("n_bootstrap", n_bootstrap, MIN_DRAWS)
-        if grid_size is not None:
-            _require_count("grid_size", grid_size, 2)
-            if grid_size ** len(self._description.latent) > MAX_GRID_POINTS:
-                raise InputError(f"The grid would have over {MAX_GRID_POINTS} points. Lower grid_size.")
-        if cov_type == "auto":
-            cov_type = "bootstrap" if prior == "npmle" else "stacked"
-        if cov_type == "stacked" and prior == "npmle":
-            raise InputError(
-                "Stacked standard errors need a parametric prior. Use 'bootstrap' with the NPMLE."
-            )
-        if method == "joint" and cov_type == "paper":
-            raise InputError("The paper's standard errors belong to its two-step method. Use 'bootstrap'.")
+        settings = Settings(recipe, method, cov_type, n_bootstrap, grid_size, solver, seed, progress)
+        arguments.check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
         announce("Estimating the prior and the coefficients", show=progress)
-        estimator = METHODS[method](
-            self._measurements,
-            self._regression,
-            prior,
-            unit_controls=self._unit_controls,
-            grid_size=grid_size,
-            solver=solver,
-        )
-        estimate = estimator.fit()
-        doubts = list(diagnose(estimator, estimate))
-        uncertainty = _uncertainty(estimator, estimate, cov_type, n_bootstrap, seed, progress)
-        if uncertainty.degenerate_draws:
-            count = f"{uncertainty.degenerate_draws} of {n_bootstrap} bootstrap draws"
-            doubts.append(StabilityWarning(f"{count} were collinear or did not converge. They are kept."))
+        problem = self._problem.on_thetas_own_scale(settings)
+        fit = (fit_paper if recipe == "paper" else fit_recommended)(problem, settings)
+        doubts = list(self._doubts(problem, fit, settings))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
-        return PostEBResults(self._description, estimator, estimate, uncertainty, cov_type, doubts)
+        facts = describe(problem, fit, self._likelihood, self._measured.net_of)
+        return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, doubts)
+
+    def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
+        yield from diagnose(fit.estimator, fit.estimate, fit.corrected)
+        yield from filter(None, [self._shocks])
+        yield from check_design(problem, fit)
+        if settings.recipe == "paper":
+            yield from check_assumptions(problem, fit)
+        elif fit.corrected is None:
+            yield from check_shape(problem, fit, "Use the default prior")
+        if count := fit.uncertainty.degenerate_draws:
+            draws = f"{count} of {settings.n_bootstrap} bootstrap draws"
+            yield StabilityWarning(f"{draws} were collinear or did not converge. They are kept.")
 
 
-def _uncertainty(
-    estimator: Estimator, estimate: Estimate, cov_type: str, n_draws: int, seed: int, progress: bool
-) -> Uncertainty:
-    if not estimate.second.identified:
-        return Uncertainty(np.full((len(estimate.params),) * 2, np.nan))
-    if cov_type == "bootstrap":
-        return bootstrap_errors(estimator, estimate, n_draws, np.random.default_rng(seed), progress)
-    return (stacked_errors if cov_type == "stacked" else known_prior_errors)(estimator, estimate, progress)
-
-
-def _names(columns: str | Sequence[str] | None) -> list[str]:
-    return [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
-
-
-def _require_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
-
-
-def _require_count(name: str, value: object, least: int) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
-def _check_first_stage(columns: Columns, likelihood: str, prior: str) -> None:
-    _require_choice("likelihood", likelihood, PRIORS)
-    _require_choice(f"With a {likelihood} likelihood, prior", prior, PRIORS[likelihood])
-    d = len(columns.measurement)
-    if d not in DEFAULT_SIZES:
-        raise InputError(f"Name from 1 to {max(DEFAULT_SIZES)} measurement columns, not {d}.")
-    if len(columns.standard_error) not in (0, d):
-        raise InputError(f"Name one column of standard errors for each of the {d} measurement columns.")
-    if likelihood == "normal" and columns.trials is not None:
-        raise InputError(
-            "A number of trials goes with the binomial likelihood. Choose that, or leave it out."
-        )
-    if likelihood == "binomial" and (d > 1 or columns.standard_error or columns.covariates):
-        raise InputError(
-            "The binomial likelihood takes one measurement column, and neither standard errors nor "
-            "measurement covariates. Use the normal likelihood for those."
-        )
-    if columns.trials is not None and not isinstance(columns.trials, str):
-        _require_count("trials", columns.trials, 1)
+def _latent_names(measurement: str | Sequence[str], likelihood: Likelihood) -> list[str]:
+    d = 1 if callable(likelihood) else len(as_names(measurement))
+    return ["theta"] if d == 1 else [f"theta{axis + 1}" for axis in range(d)]

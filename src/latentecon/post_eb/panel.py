@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-11
 # Demeaning a constant leaves rounding errors of about this size, relative to the constant.
 ROUNDING = 1e-12
+# A regressor is as good as constant within units if, but for a few of them, less of its variance is there.
+LEAST_WITHIN_SHARE, FEW_UNITS = 0.01, 5
 
 
 def totals_by(group: Ints, values: Floats) -> Floats:
@@ -24,10 +26,11 @@ def unit_sums(unit: Ints, values: Floats, n_units: int) -> Floats:
     return sums
 
 
-def unit_means(unit: Ints, values: Floats, n_units: int) -> Floats:
-    """Average the rows by unit; zero for a unit without rows."""
-    counts = np.bincount(unit, minlength=n_units)
-    return unit_sums(unit, values, n_units) / np.maximum(counts, 1)[:, None]
+def unit_means(unit: Ints, values: Floats, n_units: int, shares: Floats | None = None) -> Floats:
+    """Average the rows by unit, weighted by `shares` if given; zero for a unit without rows."""
+    counts = np.bincount(unit, shares, n_units)
+    sums = unit_sums(unit, values if shares is None else values * shares[:, None], n_units)
+    return sums / np.where(counts, counts, 1)[:, None]
 
 
 def row_outer(left: Floats, right: Floats) -> Floats:
@@ -46,6 +49,12 @@ def solve_symmetric(gram: Floats, right: Floats) -> tuple[Floats, bool]:
     kept = np.abs(values) > RANK_TOLERANCE
     basis = vectors[:, kept] / scale[:, None]
     return (basis / values[kept]) @ (basis.T @ right), bool(kept.all())
+
+
+def is_positive_definite(gram: Floats) -> bool:
+    """Say whether a symmetric matrix is positive definite, whatever its columns' scales."""
+    scale = np.sqrt(np.maximum(np.abs(gram.diagonal()), 1e-300))
+    return bool(np.linalg.eigvalsh(gram / scale / scale[:, None])[0] > RANK_TOLERANCE)
 
 
 def centred_basis(columns: Floats) -> Floats:
@@ -68,12 +77,27 @@ def between_slopes(regressors: Floats, values: Floats, weights: Floats) -> tuple
     return slopes, targets - centred @ slopes
 
 
+def _is_slight(unit: Ints, deviations: Floats, means: Floats) -> Bools:
+    """Mark the columns that vary too little within units, once the few units with most of that are gone."""
+    counts, within = np.bincount(unit, minlength=len(means)), unit_sums(unit, deviations**2, len(means))
+    few = min(FEW_UNITS, np.count_nonzero(counts) // 20)
+    is_left = within.argsort(axis=0, kind="stable").argsort(axis=0) < len(means) - few
+    sizes = counts[:, None] * is_left
+    centres = (sizes * means).sum(axis=0) / sizes.sum(axis=0)
+    between = (sizes * (means - centres) ** 2).sum(axis=0)
+    return np.asarray(
+        (within * is_left).sum(axis=0) + ROUNDING * within.sum(axis=0) < LEAST_WITHIN_SHARE * between
+    )
+
+
 @dataclass(frozen=True)
 class FixedEffects:
     """A regression with unit effects, and the part of its regressors that those effects absorb.
 
     The slopes are `varying @ a + absorbed @ b`. The within regression gives a. The regressors
     times `absorbed` are constant within units, so b has to come from a regression between units.
+    `shares` weight the rows within their unit. `nearly_constant` lists the regressors that do vary
+    within units, yet too little for a slope to rest on.
     """
 
     unit: Ints
@@ -81,33 +105,49 @@ class FixedEffects:
     deviations: Floats
     varying: Floats
     absorbed: Floats
+    shares: Floats | None = None
+    nearly_constant: tuple[int, ...] = ()
 
     @classmethod
-    def build(cls, unit: Ints, regressors: Floats, n_units: int) -> "FixedEffects":
+    def build(
+        cls, unit: Ints, regressors: Floats, n_units: int, shares: Floats | None = None, lenient: bool = False
+    ) -> "FixedEffects":
         """Split N x p `regressors` into combinations that do and do not vary within units."""
-        means = unit_means(unit, regressors, n_units)
-        deviations = regressors - means[unit]
-        gram = deviations.T @ deviations
-        norms = np.sqrt(gram.diagonal())
+        means = unit_means(unit, regressors, n_units, shares)
+        deviations = regressors - means.take(unit, axis=0)
+        norms = np.sqrt(np.einsum("ij,ij->j", deviations, deviations))
         moves = norms > ROUNDING * np.sqrt(np.einsum("ij,ij->j", regressors, regressors))
-        values, vectors = np.linalg.eigh((gram[moves][:, moves] / norms[moves]) / norms[moves, None])
+        slight = np.empty(0, dtype=np.int64)
+        if lenient:
+            slight = np.flatnonzero(moves)[_is_slight(unit, deviations[:, moves], means[:, moves])]
+            moves[slight] = False
+        scaled = deviations[:, moves] / norms[moves]
+        values, vectors = np.linalg.eigh(scaled.T @ scaled)
         identity = np.eye(len(norms))
-        combinations = identity[:, moves] @ (vectors / norms[moves, None])
-        varying = combinations[:, values > RANK_TOLERANCE]
-        absorbed = np.hstack([identity[:, ~moves], combinations[:, values <= RANK_TOLERANCE]])
-        return cls(unit, means, deviations @ varying, varying, absorbed)
+        combinations, deviations = identity[:, moves] @ (vectors / norms[moves, None]), scaled @ vectors
+        varies = values > RANK_TOLERANCE
+        if lenient:
+            varies &= ~_is_slight(unit, deviations, means @ combinations)
+        absorbed = np.hstack([identity[:, ~moves], combinations[:, ~varies]])
+        return cls(
+            unit, means, deviations[:, varies], combinations[:, varies], absorbed, shares, tuple(slight)
+        )
 
     @property
     def rank(self) -> int:
         """The number of slopes that the within regression estimates."""
         return int(self.varying.shape[1])
 
+    @property
+    def _shared(self) -> Floats:
+        return self.deviations if self.shares is None else self.deviations * self.shares[:, None]
+
     def slopes(self, values: Floats, weights: Floats) -> Floats:
         """Return the p x d within slopes of N x d `values`."""
-        weighted = self.deviations * weights[self.unit, None]
+        weighted = self._shared * weights[self.unit, None]
         solution, _ = solve_symmetric(weighted.T @ self.deviations, weighted.T @ values)
         return self.varying @ solution
 
     def scores(self, residuals: Floats) -> Floats:
         """Return each unit's term in the within regression's normal equations."""
-        return unit_sums(self.unit, row_outer(self.deviations, residuals), len(self.means))
+        return unit_sums(self.unit, row_outer(self._shared, residuals), len(self.means))

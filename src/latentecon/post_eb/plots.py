@@ -3,27 +3,31 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import betaln
+from scipy.special import betaln, gammaln
 
 from latentecon.arrays import Floats
 from latentecon.plotting import COLOURS, styled_figure
-from latentecon.post_eb.estimator import FirstStage
-from latentecon.post_eb.priors import BetaPrior, DiscretePrior, Prior
+from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
+from latentecon.post_eb.estimator import Prior
+from latentecon.post_eb.priors import DiscretePrior
+from latentecon.post_eb.smooth import SmoothPrior
 
 MAX_POINTS = 5000
 GREY = "0.82"
 
 
-def plot_fit(first: FirstStage, names: list[str]) -> Figure:
-    """Draw each coordinate's prior over the raw estimates, and its posterior means against them."""
-    means = first.posterior.means()
-    net = "" if first.posterior.shift is None else ", at average controls"
+def plot_fit(prior: Prior, names: list[str], raw: Floats, centred: Floats | None, means: Floats) -> Figure:
+    """Draw each coordinate's prior over the raw estimates, and its posterior means against them.
+
+    `centred` holds the raw estimates net of what shifts the prior, if anything does.
+    """
+    net = "" if centred is None else ", at average controls"
     with styled_figure(height=3.1 * len(names)) as figure:
         panels = figure.subplots(len(names), 2, squeeze=False)
         for axis, (name, (left, right)) in enumerate(zip(names, panels, strict=True)):
-            _draw_prior(left, first.prior, axis, first.centred.values[:, axis])
+            _draw_prior(left, prior, axis, (raw if centred is None else centred)[:, axis])
             left.set(title="Estimated prior", xlabel=name + net)
-            _draw_shrinkage(right, first.measured.signals.values[:, axis], means[:, axis])
+            _draw_shrinkage(right, raw[:, axis], means[:, axis])
             right.set(title="Shrinkage", xlabel=f"Raw estimate of {name}", ylabel="Posterior mean")
     return figure
 
@@ -45,6 +49,11 @@ def _draw_prior(axes: Axes, prior: Prior, axis: int, raw: Floats) -> None:
         variance = prior.covariance[axis, axis]
         if variance < (x[1] - x[0]) ** 2:
             axes.axvline(prior.mean[axis], label="Prior (a point mass)")
+        elif isinstance(prior, SmoothPrior):
+            axes.plot(x, prior.density(x), label="Prior")
+        elif isinstance(prior, GammaPrior):
+            log_density = prior.shape * np.log(prior.rate * x) - prior.rate * x - gammaln(prior.shape)
+            axes.plot(x, np.exp(log_density) / x, label="Prior")
         elif isinstance(prior, BetaPrior):
             log_density = (prior.a - 1) * np.log(x) + (prior.b - 1) * np.log1p(-x) - betaln(prior.a, prior.b)
             axes.plot(x, np.exp(log_density), label="Prior")

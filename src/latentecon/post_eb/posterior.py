@@ -11,18 +11,20 @@ from latentecon.post_eb.kernel import row_blocks
 
 # Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.
 Features = Callable[[Floats], Floats]
+REPRESENTATIVES = 50_000
 
 
 @dataclass(frozen=True)
 class Posterior:
     """Every unit's posterior, as a quadrature rule that is computed a block of units at a time.
 
-    `shift` (n x d) is the part of theta that a unit's controls predict; `rule` covers the rest.
+    Theta is `shift + scale * node` (both n x d), for the nodes that `rule` gives.
     """
 
     rule: Callable[[slice], tuple[Floats, Floats]]
     n_units: int
     shift: Floats | None = None
+    scale: Floats | None = None
 
     @classmethod
     def point_masses(cls, values: Floats) -> "Posterior":
@@ -34,6 +36,8 @@ class Posterior:
         n_nodes = self.rule(slice(0, 1))[1].shape[1]
         for units in row_blocks(self.n_units, n_nodes * rows_per_unit):
             nodes, masses = self.rule(units)
+            if self.scale is not None:
+                nodes = nodes * self.scale[units, None, :]
             if self.shift is not None:
                 nodes = nodes + self.shift[units, None, :]
             values = evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
@@ -57,6 +61,24 @@ class Posterior:
             for units, values, masses in self.blocks(lambda theta: theta)
         ]
         return np.sqrt(np.concatenate(variances))
+
+    def representative(self, weights: Floats, raw: Floats) -> Floats:
+        """Return many values of theta with the mean and sd that it has over all units, and its rough shape.
+
+        Each coordinate has the range of the `raw` estimates too, since a spline ends where its sample does.
+        """
+        means, spreads, shares = self.means(), self.standard_deviations(), weights / weights.sum()
+        mean = shares @ means
+        sd = np.sqrt(shares @ ((means - mean) ** 2 + spreads**2))
+        steps = (np.arange(REPRESENTATIVES) + 0.5) / REPRESENTATIVES
+        order = np.argsort(means[:, 0])
+        units = order[np.searchsorted(np.cumsum(shares[order]), steps)]
+        noise = np.random.default_rng(0).standard_normal((REPRESENTATIVES, len(mean)))
+        values, ends = means[units] + spreads[units] * noise, np.array([raw.min(axis=0), raw.max(axis=0)])
+        for _ in range(20):
+            values = np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])
+            values = mean + (values - values.mean(axis=0)) * sd / values.std(axis=0, ddof=1)
+        return np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])
 
 
 def evaluate(features: Features, theta: Floats) -> Floats:

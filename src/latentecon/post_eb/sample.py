@@ -1,35 +1,23 @@
-"""From a table with one row per measurement to the arrays of both stages."""
-
-from dataclasses import dataclass
-from difflib import get_close_matches
+"""The usable rows of a table, and the units, clusters, occasions and groups that they belong to."""
 
 import numpy as np
 import pandas as pd
-from formulaic.parser.types import Term
 
 from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
-from latentecon.post_eb.formula import INTERCEPT, LatentFormula, design_matrix, require_full_rank, variables
-from latentecon.post_eb.measurements import BinomialMeasurements, Measurements, NormalMeasurements
-from latentecon.post_eb.panel import FixedEffects, unit_means
-from latentecon.post_eb.regression import AdditiveRegression, IndexRegression, Regression
-
-
-@dataclass(frozen=True)
-class Columns:
-    """The roles of the table's columns in the first stage."""
-
-    unit: str | None
-    measurement: list[str]
-    standard_error: list[str]
-    trials: str | int | None
-    covariates: list[Term]
-
-    @property
-    def measured(self) -> list[str]:
-        """The columns that a row needs in order to count as a measurement."""
-        trials = [self.trials] if isinstance(self.trials, str) else []
-        return [*self.measurement, *self.standard_error, *trials, *variables(self.covariates)]
+from latentecon.post_eb.columns import Columns, named, non_negative, read_outcome, require, select
+from latentecon.post_eb.factors import (
+    FEW_LEVELS,
+    codes,
+    in_constant_groups,
+    main_levels,
+    renumbered,
+    unit_clusters,
+)
+from latentecon.post_eb.formula import LatentFormula, variables
+from latentecon.post_eb.panel import unit_means
+from latentecon.post_eb.sampling import Sampling
+from latentecon.post_eb.unbiased import Occasions
 
 
 class Sample:
@@ -37,141 +25,164 @@ class Sample:
 
     A row that lacks the outcome still measures its unit, and a row that lacks the measurement
     still has an outcome, provided that some other row measures its unit.
+
+    Attributes:
+        unit: Each row's unit, or -1.
+        groups: Each unit's level of the largest fixed effect that is constant within units.
+        factors: Each row's levels of the other fixed effects.
+        shares: The weights of the outcomes relative to their unit's, where they differ within units.
+        notes: What was dropped or regrouped.
     """
 
-    def __init__(self, data: pd.DataFrame, formula: LatentFormula, columns: Columns) -> None:
-        self._formula, self._columns = formula, columns
-        controls = variables(formula.controls + formula.interacted)
-        unit = [] if columns.unit is None else [columns.unit]
-        self._data = _select(data, [*unit, *columns.measured, *variables([formula.outcome]), *controls])
-        present = self._data.notna()
+    def __init__(self, data: pd.DataFrame, formula: LatentFormula, columns: Columns, link: str) -> None:
+        self.formula, self.columns, self.link = formula, columns, link
+        absorbed = [name for names in formula.absorbed for name in names]
+        controls = variables(formula.controls + formula.interacted) + absorbed
+        outcome = variables([formula.outcome]) + named(columns.weights)
+        roles = named(columns.unit, columns.cluster)
+        self.data = select(data, [*roles, *columns.measured, *outcome, *controls])
+        present = self.data.notna()
         self.missing = {str(name): int(count) for name, count in (~present).sum().items() if count}
-        self._is_measured = present[unit + columns.measured].all(axis=1).to_numpy()
-        self._unit, self.labels = _number_units(self._data, columns.unit, self._is_measured)
-        self._has_controls = (self._unit >= 0) & present[controls].all(axis=1).to_numpy()
-        self._has_outcome = self._has_controls & present[variables([formula.outcome])].all(axis=1).to_numpy()
-        if not self._has_outcome.any():
+        self.notes: list[str] = []
+        weights = np.ones(len(data)) if columns.weights is None else non_negative(self.data, columns.weights)
+        is_kept = present[named(columns.unit)].all(axis=1).to_numpy() & self._nonzero(weights, "weight")
+        if columns.cluster is not None:
+            is_kept &= self._in_a_cluster(present[columns.cluster])
+        self.is_measured = is_kept & present[columns.measured].all(axis=1).to_numpy() & self._has_size()
+        effects = {":".join(names): codes(self.data, names) for names in formula.absorbed}
+        whole_units = self._number_units(effects, is_kept)
+        self.has_controls = (self.unit >= 0) & present[controls].all(axis=1).to_numpy()
+        self.has_outcome = self.has_controls & present[outcome].all(axis=1).to_numpy()
+        if not self.has_outcome.any():
             raise InputError(
                 f"No unit has both a measurement and an outcome. Of {len(data)} rows, these lack a value: "
-                f"{self.missing}."
+                f"{self.missing}. {' '.join(self.notes)}".rstrip()
             )
-        self.n_rows, self.n_measurements = len(data), int(self._is_measured.sum())
-        self.outcome, self.coding = _outcome(formula.outcome, self._data[self._has_outcome])
-        units = self._unit[self._has_outcome]
-        some_value = np.empty(len(self.labels))
+        self.groups, self.factors = self._split_effects(effects)
+        self._read_outcome()
+        unit_weights, self.shares = self._weights(weights)
+        self.sampling = Sampling(unit_weights, self._clusters(whole_units))
+
+    @property
+    def n_units(self) -> int:
+        """The number of units with a measurement."""
+        return len(self.labels)
+
+    def _nonzero(self, values: Floats, what: str) -> Bools:
+        if count := np.count_nonzero(values == 0):
+            self.notes.append(f"{count:,} rows have zero {what}, and are left out.")
+        return np.asarray(values != 0)
+
+    def _has_size(self) -> Bools | bool:
+        if not isinstance(name := self.columns.size, str):
+            return True
+        sizes = non_negative(self.data, name)
+        counts = pd.to_numeric(self.data[self.columns.measurement[0]], errors="coerce")
+        is_possible = ~((sizes == 0) & (counts.to_numpy(float, na_value=0) > 0))
+        require(is_possible[:, None], self.data, [name], "above zero where the count is")
+        return self._nonzero(sizes, repr(name))
+
+    def _in_a_cluster(self, is_given: pd.Series) -> Bools:
+        """One row of a unit is enough to say which cluster it is in."""
+        if self.columns.unit is None:
+            return is_given.to_numpy()
+        units = codes(self.data, [self.columns.unit])
+        return np.isin(units, units[is_given.to_numpy()])
+
+    def _number_units(self, effects: dict[str, Ints], is_kept: Bools) -> Ints | None:
+        """Number the measured units in the order of their labels.
+
+        A unit that moves between the levels of a large fixed effect counts as a new one at each. If any
+        does, return the original unit of every new one.
+        """
+        name, is_measured = self.columns.unit, self.is_measured
+        if name is None:
+            self.unit = np.where(is_measured, np.cumsum(is_measured) - 1, -1)
+            self.labels = self.data.index[is_measured]
+            return None
+        whole, keys = np.where(is_kept, codes(self.data, [name]), -1), [name]
+        for (effect, levels), names in zip(effects.items(), self.formula.absorbed, strict=True):
+            if levels.max() >= FEW_LEVELS and (movers := main_levels(whole, levels, whole.max() + 1)[1]):
+                keys += [key for key in names if key not in keys]
+                self.notes.append(
+                    f"{movers:,} units move between levels of {effect!r}. Each stay counts as a unit, with "
+                    "a theta of its own, and the errors are clustered so as to keep the stays together."
+                )
+        spell = whole if len(keys) == 1 else np.where(is_kept, codes(self.data, keys), -1)
+        self.is_measured = is_measured & (spell >= 0)
+        self.unit = renumbered(np.where(np.isin(spell, spell[self.is_measured]), spell, -1))
+        levels, first = np.unique(self.unit, return_index=True)
+        first = first[levels >= 0]
+        self.labels = self.data[keys].iloc[first].set_index(keys).index
+        return None if len(keys) == 1 else renumbered(whole[first])
+
+    def _split_effects(self, effects: dict[str, Ints]) -> tuple[Ints | None, dict[str, Ints]]:
+        if not effects:
+            return None, {}
+        groups, factors = np.zeros(self.n_units, dtype=np.int64), {}
+        for name, levels in sorted(effects.items(), key=lambda item: -item[1].max()):
+            main, movers = main_levels(self.unit, levels, self.n_units)
+            if not movers and not groups.any():
+                groups = renumbered(main + 1)
+            elif main_levels(np.where(self.unit < 0, -1, groups[self.unit]), levels, groups.max() + 1)[1]:
+                factors[name] = levels
+        return groups, factors
+
+    def _read_outcome(self) -> None:
+        rows = self.data[self.has_outcome]
+        self.outcome, self.coding = read_outcome(self.formula.outcome, rows)
+        if self.link != "identity":
+            is_share = (self.outcome >= 0) & (self.outcome <= 1)
+            wanted = f"from 0 to 1 under a {self.link} link"
+            require(is_share[:, None], rows, [str(self.formula.outcome)], wanted)
+            if self.groups is not None:
+                self._drop_constant_groups(self.groups[self.unit[self.has_outcome]])
+        units = self.unit[self.has_outcome]
+        some_value = np.empty(self.n_units)
         some_value[units] = self.outcome
         self.outcome_per_unit = bool((self.outcome == some_value[units]).all())
 
-    def measurements(self, likelihood: str) -> tuple[Measurements, list[str]]:
-        """Return the first stage's data, and the names of its covariates."""
-        rows, unit, columns = self._data[self._is_measured], self._unit[self._is_measured], self._columns
-        values = _numbers(rows, columns.measurement)
-        if likelihood == "binomial":
-            named = isinstance(columns.trials, str)
-            trials = (
-                _numbers(rows, [str(columns.trials)]) if named else np.full_like(values, columns.trials or 1)
+    def _drop_constant_groups(self, groups: Ints) -> None:
+        is_constant = in_constant_groups(groups, self.outcome)
+        if is_constant.all():
+            raise InputError("The outcome never varies within a level of the fixed effects. Leave them out.")
+        if is_constant.any():
+            self.notes.append(
+                f"{is_constant.sum():,} outcomes are left out: in their {len(set(groups[is_constant])):,} "
+                "levels of the fixed effects, all are 0 or all are 1."
             )
-            _require((trials >= 1) & (trials % 1 == 0), rows, [str(columns.trials)], "a whole number from 1")
-            wanted = "a whole number of successes, from 0 to the number of trials (1 unless trials is given)"
-            _require(
-                (values >= 0) & (values <= trials) & (values % 1 == 0), rows, columns.measurement, wanted
-            )
-            return BinomialMeasurements(unit, values[:, 0], trials[:, 0]), []
-        errors = None
-        if columns.standard_error:
-            errors = _numbers(rows, columns.standard_error)
-            _require(errors > 0, rows, columns.standard_error, "a positive standard error")
-        if not columns.covariates:
-            return NormalMeasurements(unit, values, None, errors), []
-        covariates, names = design_matrix([INTERCEPT, *columns.covariates], rows)
-        require_full_rank(covariates, names)
-        return NormalMeasurements(unit, values, covariates[:, 1:], errors), names[1:]
+            self.has_outcome[np.flatnonzero(self.has_outcome)[is_constant]] = False
+            self.outcome = self.outcome[~is_constant]
 
-    def regression(self, link: str, typical: Floats) -> tuple[Regression, list[str]]:
-        """Return the second stage's data, and the names of its coefficients."""
-        rows, unit, n = self._data[self._has_outcome], self._unit[self._has_outcome], len(self.labels)
-        if link != "identity":
-            is_share = (self.outcome >= 0) & (self.outcome <= 1)
-            _require(
-                is_share[:, None], rows, [str(self._formula.outcome)], f"from 0 to 1 under a {link} link"
-            )
-        latent = self._formula.latent_columns(typical, rows)
-        controls, names = design_matrix(self._formula.controls, rows)
-        outcome, modifiers = self.outcome, latent.modifiers
-        if self.outcome_per_unit:
-            units, first = np.unique(unit, return_index=True)
-            controls = unit_means(unit, controls, n)[units]
-            modifiers = None if modifiers is None else unit_means(unit, modifiers, n)[units]
-            unit, outcome = units, outcome[first]
-        require_full_rank(controls, names)
-        if link == "identity" and modifiers is None:
-            return AdditiveRegression(unit, outcome, controls, latent.features, n), latent.names + names
-        regression = IndexRegression(unit, outcome, controls, latent.features, n, link, modifiers)
-        return regression, latent.names + names
+    def _weights(self, weights: Floats) -> tuple[Floats, Floats | None]:
+        """A unit's weight is the mean over its outcomes or, if it has none, over its other rows."""
+        if self.columns.weights is None:
+            return np.ones(self.n_units), None
+        means = np.full(self.n_units, weights[self.has_outcome].mean())
+        for rows in ((self.unit >= 0) & (weights > 0), self.has_outcome):
+            found = unit_means(self.unit[rows], weights[rows, None], self.n_units)[:, 0]
+            means = np.where(found > 0, found, means)
+        shares = weights[self.has_outcome] / means[self.unit[self.has_outcome]]
+        return means / means.mean(), None if self.outcome_per_unit or np.ptp(shares) < 1e-12 else shares
 
-    def unit_controls(self, regression: Regression) -> Floats:
-        """Return each unit's mean of the controls that the second stage compares between units."""
-        n = len(self.labels)
-        # A unit without an outcome helps to estimate the prior, so its controls are needed too.
-        rows = self._has_outcome | (self._has_controls & (regression.counts == 0)[self._unit])
-        matrix, _ = design_matrix(self._formula.controls + self._formula.interacted, self._data[rows])
-        means = unit_means(self._unit[rows], matrix, n)
-        if isinstance(regression, AdditiveRegression) and not self.outcome_per_unit:
-            means = means @ FixedEffects.build(self._unit[rows], matrix, n).absorbed
-        known = np.bincount(self._unit[rows], minlength=n) > 0
-        means[~known] = means[known].mean(axis=0)
-        return means
+    def _clusters(self, whole_units: Ints | None) -> Ints | None:
+        if self.columns.cluster is None:
+            return whole_units
+        labels = codes(self.data, [self.columns.cluster])
+        clusters, note = unit_clusters(self.unit, labels, self.n_units, self.columns.cluster)
+        self.notes += [note] if note else []
+        return whole_units if clusters is None else clusters
 
-
-def _select(data: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    if not isinstance(data, pd.DataFrame):
-        raise InputError(f"data must be a pandas DataFrame, not {type(data).__name__}.")
-    for name in names:
-        copies = list(data.columns).count(name)
-        if copies > 1:
-            raise InputError(f"The data have {copies} columns named {name!r}. Rename all but one.")
-        if not copies:
-            near = get_close_matches(str(name), list(map(str, data.columns)), n=1)
-            raise InputError(f"The data have no column {name!r}." + (f" Is it {near[0]!r}?" if near else ""))
-    return data[list(dict.fromkeys(names))]
-
-
-def _number_units(data: pd.DataFrame, unit: str | None, is_measured: Bools) -> tuple[Ints, pd.Index]:
-    """Number the measured units in the order of their labels; other rows get -1."""
-    if unit is None:
-        return np.where(is_measured, np.cumsum(is_measured) - 1, -1), data.index[is_measured]
-    labels = pd.Index(pd.factorize(data[unit][is_measured], sort=True)[1], name=unit)
-    return labels.get_indexer(data[unit]), labels
-
-
-def _require(is_valid: Bools, rows: pd.DataFrame, names: list[str], wanted: str) -> None:
-    if not is_valid.all():
-        row, column = np.argwhere(~is_valid)[0]
-        found = f", not '{rows[names[column]].iloc[row]}'" if names[column] in rows else ""
-        raise InputError(
-            f"Column {names[column]!r}, row {rows.index[row]}: the value must be {wanted}{found}."
-        )
-
-
-def _numbers(rows: pd.DataFrame, names: list[str]) -> Floats:
-    values = np.column_stack([pd.to_numeric(rows[name], errors="coerce").to_numpy(float) for name in names])
-    _require(np.isfinite(values), rows, names, "a finite number")
-    return values
-
-
-def _outcome(term: Term, rows: pd.DataFrame) -> tuple[Floats, str | None]:
-    """Return the outcome and, for two-valued text, which value counts as 1: the later in the alphabet."""
-    names, coding = variables([term]), None
-    if term.factors[0].eval_method.value != "lookup" or len(term.factors) > 1:
-        matrix, _ = design_matrix([term], rows)
-        if matrix.shape[1] != 1:
-            raise InputError(f"The outcome {term} gives {matrix.shape[1]} columns; it must give one.")
-        values = matrix[:, 0]
-    elif rows[names[0]].nunique() == 2 and pd.to_numeric(rows[names[0]], errors="coerce").isna().all():
-        zero, one = sorted(rows[names[0]].unique(), key=lambda level: str(level).casefold())
-        values, coding = (rows[names[0]] == one).to_numpy(float), f"{one} = 1, {zero} = 0"
-    else:
-        values = _numbers(rows, names)[:, 0]
-    if np.ptp(values) == 0:
-        raise InputError(f"The outcome {term} has the same value in every usable row.")
-    return values, coding
+    def occasions(self) -> Occasions:
+        """Return the pieces of the data whose errors are independent."""
+        is_used = self.is_measured | self.has_outcome
+        piece = np.arange(len(self.unit))
+        if self.columns.occasion is not None:
+            labels = codes(self.data, [self.columns.occasion]) + 1
+            piece = self.unit * (labels.max() + 1) + labels
+        piece = renumbered(np.where(is_used, piece, -1))
+        unit = np.empty(piece.max() + 1, dtype=np.int64)
+        unit[piece[is_used]] = self.unit[is_used]
+        # An outcome that is copied onto all of a unit's rows belongs to none of them.
+        is_copied = self.outcome_per_unit and np.bincount(self.unit[self.has_outcome]).max() > 1
+        return Occasions(unit, piece[self.is_measured], None if is_copied else piece[self.has_outcome])

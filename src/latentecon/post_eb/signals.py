@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit, logit
 
 from latentecon.arrays import Floats, Ints
-from latentecon.post_eb.grids import proportion_grid, real_grid
+from latentecon.post_eb.grids import proportion_grid, rate_grid, real_grid
 from latentecon.post_eb.panel import totals_by
 
 BINS_PER_STANDARD_ERROR = 12
@@ -74,6 +75,10 @@ class NormalSignals:
         noise = totals_by(bins, weights * variances) / totals
         return NormalSignals(centres[:, None], noise[:, None, None]), totals
 
+    def theta(self, rows: slice, points: Floats) -> Floats:
+        """Return the values of theta (b x k x d) that the prior's `points` stand for."""
+        return points[None]
+
     def moved_to(self, values: Floats) -> "NormalSignals":
         """Return other estimates with the same noise."""
         return replace(self, values=values)
@@ -81,10 +86,14 @@ class NormalSignals:
 
 @dataclass(frozen=True)
 class BinomialSignals:
-    """Unit i has `successes[i]` in `trials[i]`, each with probability theta_i."""
+    """Unit i has `successes[i]` in `trials[i]`, each with probability theta_i.
+
+    The logit of theta_i is that of a draw from the prior, plus `offsets[i]`.
+    """
 
     successes: Floats
     trials: Floats
+    offsets: Floats | None = None
 
     @property
     def values(self) -> Floats:
@@ -99,19 +108,127 @@ class BinomialSignals:
 
     def log_likelihood(self, rows: slice, points: Floats) -> Floats:
         """Return the log mass of some units at k x 1 `points`, up to a constant for each unit."""
+        if self.offsets is not None:
+            logits = logit(points.T) + self.offsets[rows, None]
+            return np.asarray(
+                self.successes[rows, None] * logits - self.trials[rows, None] * np.log1p(np.exp(logits))
+            )
         counts = np.column_stack([self.successes[rows], self.trials[rows] - self.successes[rows]])
         return counts @ np.vstack([np.log(points.T), np.log1p(-points.T)])
 
     def grid(self, size: int | None) -> Floats:
         """Return the points on which to estimate a nonparametric prior."""
-        return proportion_grid(self.values[:, 0], size)
+        shares = self.values[:, 0]
+        return proportion_grid(shares if self.offsets is None else expit(logit(shares) - self.offsets), size)
+
+    def theta(self, rows: slice, points: Floats) -> Floats:
+        """Return the values of theta (b x k x 1) that the prior's `points` stand for."""
+        if self.offsets is None:
+            return points[None]
+        return np.asarray(expit(logit(points) + self.offsets[rows, None, None]))
 
     def binned(self, weights: Floats) -> tuple["BinomialSignals", Floats]:
         """Merge the units with equal counts, and add their weights."""
+        if self.offsets is not None:
+            return self, weights
         bins = _bins(self.successes, self.trials)
         members = np.empty(bins.max() + 1, dtype=np.int64)
         members[bins] = np.arange(len(bins))
         return BinomialSignals(self.successes[members], self.trials[members]), totals_by(bins, weights)
 
 
-Signals = NormalSignals | BinomialSignals
+@dataclass(frozen=True)
+class PoissonSignals:
+    """Unit i has `events[i]` at the rate theta_i over `exposure[i]`.
+
+    Theta_i is a draw from the prior times exp(`offsets[i]`).
+    """
+
+    events: Floats
+    exposure: Floats
+    offsets: Floats | None = None
+
+    @property
+    def values(self) -> Floats:
+        """The n x 1 rates."""
+        return (self.events / self.exposure)[:, None]
+
+    @property
+    def noise(self) -> Floats:
+        """Unbiased estimates of the rates' variances."""
+        return (self.events / self.exposure**2)[:, None, None]
+
+    @cached_property
+    def factors(self) -> Floats:
+        """What multiplies each unit's draw from the prior."""
+        return np.ones(len(self.events)) if self.offsets is None else np.exp(self.offsets)
+
+    def log_likelihood(self, rows: slice, points: Floats) -> Floats:
+        """Return the log mass of some units at k x 1 `points`, up to a constant for each unit."""
+        counts = np.column_stack([self.events[rows], self.exposure[rows] * self.factors[rows]])
+        return counts @ np.vstack([np.log(points.T), -points.T])
+
+    def grid(self, size: int | None) -> Floats:
+        """Return the points on which to estimate a nonparametric prior."""
+        return rate_grid(self.events, self.exposure * self.factors, size)
+
+    def theta(self, rows: slice, points: Floats) -> Floats:
+        """Return the values of theta (b x k x 1) that the prior's `points` stand for."""
+        return points[None] if self.offsets is None else points * self.factors[rows, None, None]
+
+    def binned(self, weights: Floats) -> tuple["PoissonSignals", Floats]:
+        """Exposures seldom agree, so no units are merged."""
+        return self, weights
+
+
+@dataclass(frozen=True)
+class TabulatedSignals:
+    """The user's own likelihood: `table[i, j]` is unit i's log-likelihood at the sorted k x 1 `points`.
+
+    `values` and `noise` are the mean and variance of the likelihood over the points.
+    """
+
+    points: Floats
+    table: Floats
+    values: Floats
+    noise: Floats
+
+    def log_likelihood(self, rows: slice, points: Floats) -> Floats:
+        """Look up some units at `points`, which are among the table's."""
+        return self.table[rows].take(np.searchsorted(self.points[:, 0], points[:, 0]), axis=1)
+
+    def grid(self, size: int | None) -> Floats:
+        """Return the table's points, or an even selection of them."""
+        chosen = np.linspace(0, len(self.points) - 1, size or len(self.points))
+        return self.points[np.unique(chosen.round().astype(np.int64))]
+
+    def theta(self, rows: slice, points: Floats) -> Floats:
+        """Return the values of theta (1 x k x 1) that the prior's `points` stand for."""
+        return points[None]
+
+    def binned(self, weights: Floats) -> tuple["TabulatedSignals", Floats]:
+        """No units are merged."""
+        return self, weights
+
+
+CountSignals = BinomialSignals | PoissonSignals
+Signals = NormalSignals | CountSignals | TabulatedSignals
+
+
+def working_values(signals: Signals, fitted: Floats | None = None) -> tuple[Floats, Floats]:
+    """Return n x d estimates and their variances, on the scale where controls shift theta.
+
+    For counts that is the logit or log scale, linearised about `fitted` or else the pooled mean. So
+    the variances depend on a unit's size, and not on its luck.
+    """
+    if isinstance(signals, BinomialSignals):
+        sizes = signals.trials[:, None]
+        centre = logit((signals.successes.sum() + 0.5) / (sizes.sum() + 1)) if fitted is None else fitted
+        mean, slope = expit(centre), expit(centre) * expit(-centre)
+    elif isinstance(signals, PoissonSignals):
+        sizes = signals.exposure[:, None]
+        centre = np.log((signals.events.sum() + 0.5) / sizes.sum()) if fitted is None else fitted
+        mean = slope = np.exp(centre)
+    else:
+        return signals.values, np.einsum("naa->na", signals.noise)
+    return centre + (signals.values - mean) / slope, 1 / (sizes * slope)

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from latentecon.post_eb.corrected import CorrectedLeastSquares
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors
+from latentecon.post_eb.unbiased import Occasions, Polynomial
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,
@@ -28,10 +30,17 @@ def replicate_parametric(design: Settings, rng: np.random.Generator) -> dict[str
 
 
 def replicate_bootstrap(design: Settings, rng: np.random.Generator) -> dict[str, float]:
-    estimator = Estimator(*polynomial_stages(design, draw_polynomial(design, design["n"], rng)), "npmle")
+    panel = draw_polynomial(design, design["n"], rng)
+    measurements, regression = polynomial_stages(design, panel)
+    estimator = Estimator(measurements, regression, "npmle")
     estimate = estimator.fit()
-    default = bootstrap_errors(estimator, estimate, design["n_draws"], rng)
-    percentile = replace(default, allow_for_bias=False)
+    percentile = bootstrap_errors(estimator, estimate, design["n_draws"], rng)
+    polynomial = Polynomial.of(regression.features, estimate.first.measured.signals.values)
+    assert polynomial is not None
+    corrected = CorrectedLeastSquares(
+        measurements, regression, polynomial, Occasions.rows(panel.unit), estimator.sampling
+    )
+    default = replace(percentile, unbiased=corrected.estimate())
     return _coverage(design, estimator, estimate, percentile=percentile, default=default)
 
 

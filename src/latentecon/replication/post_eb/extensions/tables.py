@@ -62,8 +62,8 @@ def parametric_table(rows: pd.DataFrame) -> Table:
 def bootstrap_table(rows: pd.DataFrame) -> Table:
     methods = {"percentile": "Bootstrap percentiles", "default": "Allowing for bias (default)"}
     notes = (
-        f"{rows['n_draws'].iloc[0]} draws of weights on the units. The size of the allowance for bias was "
-        "set on these two designs, with other seeds."
+        f"{rows['n_draws'].iloc[0]} draws of weights on the units. The allowance for bias joins the "
+        "percentile interval with a copy of it that is centred on the recommended recipe's estimate."
     )
     return _coverage_table(rows, "Coverage with the NPMLE", methods, notes, (90, 100))
 

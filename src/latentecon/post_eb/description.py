@@ -1,0 +1,91 @@
+"""The facts that a summary gives about a fit."""
+
+import numpy as np
+
+from latentecon.arrays import Floats
+from latentecon.post_eb.joint import JointEstimate
+from latentecon.post_eb.priors import DiscretePrior
+from latentecon.post_eb.recipes import Fit, Problem, RobustEstimator
+from latentecon.post_eb.sample import Sample
+
+ERRORS = {
+    "stacked": "both stages' estimating equations, stacked; clustered by {}",
+    "bootstrap": "bootstrap over {}s",
+    "jackknife": "jackknife over {}s",
+    "paper": "Proposition 5's sandwich, which takes the prior as known and is too small",
+}
+
+
+def missing_note(sample: Sample) -> str:
+    """Say how many values each column lacks."""
+    counts = ", ".join(f"{name} {count:,}" for name, count in sample.missing.items())
+    return f"Missing values in {len(sample.data):,} rows: {counts}. Each stage uses the rows complete for it."
+
+
+def describe(problem: Problem, fit: Fit, likelihood: str, net_of: tuple[str, ...]) -> dict[str, object]:
+    """Return the model, the sample and the method, by heading."""
+    sample, measured, columns = problem.sample, fit.estimate.first.measured, problem.sample.columns
+    units = np.count_nonzero(fit.estimator.regression.counts)
+    spreads = {"noise": measured.noise_variance, f"{columns.occasion!r} shock": measured.shock_variance}
+    errors = ERRORS[fit.cov_type].format("unit" if columns.cluster is None else "cluster")
+    if columns.cluster is not None:
+        errors += f" ({sample.sampling.n_clusters:,}, of {columns.cluster!r})"
+    facts: dict[str, object] = {
+        "Formula": f"{sample.formula.text} ({sample.link} link)"
+        + ("; joint likelihood" if isinstance(fit.estimate, JointEstimate) else ""),
+        "Recipe": _recipe(fit),
+        "Measurements": f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"
+        + "".join(
+            f"; {name} sd {_numbers(np.sqrt(v.diagonal()))}" for name, v in spreads.items() if v is not None
+        )
+        + (f"; net of the effects of {' and '.join(map(repr, net_of))}" if net_of else ""),
+        "Outcomes": (
+            f"{units:,}, one for each unit"
+            if sample.outcome_per_unit
+            else f"{len(sample.outcome):,}, in {units:,} units"
+        )
+        + (f"; {sample.coding}" if sample.coding else "")
+        + (f"; weighted by {columns.weights!r}" if columns.weights else ""),
+        "Prior": _prior(fit),
+        "Standard errors": errors,
+    }
+    notes = [missing_note(sample)] * bool(sample.missing) + sample.notes
+    if names := problem.second.unit_level:
+        notes.append(f"Barely varying within units, and so compared between them: {', '.join(names[:8])}.")
+    if fit.corrected and fit.corrected.n_left_out:
+        notes.append(
+            f"{fit.corrected.n_left_out:,} units have too few measurements to count in the regression."
+        )
+    return facts | ({"Note": " ".join(notes)} if notes else {})
+
+
+def _recipe(fit: Fit) -> str:
+    estimator = fit.estimator
+    if not isinstance(estimator, RobustEstimator):
+        return "the paper's"
+    if fit.corrected:
+        return "recommended: least squares corrected for noise; the coefficients do not rest on the prior"
+    allowed = {
+        "each unit's own noise": estimator.noise_ratios,
+        "noise that enters the outcome": estimator.overlap,
+    }
+    named = " and ".join(name for name, found in allowed.items() if found is not None)
+    return "recommended: regression on the posterior" + (f", allowing for {named}" if named else "")
+
+
+def _prior(fit: Fit) -> str:
+    estimator, first = fit.estimator, fit.estimate.first
+    prior, shape = first.prior, type(first.prior).__name__.removesuffix("Prior").lower()
+    if not isinstance(estimator.prior, str):
+        shape = "known"
+    elif isinstance(prior, DiscretePrior):
+        shape = f"NPMLE with {len(prior.masses)} atoms"
+    given = ["controls"] * (estimator.n_controls > estimator.follows_precision)
+    given += ["precision"] * estimator.follows_precision
+    return f"{shape}; mean {_numbers(prior.mean)}, sd {_numbers(np.sqrt(prior.covariance.diagonal()))}" + (
+        f", given the units' {' and '.join(given)}" if first.shift is not None else ""
+    )
+
+
+def _numbers(values: Floats) -> str:
+    return " and ".join(f"{value:.4g}" for value in values)
