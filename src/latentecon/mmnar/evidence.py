@@ -48,10 +48,12 @@ class Evidence:
             links = networks = self._shock_links
             most = self.max_groups
         else:
+            # Links drawn at random are the same in both halves; only the spectrum tells them from groups.
+            most = spectrum.count_groups(self._lag_network(self.sample), self.max_groups, margin=0)
+            if most < 2:
+                return 1
             links = [held_out.off_diagonal(half.links(self.estimator.unrestricted)) for half in self.halves]
             networks = [self._lag_network(half) for half in self.halves]
-            # Links drawn at random are the same in both halves; only the spectrum tells them from groups.
-            most = max(spectrum.count_groups(self._lag_network(self.sample), self.max_groups, margin=0), 1)
         directions = [spectrum.leading_eigenpairs(network, most)[1] for network in networks]
         for size in range(2, most + 1):
             leading = [vectors[:, :size] for vectors in directions]
@@ -94,9 +96,12 @@ class Evidence:
         return self._solutions[n_groups]
 
     def _tiny_group(self, n_groups: int) -> int | None:
-        """The number of a group that is the main one of too few series, if there is one."""
-        sizes = np.bincount(self.solution(n_groups).memberships.argmax(axis=1), minlength=n_groups)
-        return int(sizes.argmin()) + 1 if sizes.min() < FEWEST_MEMBERS <= sizes.mean() else None
+        """The number of a group with too few members: series nearer to its top weight than to its mean."""
+        weights = self.solution(n_groups).memberships
+        if len(weights) < 2 * FEWEST_MEMBERS * n_groups:  # in a small panel, a pair is a fair share
+            return None
+        members = (weights >= (weights.max(axis=0) + weights.mean(axis=0)) / 2).sum(axis=0)
+        return int(members.argmin()) + 1 if members.min() < FEWEST_MEMBERS else None
 
     @property
     def _chance(self) -> float:
@@ -141,8 +146,8 @@ class Evidence:
             )
         if small := self._tiny_group(size):
             return IdentificationWarning(
-                f"Group {small} is the main group of fewer than {FEWEST_MEMBERS} series. That may be one "
-                "strong link, as between two shares of one firm. Drop one of the two, or fit fewer groups."
+                f"Group {small} rests on fewer than {FEWEST_MEMBERS} series, and may be no more than one "
+                "strong link, as between two shares of a firm. Drop one of the two, or fit fewer groups."
             )
         return None
 

@@ -136,7 +136,7 @@ class MMNARResults(MixedScoreResults):
 
     def _notes(self) -> list[str]:
         if self.doubt:
-            return [self.doubt]
+            return [self.doubt.partition(". ")[0] + "."]  # the finding, without the advice
         return [
             f"Group {number} returns only weakly in the other half of the periods; do not lean on it."
             for number in np.flatnonzero(self.group_replicability < WEAK_GROUP) + 1

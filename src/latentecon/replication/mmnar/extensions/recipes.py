@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from latentecon.mmnar import spectrum
+from latentecon.arrays import Floats
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
 from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar.evidence import Evidence
+from latentecon.mmnar.networks import Estimator
+from latentecon.mmnar.sample import Sample
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel, growing_moments
 
 PAPER, RECOMMENDED = Recipe("paper"), Recipe("recommended")
@@ -15,7 +18,8 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Columns are named "what_T". Losses are divided by K."""
     truth, phi = draw_network(design, rng)
     n_groups, row = truth.shape[1], {}
-    for n_periods, moments in growing_moments(draw_panel(design, phi, rng), design["periods"]):
+    panel = draw_panel(design, phi, rng)
+    for n_periods, moments in growing_moments(panel, design["periods"]):
         non_negative, unit_free = first_step_matrix(moments, "nnls", RECOMMENDED)
         inputs = {
             "paper": (first_step_matrix(moments, "ols", PAPER)[1], PAPER),
@@ -26,5 +30,13 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
             found = solve(matrix, n_groups, recipe, rng).memberships
             row[f"{name}_{n_periods}"] = membership_loss(found, truth) / n_groups
         row[f"guess_{n_periods}"] = membership_loss(np.full_like(truth, 1 / n_groups), truth) / n_groups
-        row[f"chosen_{n_periods}"] = spectrum.count_groups(spectrum.normalised_network(unit_free), MAX_GROUPS)
+        if "label" in design:  # only the other designs' table shows it
+            row[f"chosen_{n_periods}"] = chosen_size(panel[:n_periods].astype(float))
     return row
+
+
+def chosen_size(panel: Floats) -> int:
+    """K as `fit` chooses it from the lags; 1 where `fit` would warn that there are no groups."""
+    sample = Sample.of_panel(panel)
+    evidence = Evidence(sample, Estimator(RECOMMENDED, sample.recommended_step()), MAX_GROUPS, seed=0)
+    return 1 if evidence.n_groups < 2 else evidence.best_size()
