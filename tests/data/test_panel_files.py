@@ -56,6 +56,12 @@ def test_fred_codes_are_applied(tmp_path, codes):
     np.testing.assert_array_equal(read_panel(tmp_path / "panel.csv", transform=False)["g"], x)
 
 
+def test_fred_dates_need_not_come_first(tmp_path):
+    expected = read_panel(path := saved(tmp_path, fred()))
+    pd.read_csv(path).iloc[:, ::-1].to_csv(path, index=False)
+    pd.testing.assert_frame_equal(read_panel(path)[list(expected)], expected)
+
+
 def test_fred_codes_that_cannot_hold(tmp_path):
     panel = read_panel(saved(tmp_path, fred(values=SQUARES - 4)))
     np.testing.assert_array_equal(panel["e"], panel["b"])
@@ -68,6 +74,7 @@ FRENCH = {
     "titled": french(),
     "first untitled": french(""),
     "windows": french().replace("\n", "\r\n"),
+    "mac": french().replace("\n", "\r"),
     "aligned": french(mark=" "),
     "title apart": french().replace("year t\n", "year t\n\n"),
     "two authors": french().replace("A Publisher", "A Publisher, Another"),

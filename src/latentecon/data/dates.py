@@ -42,6 +42,7 @@ SELF_EVIDENT = [
 ]
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 CENTURY_PIVOT = 50
+LONGEST_DATE = 100  # characters; the patterns would be slow on a cell of thousands
 ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -86,7 +87,8 @@ def _candidate_orders(spellings: pd.Series) -> list[str]:
 
 
 def _parse(spelling: str, order: str) -> datetime | None:
-    text = spelling.lower()
+    if len(text := spelling.lower()) > LONGEST_DATE:
+        return None
     if not text.isascii():
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = WEEKDAY.sub("", text)

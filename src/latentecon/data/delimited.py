@@ -30,6 +30,8 @@ def read_delimited(name: str, data: bytes, expect: Sequence[str], options: ReadO
     """Decode a text file, find its delimiter and header, and split the rows below the header."""
     notes: list[str] = []
     data = to_utf8(name, data, options.get("encoding"), notes).removesuffix(b"\x1a")
+    if b"\n" not in data:  # as Excel for the Mac ends its lines
+        data = data.replace(b"\r", b"\n")
     try:
         delimiter = options.get("delimiter") or _find_delimiter(_sample(data))
         data = _without_alignment(data, delimiter)
@@ -90,7 +92,7 @@ def _without_alignment(data: bytes, delimiter: str) -> bytes:
         signs = (b"  ", b"\n ", b" \n", b" \r")
         if not data.startswith(b" ") and not any(sign in data for sign in signs):
             return data
-        data = re.sub(rb"(?m)^ +| +(?=\r?$)", b"", data)
+        data = re.sub(rb"(?m)^ +|(?<! ) ++(?=\r?$)", b"", data)
     elif delimiter.encode() + b' "' not in data[:SAMPLE_BYTES]:
         return data
     rewritten = io.StringIO()

@@ -1,5 +1,7 @@
 """Publishers' conventions for panels: FRED-MD's transformations and Kenneth French's missing codes."""
 
+from itertools import takewhile
+
 import numpy as np
 import pandas as pd
 
@@ -17,20 +19,22 @@ FRED_CODES = {
     6: (True, 2),
     7: (False, 2),
 }
+FRED_ROWS = ("transform", "tcode", "factors")
 FRENCH_MISSING = (-99.99, -999.0)
 
 
 def split_fred_codes(table: Table) -> tuple[Table, Table | None]:
     """The table without the rows that FRED-MD and FRED-QD put under the header, and the row of codes."""
-    keys = [header_key(cell).rstrip(":") for cell in table.select(slice(2)).text(0).fillna("")]
-    keys = ["transform" if key == "tcode" else key for key in keys]
-    if "transform" not in keys or set(keys[: keys.index("transform")]) - {"factors"}:
+    dates = table.find("sasdate") or 0
+    keys = [header_key(cell).rstrip(":") for cell in table.select(slice(2)).text(dates).fillna("")]
+    extra = list(takewhile(FRED_ROWS.__contains__, keys))
+    row = next((k for k, key in enumerate(extra) if key != "factors"), None)
+    if row is None:
         return table, None
-    row = keys.index("transform")
-    body = table.select(slice(max(row, keys.index("factors") if "factors" in keys else 0) + 1, None))
+    body = table.select(slice(len(extra), None))
     if len(body) == 0:
-        raise table.error(row, 0, "there are FRED-MD transformation codes, but no rows of data.")
-    if body.text(0).str.fullmatch(r"\d+/0?1/\d{4}").all() and not body.options.get("date_order"):
+        raise table.error(row, dates, "there are FRED-MD transformation codes, but no rows of data.")
+    if body.text(dates).str.fullmatch(r"\d+/0?1/\d{4}").all() and not body.options.get("date_order"):
         body.options = {**body.options, "date_order": "mdy"}
     return body, table.select(slice(row, row + 1))
 
