@@ -28,6 +28,7 @@ PIECES = [
     *(character.encode() for character in "\n\r\t ,;|\"'.-+%$*#:/()[]<>=\\0\x00\x1aé²٣−\ufeff"),
     *(b"", b"\xff", b"\n\n", b"NA", b"nan", b"inf", b"1e999", b"-1", b"9" * 30, b"9" * 5000, b"Total", b"a"),
     *(b"31.02.2021", b"0000-00-00", b"9999-12-31 24:00", b"1,5", b"1.234", b"date", b"weight", b"*Edges"),
+    *(b" " * 5000, b"\n" * 5000),
 ]
 
 
@@ -66,6 +67,7 @@ SAMPLES = {
     **{name: (network, text) for name, text in networks.FILES.items()},
     "a.graphml": (network, "\n".join(nx.generate_graphml(nx.Graph([("a", "b", {"weight": 2}), ("b", "c")])))),
     "edges.csv": (network, "a b 1\nb c 2\nc a 1\n"),
+    "a.mtx": (network, "%%MatrixMarket matrix coordinate real general\n3 3 2\n2 1 1\n3 1 2\n"),
     "fred": (read_panel, panels.fred()),
     "french": (read_panel, panels.french()),
     "aligned": (read_panel, panels.french(mark=" ")),

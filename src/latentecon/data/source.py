@@ -43,7 +43,7 @@ OTHER_FORMATS = {
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
     rb"version https://git-lfs": "a Git LFS pointer, which only stands for the data",
 }
-_GEODA = rb"\s*+\d++[ \t]++\d++[ \t]++[^\s{][^\r\n]*[ \t]\S++\s*[\r\n]\s*+"
+_GEODA = rb"\s*+\d++[ \t]++\d++[ \t]++[^\s{][^\r\n]*[ \t]\S++[ \t]*+[\r\n]\s*+"
 _LINE_END = rb"[ \t]*+(?:[\r\n]|\Z)"
 NETWORK_FORMATS = {
     "GraphML": rb"(?s)\s*<(?:[?!].*<)?graphml[\s>]",
