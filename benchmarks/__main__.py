@@ -9,7 +9,7 @@ from pathlib import Path
 from latentecon.replication import PAPERS
 from tools.generated_block import replace_block
 
-PARTS = (*PAPERS, "workflow")
+PARTS = (*PAPERS, "kmeans", "workflow")
 
 
 def main() -> None:
@@ -27,18 +27,20 @@ def main() -> None:
     from benchmarks.harness import Race
 
     results = []
-    for paper in (part for part in parts if part in PAPERS):
-        for result in import_module(f"benchmarks.{paper}").measure():
+    for part in (part for part in parts if part != "workflow"):
+        for result in import_module(f"benchmarks.{part}").measure():
             print(result, file=sys.stderr, flush=True)
             results.append(result)
     text = page.hardware()
     if "workflow" in parts:
-        print("Running the workflow from clean, at full size and quick.", file=sys.stderr, flush=True)
-        full, quick = (
-            default_run.run_from_clean(),
-            default_run.run_from_clean("--configfile", "config/quick.yaml"),
+        print(
+            "Running the workflow from clean: the first release's, ours, and quick.",
+            file=sys.stderr,
+            flush=True,
         )
-        text += page.workflow(full, quick, results)
+        first, full = default_run.run_first_release(), default_run.run_from_clean()
+        quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
+        text += page.workflow(full, quick, first, results)
     text += page.kernels(results)
     print(text)
     if options.write:

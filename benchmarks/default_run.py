@@ -1,4 +1,4 @@
-"""The whole workflow from clean, at full size and quick, with the share that is overhead."""
+"""The whole workflow from clean, beside the first release's, with the share that is overhead."""
 
 import os
 import re
@@ -12,6 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from latentecon.replication.usage import USAGE_PATTERN
+from tools.try_old_release import FIRST_RELEASE, data_folder, write_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 CORES = 2
@@ -39,24 +40,33 @@ class Run:
         return (self.snakemake_seconds + self.import_seconds) / self.cpu_seconds
 
 
-def run_from_clean(*options: str) -> Run:
+def run_first_release() -> Run:
+    """Its workflow on its own library, in today's environment."""
+    with TemporaryDirectory() as folder:
+        write_folder(FIRST_RELEASE, Path(folder), "src")
+        return run_from_clean(root=Path(folder))
+
+
+def run_from_clean(*options: str, root: Path = ROOT) -> Run:
     with TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "snakemake", "--cores", str(CORES), *options]
         command += ["--config", f"results={folder}"]
-        own_imports = _import_seconds(_run([*command, "--dry-run"]))
+        own_imports = _import_seconds(_run([*command, "--dry-run"], root))
         start, cpu_before = time.perf_counter(), _children_cpu()
-        printed = _run(command)
+        printed = _run(command, root)
         wall, cpu = time.perf_counter() - start, _children_cpu() - cpu_before
         jobs = _job_usage(Path(folder, "logs"))
     in_jobs = sum(job.seconds for group in jobs.values() for job in group)
     return Run(wall, cpu, cpu - in_jobs, _import_seconds(printed) - own_imports, jobs, "STAND-IN" in printed)
 
 
-def _run(command: list[str]) -> str:
+def _run(command: list[str], root: Path) -> str:
     # Python then reports each import of every process, the lazy ones too, and caches bytecode as usual.
     environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    environment["PYTHONPATH"] = str(root / "src")
+    environment["LATENTECON_DATA"] = data_folder()
     done = subprocess.run(
-        command, cwd=ROOT, env=environment, capture_output=True, text=True, errors="replace"
+        command, cwd=root, env=environment, capture_output=True, text=True, errors="replace"
     )
     if done.returncode:
         sys.exit("\n".join([line for line in done.stderr.splitlines() if "import time:" not in line][-30:]))

@@ -59,7 +59,7 @@ def kernels(results: Sequence[Result]) -> str:
             race.work,
             duration(race.seconds),
             f"{race.baseline}: {duration(race.baseline_seconds)}",
-            f"{race.baseline_seconds / race.seconds:.0f}",
+            f"{race.baseline_seconds / race.seconds:.3g}",
             f"{race.target_ratio:g}, {met(race.baseline_seconds >= race.target_ratio * race.seconds)}",
             f"{'yes' if race.agrees else 'NO'}: {race.agreement}",
         ]
@@ -101,15 +101,21 @@ def _memory(scale: Scale) -> str:
     return f"{scale.peak_megabytes:,.0f} MB{against}"
 
 
-def workflow(full: Run, quick: Run, results: Sequence[Result]) -> str:
+def workflow(full: Run, quick: Run, first: Run, results: Sequence[Result]) -> str:
     jobs = [job for group in full.jobs.values() for job in group]
     largest = max(job.megabytes for job in jobs)
     overhead = f"Snakemake {duration(full.snakemake_seconds)}, imports {duration(full.import_seconds)}"
+    share, cpu_share = full.wall_seconds / first.wall_seconds, full.cpu_seconds / first.cpu_seconds
     rows = [
         [
             "Full run, wall clock",
             duration(full.wall_seconds),
-            f"about 5 min, {met(full.wall_seconds <= 300)}",
+            f"1 min in the long term, {met(full.wall_seconds <= 60)}",
+        ],
+        [
+            "Share of the first release's time",
+            f"{share:.2f} of {duration(first.wall_seconds)}; of its CPU time {cpu_share:.2f}",
+            f"two thirds, {met(share <= 2 / 3)}",
         ],
         [f"Full run, CPU time of {len(jobs)} jobs and Snakemake", duration(full.cpu_seconds), ""],
         ["Overhead", f"{full.overhead:.1%} ({overhead})", f"under 20%, {met(full.overhead < 0.2)}"],

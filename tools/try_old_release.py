@@ -19,11 +19,15 @@ FIRST_RELEASE = "faed6a5"
 IMPORT = re.compile(r"^ *(from latentecon[\w.]* import (?:\([^)]*\)|.*))", re.MULTILINE)
 
 
-def write_folder(commit: str, folder: Path) -> None:
-    archive = subprocess.run(["git", "archive", commit, *PARTS], cwd=ROOT, stdout=subprocess.PIPE)
+def write_folder(commit: str, folder: Path, *others: str) -> None:
+    archive = subprocess.run(["git", "archive", commit, *PARTS, *others], cwd=ROOT, stdout=subprocess.PIPE)
     if archive.returncode:
         sys.exit(f"{commit} is not in this checkout's history. In a shallow clone: git fetch --unshallow")
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+
+
+def data_folder() -> str:
+    return str(Path(os.environ.get("LATENTECON_DATA") or ROOT / "data").resolve())
 
 
 def imported_names(folder: Path) -> list[str]:
@@ -48,7 +52,7 @@ def main() -> None:
             return
         targets = ["all", "extensions"] if options.extensions else ["all"]
         command = [sys.executable, "-m", "snakemake", *targets, "--cores", "all"]
-        data = {"LATENTECON_DATA": str(Path(os.environ.get("LATENTECON_DATA") or ROOT / "data").resolve())}
+        data = {"LATENTECON_DATA": data_folder()}
         run = subprocess.run(
             [*command, "--configfile", "config/quick.yaml"], cwd=folder, env=os.environ | data
         )
