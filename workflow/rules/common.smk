@@ -26,6 +26,7 @@ if workflow.is_main_process:
     if not (IS_MODULE or workflow.output_settings.dryrun or workflow.output_settings.verbose):
         show_progress_only(logger)
 
+IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 experiment = cache(partial(Experiment, CONFIG))
 
 
@@ -55,8 +56,8 @@ def call(function, **arguments):
 
 
 def job(wildcards, input, output):
-    in_conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-    return launch.command(dict(input.items()), dict(output.items()), conda=in_conda)
+    files = dict(input.items()), dict(output.items())
+    return launch.command(*files, conda=IN_CONDA, warm=workflow.is_main_process)
 
 
 def batches(paper, name):

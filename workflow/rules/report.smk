@@ -53,6 +53,11 @@ use rule any_step as report with:
         settings=report_settings,
 
 
+onstart:
+    if not IN_CONDA:
+        launch.start_warm_server()
+
+
 onsuccess:
     planned = [path for step in workflow.dag.jobs for path in step.output]
     print("", *success_lines(Path(CONFIG.results), planned, log), sep="\n", file=sys.stderr)

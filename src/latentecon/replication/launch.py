@@ -1,16 +1,22 @@
 """The command that starts a job. Read while the workflow is parsed, so it imports little."""
 
+import atexit
 import hashlib
 import json
 import os
 import shlex
+import shutil
+import socket
+import subprocess
 import sys
+import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from latentecon.replication import warm_start
 from latentecon.replication.imports import PACKAGE
 
 VARIABLES = [
@@ -25,7 +31,7 @@ INTERPRETER = sys.executable
 COMPUTING = ("numpy", "scipy", "pandas", "scikit-learn", "formulaic", "matplotlib", "pyarrow")
 
 
-def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool) -> str:
+def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool, warm: bool = False) -> str:
     """Starts the input `script`, with the files that `start_job` hands to it."""
     files: dict[str, Any] = {
         "input": {
@@ -39,7 +45,29 @@ def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: boo
         module = Path(inputs["module"]).absolute().relative_to(PACKAGE.parent)
         files["module"] = ".".join(module.with_suffix("").parts)
     python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [INTERPRETER]
+    if warm and not conda:
+        python += ["-P", warm_start.__file__]
     return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
+
+
+def start_warm_server() -> None:
+    """For the local jobs of this run. Only on Linux, since macOS's system libraries do not survive a fork."""
+    if sys.platform != "linux":
+        return
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:  # else jobs start by themselves
+        folder = tempfile.mkdtemp(prefix="latentecon-")  # which no other user can enter
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        listener.bind(f"{folder}/socket")
+        listener.listen()
+        # The warning is of forking beside the idle thread of Arrow's allocator, which is made for that.
+        python = [INTERPRETER, "-P", "-W", "ignore:This process:DeprecationWarning", warm_start.__file__]
+        server = subprocess.Popen(
+            ["env", *VARIABLES, *python, "--serve", str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+        )
+        atexit.register(server.communicate)
+        os.environ[warm_start.ADDRESS] = f"{folder}/socket"
 
 
 def name_interpreter_safely() -> None:
