@@ -108,6 +108,11 @@ def test_the_sizes_of_a_matrix_market_file_are_no_link(tmp_path, field, weight):
     assert rows(read_edges(saved(tmp_path, "a.mtx", text))) == [("2", "1"), ("3", "1")]
 
 
+def test_nodes_that_look_alike_are_pointed_out(tmp_path):
+    edges = read_edges(saved(tmp_path, "a.csv", "source,target\nAnn,Bob\nBob,ann\n"))
+    assert "'Ann' and 'ann' are kept apart" in edges.attrs["notes"][-1]
+
+
 def test_two_mode_pajek_matrix(tmp_path):
     edges = read_edges(saved(tmp_path, "a.net", "*Vertices 3 1\n*Matrix\n0 2\n"))
     assert rows(edges) == [("1", "3", 2), ("3", "1", 2)]

@@ -107,6 +107,11 @@ def test_no_period_is_lost_to_the_header(tmp_path, header, names):
     assert list(panel) == names and panel.to_numpy().tolist() == [[1.5, 0.1], [1.5, 0.2], [1.5, 0.3]]
 
 
+def test_series_that_look_alike_are_pointed_out(tmp_path):
+    panel = read_panel(saved(tmp_path, "year,firm,value\n2001,Ab,1\n2001,C,2\n2002,AB,3\n2002,C,4\n"))
+    assert "'Ab' and 'AB' are kept apart" in panel.attrs["notes"][-1]
+
+
 def test_a_later_table_keeps_its_rows(tmp_path):
     path = saved(tmp_path, french().replace("12.00", "12.0x"))
     for options in ({"table": 2}, {"header_row": 17}):

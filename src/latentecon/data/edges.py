@@ -18,6 +18,7 @@ from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.nodes import match_column, match_vertices, own_nodes
 from latentecon.data.options import ReadOptions, checked
 from latentecon.data.reader import Table, parse_table
+from latentecon.data.variables import note_lookalikes
 from latentecon.errors import InputError
 
 if TYPE_CHECKING:
@@ -157,7 +158,9 @@ def _from_list(
         table = table.with_header_as_data()
         table.notes.append(f"{table.name} has no header, so its first row is a link too.")
     columns = named or (_first_two(table) if pairs is END_NAMES else pairs[0])
-    nodes = own_nodes(map(table.text, columns)) if nodes is None else nodes
+    if nodes is None:
+        nodes = own_nodes(map(table.text, columns))
+        note_lookalikes(table, pd.Series(nodes, name=table.columns[table.position(columns[0])]))
     ends = [match_column(table, column, nodes) for column in columns]
     weights = _weights(table, weight)
     if named not in NEIGHBOUR_NAMES:

@@ -14,7 +14,7 @@ from latentecon.data.dates import looks_like_date, parse_dates
 from latentecon.data.options import ReadOptions
 from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
 from latentecon.data.reader import Table, read_table
-from latentecon.data.variables import periods, share_of_numbers
+from latentecon.data.variables import note_lookalikes, periods, share_of_numbers
 from latentecon.errors import InputError
 
 TIME_NAMES = ("date", "datetime", "timestamp", "time", "period", "day", "week", "month", "quarter", "year")
@@ -180,6 +180,7 @@ def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: in
     units = table.text(unit)
     table.require_filled(units, unit)
     table.require_unique([times, units], time_column)
+    note_lookalikes(table, units)
     limits.check_shape(f"The panel in {table.name}", times.nunique(), units.nunique())
     return table.numbers(value).set_axis([times, units.rename(None)]).unstack()
 
