@@ -34,9 +34,11 @@ class _Session(Session):
     def __init__(self, mirror: str | None) -> None:
         self.address, self._mirror = mirror or YAHOO_URL, mirror and urlsplit(mirror)
         self.last_chart: Response | None = None
-        super().__init__(impersonate="chrome", proxy=proxy_for(self.address))
+        self._proxy = proxy_for(self.address)
+        super().__init__(impersonate="chrome")
 
     def request(self, method: Any, url: str, *args: Any, **kwargs: Any) -> Any:
+        kwargs["proxy"] = self._proxy  # yfinance 1.6 erases one that is set on the session
         if self._mirror:
             url = urlsplit(url)._replace(scheme=self._mirror.scheme, netloc=self._mirror.netloc).geturl()
         if "/chart/" not in url:
