@@ -46,7 +46,7 @@ def make() -> None:
     shutil.rmtree(ENVIRONMENT, ignore_errors=True)
     step("Install Python's venv module (on Debian, python3-venv)", sys.executable, "-m", "venv", ENVIRONMENT)
     pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-deps"]
-    cure = "Check the network and the free disk space"
+    cure = "Check the network and the free disk space (and, on Linux, that glibc is 2.28 or newer)"
     if sys.version_info[:2] > LAST_WITH_IMMUTABLES_WHEEL:
         (site,) = ENVIRONMENT.glob("lib/*/site-packages")
         older = ["--python-version", "{}.{}".format(*LAST_WITH_IMMUTABLES_WHEEL), "--only-binary", ":all:"]
