@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
@@ -21,10 +22,15 @@ from latentecon.network_eb.inputs import MAX_GROUPS
 from latentecon.network_eb.solvers import tiled
 
 MAX_DENSE_NODES = 400
-# The noise eigenvalues of r M end at one, and in a finite network they spill a little past it.
+# The noise eigenvalues of r M end at one, and in a large network, where they crowd, some spill past it.
 SIGNAL_THRESHOLD = 1.01
+# A tree or a cycle has an eigenvalue of exactly one.
+SMALL_SIGNAL_THRESHOLD = 1 + 1e-9
 MAX_GROUPS_IN_COMPONENT = 32
 MIN_NODES_FOR_OWN_GROUP = 10
+# From this many components on, only those with at least an equal share of the nodes are searched for groups.
+MANY_COMPONENTS = 100
+MAX_COUPLING = 0.9
 
 
 class Component(NamedTuple):
@@ -32,18 +38,30 @@ class Component(NamedTuple):
     links: sparse.csr_array
 
 
-def find_groups(weights: sparse.csr_array, n_groups: int | None, rng: np.random.Generator) -> Ints:
-    """Each node's group, numbered from 0 by falling size."""
+def find_groups(
+    weights: sparse.csr_array, n_groups: int | None, rng: np.random.Generator, *, pooled: bool = False
+) -> Ints:
+    """Each node's group, numbered from 0 by falling size.
+
+    Groups whose means will be `pooled` may be many and small, so then every component has its own.
+    """
     n_nodes = weights.shape[0]
     if n_groups == 1:
         return np.zeros(n_nodes, dtype=np.intp)
     if weights.nnz == 0:
         raise InputError("The network has no links, so it shows no groups. Give groups, or ask for one.")
-    components = _largest_components(weights + weights.T, n_groups or MAX_GROUPS - 1)
+    links = weights + weights.T
+    # On a symmetric matrix strong components are the components, and finding them needs no transpose.
+    n_components, labels = connected_components(links, connection="strong")
     if n_groups is None:
-        counts = _bethe_hessian_counts(components, rng)
+        many = n_components >= MANY_COMPONENTS
+        searched = int((np.bincount(labels) * MANY_COMPONENTS > n_nodes).sum()) if many else n_components
+        components = _largest_components(links, labels, searched)
+        weighted = bool(weights.data.min() < weights.data.max())
+        counts = _checked_counts([_count_groups(part.links, weighted, rng) for part in components], pooled)
         vectors = [_spectrum(part.links, k, rng)[1] for part, k in zip(components, counts, strict=True)]
     else:
+        components = _largest_components(links, labels, n_groups)
         vectors = _share_out(components, n_groups, rng)
     groups = np.full(n_nodes, -1)
     found = 0
@@ -51,7 +69,9 @@ def find_groups(weights: sparse.csr_array, n_groups: int | None, rng: np.random.
         if embedding.shape[1]:
             groups[part.members] = found + _cluster_rows(embedding, rng)
             found += embedding.shape[1]
-    _place_leftovers(groups, may_add_group=n_groups is None)
+    if pooled and n_groups is None:
+        groups = np.where(groups < 0, found + labels, groups)
+    _place_leftovers(groups, labels, may_add_group=n_groups is None)
     return number_by_size(groups)
 
 
@@ -61,39 +81,77 @@ def number_by_size(groups: Ints) -> Ints:
     return np.argsort(np.lexsort((first, -sizes)))[codes]
 
 
-def _largest_components(links: sparse.csr_array, limit: int) -> list[Component]:
-    # On a symmetric matrix strong components are the components, and finding them needs no transpose.
-    n_components, labels = connected_components(links, connection="strong")
-    if n_components == 1:
+def _largest_components(links: sparse.csr_array, labels: Ints, limit: int) -> list[Component]:
+    if not labels.any():
         return [Component(np.arange(len(labels)), links)]
     labels = number_by_size(labels)
-    order = np.argsort(labels, kind="stable")
     starts = np.concatenate([[0], np.bincount(labels).cumsum()])[: limit + 1]
+    order = np.argsort(labels, kind="stable")[: starts[-1]]
     links = links[order][:, order]
     spans = map(slice, starts[:-1], starts[1:])
     return [Component(order[span], links[span, span]) for span in spans]
 
 
-def _bethe_hessian_counts(components: list[Component], rng: np.random.Generator) -> list[int]:
-    """Negative eigenvalues of each component's Bethe Hessian (Le and Levina's BHm), ignoring weights."""
-    counts = []
-    for _, links in components:
-        pattern = sparse.csr_array((np.ones(links.nnz), links.indices, links.indptr), links.shape)
-        for asked in (4, 8, 16, MAX_GROUPS_IN_COMPONENT + 1):
-            count = int((_spectrum(pattern, asked, rng, tolerance=1e-2)[0] > SIGNAL_THRESHOLD).sum())
-            if count < asked:
-                break
-        counts.append(count)
-    if max(counts) > MAX_GROUPS_IN_COMPONENT:
+def _count_groups(links: sparse.csr_array, weighted: bool, rng: np.random.Generator) -> int:
+    """Negative eigenvalues of a component's Bethe Hessian (Le and Levina's BHm).
+
+    Groups may show in which links there are, or in how strong they are. The larger count is taken.
+    """
+    if links.nnz <= 2 * links.shape[0]:  # a tree, or one cycle
+        return 0
+    pattern = _with_values(links, np.ones(links.nnz))
+    count = _count_signals(pattern, _bethe_scale(pattern), rng)
+    return max(count, _count_signals(*_weighted_bethe(links), rng)) if weighted else count
+
+
+def _count_signals(links: sparse.csr_array, scale: Floats, rng: np.random.Generator) -> int:
+    threshold = SMALL_SIGNAL_THRESHOLD if len(scale) <= MAX_DENSE_NODES else SIGNAL_THRESHOLD
+    most = MAX_GROUPS_IN_COMPONENT + 1
+    for asked in (most,) if len(scale) <= MAX_DENSE_NODES else (4, 8, 16, most):
+        count = int((_eigenpairs(links, scale, asked, rng, tolerance=1e-2)[0] > threshold).sum())
+        if count < asked:
+            break
+    return count
+
+
+def _weighted_bethe(links: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:
+    """Saade, Krzakala and Zdeborova's Hessian for weights, as its off-diagonal and its diagonal^-1/2.
+
+    A link's coupling t is proportional to tanh(b w), with b such that noise neither grows nor fades along a
+    path. With equal weights t is 1 / r, and this is the usual Hessian.
+    """
+    relative = links.data / np.median(links.data)
+
+    def couplings(log_b: float) -> Floats:
+        return MAX_COUPLING * np.tanh(np.exp(log_b) * relative)
+
+    def growth(log_b: float) -> float:
+        squares = couplings(log_b) ** 2
+        totals = _with_values(links, squares).sum(axis=1)
+        return float((totals @ totals - squares @ squares) / squares.sum() - 1)
+
+    lowest, highest = -np.log(relative.max() * len(relative)), 20.0
+    t = couplings(brentq(growth, lowest, highest, xtol=1e-6) if growth(highest) > 0 else highest)
+    diagonal = 1 + _with_values(links, t**2 / (1 - t**2)).sum(axis=1)
+    return _with_values(links, t / (1 - t**2)), 1 / np.sqrt(diagonal)
+
+
+def _with_values(links: sparse.csr_array, values: Floats) -> sparse.csr_array:
+    return sparse.csr_array((values, links.indices, links.indptr), links.shape)
+
+
+def _checked_counts(counts: list[int], pooled: bool) -> list[int]:
+    if not pooled and max(counts, default=0) > MAX_GROUPS_IN_COMPONENT:
         warnings.warn(
             f"The Bethe Hessian shows more than {MAX_GROUPS_IN_COMPONENT} groups in one component, as it "
-            f"does on maps and lattices; {MAX_GROUPS_IN_COMPONENT} are used there. Set the number of groups.",
+            f"does on maps and lattices; {MAX_GROUPS_IN_COMPONENT} are used there. Set the number of groups, "
+            "or use recipe='recommended', which pools them.",
             IdentificationWarning,
             stacklevel=4,
         )
-    counts = [min(count, MAX_GROUPS_IN_COMPONENT) for count in counts]
-    counts[0] = max(counts[0], 1)
-    if sum(counts) >= MAX_GROUPS:
+    # The largest component always has a group.
+    counts = [min(max(count, int(k == 0)), MAX_GROUPS_IN_COMPONENT) for k, count in enumerate(counts)]
+    if not pooled and sum(counts) >= MAX_GROUPS:
         raise InputError(f"The network shows more than {MAX_GROUPS} groups. Set their number, or give them.")
     return counts
 
@@ -108,19 +166,28 @@ def _share_out(components: list[Component], n_groups: int, rng: np.random.Genera
     return [vectors[:, :count] for (_, vectors), count in zip(spectra, counts, strict=True)]
 
 
-def _spectrum(
-    links: sparse.csr_array, count: int, rng: np.random.Generator, tolerance: float = 1e-4
-) -> tuple[Floats, Floats]:
+def _spectrum(links: sparse.csr_array, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """The `count` largest eigenvalues of r M, largest first, and their eigenvectors."""
-    n_nodes = links.shape[0]
-    count = min(count, n_nodes)
     if count == 0 or links.nnz == 0:
-        return np.zeros(count), np.ones((n_nodes, count))
+        count = min(count, links.shape[0])
+        return np.zeros(count), np.ones((links.shape[0], count))
+    return _eigenpairs(links, _bethe_scale(links), count, rng, tolerance=1e-4)
+
+
+def _bethe_scale(links: sparse.csr_array) -> Floats:
+    """What multiplies the rows and the columns of W to give r M."""
     neighbours = np.diff(links.indptr)
     r_squared = max(np.square(neighbours, dtype=float).sum() / links.nnz - 1, 1.0)
     # Weights are measured in units of their mean, so that their scale does not matter.
     degrees = links.sum(axis=1) + (r_squared - 1) * links.data.mean()
-    scale = r_squared**0.25 / np.sqrt(degrees)
+    return r_squared**0.25 / np.sqrt(degrees)
+
+
+def _eigenpairs(
+    links: sparse.csr_array, scale: Floats, count: int, rng: np.random.Generator, tolerance: float
+) -> tuple[Floats, Floats]:
+    n_nodes = links.shape[0]
+    count = min(count, n_nodes)
     if n_nodes <= max(MAX_DENSE_NODES, 5 * count):
         values, vectors = _dense_eigenpairs(scale[:, None] * links.toarray() * scale, count)
     else:
@@ -157,16 +224,19 @@ def _cluster_rows(vectors: Floats, rng: np.random.Generator) -> Ints:
     return kmeans(vectors / lengths, vectors.shape[1], rng).labels
 
 
-def _place_leftovers(groups: Ints, *, may_add_group: bool) -> None:
+def _place_leftovers(groups: Ints, components: Ints, *, may_add_group: bool) -> None:
     leftover = groups < 0
     if not leftover.any():
         return
-    apart = may_add_group and leftover.sum() >= MIN_NODES_FOR_OWN_GROUP
+    apart = leftover.all() or (may_add_group and leftover.sum() >= MIN_NODES_FOR_OWN_GROUP)
     groups[~leftover] = number_by_size(groups[~leftover])  # so that no seed decides a tie for the largest
     groups[leftover] = groups.max() + 1 if apart else 0
     warnings.warn(
-        f"{leftover.sum()} nodes are isolated, or in components that earn no group of their own. They "
-        f"{'form one group together' if apart else 'join the largest group'}. Give groups to place them.",
+        f"{leftover.sum()} nodes are isolated, or in components that earn no group of their own "
+        f"({len(np.unique(components[leftover]))} in all). They "
+        f"{'form one group together' if apart else 'join the largest group'}, so the groups number "
+        f"{groups.max() + 1}. Give groups to place them, or leave the number of groups to "
+        "recipe='recommended', under which each component has its own mean.",
         DataWarning,
         stacklevel=4,
     )

@@ -115,20 +115,37 @@ def _from_graph(graph: Any, nodes: Nodes, directed: bool | None) -> sparse.csr_a
     edges = pd.DataFrame(
         list(graph.edges(data="weight", default=1.0)), columns=["source", "target", "weight"]
     )
-    return _from_edges(edges, nodes, graph.is_directed() and directed is not False)
+    return _from_edges(edges, nodes, graph.is_directed() and directed is not False, parallel=True)
 
 
-def _from_edges(edges: pd.DataFrame, nodes: Nodes, directed: bool) -> sparse.csr_array:
+def _from_edges(
+    edges: pd.DataFrame, nodes: Nodes, directed: bool, *, parallel: bool = False
+) -> sparse.csr_array:
+    """`parallel` says that rows with the same source and target are separate links, which add up."""
     influencer, influenced = (_locate(pd.Index(edges[end]), nodes) for end in ("source", "target"))
     try:
         values = edges["weight"].to_numpy(dtype=float) if "weight" in edges else np.ones(len(edges))
     except (TypeError, ValueError) as error:
         raise InputError("The edge list's 'weight' column must hold numbers.") from error
     _check_weights(values)
+    shape = (len(nodes), len(nodes))
+    arcs = sparse.csr_array((values, (influenced, influencer)), shape)
+    repeats = len(values) - arcs.nnz
+    if repeats and parallel:
+        summed = arcs.tocoo()
+        values, influenced, influencer = summed.data, summed.row, summed.col
+    elif directed and not repeats:
+        return with_small_indices(arcs)
     if not directed:
         influencer, influenced = np.minimum(influencer, influenced), np.maximum(influencer, influenced)
     kept = _first_mentions(influencer, influenced, values, nodes)
-    shape = (len(nodes), len(nodes))
+    if repeats and not parallel:
+        warnings.warn(
+            f"{repeats} rows of the edge list repeat an earlier one, and count once. If they are parallel "
+            "links, add them up in a 'weight' column.",
+            DataWarning,
+            stacklevel=4,
+        )
     weights = with_small_indices(
         sparse.csr_array((values[kept], (influenced[kept], influencer[kept])), shape)
     )
