@@ -6,7 +6,9 @@ from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.network_eb import simulate_network_data
 from tests.oracles import dense_network as dense
 
-pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.IdentificationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::latentecon.errors.IdentificationWarning", "ignore::latentecon.errors.AssumptionWarning"
+)
 
 
 @pytest.mark.parametrize(("solver", "tolerance"), [("dense", 1e-3), ("iterative", 0.05)])
@@ -17,16 +19,18 @@ def test_fit_equals_the_dense_formulas_on_a_directed_network(sample, solver, tol
     assert not np.allclose(s, s.T)
     fit = NetworkEB(outcome, adjacency, covariates).fit(groups=groups, noise_variance=noise, solver=solver)
 
+    covariates = np.hstack([covariates, dense.uninfluenced(adjacency.toarray())])
     variances, best_noise = dense.maximise(outcome, s, groups, covariates, noise)
     best = dense.profile(outcome, s, groups, covariates, variances, best_noise)[0]
     ours = fit.group_variances.to_numpy(), fit.noise_variance
     reached, means, covariance = dense.profile(outcome, s, groups, covariates, *ours)
     assert reached - best < tolerance**2
     np.testing.assert_allclose(ours[0], variances, atol=tolerance)
-    np.testing.assert_allclose([*fit.group_means, *fit.params], means, atol=1e-5)
-    np.testing.assert_allclose(
-        [*fit.group_means_se, *fit.std_errors], covariance.diagonal() ** 0.5, rtol=1e-4
-    )
+    np.testing.assert_allclose([*fit.group_means, *fit.params, fit.uninfluenced_offset], means, atol=1e-5)
+    np.testing.assert_allclose(fit.group_means_se, covariance.diagonal()[:2] ** 0.5, rtol=1e-4)
+    # The estimated variances add a little.
+    assert 1 < fit.std_errors.iloc[0] / covariance[2, 2] ** 0.5 < 1.05
+    assert fit.loglik == pytest.approx(-reached - len(outcome) * np.log(2 * np.pi) / 2)
 
     effects, sds = dense.posterior(
         outcome - covariates @ means[2:], s, means[groups], ours[0][groups], ours[1]
@@ -41,6 +45,7 @@ def test_a_missing_outcome_keeps_its_node(sample):
     with pytest.warns(UserWarning, match="29"):
         fit = NetworkEB(np.where(seen, outcome, np.nan), adjacency).fit(groups=groups, noise_variance=1)
     priors = (values.to_numpy()[groups] for values in (fit.group_means, fit.group_variances))
+    outcome = outcome - fit.uninfluenced_offset * dense.uninfluenced(adjacency.toarray())[:, 0]
     expected = dense.posterior(outcome[seen], dense.exposure(adjacency.toarray())[seen], *priors, 1)[0]
     np.testing.assert_allclose(fit.effects, expected, atol=1e-8)
 

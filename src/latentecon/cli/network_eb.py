@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 FLAGS = {
     "n_groups": "--groups",
     "noise_variance": "--noise-variance",
+    "recipe": "--recipe",
     "slopes": "--slopes",
     "solver": "--solver",
     "seed": "--seed",
@@ -35,6 +36,13 @@ def network_eb(
     outcome: Annotated[str, option("The column of NODES to explain.", metavar="COLUMN")],
     covariates: Annotated[
         str | None, option("Columns of NODES. Text, and C(name), become categories.", metavar="A,B")
+    ] = None,
+    recipe: Annotated[
+        str | None,
+        option(
+            "Algorithm 1 as published (the default), or our variant for real data.",
+            metavar="paper|recommended",
+        ),
     ] = None,
     groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
     known_groups: Annotated[
@@ -67,11 +75,12 @@ def network_eb(
 ) -> Results:
     """Estimate each node's effect, shrunk towards its group in the network.
 
-    Writes effects.csv, the groups' priors, the slopes and a plot of the effects by group.
+    Writes effects.csv, the groups' priors, the slopes and a plot of the effects by group; under the
+    recommended recipe, or if some outcome is missing, also predictions.csv.
 
     \b
     Example:
-      latentecon network-eb nodes.csv edges.csv --id node --outcome y --covariates a,b --out results
+      latentecon network-eb nodes.csv edges.csv --id node --outcome y --recipe recommended --out results
     """
     if (weight and unweighted) or (reverse and directed is False):
         pair = "--weight and --unweighted" if weight and unweighted else "--reverse and --undirected"
@@ -93,7 +102,7 @@ def network_eb(
         directed = reverse or is_directed or _looks_directed(run, edges, links)
     model = NetworkEB(values, links, controls, directed=directed)
     del links
-    settings = given(slopes=slopes, solver=solver)
+    settings = given(recipe=recipe, slopes=slopes, solver=solver)
     return model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
 
 

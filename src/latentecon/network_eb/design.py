@@ -3,13 +3,14 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from latentecon.arrays import Floats, Ints
+from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.covariance import Exposure
 from latentecon.network_eb.labels import examples
 from latentecon.network_eb.solvers import Operator, blocks
 
 RANK_TOLERANCE = 1e-9
+SPAN_TOLERANCE = 1e-6
 MAX_DENSE_GROUPS = 8
 
 
@@ -33,6 +34,11 @@ def orthonormal_basis(
     return basis, triangle
 
 
+def is_spanned(column: Floats, basis: Floats) -> bool:
+    """Whether orthonormal columns leave nothing of an indicator."""
+    return bool(np.linalg.norm(column - basis @ (basis.T @ column)) < SPAN_TOLERANCE)
+
+
 def least_squares_slopes(outcome: Floats, covariates: Floats, names: list[str]) -> tuple[Floats, Floats]:
     """Step 2 of Algorithm 1, with no intercept: the slopes, and the weights X (X'X)^-1 that give them."""
     lengths = np.linalg.norm(covariates, axis=0)
@@ -42,16 +48,23 @@ def least_squares_slopes(outcome: Floats, covariates: Floats, names: list[str]) 
 
 
 class MeanDesign:
-    """The columns [S Z, Q], where Q is an orthonormal basis of what S Z leaves of the covariates."""
+    """The columns [S Z, Q], where Q is an orthonormal basis of what S Z leaves of the covariates.
 
-    def __init__(self, exposure: Exposure, groups: Ints, covariates: Floats, names: list[str]) -> None:
+    A row of S sums to one at a node that nobody influences, and to two elsewhere, so the group means alone
+    are no intercept. An offset for the `uninfluenced` nodes makes them one.
+    """
+
+    def __init__(
+        self,
+        exposure: Exposure,
+        groups: Ints,
+        covariates: Floats,
+        names: list[str],
+        uninfluenced: Bools | None = None,
+    ) -> None:
         self.groups = groups
         self.n_groups = int(groups.max()) + 1
-        if self.n_groups + len(names) >= exposure.n_rows:
-            raise InputError(
-                f"{self.n_groups} groups and {len(names)} covariates are too many for "
-                f"{exposure.n_rows} observations. Use fewer."
-            )
+        _require_room(self.n_groups, len(names), exposure.n_rows)
         members = by_group(groups, self.n_groups, np.ones(len(groups)))
         few = self.n_groups <= MAX_DENSE_GROUPS
         self._shares = exposure.forward @ members.toarray() if few else (exposure.matrix @ members).tocsc()
@@ -63,11 +76,13 @@ class MeanDesign:
             remainder, np.linalg.norm(covariates, axis=0), names, others
         )
         inverse = np.linalg.inv(triangle)
+        # Takes coefficients on `columns` to (mu, beta, offset).
+        self.to_parameters = np.pad(linalg.block_diag(np.eye(self.n_groups), inverse), ((0, 1), (0, 0)))
+        self.to_parameters[: self.n_groups, self.n_groups :] = -loadings @ inverse
+        if uninfluenced is not None and uninfluenced.any() and not uninfluenced.all():
+            self._add_offset(exposure, uninfluenced)
         parts = [self._shares, self._basis]
         self.columns = np.hstack(parts) if few else sparse.hstack(parts, format="csc")
-        # Takes coefficients on `columns` to (mu, beta).
-        self.to_parameters = linalg.block_diag(np.eye(self.n_groups), inverse)
-        self.to_parameters[: self.n_groups, self.n_groups :] = -loadings @ inverse
 
     def least_squares(self, outcome: Floats) -> tuple[Floats, Floats]:
         """Coefficients on `columns`, and residuals."""
@@ -93,6 +108,32 @@ class MeanDesign:
             return coefficients, covariance, solved @ np.append(-coefficients, 1)
         return coefficients, covariance, solve((outcome - self.columns @ coefficients)[:, None])[:, 0]
 
+    def _add_offset(self, exposure: Exposure, uninfluenced: Bools) -> None:
+        n_groups = self.n_groups
+        loadings, remainder = self._remove_groups((np.diff(exposure.matrix.indptr) == 1).astype(float))
+        means = self.to_parameters[:n_groups]
+        own, others = (
+            np.bincount(self.groups[nodes], minlength=n_groups) / nodes.sum()
+            for nodes in (uninfluenced, ~uninfluenced)
+        )
+        if not loadings.any():
+            # None is observed, so each is taken to be exposed to an average effect.
+            self.to_parameters[-1] = others @ means
+        elif np.linalg.norm(remainder) < SPAN_TOLERANCE:
+            # They make up a group, whose mean the data cannot tell from the offset. It is set to the others'.
+            if abs(gap := (own - others) @ loadings) > SPAN_TOLERANCE:
+                self.to_parameters[-1] = (own - others) @ means / gap
+                means -= np.outer(loadings, self.to_parameters[-1])
+        elif not is_spanned(remainder, self._basis):
+            _require_room(n_groups, self._basis.shape[1] + 1, exposure.n_rows)
+            slopes = remainder @ self._basis
+            remainder = remainder - self._basis @ slopes
+            length = np.linalg.norm(remainder)
+            column = -self.to_parameters @ np.append(loadings, slopes)
+            column[-1] = 1
+            self.to_parameters = np.column_stack([self.to_parameters, column / length])
+            self._basis = np.column_stack([self._basis, remainder / length])
+
     def _remove_groups(self, values: Floats) -> tuple[Floats, Floats]:
         loadings = np.linalg.solve(self._gram, self._shares.T @ values)
         return loadings, values - self._shares @ loadings
@@ -102,10 +143,19 @@ def _dense(matrix: Floats | sparse.sparray) -> Floats:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
+def _require_room(n_groups: int, n_covariates: int, n_rows: int) -> None:
+    if n_groups + n_covariates >= n_rows:
+        raise InputError(
+            f"{n_groups} groups and {n_covariates} covariates are too many for {n_rows} observations. "
+            "Use fewer."
+        )
+
+
 def _require_identified_means(gram: Floats) -> None:
     lengths = np.sqrt(np.diag(gram))
     if not lengths.all() or np.linalg.eigvalsh(gram / np.outer(lengths, lengths))[0] < RANK_TOLERANCE:
         raise InputError(
             "The group means are not identified: a group reaches no observed outcome, or two groups always "
-            "enter together, as when every link joins one to the other. Use fewer groups, or other ones."
+            "enter together, as when every link joins one to the other. Use fewer groups, or other ones, "
+            "or recipe='recommended', which pools their means."
         )

@@ -56,9 +56,12 @@ def read_network(adjacency: Any, nodes: Nodes, directed: bool | None) -> sparse.
 
 def exposure_matrix(weights: sparse.csr_array) -> sparse.csr_array:
     """S = I + A with A row-normalised, the paper's A* (eq. 2). A node that nobody influences keeps its 1."""
+    return row_shares(weights) + sparse.eye_array(weights.shape[0], format="csr")
+
+
+def row_shares(weights: sparse.csr_array) -> sparse.csr_array:
     row_totals = np.repeat(weights.sum(axis=1), np.diff(weights.indptr))
-    shares = sparse.csr_array((weights.data / row_totals, weights.indices, weights.indptr), weights.shape)
-    return shares + sparse.eye_array(weights.shape[0], format="csr")
+    return sparse.csr_array((weights.data / row_totals, weights.indices, weights.indptr), weights.shape)
 
 
 def with_small_indices(matrix: sparse.csr_array) -> sparse.csr_array:

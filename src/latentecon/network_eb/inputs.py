@@ -17,12 +17,16 @@ MAX_COVARIATE_CELLS = 200_000_000
 
 
 class Observations(NamedTuple):
-    """The rows that enter the likelihood. `used` marks their nodes."""
+    """The rows that enter the likelihood. `used` marks their nodes.
+
+    `all_covariates` has a row for every node, with NaN for what is missing or is a level never observed.
+    """
 
     outcome: Floats
     covariates: Floats
     names: list[str]
     used: Bools
+    all_covariates: Floats
 
 
 def read_outcome(outcome: Any) -> pd.Series:
@@ -55,34 +59,42 @@ def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Obse
             DataWarning,
             stacklevel=3,
         )
-    design = numeric_columns(table[used])
-    matrix = design.to_numpy(dtype=float)
+    design = numeric_columns(table, used)
+    everywhere = design.to_numpy(dtype=float)
+    matrix = everywhere if used.all() else everywhere[used]
     infinite = np.isinf(values[used]) | np.isinf(matrix).any(axis=1)
     if infinite.any():
         raise InputError(
             f"The outcome or a covariate is infinite at {examples(nodes.sorted[used][infinite])}. "
             "Correct it, or mark it as missing."
         )
-    return Observations(values[used], matrix, list(design.columns), used)
+    if not used.all():
+        everywhere = np.where(np.isinf(everywhere), np.nan, everywhere)
+    return Observations(values[used], matrix, list(design.columns), used, everywhere)
 
 
-def numeric_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """Numbers as they are, and an indicator `name[level]` for each level of a category but its first."""
-    table = table.infer_objects().rename(columns=lambda name: f"x{name}" if type(name) is int else str(name))
+def numeric_columns(table: pd.DataFrame, used: Bools | None = None) -> pd.DataFrame:
+    """Numbers as they are, and an indicator `name[level]` for each level of a category but its first.
+
+    The `used` rows decide which is which, and what the levels are.
+    """
+    table = table.rename(columns=lambda name: f"x{name}" if type(name) is int else str(name))
     if table.columns.has_duplicates:
         raise InputError(f"Covariate names repeat: {examples(table.columns[table.columns.duplicated()])}.")
     columns: dict[str, Any] = {}
     for name, column in table.items():
-        if pd.api.types.is_numeric_dtype(column):
+        seen = (column if used is None else column[used]).infer_objects()
+        if pd.api.types.is_numeric_dtype(seen):
             _check_size(len(columns) + 1, len(table), name)
-            columns[name] = column.to_numpy(dtype=float)
+            columns[name] = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
             continue
-        categories = pd.Categorical(column).remove_unused_categories()
-        if len(categories.categories) == 1:
+        levels = pd.Categorical(seen).remove_unused_categories().categories
+        if len(levels) == 1:
             raise InputError(f"The covariate {name!r} has one level only. Drop it.")
-        _check_size(len(columns) + len(categories.categories) - 1, len(table), name)
-        for code, level in enumerate(categories.categories[1:], start=1):
-            columns[f"{name}[{level}]"] = categories.codes == code
+        _check_size(len(columns) + len(levels) - 1, len(table), name)
+        codes = levels.get_indexer(column)
+        for code, level in enumerate(levels[1:], start=1):
+            columns[f"{name}[{level}]"] = np.where(codes < 0, np.nan, codes == code)
     return pd.DataFrame(columns, index=table.index, dtype=float)
 
 

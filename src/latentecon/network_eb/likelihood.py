@@ -76,7 +76,7 @@ class MarginalLikelihood:
         for iteration in range(1, MAX_ITERATIONS + 1):
             if gain > GAIN_FOR_NEW_CURVATURE or iteration % 4 == 0:
                 information = self.information(point)
-            step = self._scoring_step(point, information)
+            step = self.scoring_step(point.variances, point.score, information)
             gain = point.score @ step
             announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
             if gain < tolerance:
@@ -86,7 +86,7 @@ class MarginalLikelihood:
             f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
             "or use fewer groups.",
             ConvergenceWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
         return point, False
 
@@ -146,16 +146,14 @@ class MarginalLikelihood:
         reach = np.bincount(groups, exposure.squared.T @ (exposure.squared @ np.ones(exposure.n_nodes)))
         return np.append(np.maximum(excess / reach, 0), noise)
 
-    def _scoring_step(self, point: Point, information: Floats) -> Floats:
+    def scoring_step(self, variances: Floats, score: Floats, information: Floats) -> Floats:
         """The maximum of the quadratic model within the bounds, found as non-negative least squares."""
         free = self.free
         scale, correlations = _unit_diagonal(information[free, free])
         factor = linalg.cholesky(correlations)
-        room = (point.variances - self.lower)[free]
-        target = factor @ (room * scale) + linalg.solve_triangular(
-            factor, point.score[free] / scale, trans="T"
-        )
-        step = np.zeros_like(point.variances)
+        room = (variances - self.lower)[free]
+        target = factor @ (room * scale) + linalg.solve_triangular(factor, score[free] / scale, trans="T")
+        step = np.zeros_like(variances)
         step[free] = nnls(factor, target, maxiter=50 * len(target))[0] / scale - room
         return step
 
@@ -171,9 +169,8 @@ class MarginalLikelihood:
             length *= max(float(slope / (slope - new_slope)), 0.2)
         return trial
 
-    def variance_covariance(self, point: Point) -> Floats:
+    def variance_covariance(self, information: Floats) -> Floats:
         """The inverse information; zero in the row and column of a fixed noise variance."""
-        information = self.information(point)
         scale, correlations = _unit_diagonal(information[self.free, self.free])
         covariance = np.zeros_like(information)
         covariance[self.free, self.free] = np.linalg.inv(correlations) / np.outer(scale, scale)

@@ -1,30 +1,27 @@
 """The model y = (I + A) alpha + X beta + noise with a normal prior for each group, and Algorithm 1."""
 
-from collections.abc import Callable
-from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats, Ints
+from latentecon.arrays import Ints
 from latentecon.errors import InputError
 from latentecon.network_eb import graphs, inputs
 from latentecon.network_eb.communities import find_groups
-from latentecon.network_eb.covariance import Covariance, DenseCovariance, Exposure, IterativeCovariance
-from latentecon.network_eb.design import MeanDesign, least_squares_slopes
-from latentecon.network_eb.diagnostics import diagnose
+from latentecon.network_eb.design import least_squares_slopes
+from latentecon.network_eb.diagnostics import issue, paper_doubts, recommended_doubts
+from latentecon.network_eb.fit import Problem
 from latentecon.network_eb.labels import Nodes
 from latentecon.network_eb.least_squares import least_squares_effects
-from latentecon.network_eb.likelihood import MarginalLikelihood
-from latentecon.network_eb.posterior import Posterior
+from latentecon.network_eb.paper import PaperFit
+from latentecon.network_eb.recommended import RecommendedFit
 from latentecon.network_eb.results import FitRecord, NetworkEBResults
 from latentecon.progress import announce
 
 AUTO_DENSE_NODES = 1_000
 MAX_DENSE_NODES = 10_000
-TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
 
 
 class NetworkEB:
@@ -33,14 +30,15 @@ class NetworkEB:
     Parameters
     ----------
     outcome
-        One number a node. A Series' index names the nodes. A missing value keeps its node.
+        One number a node. A Series' index names the nodes. A missing value keeps its node, and
+        is predicted.
     adjacency
         A dense or SciPy sparse matrix whose row i holds those who influence i, in the outcome's order; a
         DataFrame of that kind, matched by label; a networkx graph; or an edge list, which is a DataFrame with
         the columns `source`, `target` and optionally `weight`. **An arc's source influences its target.**
     covariates
         One row a node, matched by label if it has labels. Text and categorical columns become indicators.
-        Give no constant: the group means take its place.
+        Give no constant: the group means, or the recommended recipe's intercept, take its place.
     directed
         True reads an edge list as arcs. False makes every link two-way. By default an edge list is
         undirected, and a matrix or a graph is taken as it is.
@@ -56,10 +54,8 @@ class NetworkEB:
         if unlabelled and labelled_matrix and len(adjacency) == len(values):
             labels = adjacency.index
         self._nodes = Nodes(labels)
-        self._weights = graphs.read_network(adjacency, self._nodes, directed)
-        self._data = inputs.read_observations(values, covariates, self._nodes)
-        matrix = graphs.exposure_matrix(self._weights)
-        self._exposure = Exposure(matrix if self._data.used.all() else matrix[self._data.used])
+        weights = graphs.read_network(adjacency, self._nodes, directed)
+        self._problem = Problem(weights, inputs.read_observations(values, covariates, self._nodes))
 
     def fit(
         self,
@@ -68,11 +64,12 @@ class NetworkEB:
         noise_variance: float | None = None,
         seed: int | np.random.Generator = 0,
         *,
+        recipe: str = "paper",
         slopes: str = "joint",
         solver: str = "auto",
         progress: bool = False,
     ) -> NetworkEBResults:
-        """Algorithm 1: find the groups, estimate their priors by maximum likelihood, and shrink.
+        """Find the groups, estimate the effects' prior, and shrink.
 
         Parameters
         ----------
@@ -84,6 +81,10 @@ class NetworkEB:
             sigma^2. By default it is estimated; the paper fixes it at 1.
         seed
             For the clustering's starts and the iterative solver's probes.
+        recipe
+            "paper" is Algorithm 1. "recommended" is for real data: it adds an intercept, pools the groups'
+            means and variances, lets the effects vary smoothly over the network, and has standard errors
+            that allow for heteroskedasticity.
         slopes
             "joint" estimates beta with the group means. "two-step" is the paper's: least squares first,
             without intercept, which is biased when a covariate's mean is not zero in every group.
@@ -91,44 +92,33 @@ class NetworkEB:
             "dense" is exact, "iterative" scales, and "auto" is dense up to 1,000 nodes.
         """
         inputs.require_choice(slopes, "slopes", ("joint", "two-step"))
+        inputs.require_choice(recipe, "recipe", ("paper", "recommended"))
+        pooled, two_step = recipe == "recommended", slopes == "two-step"
+        if pooled and two_step:
+            raise InputError("Two-step slopes belong to the paper's recipe, so slopes must be 'joint' here.")
         _check_noise_variance(noise_variance)
         solver = self._choose_solver(solver)
         rng = inputs.read_seed(seed)
-        covariance = _covariance_factory(solver, rng)
-        codes, group_names = self._groups(n_groups, groups, rng, progress)
-
-        outcome, covariates, names, _ = self._data
-        if slopes == "joint":
-            design = MeanDesign(self._exposure, codes, covariates, names)
+        # Drawn for either solver, so that both go on to find the same groups.
+        settings: dict[str, Any] = {"solver": solver, "seed": int(rng.integers(2**63)), "progress": progress}
+        codes, group_names = self._groups(n_groups, groups, rng, pooled, progress)
+        problem = self._problem
+        fit: PaperFit | RecommendedFit
+        if pooled:
+            fit = RecommendedFit(problem, codes, noise_variance, **settings)
+            notes = issue(recommended_doubts(fit, problem, noise_variance))
         else:
-            first_slopes, slope_weights = least_squares_slopes(outcome, covariates, names)
-            outcome = outcome - covariates @ first_slopes
-            design = MeanDesign(self._exposure, codes, covariates[:, :0], [])
-        likelihood = MarginalLikelihood(outcome, self._exposure, design, covariance, noise_variance)
-        point, converged = likelihood.maximise(TOLERANCES[solver], progress=progress)
-        posterior = Posterior(likelihood, point, progress=progress)
-        if slopes == "joint":
-            estimates = posterior.parameters[design.n_groups :]
-            variances = np.diag(posterior.parameter_covariance)[design.n_groups :]
-        else:
-            estimates, variances = first_slopes, self._variances_of_sums(slope_weights, posterior)
-        record = FitRecord(
-            n_observations=self._exposure.n_rows,
-            n_links=self._weights.nnz,
-            slopes=slopes,
-            solver=solver,
-            noise_is_fixed=noise_variance is not None,
-            converged=converged,
-            notes=diagnose(likelihood, posterior, group_names),
-        )
-        table = pd.DataFrame({"estimate": estimates, "std_error": np.sqrt(variances)}, index=names)
-        return NetworkEBResults(self._nodes, group_names, posterior, table, record)
+            fit = PaperFit(problem, codes, noise_variance, two_step=two_step, **settings)
+            notes = issue(paper_doubts(fit, problem, group_names, two_step=two_step))
+        record = FitRecord(recipe, slopes, solver, noise_variance is not None, notes)
+        return NetworkEBResults(self._nodes, group_names, problem, fit, record)
 
     def least_squares(self) -> pd.Series:
         """The effects without shrinkage (Theorem 2): least-squares slopes first, then S^-1 times the rest."""
-        outcome, covariates, names, _ = self._data
-        outcome = outcome - covariates @ least_squares_slopes(outcome, covariates, names)[0]
-        return self._nodes.series(least_squares_effects(outcome, self._exposure, self._weights), "effect")
+        problem, data = self._problem, self._problem.data
+        slopes = least_squares_slopes(data.outcome, data.covariates, data.names)[0]
+        outcome = data.outcome - data.covariates @ slopes
+        return self._nodes.series(least_squares_effects(outcome, problem.exposure, problem.weights), "effect")
 
     def _choose_solver(self, solver: str) -> str:
         inputs.require_choice(solver, "solver", ("auto", "dense", "iterative"))
@@ -141,11 +131,12 @@ class NetworkEB:
         return solver
 
     def _groups(
-        self, n_groups: int | None, groups: Any, rng: np.random.Generator, progress: bool
+        self, n_groups: int | None, groups: Any, rng: np.random.Generator, pooled: bool, progress: bool
     ) -> tuple[Ints, pd.Index]:
         if groups is None:
             announce("Finding the groups", show=progress)
-            codes = find_groups(self._weights, _checked_count(n_groups, self._nodes), rng)
+            count = _checked_count(n_groups, self._nodes)
+            codes = find_groups(self._problem.weights, count, rng, pooled=pooled)
             return codes, pd.RangeIndex(codes.max() + 1, name="group")
         codes, names = inputs.read_groups(groups, self._nodes)
         if n_groups not in (None, len(names)):
@@ -153,12 +144,6 @@ class NetworkEB:
                 f"n_groups is {n_groups}, but the given groups number {len(names)}. Drop n_groups."
             )
         return codes, names
-
-    def _variances_of_sums(self, weights: Floats, posterior: Posterior) -> Floats:
-        """w' (V + diag(m)^2) w for each column w: the first step leaves the means m = S Z mu in its error."""
-        means = self._exposure.matrix @ posterior.parameters[posterior.groups]
-        from_effects = posterior.variances[posterior.groups] @ (self._exposure.transposed @ weights) ** 2
-        return from_effects + (posterior.variances[-1] + means**2) @ weights**2
 
 
 def detect_groups(
@@ -185,13 +170,3 @@ def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
 def _check_noise_variance(value: Any) -> None:
     if value is not None and not (isinstance(value, Real) and 0 < float(value) < np.inf):
         raise InputError(f"noise_variance must be a positive number, or None to estimate it, not {value!r}.")
-
-
-def _covariance_factory(
-    solver: str, rng: np.random.Generator
-) -> Callable[[Exposure, Floats, float], Covariance]:
-    # Drawn for either solver, so that both go on to find the same groups.
-    probe_seed = int(rng.integers(2**63))
-    if solver == "dense":
-        return DenseCovariance
-    return partial(IterativeCovariance, probe_seed=probe_seed, kept=[])

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from latentecon.display import Display, Displayed
 from latentecon.errors import InputError
 from latentecon.network_eb import inputs
 from latentecon.network_eb.design import least_squares_slopes
+from latentecon.network_eb.diagnostics import issue, zero_doubts
 from latentecon.network_eb.labels import examples
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class PeriodResults:
+class PeriodResults(Displayed):
     """`params` are the slopes that all periods share, and `fits` holds each period's results."""
 
     params: pd.Series
@@ -39,16 +41,13 @@ class PeriodResults:
     def effects(self) -> pd.DataFrame:
         return self._by_period("effects")
 
-    def summary(self) -> str:
+    def _display(self) -> Display:
         tables = {
             "Slopes": self.params,
             "Group means": self.group_means,
             "Group variances": self.group_variances,
         }
-        shown = {title: table for title, table in tables.items() if len(table)}
-        return "\n\n".join(
-            f"{k}\n{table.to_string(float_format='{:.4g}'.format)}" for k, table in shown.items()
-        )
+        return Display("Empirical Bayes on a network, period by period", tables=tables)
 
     def plot(self) -> "Figure":
         """The group means and variances over time."""
@@ -90,7 +89,9 @@ def fit_by_period(
     design = inputs.numeric_columns(data.loc[complete, covariates])
     if np.isinf(values).any() or np.isinf(design).any(axis=None):
         raise InputError("The outcome or a covariate is infinite. Correct it, or mark it as missing.")
-    slopes, _ = least_squares_slopes(values[complete].to_numpy(), design.to_numpy(), list(design.columns))
+    observed = values[complete].to_numpy(), design.to_numpy(), list(design.columns)
+    slopes, _ = least_squares_slopes(*observed)
+    issue(zero_doubts(*observed, slopes, "Centre the covariates, or add a constant to them."))
     residuals = data[[node, period]].assign(**{outcome: values - design @ slopes})
     wide = residuals.pivot(index=node, columns=period, values=outcome).reindex(data[node].unique())
     fits = {}

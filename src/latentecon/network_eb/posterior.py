@@ -1,5 +1,6 @@
 """The posterior of the effects (eq. 10), and intervals that allow for the estimated prior."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +34,13 @@ class Posterior:
 
     @cached_property
     def variance_covariance(self) -> Floats:
-        return self._likelihood.variance_covariance(self._point)
+        return self._likelihood.variance_covariance(self._information)
+
+    @cached_property
+    def restricted_variances(self) -> Floats:
+        """One step towards the restricted likelihood's maximum, which allows for the estimated means."""
+        score = self._point.score + self._cost_of_means[1]
+        return self.variances + self._likelihood.scoring_step(self.variances, score, self._information)
 
     @cached_property
     def sds(self) -> Floats:
@@ -43,11 +50,20 @@ class Posterior:
 
     def half_widths(self, level: float) -> Floats:
         """Half-widths about the means that hold `level` of the posterior, mixed over plausible variances."""
-        widths = np.empty(len(self.means))
-        for start in range(0, len(widths), NODES_PER_BLOCK):
-            block = slice(start, start + NODES_PER_BLOCK)
-            widths[block] = mixture_half_widths(*self._mixture(block), level)
-        return widths
+        return np.concatenate([mixture_half_widths(*mixture, level) for mixture in self._mixtures()])
+
+    def adjusted_sds(self) -> Floats:
+        """The root mean squared error of the means, under the same mixture."""
+        squares = [np.mean(shifts**2 + sds**2, axis=1) for shifts, sds in self._mixtures()]
+        return np.sqrt(np.concatenate(squares))
+
+    def _mixtures(self) -> Iterator[tuple[Floats, Floats]]:
+        starts = range(0, len(self.means), NODES_PER_BLOCK)
+        return (self._mixture(slice(start, start + NODES_PER_BLOCK)) for start in starts)
+
+    @cached_property
+    def _information(self) -> Floats:
+        return self._likelihood.information(self._point)
 
     @cached_property
     def _precisions(self) -> Floats:

@@ -1,7 +1,7 @@
 """Linear algebra that needs only products with a matrix."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +14,7 @@ Operator = Callable[[Floats], Floats]
 MAX_SOLVE_ITERATIONS = 5_000
 CELLS_PER_BLOCK = 8_000_000
 TILE_BITS = 15
+FEWEST_SIGNS = 16
 
 
 def blocks(n_columns: int, n_rows: int) -> Iterator[slice]:
@@ -34,17 +35,39 @@ def tiled(matrix: sparse.csr_array) -> sparse.sparray:
     return sparse.coo_array((entries.data[order], (entries.row[order], entries.col[order])), matrix.shape)
 
 
-def conjugate_gradients(times: Operator, precondition: Operator, columns: Floats, tolerance: float) -> Floats:
-    """Solve for all columns at once."""
+def as_matrix(times: Operator, size: int) -> Floats:
+    """Of a symmetric operator."""
+    matrix = np.empty((size, size))
+    for block in blocks(size, size):
+        matrix[block] = times(np.eye(size, block.stop - block.start, -block.start)).T
+    return matrix
+
+
+def conjugate_gradients(
+    times: Operator,
+    precondition: Operator,
+    columns: Floats,
+    tolerance: float,
+    start: Floats | None = None,
+    *,
+    polish: bool = True,
+) -> Floats:
+    """Solve for all columns at once.
+
+    `polish` adds a last step that costs no product. It harms if an eigenvalue escapes the preconditioner.
+    """
     residual = np.array(columns, order="C")
-    solution = np.zeros_like(residual)
     preconditioned = precondition(residual)
+    goal = tolerance**2 * column_dots(residual, preconditioned)
+    solution = np.zeros_like(residual) if start is None else start.copy()
+    if start is not None:
+        residual -= times(start)
+        preconditioned = precondition(residual)
     direction = preconditioned.copy()
     energy = column_dots(residual, direction)
-    goal = tolerance**2 * energy
     for _ in range(MAX_SOLVE_ITERATIONS):
         if (energy <= goal).all():
-            return solution + preconditioned  # a last step that costs no product
+            return solution + preconditioned if polish else solution
         image = times(direction)
         step = ratio(energy, column_dots(direction, image))
         image *= step
@@ -64,6 +87,28 @@ def conjugate_gradients(times: Operator, precondition: Operator, columns: Floats
 
 def random_signs(n_rows: int, n_columns: int, rng: np.random.Generator) -> Floats:
     return 2.0 * rng.integers(2, size=(n_rows, n_columns), dtype=np.int8) - 1
+
+
+def shocks(
+    sizes: Sequence[int], n_draws: int | None, rng: np.random.Generator, *, normal: bool = False
+) -> Iterator[list[Floats]]:
+    """Blocks of columns, cut into parts of the given sizes, whose outer products sum to the identity.
+
+    They do so on average with `n_draws` random columns, and exactly with None.
+    """
+    for block in blocks(n_draws or sum(sizes), max(sizes)):
+        width = block.stop - block.start
+        if n_draws is None:
+            yield np.split(np.eye(sum(sizes), width, -block.start), np.cumsum(sizes)[:-1])
+            continue
+        # Signs vary least, but a few of them can agree by chance, and then show no contrast at all.
+        parts = (
+            rng.standard_normal((size, width))
+            if normal or size < FEWEST_SIGNS
+            else random_signs(size, width, rng)
+            for size in sizes
+        )
+        yield [part / np.sqrt(n_draws) for part in parts]
 
 
 def column_dots(left: Floats, right: Floats) -> Floats:

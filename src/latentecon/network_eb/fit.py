@@ -1,0 +1,67 @@
+"""What a recipe is given, and what it gives to the results. Arrays follow the nodes' sorted order."""
+
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.arrays import Floats, Ints
+from latentecon.network_eb.covariance import Exposure
+from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.inputs import Observations
+
+
+class Problem:
+    """The network and the data. `matrix` is S at every node, and `exposure` is S at the observed ones."""
+
+    def __init__(self, weights: sparse.csr_array, data: Observations) -> None:
+        self.weights = weights
+        self.data = data
+        self.matrix = exposure_matrix(weights)
+        self.exposure = Exposure(self.matrix if data.used.all() else self.matrix[data.used])
+        self.uninfluenced = np.diff(weights.indptr) == 0
+
+    @cached_property
+    def mutual_weights(self) -> sparse.csr_array:
+        return self.weights + self.weights.T
+
+    def draws_for_errors(self, solver: str) -> int | None:
+        """How many simulated data sets measure a fit's errors. None asks for the exact sum."""
+        return None if solver == "dense" else int(np.clip(2e7 / self.matrix.nnz, 32, 256))
+
+
+class Errors(NamedTuple):
+    """Standard errors, and the degrees of freedom of the t distribution that goes with them."""
+
+    sds: Floats
+    df: Floats | float
+
+
+class Fit(Protocol):
+    """`variances` holds each group's and then the noise's. `offset` is that of uninfluenced nodes."""
+
+    groups: Ints
+    effects: Floats
+    group_means: Floats
+    variances: Floats
+    slopes: Floats
+    intercept: float
+    offset: float
+    converged: bool
+
+    @property
+    def group_mean_errors(self) -> Floats: ...
+    @property
+    def variance_errors(self) -> Floats: ...
+    @property
+    def slope_errors(self) -> Errors: ...
+    @property
+    def prediction_errors(self) -> Errors: ...
+    @property
+    def sds(self) -> Floats: ...
+    @property
+    def plug_in_sds(self) -> Floats: ...
+    @property
+    def loglik(self) -> float: ...
+    def half_widths(self, level: float) -> Floats: ...

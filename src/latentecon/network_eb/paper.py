@@ -1,0 +1,149 @@
+"""The paper's recipe, Algorithm 1: a normal prior for each group, estimated by maximum likelihood."""
+
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from latentecon.arrays import Floats, Ints
+from latentecon.network_eb.communities import MANY_COMPONENTS
+from latentecon.network_eb.covariance import DenseCovariance, IterativeCovariance
+from latentecon.network_eb.density import log_density
+from latentecon.network_eb.design import MeanDesign, by_group, least_squares_slopes
+from latentecon.network_eb.fit import Errors, Problem
+from latentecon.network_eb.likelihood import MarginalLikelihood
+from latentecon.network_eb.posterior import Posterior
+from latentecon.network_eb.solvers import column_dots, shocks
+
+TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
+MIN_DF = 2
+
+
+class PaperFit:
+    """A `Fit`. Two-step slopes take the model to the letter, with no offset for uninfluenced nodes."""
+
+    intercept = 0.0
+
+    def __init__(
+        self,
+        problem: Problem,
+        groups: Ints,
+        noise_variance: float | None,
+        *,
+        two_step: bool,
+        solver: str,
+        seed: int,
+        progress: bool,
+    ) -> None:
+        self._problem, self._solver, self._seed = problem, solver, seed
+        data, exposure = problem.data, problem.exposure
+        outcome, self._first_step = data.outcome, None
+        if two_step:
+            self.slopes, self._first_step = least_squares_slopes(outcome, data.covariates, data.names)
+            outcome = outcome - data.covariates @ self.slopes
+            design = MeanDesign(exposure, groups, data.covariates[:, :0], [])
+        else:
+            design = MeanDesign(exposure, groups, data.covariates, data.names, problem.uninfluenced)
+        iterative = partial(IterativeCovariance, probe_seed=seed, kept=[])
+        covariance = DenseCovariance if solver == "dense" else iterative
+        self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)
+        self._point, self.converged = self.likelihood.maximise(TOLERANCES[solver], progress=progress)
+        self.posterior = posterior = Posterior(self.likelihood, self._point, progress=progress)
+        self._design, self._slopes = design, slice(design.n_groups, -1)
+        self.groups, self.effects, self.variances = groups, posterior.means, posterior.variances
+        self.group_means = posterior.parameters[: design.n_groups]
+        self.offset = float(posterior.parameters[-1])
+        if not two_step:
+            self.slopes = posterior.parameters[self._slopes]
+
+    @property
+    def group_mean_errors(self) -> Floats:
+        return np.sqrt(np.diag(self.posterior.parameter_covariance)[: self._design.n_groups])
+
+    @property
+    def variance_errors(self) -> Floats:
+        return np.sqrt(np.diag(self.posterior.variance_covariance))
+
+    @property
+    def plug_in_sds(self) -> Floats:
+        return self.posterior.sds
+
+    @cached_property
+    def sds(self) -> Floats:
+        """Eq. 10's, but where it leaves out most of the error, as it does at a variance of zero."""
+        plug_in, adjusted = self.posterior.sds, self.posterior.adjusted_sds()
+        return np.where(plug_in < adjusted / 2, adjusted, plug_in)
+
+    def half_widths(self, level: float) -> Floats:
+        return self.posterior.half_widths(level)
+
+    @cached_property
+    def loglik(self) -> float:
+        return log_density(self._point.covariance.times, self._point.weighted, self._seed)
+
+    @cached_property
+    def slope_errors(self) -> Errors:
+        """A slope is a'y for weights a, which are themselves fitted to the outcome through the variances.
+
+        As in Kenward and Roger, a'Va is taken at the restricted likelihood's variances, and twice the
+        variance that those pass on is added. The degrees of freedom are Satterthwaite's.
+        """
+        if self._first_step is not None or not len(self.slopes):
+            return self._two_step_errors()
+        design, point = self._design, self._point
+        to_slopes = point.coefficient_covariance @ design.to_parameters[self._slopes].T
+        weights = point.covariance.solve(design.columns @ to_slopes)
+        exposed = self._problem.exposure.transposed @ weights
+        sums = by_group(self.groups, design.n_groups, np.ones(len(self.groups))).T
+        parts = np.vstack([sums @ exposed**2, column_dots(weights, weights)])
+        moves = np.vstack([sums @ (exposed * point.signal[:, None]), point.weighted @ weights])
+        spread = self.posterior.variance_covariance
+        variances = self.posterior.restricted_variances @ parts + 2 * column_dots(moves, spread @ moves)
+        df = 2 * (point.variances @ parts) ** 2 / column_dots(parts, spread @ parts)
+        variances = np.maximum(variances, self._variances_by_component(weights))
+        return Errors(np.sqrt(variances), np.clip(df, MIN_DF, max(self._residual_df, MIN_DF)))
+
+    @cached_property
+    def prediction_errors(self) -> Errors:
+        """The fit's own steps, applied to data that have the restricted likelihood's variances."""
+        problem, design, point = self._problem, self._design, self._point
+        exposure, truth = problem.exposure, self.posterior.restricted_variances
+        n_draws = problem.draws_for_errors(self._solver)
+        total = np.full(exposure.n_nodes, truth[-1])
+        sizes = [exposure.n_nodes, exposure.n_rows]
+        for effects, noise in shocks(sizes, n_draws, np.random.default_rng(self._seed)):
+            effects = effects * np.sqrt(truth[self.groups, None])
+            outcome = exposure.forward @ effects + np.sqrt(truth[-1]) * noise
+            if self._first_step is not None:
+                first_slopes = self._first_step.T @ outcome
+                outcome -= problem.data.covariates @ first_slopes
+            coefficients = point.coefficient_covariance @ (design.columns.T @ point.covariance.solve(outcome))
+            signal = exposure.transposed @ point.covariance.solve(outcome - design.columns @ coefficients)
+            parameters = design.to_parameters @ coefficients
+            slopes = parameters[self._slopes] if self._first_step is None else first_slopes
+            errors = parameters[self.groups] + point.variances[self.groups, None] * signal - effects
+            errors = problem.matrix @ errors + problem.data.all_covariates @ slopes
+            total += np.square(errors + np.outer(problem.uninfluenced, parameters[-1])).sum(axis=1)
+        return Errors(np.sqrt(total), max(min(self._residual_df, n_draws or np.inf), MIN_DF))
+
+    @property
+    def _residual_df(self) -> int:
+        return self._problem.exposure.n_rows - self._design.columns.shape[1]
+
+    def _two_step_errors(self) -> Errors:
+        """w' (V + diag(m)^2) w for each column w: the first step leaves the means m = S Z mu in its error."""
+        if self._first_step is None:
+            return Errors(np.zeros(0), np.inf)
+        exposure, weights = self._problem.exposure, self._first_step
+        means = exposure.matrix @ self.group_means[self.groups]
+        from_effects = self.variances[self.groups] @ (exposure.transposed @ weights) ** 2
+        return Errors(np.sqrt(from_effects + (self.variances[-1] + means**2) @ weights**2), np.inf)
+
+    def _variances_by_component(self, weights: Floats) -> Floats | float:
+        """Clustered, where components are many: they then share a group, though their means may differ."""
+        n_components, labels = connected_components(self._problem.weights, directed=False)
+        if n_components < MANY_COMPONENTS:
+            return 0.0
+        residuals = self._point.covariance.times(self._point.weighted[:, None])[:, 0]
+        totals = by_group(labels[self._problem.data.used], n_components, residuals).T @ weights
+        return column_dots(totals, totals) * n_components / (n_components - 1)

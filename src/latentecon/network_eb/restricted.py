@@ -1,0 +1,158 @@
+"""The recommended recipe's variances: the restricted likelihood, with a weak prior on their shares.
+
+The prior keeps every variance off zero, where standard errors would collapse (Chung, Rabe-Hesketh, Dorie,
+Gelman and Liu). Steps, scores and information are all relative to the current variances.
+"""
+
+import warnings
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from latentecon.arrays import Floats
+from latentecon.errors import ConvergenceWarning
+from latentecon.network_eb.design import by_group
+from latentecon.network_eb.mixed import MixedCovariance, MixedModel
+from latentecon.progress import announce
+
+# The log prior is this multiple of the sum of the logs of the shares: half an observation for each source.
+PRIOR_WEIGHT = 0.25
+MAX_ITERATIONS = 100
+MAX_BACKTRACKS = 4
+LEAST_FACTOR = 0.03
+TOLERANCES = {True: 1e-6, False: 1e-2}  # by whether the solver is exact
+SIGNIFICANT_SDS = 3
+MAX_DRAWS = 32
+ARCS_TIMES_DRAWS = 3e6
+
+
+class Solution:
+    """Generalised least squares at given variances, and the restricted likelihood's slope there."""
+
+    def __init__(self, model: MixedModel, variances: Floats, near: "Solution | None" = None) -> None:
+        self.model, self.variances = model, variances
+        self.covariance = covariance = MixedCovariance(model, variances)
+        # For data with the covariance V, the mean of y' P K P y is the trace of P K.
+        simulated = covariance.factor
+        if simulated is None:
+            draws = covariance.simulate(_draws(model, 4), np.random.default_rng(model.seed))
+            simulated = np.hstack([outcomes for _, outcomes in draws])
+        columns = np.column_stack([model.basis, model.outcome, simulated])
+        self.solved = covariance.solve(columns, near.solved if near else None)
+        self.solved_basis, solved = np.hsplit(self.solved, [model.basis.shape[1]])
+        self.coefficient_covariance = np.linalg.inv(model.basis.T @ self.solved_basis)
+        coefficients, weighted = self._remove_mean(solved)
+        self.coefficients, self.weighted = coefficients[:, 0], weighted[:, 0].copy()
+        squares = covariance.squares(weighted)
+        self._squares, self._traces = squares[:, 0], squares[:, 1:].sum(axis=1)
+        prior = PRIOR_WEIGHT * (1 - len(variances) * variances / variances.sum())
+        self.score = (self._squares - self._traces) / 2 + prior
+
+    def project(self, outcomes: Floats, *, rough: bool = False) -> tuple[Floats, Floats]:
+        """For each column y, its coefficients and P y."""
+        return self._remove_mean(self.covariance.solve(outcomes, rough=rough))
+
+    def group_squares(self, weighted: Floats) -> Floats:
+        """For each column u, the sum of (S' u)^2 over each group."""
+        groups = self.model.groups
+        sums = by_group(groups, int(groups.max()) + 1, np.ones(len(groups))).T
+        return sums @ np.square(self.model.problem.exposure.transposed @ weighted)
+
+    @property
+    def group_traces(self) -> Floats:
+        simulated = self.solved[:, self.model.basis.shape[1] + 1 :]
+        return self.group_squares(self._remove_mean(simulated)[1]).sum(axis=1)
+
+    @cached_property
+    def information(self) -> Floats:
+        """The average information, brought to the scale of Fisher's."""
+        directions = self.covariance.parts(self.weighted)[1]
+        average = directions.T @ self.project(directions, rough=True)[1]
+        scale = np.sqrt(self._traces / np.maximum(self._squares, 1e-12 * self._traces + 1e-300))
+        values, vectors = np.linalg.eigh((average + average.T) / 4 * np.outer(scale, scale))
+        return (vectors * np.maximum(values, 0)) @ vectors.T
+
+    @cached_property
+    def relative_covariance(self) -> Floats:
+        """Of the estimated variances, each divided by itself."""
+        simulation = 1 if self.model.exact else 1 + 1 / _draws(self.model, 4)
+        return simulation * np.linalg.inv(self.information + PRIOR_WEIGHT * np.eye(len(self.variances)))
+
+    def _remove_mean(self, solved: Floats) -> tuple[Floats, Floats]:
+        coefficients = self.coefficient_covariance @ (self.model.basis.T @ solved)
+        return coefficients, solved - self.solved_basis @ coefficients
+
+
+def maximise(point: Solution, *, progress: bool) -> tuple[Solution, bool]:
+    """The maximum, and whether the next step, squared and in standard errors, fell below the tolerance."""
+    for iteration in range(1, MAX_ITERATIONS + 1):
+        step = _step(point)
+        gain = point.score @ step
+        announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
+        if gain < TOLERANCES[point.model.exact]:
+            return point, True
+        step *= min(1, (1 - LEAST_FACTOR) / max(-step.min(), 1e-300))
+        for _ in range(MAX_BACKTRACKS):
+            trial = Solution(point.model, point.variances * (1 + step), point)
+            slope, new_slope = point.score @ step, trial.score @ (step / (1 + step))
+            if new_slope > -slope / 2:
+                break
+            step *= max(float(slope / (slope - new_slope)), 0.2)
+        point = trial
+    warnings.warn(
+        f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
+        "or use fewer groups.",
+        ConvergenceWarning,
+        stacklevel=4,
+    )
+    return point, False
+
+
+def _step(point: Solution) -> Floats:
+    """The maximum of a quadratic model of the likelihood plus the prior's logs, by Newton's method."""
+    step = np.zeros(len(point.variances))
+    for _ in range(100):
+        slope = point.score - point.information @ step - PRIOR_WEIGHT * step / (1 + step)
+        move = np.linalg.solve(point.information + np.diag(PRIOR_WEIGHT / (1 + step) ** 2), slope)
+        step += move / max(1, -2 * (move / (1 + step)).min())
+        if slope @ move < 1e-12:
+            break
+    return step
+
+
+def with_unequal_variances(point: Solution) -> tuple[Solution, Floats] | None:
+    """A start at which the own part's variance differs by group, and those variances' standard errors.
+
+    Each group's one-step estimate is shrunk towards the common one. None if they differ only by chance.
+    """
+    model, covariance = point.model, point.covariance
+    sizes, traces = np.bincount(model.groups), point.group_traces
+    if len(sizes) == 1 or not traces.any():
+        return None
+    seen = traces > 1e-9 * traces.max()
+    least = np.where(seen, traces**2 / sizes, np.inf)  # a lower bound on twice a variance's information
+
+    def dispersion(weighted: Floats) -> Floats:
+        return (1 / least) @ (point.group_squares(weighted) - traces[:, None]) ** 2
+
+    n_draws = _draws(model, 8)
+    draws = covariance.simulate(n_draws, np.random.default_rng([model.seed, 1]), normal=True)
+    by_chance = np.concatenate([dispersion(point.project(y * np.sqrt(n_draws))[1]) for _, y in draws])
+    excess = dispersion(point.weighted[:, None])[0] - by_chance.mean()
+    if excess <= SIGNIFICANT_SDS * by_chance.std(ddof=1):
+        return None
+    inflation = max(by_chance.mean() / (2 * seen.sum()), 1)
+    precisions = inflation * np.where(seen, least, 0) / 2
+    spread = excess / (2 * inflation * precisions.sum())
+    errors = (precisions + 1 / spread) ** -0.5
+    scores = (point.group_squares(point.weighted[:, None])[:, 0] - traces) / 2
+    # A variance is positive, so the mean of what is plausible lies some way above zero.
+    variances = np.maximum(covariance.shock_variances[0] + errors**2 * scores, errors / 2)[model.groups]
+    own = model.sources["own"].reweighted(variances / variances.mean())
+    start = np.append(variances.mean() * own.reach, point.variances[1:])
+    return Solution(replace(model, sources=model.sources | {"own": own}), start, point), errors
+
+
+def _draws(model: MixedModel, fewest: int) -> int:
+    return int(np.clip(ARCS_TIMES_DRAWS / model.problem.matrix.nnz, fewest, MAX_DRAWS))

@@ -1,0 +1,101 @@
+"""The recommended recipe's sources of variance, each a matrix B that spreads independent shocks over nodes.
+
+An effect is the sum of its group's mean, a part that varies smoothly over the network, and its own part.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.arrays import Floats, Ints
+from latentecon.network_eb.design import by_group
+from latentecon.network_eb.fit import Problem
+from latentecon.network_eb.graphs import row_shares
+from latentecon.network_eb.solvers import shocks, tiled
+
+WALK_STEPS = 4
+MIN_UNINFLUENCED_FOR_VARIANCE = 3
+DRAWS_FOR_SCALE = 8
+# A source that moves all outcomes alike, to within rounding, is the intercept's business.
+LEAST_VARIANCE = 1e-14
+
+
+class Walk:
+    """The mean shock at the end of a short random walk that ignores direction, less its mean over nodes.
+
+    One step is lazy, which cancels the chequered pattern that a lattice or a tree would keep.
+    """
+
+    def __init__(self, steps: sparse.sparray | Floats, *, transposed: bool = False) -> None:
+        self._steps, self._transposed = steps, transposed
+        self.shape = steps.shape
+
+    @property
+    def T(self) -> "Walk":
+        return Walk(self._steps.T, transposed=not self._transposed)
+
+    def __matmul__(self, columns: Floats) -> Floats:
+        if self._transposed:
+            columns = columns - columns.mean(axis=0)
+        columns = columns + self._steps @ columns
+        for _ in range(WALK_STEPS - 1):
+            columns = self._steps @ columns
+        return columns if self._transposed else columns - columns.mean(axis=0)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`spread` is B. For shocks of unit variance, `reach` is the variance that they give the outcome, and
+    `between` and `within` are what they give the effects, between groups and within them.
+    """
+
+    spread: sparse.sparray | Walk
+    reach: float
+    between: float
+    within: float
+
+    def reweighted(self, variances: Floats) -> Self:
+        return replace(self, spread=sparse.diags_array(np.sqrt(variances), format="csr"))
+
+
+def effect_sources(
+    problem: Problem, groups: Ints, exact: bool, rng: np.random.Generator
+) -> dict[str, Source]:
+    """The own part comes first."""
+    n_nodes, sizes = len(groups), np.bincount(groups)
+    members = by_group(groups, len(sizes), np.ones(n_nodes))
+    steps = row_shares(problem.mutual_weights)
+    spreads = {
+        "own": sparse.eye_array(n_nodes, format="csr"),
+        "smooth": Walk(steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else tiled(steps)),
+        "group": members,
+    }
+    sources = {}
+    for name, spread in spreads.items():
+        if name == "group" and len(sizes) == 1:
+            continue
+        reach = total = between = 0.0
+        for (shock,) in shocks([spread.shape[1]], None if exact else DRAWS_FOR_SCALE, rng):
+            effects = spread @ shock
+            reach += (problem.exposure.forward @ effects).var(axis=0).sum()
+            total += np.square(effects).sum() / n_nodes
+            between += (np.square(members.T @ effects).sum(axis=1) / sizes).sum() / n_nodes
+        if name == "own" or reach > LEAST_VARIANCE:
+            sources[name] = Source(spread, max(reach, LEAST_VARIANCE), between, max(total - between, 0.0))
+    return sources
+
+
+def noise_patterns(problem: Problem, *, noise_is_fixed: bool) -> dict[str, Floats]:
+    """The nodes at which each source of noise acts.
+
+    A node that nobody influences has only its own effect in its outcome, yet may vary as much as any other.
+    """
+    if noise_is_fixed:
+        return {}
+    patterns = {"noise": np.ones(len(problem.uninfluenced))}
+    seen = problem.uninfluenced[problem.data.used]
+    if min(seen.sum(), (~seen).sum()) >= MIN_UNINFLUENCED_FOR_VARIANCE:
+        patterns["uninfluenced"] = problem.uninfluenced.astype(float)
+    return patterns
