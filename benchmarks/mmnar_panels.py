@@ -1,0 +1,86 @@
+"""Simulated panels for `mmnar_targets`: placebos without groups, and groups outside the paper's model."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy.signal import lfilter
+
+from latentecon.arrays import Floats
+from latentecon.mmnar import simulate
+
+BURN_IN = 500
+
+
+def autoregressions(rng: Generator, n_periods: int, roots: Floats, shocks: Floats | None = None) -> Floats:
+    """An AR(1) for each root. `shocks` includes the burn-in."""
+    shocks = rng.standard_normal((BURN_IN + n_periods, len(roots))) if shocks is None else shocks
+    paths = [lfilter([1], [1, -root], column) for root, column in zip(roots, shocks.T, strict=True)]
+    return np.column_stack(paths)[-n_periods:]
+
+
+def slow_plus_noise(rng: Generator, n_periods: int, roots: Floats) -> Floats:
+    """The usual shape of a log volatility."""
+    return 0.2 * autoregressions(rng, n_periods, roots) + rng.standard_normal((n_periods, len(roots)))
+
+
+def rotated(panel: Floats, rng: Generator) -> Floats:
+    """Each series turned by its own lag: that keeps its dynamics, and cuts its links."""
+    return np.column_stack([np.roll(series, rng.integers(len(series))) for series in panel.T])
+
+
+def _shared_volatility(rng: Generator) -> Floats:
+    return np.exp(0.15 * autoregressions(rng, 1000, np.array([0.97]))) * rng.standard_t(3, (1000, 40))
+
+
+def _breaks(rng: Generator) -> Floats:
+    return rng.standard_normal((1000, 40)) + 2 * (np.arange(1000)[:, None] > rng.integers(1000, size=40))
+
+
+def _one_factor(rng: Generator, series: Floats) -> Floats:
+    return series[:, :1] * rng.uniform(0.3, 1.5, series.shape[1] - 1) + series[:, 1:]
+
+
+PLACEBOS: dict[str, Callable[[Generator], Floats]] = {
+    "White noise; N = 40, T = 600": lambda rng: rng.standard_normal((600, 40)),
+    "White noise; N = 8, T = 300": lambda rng: rng.standard_normal((300, 8)),
+    "AR(1), root 0.9; N = 100, T = 60": lambda rng: autoregressions(rng, 60, np.full(100, 0.9)),
+    "Slow AR(1) plus noise; N = 60, T = 2500": lambda rng: slow_plus_noise(rng, 2500, np.full(60, 0.98)),
+    "Half slow, half not; N = 40, T = 1500": lambda rng: slow_plus_noise(
+        rng, 1500, np.repeat([0, 0.995], 20)
+    ),
+    "Random walks; N = 30, T = 500": lambda rng: rng.standard_normal((500, 30)).cumsum(axis=0),
+    "A break in each mean; N = 40, T = 1000": _breaks,
+    "Shared volatility, t(3); N = 40, T = 1000": _shared_volatility,
+    "One factor; N = 40, T = 1000": lambda rng: _one_factor(rng, rng.standard_normal((1000, 41))),
+    "One factor; N = 10, T = 500": lambda rng: _one_factor(rng, rng.standard_normal((500, 11))),
+    "One slow factor; N = 40, T = 2000": lambda rng: _one_factor(
+        rng, slow_plus_noise(rng, 2000, np.full(41, 0.98))
+    ),
+    "One factor, unequal roots; N = 40, T = 1500": lambda rng: autoregressions(
+        rng, 1500, rng.uniform(0, 0.95, 40), _one_factor(rng, rng.standard_normal((BURN_IN + 1500, 41)))
+    ),
+    "Lag links drawn at random; N = 40, T = 4000": lambda rng: (
+        simulate(np.ones((40, 1)), [[0.2]], 4000, persistence=0.7, seed=rng).panel
+    ),
+}
+
+
+def groups_in_shocks(rng: Generator, truth: Floats, n_periods: int, common: float = 0.8) -> Floats:
+    """Autoregressions whose shocks load on a common factor and on the factors of their groups."""
+    (n_series, n_groups), length = truth.shape, BURN_IN + n_periods
+    shared = common * rng.standard_normal((length, 1)) + rng.standard_normal((length, n_groups)) @ truth.T
+    shocks = shared * rng.uniform(0.5, 1.2, n_series) + rng.standard_normal((length, n_series))
+    return autoregressions(rng, n_periods, rng.uniform(0, 0.9, n_series), shocks)
+
+
+def groups_in_lags(
+    rng: Generator, truth: Floats, n_periods: int, lag: int = 1, common: float = 0.0
+) -> Floats:
+    """The paper's model, acting after `lag` periods, with a common factor in the shocks."""
+    phi = simulate(truth, 0.02 + 0.6 * np.eye(truth.shape[1]), 1, persistence=0.7, seed=rng).coefficients
+    length = BURN_IN + n_periods
+    path = rng.standard_normal((length, len(truth))) + common * rng.standard_normal((length, 1))
+    for period in range(lag, length):
+        path[period] += phi @ path[period - lag]
+    return path[BURN_IN:]
