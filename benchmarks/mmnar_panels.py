@@ -71,7 +71,7 @@ def groups_in_shocks(rng: Generator, truth: Floats, n_periods: int, common: floa
     (n_series, n_groups), length = truth.shape, BURN_IN + n_periods
     shared = common * rng.standard_normal((length, 1)) + rng.standard_normal((length, n_groups)) @ truth.T
     shocks = shared * rng.uniform(0.5, 1.2, n_series) + rng.standard_normal((length, n_series))
-    return autoregressions(rng, n_periods, rng.uniform(0, 0.9, n_series), shocks)
+    return autoregressions(rng, n_periods, rng.uniform(np.zeros(n_series), 0.9), shocks)
 
 
 def groups_in_lags(
