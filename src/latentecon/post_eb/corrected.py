@@ -4,7 +4,9 @@ It applies when the outcome is a polynomial in theta, and needs no prior. Theta 
 precision, the noise may differ between units, and it may enter the outcome of its own occasion.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +40,6 @@ class CorrectedFit:
     params: Floats
     uncertainty: Uncertainty
     strength: float
-    identified: bool
     n_left_out: int
 
 
@@ -133,23 +134,45 @@ class CorrectedLeastSquares:
         delta = self._projection.pull.T @ (found.outcomes - found.regressors @ beta)
         return self._regression.params(found.within, np.append(beta, delta))
 
+    def _solve(self, squares: Floats, crosses: Floats) -> Floats:
+        """Solve A beta = b with Beale's adjustment for a ratio, as far as A varies through noise.
+
+        The plain solution has no mean, since A may come near zero. This one has, and less bias.
+        """
+        is_used = self._sampling.by_cluster(self._projection.weights[:, None])[:, 0] > 0
+        both = self._sampling.by_cluster(np.concatenate([squares, crosses[:, :, None]], axis=2))[is_used]
+        total, deviations = both.sum(axis=0), both - both.mean(axis=0)
+        inverse, _ = solve_symmetric(total[:, :-1], np.eye(len(total)))
+        total = total + self._weakest[1] * np.einsum(
+            "cab,cbd->ad", deviations[:, :, :-1] @ inverse, deviations
+        )
+        return solve_symmetric(total[:, :-1], total[:, -1])[0]
+
     def _refit(self, weights: Floats) -> Floats:
         found = self._of_usable(self._equations(weights))
-        squares, crosses = self._unit_terms(found)
-        return self._params(found, solve_symmetric(squares.sum(axis=0), crosses.sum(axis=0))[0])
+        return self._params(found, self._solve(*self._unit_terms(found)))
+
+    @cached_property
+    def identified(self) -> bool:
+        """Whether every combination of the regressors varies by more than its noise explains."""
+        return is_positive_definite(self._terms[0].sum(axis=0))
+
+    @cached_property
+    def _terms(self) -> tuple[Floats, Floats]:
+        return self._unit_terms(self._found)
 
     def estimate(self) -> Floats | None:
-        """Return the coefficients alone, or None if the noise explains all of the regressors' variance."""
-        if not is_positive_definite(self._unit_terms(self._found)[0].sum(axis=0)):
-            return None
-        return self._refit(self._sampling.weights)
+        """Return the coefficients alone, if they are identified."""
+        return self._params(self._found, self._solve(*self._terms)) if self.identified else None
 
-    def fit(self) -> CorrectedFit:
-        """Solve the equations, and leave out each cluster in turn for the standard errors."""
+    def fit(self, extra_influence: Callable[[Floats], Floats | None]) -> CorrectedFit:
+        """Solve the equations, and leave out each cluster in turn for the standard errors.
+
+        `extra_influence` gives any other derivatives of the coefficients in the units' weights.
+        """
         found, sampling, projection = self._found, self._sampling, self._projection
-        squares, crosses = self._unit_terms(found)
-        total = squares.sum(axis=0)
-        beta, identified = solve_symmetric(total, crosses.sum(axis=0))
+        squares, crosses = self._terms
+        total, beta = squares.sum(axis=0), self._solve(squares, crosses)
         groups = self._between.groups
         # A residual lacks the part of its own error that the controls fitted.
         free = (
@@ -167,13 +190,13 @@ class CorrectedLeastSquares:
         influences = (
             np.hstack([moves, control_moves @ self._regression.effects.absorbed.T]) + self._slope_influences()
         )
+        params = self._params(found, beta)
+        if (extra := extra_influence(params)) is not None:
+            influences += sampling.by_cluster(extra * sampling.weights[:, None])
         used = np.count_nonzero(sampling.by_cluster(projection.weights[:, None]))
         uncertainty = Uncertainty(influences.T @ influences, freedom=_freedom(influences, used))
         n_left_out = int(np.count_nonzero(self._regression.counts[~self.usable]))
-        identified &= is_positive_definite(total)
-        return CorrectedFit(
-            self._params(found, beta), uncertainty, self._strength(squares), identified, n_left_out
-        )
+        return CorrectedFit(params, uncertainty, self._weakest[0], n_left_out)
 
     def _slope_influences(self) -> Floats | float:
         """What the clusters do to the estimate through the slopes that were fitted beforehand."""
@@ -186,9 +209,11 @@ class CorrectedLeastSquares:
         directions, slopes = derivatives(self._refit, scores, self._sampling)
         return directions.T @ slopes
 
-    def _strength(self, squares: Floats) -> float:
-        """Compare the corrected variance with its error under pure noise, where noise has most of it."""
-        projection, found = self._projection, self._found
+    @cached_property
+    def _weakest(self) -> tuple[float, float]:
+        """For the noisiest combination of the regressors: its corrected variance over that variance's
+        error from noise, and the share of its sampling variance that is due to noise."""
+        projection, found, squares = self._projection, self._found, self._terms[0]
         regressors = projection.residuals(found.regressors)
         values, vectors = np.linalg.eigh((regressors * projection.weights[:, None]).T @ regressors)
         whitener = vectors / np.sqrt(np.maximum(values, 1e-14 * values[-1] + 1e-300))
@@ -196,8 +221,8 @@ class CorrectedLeastSquares:
         weakest = whitener @ directions[:, 0]
         noise = projection.weights * projection.free * (found.noise @ weakest @ weakest)
         signal = squares @ weakest @ weakest
-        error = np.sqrt(min(2 * noise @ noise + 4 * abs(signal @ noise), signal @ signal))
-        return float(reliabilities[0] / max(error, 1e-300))
+        variance = min(2 * noise @ noise + 4 * abs(signal @ noise), signal @ signal) + 1e-300
+        return float(reliabilities[0] / np.sqrt(variance)), float(variance / (signal @ signal + 1e-300))
 
 
 def _outer(rows: Floats) -> Floats:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import betaln, digamma, expit, gammaln, logit, polygamma
+from scipy.special import betaln, digamma, expit, gammaln, logit, zeta
 
 from latentecon.arrays import Floats
 from latentecon.post_eb.quadrature import normalise, stretched_rule
@@ -49,11 +49,15 @@ class BetaPrior:
         def loglik(logs: Floats) -> float:
             return float(shares @ betaln(*(counts + np.exp(logs)).T) - betaln(*np.exp(logs)))
 
-        logs = np.clip(np.log(4 * shares @ (counts / signals.trials[:, None]) + 1e-9), *BETA_LIMITS)
+        # By the method of moments, the variance of theta is `spread` times its largest possible value.
+        means = shares @ (counts / signals.trials[:, None])
+        noise = shares @ (1 / signals.trials)
+        excess = shares @ (signals.values[:, 0] - means[0]) ** 2 / max(means.prod(), 1e-300) - noise
+        spread = min(max(excess / max(1 - noise, 1e-9), 0.01), 0.5)
+        logs = np.clip(np.log(means * (1 / spread - 1) + 1e-9), *BETA_LIMITS)
         for _ in range(MAX_ITERATIONS):
             step = _beta_newton_step(np.exp(logs), counts, shares)
-            reached = loglik(logs)
-            while np.abs(step).max() > 1e-4 and loglik(logs + step) < reached:
+            while np.abs(step).max() > 1e-2 and loglik(logs + step) < loglik(logs):
                 step /= 2
             logs = logs + step
             is_inside = BETA_LIMITS[0] < logs.min() and logs.max() < BETA_LIMITS[1]
@@ -101,14 +105,11 @@ def _shifted_beta_logliks(signals: BinomialSignals, logs: Floats) -> Floats:
 
 
 def _beta_newton_step(shape: Floats, counts: Floats, shares: Floats) -> Floats:
-    def average(function: Any) -> tuple[Floats, float]:
-        own = shares @ function(counts + shape) - function(shape)
-        return own, function(shape.sum()) - shares @ function(counts.sum(axis=1) + shape.sum())
-
-    own, common = average(digamma)
-    gradient = shape * (own + common)
-    own, common = average(lambda x: polygamma(1, x))
-    hessian = np.outer(shape, shape) * (np.diag(own) + common) + np.diag(gradient)
+    """The last row of `points` is the prior's a, b and a + b; the others are the posteriors'."""
+    points = np.vstack([counts, [0, 0]]) @ [[1, 0, 1], [0, 1, 1]] + [*shape, shape.sum()]
+    first, second = np.append(shares, -1) @ np.array([digamma(points), zeta(2, points)])
+    gradient = shape * (first[:2] - first[2])
+    hessian = np.outer(shape, shape) * (np.diag(second[:2]) - second[2]) + np.diag(gradient)
     values, vectors = np.linalg.eigh(hessian)
     step = vectors @ (vectors.T @ gradient / np.maximum(np.abs(values), 1e-14))
     return np.asarray(step / max(1.0, np.abs(step).max()))

@@ -10,8 +10,8 @@ from latentecon.post_eb.sample import Sample
 
 ERRORS = {
     "stacked": "both stages' estimating equations, stacked; clustered by {}",
-    "bootstrap": "bootstrap over {}s",
-    "jackknife": "jackknife over {}s",
+    "bootstrap": "bootstrap by {}",
+    "jackknife": "jackknife by {}",
     "paper": "Proposition 5's sandwich, which takes the prior as known and is too small",
 }
 
@@ -27,9 +27,9 @@ def describe(problem: Problem, fit: Fit, likelihood: str, net_of: tuple[str, ...
     sample, measured, columns = problem.sample, fit.estimate.first.measured, problem.sample.columns
     units = np.count_nonzero(fit.estimator.regression.counts)
     spreads = {"noise": measured.noise_variance, f"{columns.occasion!r} shock": measured.shock_variance}
-    errors = ERRORS[fit.cov_type].format("unit" if columns.cluster is None else "cluster")
+    errors = ERRORS[fit.cov_type].format("unit" if columns.cluster is None else repr(columns.cluster))
     if columns.cluster is not None:
-        errors += f" ({sample.sampling.n_clusters:,}, of {columns.cluster!r})"
+        errors += f" ({sample.sampling.n_clusters:,} clusters)"
     facts: dict[str, object] = {
         "Formula": f"{sample.formula.text} ({sample.link} link)"
         + ("; joint likelihood" if isinstance(fit.estimate, JointEstimate) else ""),

@@ -14,8 +14,8 @@ from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.signals import BinomialSignals, NormalSignals, PoissonSignals, TabulatedSignals
 
 NEARLY_COLLINEAR = 2e-3
-# The square of this is the usual bound of ten on a first stage's F statistic.
-WEAK = 3.2
+# Below this a confidence interval for the variance reaches zero, and so the ratio's has no bound.
+WEAK = 2.0
 TOO_LITTLE = "The measurements say too little about theta: use fewer functions of it, or more data."
 
 
@@ -87,12 +87,7 @@ def diagnose(
 
 
 def _check_strength(corrected: CorrectedFit) -> Iterator[LatentEconWarning]:
-    if not corrected.identified:
-        yield IdentificationWarning(
-            "Noise accounts for all the variation in some function of theta, so the data cannot determine "
-            f"the coefficients, and they have no standard errors. {TOO_LITTLE}"
-        )
-    elif corrected.strength < WEAK:
+    if corrected.strength < WEAK:
         yield IdentificationWarning(
             f"The variance of some function of theta is only {corrected.strength:.1f} standard errors above "
             f"zero. As with a weak instrument, estimates and intervals are rough. {TOO_LITTLE}"

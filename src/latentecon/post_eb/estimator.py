@@ -156,6 +156,10 @@ class Estimator:
         prior: Any = self._fit_prior(sample, weights * shares, start.prior if start else None)
         breaks = self._unit_breaks(offsets, scale)
         posterior = Posterior(partial(prior.posterior, centred, breaks=breaks), self.n_units, offsets, scale)
+        if isinstance(centred, BinomialSignals) and centred.offsets is None and breaks is None:
+            few, members = centred.distinct
+            distinct = Posterior(partial(prior.posterior, few), len(few.trials))
+            posterior = replace(posterior, distinct=(distinct, members))
 
         def all_scores() -> tuple[Floats, ...]:
             own = prior.scores(sample) if isinstance(self.prior, str) and self.prior != "npmle" else ()

@@ -14,6 +14,8 @@ from latentecon.progress import track
 
 # Moving the weights this far along a unit vector moves no estimate by over a tenth of its error.
 WEIGHT_STEP = 0.1
+# With more directions than this, a shorter step to one side halves the work.
+MOST_TWO_SIDED = 8
 # Random directions that stand in for the scores of group effects: few where those are not reported.
 PROBES, PROBES_FOR_DUMMIES = 8, 100
 Refit = Callable[[Floats], Floats]
@@ -68,11 +70,14 @@ def derivatives(
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (probes, sampling.n_clusters))
         signs -= signs.mean(axis=1, keepdims=True)
         directions = np.vstack([directions, (signs - signs @ directions.T @ directions) / np.sqrt(probes)])
-    slopes = []
+    slopes, centre = [], refit(sampling.weights) if len(directions) > MOST_TWO_SIDED else None
     for j in track(range(len(directions)), "Standard errors", show=progress):
         size = WEIGHT_STEP / max(float(np.linalg.norm(directions[j])), 1.0)
-        up, down = (refit(sampling.reweighted(1 + step * directions[j])) for step in (size, -size))
-        slopes.append((up - down) / (2 * size))
+        if centre is None:
+            up, down = (refit(sampling.reweighted(1 + step * directions[j])) for step in (size, -size))
+            slopes.append((up - down) / (2 * size))
+        else:
+            slopes.append((refit(sampling.reweighted(1 + size / 5 * directions[j])) - centre) / (size / 5))
     return directions, np.array(slopes) if slopes else np.empty((0, len(refit(sampling.weights))))
 
 
@@ -118,14 +123,29 @@ def known_prior_errors(estimator: Estimator, estimate: Estimate, progress: bool 
     return sandwich(estimator, refit, estimate.second.scores(), progress)
 
 
-def stacked_errors(estimator: Estimator, estimate: Estimate, progress: bool = False) -> Uncertainty:
-    """The sandwich of both stages' estimating equations, for a parametric or a known prior."""
-    scores = estimator.scores(estimate)
-    return sandwich(estimator, lambda weights: estimator.fit(weights, estimate).params, scores, progress)
+def stacked_errors(
+    estimator: Estimator, estimate: Estimate, progress: bool = False, extra: Floats | None = None
+) -> Uncertainty:
+    """The sandwich of both stages' estimating equations, for a parametric or a known prior.
+
+    `extra` holds any other derivatives of the coefficients in the units' weights.
+    """
+
+    def refit(weights: Floats) -> Floats:
+        params = estimator.fit(weights, estimate).params
+        return params if extra is None else params + weights @ extra
+
+    scores = estimator.scores(estimate) + (() if extra is None else (extra,))
+    return sandwich(estimator, refit, scores, progress)
 
 
 def bootstrap_errors(
-    estimator: Estimator, estimate: Estimate, n_draws: int, rng: np.random.Generator, progress: bool = False
+    estimator: Estimator,
+    estimate: Estimate,
+    n_draws: int,
+    rng: np.random.Generator,
+    progress: bool = False,
+    extra: Floats | None = None,
 ) -> Uncertainty:
     """Refit every step with random weights on the clusters, starting from the estimate.
 
@@ -136,7 +156,7 @@ def bootstrap_errors(
     for draw in track(range(n_draws), "Bootstrap", show=progress):
         weights = sampling.reweighted(rng.standard_exponential(sampling.n_clusters))
         second = estimator.fit(weights / weights.mean(), estimate).second
-        draws[draw] = second.params
+        draws[draw] = second.params + (0 if extra is None else weights @ extra)
         degenerate += not (second.identified and second.converged)
     draws += (draws - np.median(draws, axis=0)) * (np.sqrt(_inflation(estimator)) - 1)
     return Uncertainty(np.atleast_2d(np.cov(draws.T)), draws, degenerate, freedom=_freedom(sampling))

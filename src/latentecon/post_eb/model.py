@@ -8,13 +8,20 @@ from typing import Any
 import pandas as pd
 
 from latentecon.arrays import Floats
-from latentecon.errors import AssumptionWarning, DataWarning, InputError, LatentEconWarning, StabilityWarning
+from latentecon.errors import (
+    AssumptionWarning,
+    DataWarning,
+    IdentificationWarning,
+    InputError,
+    LatentEconWarning,
+    StabilityWarning,
+)
 from latentecon.post_eb import arguments
 from latentecon.post_eb.arguments import as_names
 from latentecon.post_eb.assumptions import check_assumptions, check_design, check_shape
 from latentecon.post_eb.columns import Columns, Likelihood
 from latentecon.post_eb.description import describe, missing_note
-from latentecon.post_eb.diagnostics import diagnose
+from latentecon.post_eb.diagnostics import TOO_LITTLE, diagnose
 from latentecon.post_eb.first_stage import Measured, read_measurements
 from latentecon.post_eb.formula import LatentFormula, parse_covariates
 from latentecon.post_eb.recipes import Fit, Problem, Settings, fit_paper, fit_recommended
@@ -205,6 +212,11 @@ class PostEB:
             yield from check_assumptions(problem, fit)
         elif fit.corrected is None:
             yield from check_shape(problem, fit, "Use the default prior")
+            if problem.corrected is not None:
+                yield IdentificationWarning(
+                    "Noise accounts for all the variation in some function of theta, so the coefficients "
+                    f"rest on the shape of the prior alone, and may be far off. {TOO_LITTLE}"
+                )
         if count := fit.uncertainty.degenerate_draws:
             draws = f"{count} of {settings.n_bootstrap} bootstrap draws"
             yield StabilityWarning(f"{draws} were collinear or did not converge. They are kept.")

@@ -1,9 +1,10 @@
 """Second stages that are not linear in the coefficients: links, and the user's own function."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import ndtr
 
 from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
@@ -14,14 +15,17 @@ from latentecon.post_eb.panel import solve_symmetric, unit_means, unit_sums
 from latentecon.post_eb.posterior import Features, Posterior
 
 MAX_ITERATIONS = 80
-MAX_MOVE = 1.0
-# Some rows, the features at their nodes (r x q x K), and the nodes' masses (r x q).
+FLOOR = 1e-3
+ROUGH = 0.3
+# Some rows, the features at their nodes (K x q x r), and the nodes' masses (q x r).
 Blocks = Callable[[], Iterable[tuple[slice, Floats, Floats]]]
 
 
 def _logit(index: Floats) -> tuple[Floats, Floats]:
-    mean = expit(index)
-    return mean, mean * (1 - mean)
+    odds = np.exp(np.minimum(index, 600, out=index), out=index)
+    rest = 1 + odds
+    odds *= np.reciprocal(rest, out=rest)
+    return odds, np.multiply(odds, rest, out=rest)
 
 
 def _probit(index: Floats) -> tuple[Floats, Floats]:
@@ -32,7 +36,7 @@ def _identity(index: Floats) -> tuple[Floats, Floats]:
     return index, np.ones_like(index)
 
 
-# Each gives the mean at an index, and its slope.
+# Each gives the mean at an index, which it may overwrite, and its slope.
 LINKS = {"identity": _identity, "logit": _logit, "probit": _probit}
 
 
@@ -57,6 +61,8 @@ class IndexRegression:
         groups: Ints | None = None,
     ) -> None:
         self.features, self._link, self.groups = features, LINKS[link], groups
+        # Least squares would send the effects of some groups off to infinity.
+        self._is_bernoulli = groups is not None and link != "identity"
         self.counts = np.bincount(unit, shares, n_units).astype(np.float64)
         rows = self._order = np.argsort(unit, kind="stable")
         self._values, self._repeats = values[rows], np.ones(len(rows)) if shares is None else shares[rows]
@@ -69,9 +75,16 @@ class IndexRegression:
             self._values = unit_means(unit, values[:, None], n_units, shares)[unit[rows], 0]
             self._copies = np.bincount(unit)[unit[rows]]
             self._repeats = self.counts[unit[rows]]
+        self._spread = 1 + self._values.std()
         self._unit, self._controls = unit[rows], controls[rows]
         self._modifiers = None if modifiers is None else modifiers[rows]
         self._between = Between(self._controls, None if groups is None else groups[self._unit])
+
+    def by_likelihood(self) -> "IndexRegression":
+        """Return the same model, fitted under a link by Bernoulli quasi-likelihood, which is more precise."""
+        other = copy(self)
+        other._is_bernoulli = self._link is not _identity
+        return other
 
     def fit(
         self,
@@ -80,10 +93,14 @@ class IndexRegression:
         start: RegressionFit | None = None,
         shared: SharedNoise | None = None,
     ) -> RegressionFit:
-        """Minimise the weighted squared error of the posterior expectation of the link."""
+        """Minimise the loss between the outcomes and the posterior expectation of the link."""
         blocks, k = self._blocks(posterior, self.features)
         params, effects = (start.params, start.effects) if start else (self._first_guess(k), None)
         target = self._values if shared is None else self._values - shared.expected(posterior)[self._unit]
+        if start is None and self._link is not _identity:
+            rough = self._descend(_three_nodes(blocks), weights, params, None, target, tolerance=ROUGH)
+            if rough.converged and rough.identified:
+                params, effects = rough.params, rough.effects
         fit = self._descend(blocks, weights, params, effects, target)
         if shared is None or self._link is _identity:
             return fit
@@ -99,9 +116,10 @@ class IndexRegression:
         for (rows, values, masses), (_, theta, _) in zip(
             blocks(), self._blocks(posterior, None)[0](), strict=True
         ):
-            unit, steepness = self._unit[rows], masses * self._link(values @ beta + offsets[rows, None])[1]
-            noise = np.einsum("rqd,rd->rq", shared.values[unit, None] - theta, shared.loadings[unit])
-            carried[rows], slopes[rows] = (steepness * noise).sum(axis=1), steepness.sum(axis=1)
+            unit = self._unit[rows]
+            steepness = masses * self._link(np.tensordot(beta, values, 1) + offsets[rows])[1]
+            noise = np.einsum("dqr,rd->qr", shared.values[unit].T[:, None] - theta, shared.loadings[unit])
+            carried[rows], slopes[rows] = (steepness * noise).sum(axis=0), steepness.sum(axis=0)
         return np.asarray(carried / np.average(slopes, weights=weights[self._unit] * self._repeats))
 
     def group_effects(self, posterior: Posterior, weights: Floats, params: Floats) -> Floats:
@@ -126,45 +144,56 @@ class IndexRegression:
         effects: Floats | None,
         target: Floats,
         held: bool = False,
+        tolerance: float = 1e-6,
     ) -> RegressionFit:
         """With `held`, only the groups' effects move."""
-        row_weights, groups = weights[self._unit] * self._repeats, self._between.groups
+        counts, groups = weights[self._unit] * self._repeats, self._between.groups
         if effects is None and self.groups is not None:
             effects = np.zeros(self.groups.max() + 1)
         predictions, gradient, slopes = self._linearise(blocks, params, effects)
-        residuals, tolerance = target - predictions, 1e-6 * (1 + self._values.std())
+        loss, row_weights = self._loss(target, predictions, counts)
         for _ in range(MAX_ITERATIONS):
+            residuals, moves = target - predictions, None
             if groups is not None:
                 working = np.column_stack([gradient, residuals]) / slopes[:, None]
                 means = self._between.group_means(working, row_weights * slopes**2)
                 gradient = gradient - means[groups, :-1] * slopes[:, None]
-            weighted = gradient * (row_weights * (not held))[:, None]
-            step, identified = solve_symmetric(weighted.T @ gradient, weighted.T @ residuals)
-            converged, moves = bool(np.abs(gradient @ step / slopes).max() < tolerance), None
+            weighted = gradient.T * (0 if held else row_weights)
+            step, identified = solve_symmetric(weighted @ gradient, weighted @ residuals)
+            change = np.abs(gradient @ step / slopes).max()
             if effects is not None and groups is not None:
-                moves = np.zeros(len(effects))
-                moves[: len(means)] = means[:, -1] - means[:, :-1] @ step
-                # Least squares can send a group's effect off to infinity, where it no longer matters.
-                moves = moves if self._link is _identity else np.clip(moves, -MAX_MOVE, MAX_MOVE)
-                converged = bool(
-                    np.abs(gradient @ step).max() + np.abs(moves[groups] * slopes).max() < tolerance
-                )
-            if converged:
-                params = params + step
+                own = means[:, -1] if self._link is _identity else means[:, -1].clip(-2, 2)
+                moves = np.pad(own - means[:, :-1] @ step, (0, len(effects) - len(means)))
+                # An effect on its way to infinity no longer changes the predictions.
+                change = max(change, np.abs(own[groups] * slopes).max())
+            if converged := bool(change < tolerance * self._spread):
+                params, effects = params + step, None if moves is None else effects + moves
                 break
-            allowed, moved = row_weights @ residuals**2 * (1 + 1e-12), None
-            for size in 0.5 ** np.arange(30):
-                moved = None if effects is None or moves is None else effects + size * moves
+            allowed = loss + 1e-12 * abs(loss)
+            size = 2.0
+            for _ in range(30):
+                size /= 2
+                moved = None if moves is None else effects + size * moves
                 predictions, gradient, slopes = self._linearise(blocks, params + size * step, moved)
-                residuals = target - predictions
-                if row_weights @ residuals**2 <= allowed:
+                loss, row_weights = self._loss(target, predictions, counts)
+                if loss <= allowed:
                     break
             params, effects = params + size * step, moved
 
         def scores() -> tuple[Floats, ...]:
-            return (unit_sums(self._unit, gradient * (residuals * self._repeats)[:, None], len(weights)),)
+            pulls = (target - predictions) * row_weights / weights[self._unit]
+            return (unit_sums(self._unit, gradient * pulls[:, None], len(weights)),)
 
         return RegressionFit(params, scores, identified, converged, effects)
+
+    def _loss(self, target: Floats, predictions: Floats, counts: Floats) -> tuple[float, Floats]:
+        """Return the loss, and the rows' weights in the next step."""
+        if not self._is_bernoulli:
+            return float(counts @ (target - predictions) ** 2), counts
+        # The floor keeps one outcome that the model all but rules out from taking over the fit.
+        yes, no = predictions + FLOOR, 1 - predictions + FLOOR
+        loss = -counts @ ((target + FLOOR) * np.log(yes) + (1 - target + FLOOR) * np.log(no))
+        return float(loss), counts / (yes * no)
 
     def _blocks(self, posterior: Posterior, features: Features | None) -> tuple[Blocks, int]:
         """Return a source of each row's features, or of theta itself, kept in memory if they fit; and K."""
@@ -174,18 +203,18 @@ class IndexRegression:
             for units, values, masses in posterior.blocks(features or np.asarray, rows_per_unit):
                 rows = slice(*np.searchsorted(self._unit, [units.start, units.stop]))
                 local = self._unit[rows] - units.start
-                values = values[local]
+                values = values.T.take(local, axis=2)
                 if self._modifiers is not None and features:
-                    values *= self._modifiers[rows, None, :]
-                yield rows, values, masses[local]
+                    values *= self._modifiers[rows].T[:, None, :]
+                yield rows, values, masses.T.take(local, axis=1)
 
         kept, entries = [], 0
         for block in compute():
             kept.append(block)
             entries += block[1].size + block[2].size
             if entries > STORED_ENTRIES:
-                return compute, block[1].shape[2]
-        return lambda: kept, kept[0][1].shape[2]
+                return compute, len(block[1])
+        return lambda: kept, len(kept[0][1])
 
     def _split(self, params: Floats, effects: Floats | None) -> tuple[Floats, Floats]:
         """Return beta, and the part of each row's index that does not hold theta."""
@@ -198,15 +227,32 @@ class IndexRegression:
     ) -> tuple[Floats, Floats, Floats]:
         """Return the predictions, their gradient in the coefficients, and the link's slopes."""
         n, k = len(self._values), len(params) - self._controls.shape[1]
-        predictions, slopes, gradient = np.empty(n), np.empty(n), np.empty((n, len(params)))
+        predictions, slopes, gradient = np.empty(n), np.empty(n), np.empty((len(params), n)).T
         beta, offsets = self._split(params, effects)
         for rows, values, masses in blocks():
-            means, derivatives = self._link(np.einsum("rqk,k->rq", values, beta) + offsets[rows, None])
-            predictions[rows] = np.einsum("rq,rq->r", masses, means)
-            slopes[rows] = np.einsum("rq,rq->r", masses, derivatives)
-            gradient[rows, :k] = np.einsum("rq,rqk->rk", masses * derivatives, values)
+            index = values[0] * beta[0]
+            for feature, slope in zip(values[1:], beta[1:], strict=True):
+                index += feature * slope
+            index += offsets[rows]
+            means, derivatives = self._link(index)
+            derivatives *= masses
+            predictions[rows], slopes[rows] = np.einsum("qr,qr->r", masses, means), derivatives.sum(axis=0)
+            gradient[rows, :k] = np.einsum("qr,kqr->rk", derivatives, values)
         gradient[:, k:] = self._controls * slopes[:, None]
         return predictions, gradient, np.maximum(slopes, 1e-100)
+
+
+def _three_nodes(blocks: Blocks) -> Blocks:
+    """Keep each feature's posterior mean and spread only: a cheap fit on these gives a start."""
+    kept = []
+    for rows, values, masses in blocks():
+        if len(masses) > 3:
+            means = np.einsum("qr,kqr->kr", masses, values)[:, None]
+            squares = np.einsum("qr,kqr,kqr->kr", masses, values, values)[:, None]
+            values = means + np.sqrt(3 * np.maximum(squares - means**2, 0)) * np.array([[-1], [0], [1]])
+            masses = np.broadcast_to(np.array([[1], [4], [1]]) / 6, values.shape[1:])
+        kept.append((rows, values, masses))
+    return lambda: kept
 
 
 class FunctionRegression(IndexRegression):
@@ -237,12 +283,12 @@ class FunctionRegression(IndexRegression):
         points = np.vstack([params, params + steps, params - steps])
         means = np.empty((len(self._values), len(points)))
         for rows, nodes, masses in blocks():
-            theta = nodes[:, :, 0] if nodes.shape[2] == 1 else np.moveaxis(nodes, 2, 0)
+            theta = nodes[0] if len(nodes) == 1 else nodes
             for j, point in enumerate(points):
                 try:
                     with np.errstate(all="ignore"):
-                        found = self._function(theta, point, *self._controls[rows].T[:, :, None])
-                        means[rows, j] = (masses * found).sum(axis=1)
+                        found = self._function(theta, point, *self._controls[rows].T[:, None, :])
+                        means[rows, j] = (masses * found).sum(axis=0)
                 except (TypeError, ValueError, IndexError) as error:
                     raise InputError(
                         "The function must take theta, the vector of parameters and then each control, and "

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 from latentecon.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-11
+SMALL_SYSTEM = 40
 # Demeaning a constant leaves rounding errors of about this size, relative to the constant.
 ROUNDING = 1e-12
 # A regressor is as good as constant within units if, but for a few of them, less of its variance is there.
@@ -45,7 +47,12 @@ def solve_symmetric(gram: Floats, right: Floats) -> tuple[Floats, bool]:
     """
     scale = np.sqrt(np.abs(gram.diagonal()))
     scale[scale == 0] = 1
-    values, vectors = np.linalg.eigh(gram / scale / scale[:, None])
+    scaled = gram / scale / scale[:, None]
+    # Cholesky's way is far quicker, and safe if the determinant shows that no eigenvalue is small.
+    factor, failed = lapack.dpotrf(scaled) if 0 < len(scale) <= SMALL_SYSTEM else (scaled, True)
+    if not failed and right.size and factor.diagonal().prod() > 1e-4:
+        return (lapack.dpotrs(factor, (right.T / scale).T)[0].T / scale).T, True
+    values, vectors = np.linalg.eigh(scaled)
     kept = np.abs(values) > RANK_TOLERANCE
     basis = vectors[:, kept] / scale[:, None]
     return (basis / values[kept]) @ (basis.T @ right), bool(kept.all())

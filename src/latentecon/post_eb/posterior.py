@@ -2,50 +2,66 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
 from latentecon.post_eb.kernel import row_blocks
 
 # Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.
 Features = Callable[[Floats], Floats]
-REPRESENTATIVES = 50_000
+MOST_UNITS_KEPT = 2000
+REPRESENTATIVES = 20_000
 
 
 @dataclass(frozen=True)
 class Posterior:
     """Every unit's posterior, as a quadrature rule that is computed a block of units at a time.
 
-    Theta is `shift + scale * node` (both n x d), for the nodes that `rule` gives.
+    Theta is `shift + scale * node` (both n x d), for the nodes that `rule` gives. Where many units have
+    the same data, `distinct` holds the posteriors that differ, and which of them each unit has.
     """
 
     rule: Callable[[slice], tuple[Floats, Floats]]
     n_units: int
     shift: Floats | None = None
     scale: Floats | None = None
+    distinct: "tuple[Posterior, Ints] | None" = None
 
     @classmethod
     def point_masses(cls, values: Floats) -> "Posterior":
         """Treat n x d estimates as if they were theta, as the plug-in estimators do."""
         return cls(lambda rows: (values[rows, None, :], np.ones((1, 1))), len(values))
 
+    def _nodes(self, units: slice) -> tuple[Floats, Floats]:
+        nodes, masses = self.rule(units)
+        if self.scale is not None:
+            nodes = nodes * self.scale[units, None, :]
+        return nodes if self.shift is None else nodes + self.shift[units, None, :], masses
+
+    @cached_property
+    def _whole(self) -> tuple[Floats, Floats] | None:
+        """The rule of all units at once, where that is small: a fit takes several expectations."""
+        return self._nodes(slice(0, self.n_units)) if self.n_units <= MOST_UNITS_KEPT else None
+
     def blocks(self, features: Features, rows_per_unit: int = 1) -> Iterator[tuple[slice, Floats, Floats]]:
         """Yield some units, the features at their nodes (b x q x K) and the nodes' masses (b x q)."""
-        n_nodes = self.rule(slice(0, 1))[1].shape[1]
+        whole = self._whole
+        n_nodes = (whole or self.rule(slice(0, 1)))[1].shape[1]
         for units in row_blocks(self.n_units, n_nodes * rows_per_unit):
-            nodes, masses = self.rule(units)
-            if self.scale is not None:
-                nodes = nodes * self.scale[units, None, :]
-            if self.shift is not None:
-                nodes = nodes + self.shift[units, None, :]
+            nodes, masses = (
+                self._nodes(units) if whole is None else (p if len(p) == 1 else p[units] for p in whole)
+            )
             values = evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
             shape = (units.stop - units.start, n_nodes)
             yield units, np.broadcast_to(values, (*shape, values.shape[2])), np.broadcast_to(masses, shape)
 
     def expect(self, features: Features) -> Floats:
         """Return the n x K posterior means E[g_k(theta) | x_i]."""
+        if self.distinct is not None:
+            return self.distinct[0].expect(features).take(self.distinct[1], axis=0)
         parts = [(masses[:, None, :] @ values)[:, 0] for _, values, masses in self.blocks(features)]
         return np.concatenate(parts)
 
@@ -75,7 +91,7 @@ class Posterior:
         units = order[np.searchsorted(np.cumsum(shares[order]), steps)]
         noise = np.random.default_rng(0).standard_normal((REPRESENTATIVES, len(mean)))
         values, ends = means[units] + spreads[units] * noise, np.array([raw.min(axis=0), raw.max(axis=0)])
-        for _ in range(20):
+        for _ in range(5):
             values = np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])
             values = mean + (values - values.mean(axis=0)) * sd / values.std(axis=0, ddof=1)
         return np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])

@@ -43,6 +43,9 @@ class NormalPrior:
         """Maximise the marginal likelihood by scoring; with equal noise this is eq. 7 and 8."""
         values, noise = signals.values, signals.noise
         d = values.shape[1]
+        if d == 1 and noise.min() == noise.max():
+            mean = weights @ values / weights.sum()
+            return cls(mean, np.maximum(weights @ (values - mean) ** 2 / weights.sum() - noise[0], 0))
         total = np.cov(values.T, aweights=weights).reshape(d, d) + noise.mean(axis=0)
         scale = np.sqrt(np.outer(total.diagonal(), total.diagonal()))
         covariance = total
@@ -71,15 +74,17 @@ class NormalPrior:
         self, signals: NormalSignals, rows: slice, breaks: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Nodes about the posterior mean of eq. 5."""
-        gain = np.einsum("ab,nbc->nac", self.covariance, invert(self.covariance + signals.noise[rows]))
-        centres = self.mean + np.einsum("nab,nb->na", gain, signals.values[rows] - self.mean)
-        roots = square_root(np.einsum("nab,nbc->nac", gain, signals.noise[rows]))
+        product: np.ufunc = np.multiply if len(self.mean) == 1 else np.matmul
+        gain = product(self.covariance, invert(self.covariance + signals.noise[rows]))
+        centres = self.mean + product(gain, (signals.values[rows] - self.mean)[:, :, None])[:, :, 0]
+        roots = square_root(product(gain, signals.noise[rows]))
         cuts = (
             None if breaks is None else (breaks[rows] - centres[:, :1]) / np.maximum(roots[:, 0, :1], 1e-150)
         )
         nodes, masses = normal_rule(len(self.mean), cuts)
-        moves = nodes * roots if len(self.mean) == 1 else nodes @ roots.swapaxes(1, 2)
-        return centres[:, None, :] + moves, masses
+        theta = product(nodes, roots.swapaxes(1, 2))
+        theta += centres[:, None, :]
+        return theta, masses
 
 
 @dataclass(frozen=True)

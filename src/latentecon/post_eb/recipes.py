@@ -14,7 +14,9 @@ from latentecon.post_eb.joint import JointEstimator
 from latentecon.post_eb.linear import SharedNoise
 from latentecon.post_eb.measurements import MeasurementFit, Measurements
 from latentecon.post_eb.noise import Overlap, OwnNoise, read_noise
+from latentecon.post_eb.nonlinear import IndexRegression
 from latentecon.post_eb.quadrature import find_breaks
+from latentecon.post_eb.rescaling import constants_influence
 from latentecon.post_eb.sample import Sample
 from latentecon.post_eb.second_stage import SecondStage
 from latentecon.post_eb.signals import NormalSignals, TabulatedSignals, working_values
@@ -46,6 +48,7 @@ class Problem:
     measured: MeasurementFit
     second: SecondStage
     prior: str | Prior
+    typical: Floats | None = None
 
     def on_thetas_own_scale(self, settings: Settings) -> "Problem":
         """Let transforms such as `scale` take their constants from theta, and not from its estimates."""
@@ -54,7 +57,13 @@ class Problem:
         estimator = self.robust(settings) if settings.recipe == "recommended" else self.estimator(settings)
         posterior = estimator.first_stage(self.sample.sampling.weights).posterior
         typical = posterior.representative(self.sample.sampling.weights, self.measured.signals.values)
-        return replace(self, second=SecondStage(self.sample, typical))
+        return replace(self, second=SecondStage(self.sample, typical), typical=typical)
+
+    def extra_influence(self, params: Floats) -> Floats | None:
+        """Return what the units' weights do to `params` through those constants."""
+        if self.typical is None:
+            return None
+        return constants_influence(self.sample, self.second, self.measured.signals, self.typical, params)
 
     @cached_property
     def occasions(self) -> Occasions:
@@ -83,6 +92,11 @@ class Problem:
         )
         return found if 2 * found.usable.sum() > np.count_nonzero(linear.counts) else None
 
+    @property
+    def needs_prior(self) -> bool:
+        """Whether the recommended recipe's coefficients must rest on the prior."""
+        return self.corrected is None or not self.corrected.identified
+
     def estimator(self, settings: Settings) -> Estimator:
         """Set up the paper's three steps."""
         return METHODS[settings.method](
@@ -94,7 +108,7 @@ class Problem:
         (own, overlap), signals, prior = self.noise, self.measured.signals, self.prior
         is_scalar = signals.values.shape[1] == 1
         ratios = own.shrunk() if own is not None and own.differs and is_scalar else None
-        if prior == "npmle" and is_scalar and self.corrected is None:
+        if prior == "npmle" and is_scalar and self.needs_prior:
             prior = "smooth"
         log_error = np.log(working_values(signals)[1].prod(axis=1) * (1 if ratios is None else ratios)) / 2
         log_error -= np.average(log_error, weights=self.sample.sampling.weights)
@@ -103,7 +117,10 @@ class Problem:
         options = self._options(settings, prior) | {"noise_ratios": ratios, "overlap": overlap}
         if varies and isinstance(prior, str) and not isinstance(signals, TabulatedSignals):
             options["log_error"] = log_error
-        return RobustEstimator(self.measurements, self.second.regression, prior, **options)
+        regression = self.second.regression
+        if isinstance(regression, IndexRegression):
+            regression = regression.by_likelihood()
+        return RobustEstimator(self.measurements, regression, prior, **options)
 
     def _options(self, settings: Settings, prior: str | Prior) -> dict[str, Any]:
         is_smooth = prior == "npmle" or self.polynomial is not None
@@ -170,7 +187,7 @@ class RobustEstimator(Estimator):
 
 def fit_paper(problem: Problem, settings: Settings) -> Fit:
     """Take the paper's assumptions as they are."""
-    fit = _with_errors(problem.estimator(settings), settings)
+    fit = _with_errors(problem, problem.estimator(settings), settings)
     if fit.cov_type == "bootstrap" and problem.prior == "npmle" and settings.method == "two-step":
         unbiased = problem.corrected.estimate() if problem.corrected else None
         return replace(fit, uncertainty=replace(fit.uncertainty, unbiased=unbiased))
@@ -180,22 +197,24 @@ def fit_paper(problem: Problem, settings: Settings) -> Fit:
 def fit_recommended(problem: Problem, settings: Settings) -> Fit:
     """Do without the prior where the model allows; otherwise let it be flexible, and follow the precision."""
     estimator = problem.robust(settings)
-    if problem.corrected is None:
-        return _with_errors(estimator, settings)
-    corrected = problem.corrected.fit()
+    if problem.corrected is None or problem.needs_prior:
+        return _with_errors(problem, estimator, settings)
+    corrected = problem.corrected.fit(problem.extra_influence)
     return Fit(estimator, estimator.fit(), corrected.uncertainty, "jackknife", corrected)
 
 
-def _with_errors(estimator: Estimator, settings: Settings) -> Fit:
+def _with_errors(problem: Problem, estimator: Estimator, settings: Settings) -> Fit:
     estimate, cov_type = estimator.fit(), settings.cov_type
     if cov_type == "auto":
         cov_type = "bootstrap" if estimator.prior == "npmle" else "stacked"
+    extra, progress = problem.extra_influence(estimate.params), settings.progress
     if not estimate.second.identified:
         uncertainty = Uncertainty(np.full((len(estimate.params),) * 2, np.nan))
     elif cov_type == "bootstrap":
         rng = np.random.default_rng(settings.seed)
-        uncertainty = bootstrap_errors(estimator, estimate, settings.n_bootstrap, rng, settings.progress)
+        uncertainty = bootstrap_errors(estimator, estimate, settings.n_bootstrap, rng, progress, extra)
+    elif cov_type == "stacked":
+        uncertainty = stacked_errors(estimator, estimate, progress, extra)
     else:
-        errors = stacked_errors if cov_type == "stacked" else known_prior_errors
-        uncertainty = errors(estimator, estimate, settings.progress)
+        uncertainty = known_prior_errors(estimator, estimate, progress)
     return Fit(estimator, estimate, uncertainty, cov_type)

@@ -31,7 +31,11 @@ def square_root(matrices: Floats) -> Floats:
 def _bins(first: Floats, second: Floats) -> Ints:
     """Number the distinct pairs of whole numbers."""
     first, second = first - first.min(), second - second.min()
-    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
+    keys = first * (second.max() + 1) + second
+    if keys.max() > 10 * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
+    small = keys.astype(np.int64)
+    return np.asarray(np.cumsum(np.bincount(small) > 0)[small] - 1)
 
 
 @dataclass(frozen=True)
@@ -131,10 +135,16 @@ class BinomialSignals:
         """Merge the units with equal counts, and add their weights."""
         if self.offsets is not None:
             return self, weights
+        distinct, bins = self.distinct
+        return distinct, totals_by(bins, weights)
+
+    @cached_property
+    def distinct(self) -> tuple["BinomialSignals", Ints]:
+        """The pairs of counts that occur, and which of them each unit has."""
         bins = _bins(self.successes, self.trials)
         members = np.empty(bins.max() + 1, dtype=np.int64)
         members[bins] = np.arange(len(bins))
-        return BinomialSignals(self.successes[members], self.trials[members]), totals_by(bins, weights)
+        return BinomialSignals(self.successes[members], self.trials[members]), bins
 
 
 @dataclass(frozen=True)

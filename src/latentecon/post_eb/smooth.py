@@ -63,8 +63,9 @@ class SmoothPrior:
         basis = np.empty((len(KNOTS), *z.shape))
         basis[0] = z
         for j in range(1, len(KNOTS)):
-            inside, start = z.clip(KNOTS[j - 1], KNOTS[j]), np.clip(0, KNOTS[j - 1], KNOTS[j])
-            basis[j] = (inside - start) * (z - (inside + start) / 2)
+            start = min(max(0, KNOTS[j - 1]), KNOTS[j])
+            inside = np.minimum(np.maximum(z, KNOTS[j - 1]), KNOTS[j]) - start
+            np.multiply(inside, z - start - inside / 2, out=basis[j])
         return basis
 
     def _log_base(self, u: Floats, basis: Floats) -> Floats:
