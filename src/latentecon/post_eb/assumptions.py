@@ -3,22 +3,23 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc, stdtr
+from scipy.special import stdtr
 
 from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
 from latentecon.post_eb.between import Between, Projection
+from latentecon.post_eb.factors import level_effects_p_value
 from latentecon.post_eb.recipes import Fit, Problem
 from latentecon.post_eb.sampling import Sampling
-from latentecon.post_eb.shift import fit_shift
-from latentecon.post_eb.signals import TabulatedSignals, working_values
-from latentecon.post_eb.smooth import KNOTS, Conjugate, SmoothPrior, fit_smooth
+from latentecon.post_eb.shift import Shift, fit_shift
+from latentecon.post_eb.signals import NormalSignals, TabulatedSignals, working_values
+from latentecon.post_eb.smooth import Conjugate, shape_p_value
 
 # With eight tests at this level, about 4% of sound samples draw a warning.
 SIGNIFICANCE = 0.005
 MIN_UNITS_TO_TEST = 30
 # A coefficient that rests on fewer units than this, and on under this share of them, has no normal law.
-FEW_UNITS, FEW_SHARE = 12, 0.025
+FEW_UNITS, FEW_SHARE = 25, 0.025
 FEW_CLUSTERS, FEW_OUTCOMES = 10, 25
 CURE = "Use recipe='recommended'"
 
@@ -52,9 +53,13 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
             "Some units' measurements are noisier than others', or the noise is not normal, yet all are "
             f"shrunk as if it were one normal distribution. That can bias the coefficients. {CURE}."
         )
-    yield from _check_precision(problem, fit)
+    first, shift = fit.estimate.first, None
+    if not isinstance(first.centred, TabulatedSignals):
+        between = fit.estimator.between or Between(np.ones((fit.estimator.n_units, 1)))
+        shift = first.shift or fit_shift(first.measured.signals, between, problem.sample.sampling.weights)
+        yield from _check_precision(problem, between, shift)
     yield from check_shape(problem, fit, f"{CURE} with the default prior")
-    if (units := _units_that_matter(problem, fit)) < min(FEW_UNITS, FEW_SHARE * fit.estimator.n_units):
+    if (units := _units_that_matter(fit, shift)) < min(FEW_UNITS, FEW_SHARE * fit.estimator.n_units):
         yield StabilityWarning(
             f"A coefficient rests on about {units:.0f} units with extreme values of theta, so these "
             f"intervals are too short. {CURE}."
@@ -64,6 +69,8 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
 def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
     """Yield a warning for each feature of the data that neither recipe copes with."""
     sample = problem.sample
+    if fit.estimate.first.shift is None and fit.corrected is None:
+        yield from _check_controls(problem)
     if sample.sampling.clusters is not None and sample.sampling.n_clusters < FEW_CLUSTERS:
         yield StabilityWarning(
             f"With {sample.sampling.n_clusters} clusters the standard errors are rough. Cluster more finely "
@@ -87,24 +94,26 @@ def _p(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.1g}"
 
 
-def _check_precision(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
+def _check_controls(problem: Problem) -> Iterator[LatentEconWarning]:
+    """Nothing shifts the prior under the user's own likelihood, nor a known prior."""
+    values, controls = problem.measured.signals.values[:, :1], problem.second.unit_controls
+    controls, groups = controls[:, np.ptp(controls, axis=0) > 1e-12], problem.sample.groups
+    products = (controls - controls.mean(axis=0)) * (values - values.mean())
+    p_value = zero_mean_p_value(products, problem.sample.sampling) if products.size else 1.0
+    if groups is not None:
+        p_value = min(p_value, level_effects_p_value(np.zeros_like(groups), groups, values))
+    if p_value < SIGNIFICANCE:
+        yield AssumptionWarning(
+            "The controls predict theta, yet with a known prior or your own likelihood all units share one "
+            "prior, so the coefficients are biased. Fit groups with like controls separately."
+        )
+
+
+def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterator[LatentEconWarning]:
     """The prior must be the same for precise units as for noisy ones, given the controls."""
-    first, sampling, own = fit.estimate.first, problem.sample.sampling, problem.noise[0]
-    signals, n = first.measured.signals, fit.estimator.n_units
-    if isinstance(signals, TabulatedSignals):
-        controls = problem.second.unit_controls
-        products = (controls - controls.mean(axis=0)) * (signals.values - signals.values.mean())
-        is_shifted = isinstance(problem.prior, str) and controls.size and np.ptp(controls, axis=0).any()
-        if is_shifted and zero_mean_p_value(products, sampling) < SIGNIFICANCE:
-            yield AssumptionWarning(
-                "The controls predict theta, yet with your own likelihood all units share one prior, so "
-                "the coefficients are biased. Fit groups with like controls separately."
-            )
-        return
-    between = fit.estimator.between or Between(np.ones((n, 1)))
-    shift = first.shift or fit_shift(signals, between, sampling.weights)
+    sampling, own = problem.sample.sampling, problem.noise[0]
     precisions = 1 / (shift.variance + shift.noise)
-    size = _log_noise(problem)
+    size = np.log(working_values(problem.measured.signals)[1]).mean(axis=1, keepdims=True)
     left = Projection(between, sampling.weights * precisions[:, 0]).residuals(size)
     tests = {}
     if left.std() > 1e-6:
@@ -130,10 +139,6 @@ def _check_precision(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
             return
 
 
-def _log_noise(problem: Problem) -> Floats:
-    return np.log(working_values(problem.measured.signals)[1]).mean(axis=1, keepdims=True)
-
-
 def check_shape(problem: Problem, fit: Fit, cure: str) -> Iterator[LatentEconWarning]:
     """Compare a conjugate prior with the smooth one, unless the model is linear and so does not need it."""
     first, polynomial = fit.estimate.first, problem.polynomial
@@ -142,21 +147,30 @@ def check_shape(problem: Problem, fit: Fit, cure: str) -> Iterator[LatentEconWar
     if is_linear or not is_estimated or len(first.prior.mean) > 1:
         return
     free = np.ones(fit.estimator.n_units) if first.shift is None else first.shift.free
-    smooth = fit_smooth(first.centred, free)
-    if isinstance(smooth, SmoothPrior) and chdtrc(len(KNOTS) - 2, smooth.gain) < SIGNIFICANCE:
+    if shape_p_value(first.centred, free) < SIGNIFICANCE:
         yield AssumptionWarning(
             f"The effects do not follow a {problem.prior} distribution, and in a model that is not linear in "
             f"theta that biases the coefficients. {cure}."
         )
 
 
-def _units_that_matter(problem: Problem, fit: Fit) -> float:
-    """Kish's effective number of units, for the function of theta whose variation is most concentrated."""
-    estimator = fit.estimator
+def _units_that_matter(fit: Fit, shift: Shift | None) -> float:
+    """Kish's effective number of units, for the function of theta whose variation is most concentrated.
+
+    A stray atom of the NPMLE can concentrate it too, so linear shrinkage must tell the same story.
+    """
+    estimator, first = fit.estimator, fit.estimate.first
     weights = estimator.sampling.weights * estimator.regression.counts
-    between = estimator.between or Between(np.ones((estimator.n_units, 1)))
-    expected = fit.estimate.first.posterior.expect(estimator.regression.features)
-    residuals = Projection(between, weights).residuals(expected) * np.sqrt(weights)[:, None]
-    squares = np.linalg.pinv(residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-300)) ** 2
-    squares = squares[squares.any(axis=1)]
-    return float(min(squares.sum(axis=1) ** 2 / (squares**2).sum(axis=1), default=np.inf))
+    projection = Projection(estimator.between or Between(np.ones((estimator.n_units, 1))), weights)
+    versions = [first.posterior.expect(estimator.regression.features)]
+    if shift is not None and isinstance(first.centred, NormalSignals):
+        shrunk = shift.fitted + shift.residuals * shift.variance / (shift.variance + shift.noise)
+        with np.errstate(all="ignore"):
+            versions.append(np.nan_to_num(estimator.regression.features(shrunk), posinf=0, neginf=0))
+    counts = []
+    for regressors in versions:
+        residuals = projection.residuals(regressors) * np.sqrt(weights)[:, None]
+        squares = np.linalg.pinv(residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-300)) ** 2
+        squares = squares[squares.any(axis=1)]
+        counts.append(min(squares.sum(axis=1) ** 2 / (squares**2).sum(axis=1), default=np.inf))
+    return float(max(counts))

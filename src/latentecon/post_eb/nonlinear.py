@@ -122,11 +122,6 @@ class IndexRegression:
             carried[rows], slopes[rows] = (steepness * noise).sum(axis=0), steepness.sum(axis=0)
         return np.asarray(carried / np.average(slopes, weights=weights[self._unit] * self._repeats))
 
-    def group_effects(self, posterior: Posterior, weights: Floats, params: Floats) -> Floats:
-        """Return the effects of the groups that go with `params`."""
-        blocks, _ = self._blocks(posterior, self.features)
-        return np.asarray(self._descend(blocks, weights, params, None, self._values, held=True).effects)
-
     def predict(self, posterior: Posterior, params: Floats, effects: Floats | None = None) -> Floats:
         """Return E[y | x, z] for each row, in the order given."""
         predictions, blocks = np.empty(len(self._order)), self._blocks(posterior, self.features)[0]
@@ -143,10 +138,8 @@ class IndexRegression:
         params: Floats,
         effects: Floats | None,
         target: Floats,
-        held: bool = False,
         tolerance: float = 1e-6,
     ) -> RegressionFit:
-        """With `held`, only the groups' effects move."""
         counts, groups = weights[self._unit] * self._repeats, self._between.groups
         if effects is None and self.groups is not None:
             effects = np.zeros(self.groups.max() + 1)
@@ -158,7 +151,7 @@ class IndexRegression:
                 working = np.column_stack([gradient, residuals]) / slopes[:, None]
                 means = self._between.group_means(working, row_weights * slopes**2)
                 gradient = gradient - means[groups, :-1] * slopes[:, None]
-            weighted = gradient.T * (0 if held else row_weights)
+            weighted = gradient.T * row_weights
             step, identified = solve_symmetric(weighted @ gradient, weighted @ residuals)
             change = np.abs(gradient @ step / slopes).max()
             if effects is not None and groups is not None:

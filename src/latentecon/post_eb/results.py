@@ -134,7 +134,8 @@ class PostEBResults(Displayed):
 
     @cached_property
     def _predictions(self) -> pd.Series:
-        return self._problem.second.predict(self._fit.estimate.first.posterior, self._params)
+        estimate = self._fit.estimate
+        return self._problem.second.predict(estimate.first.posterior, self._params, estimate.second.effects)
 
     def compare(self, *, std_errors: bool = False) -> pd.DataFrame:
         """Return four estimators' coefficients side by side, or their standard errors.

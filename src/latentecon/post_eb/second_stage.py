@@ -154,21 +154,25 @@ class SecondStage:
         means[~known] = means[known].mean(axis=0)
         return means
 
-    def predict(self, posterior: Posterior, params: Floats) -> pd.Series:
-        """Return E[y | the unit's measurements, z] for each row of the data; NaN where there is none."""
+    def predict(self, posterior: Posterior, params: Floats, effects: Floats | None) -> pd.Series:
+        """Return E[y | the unit's measurements, z] for each row of the data; NaN where there is none.
+
+        `effects` are those of the groups, which a linear model does not keep and works out here.
+        """
         sample, unit, controls, n = self._sample, self._unit, self._controls, self._sample.n_units
         features, modifiers, groups = self.latent.features, self._modifiers, sample.groups
         if sample.outcome_per_unit:
             controls = unit_means(unit, controls, n)[unit]
             modifiers = None if modifiers is None else unit_means(unit, modifiers, n)[unit]
-        zeros, effects = np.zeros(len(unit)), None
+        zeros = np.zeros(len(unit))
         if self._mean is None:
             rows = IndexRegression(unit, zeros, controls, features, n, sample.link, modifiers, None, groups)
         else:
             rows = FunctionRegression(unit, zeros, controls, self._mean.function, params, n)
         if groups is not None:
-            effects = self.regression.group_effects(posterior, sample.sampling.weights, params)
-            effects[np.bincount(groups, self.regression.counts) == 0] = np.nan
+            if self.is_linear or effects is None:
+                effects = self.linear.group_effects(posterior, sample.sampling.weights, params)
+            effects = np.where(np.bincount(groups, self.regression.counts) > 0, effects, np.nan)
         predictions = np.full(len(sample.data), np.nan)
         predictions[self._is_known] = rows.predict(posterior, params, effects)
         return pd.Series(predictions, sample.data.index, name=", ".join(variables([sample.formula.outcome])))

@@ -1,6 +1,6 @@
-"""A smooth prior: the conjugate one, with the curvature of its log density set free in five stretches.
+"""A smooth prior: the conjugate one, with the curvature of its log density set free in some stretches.
 
-It can be skewed, heavy-tailed or bimodal, yet has six parameters, so stacked standard errors apply.
+It can be skewed, heavy-tailed or bimodal, yet has few parameters, so stacked standard errors apply.
 The work is done on the scale u where controls shift theta: theta itself, its logit or its log.
 """
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import digamma, expit, logit, polygamma
+from scipy.special import chdtrc, digamma, expit, logit, polygamma
 
 from latentecon.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
@@ -25,10 +25,12 @@ from latentecon.post_eb.signals import (
 
 Conjugate = NormalPrior | BetaPrior | GammaPrior
 # In the conjugate prior's standard deviations. Beyond the last knots the tails are exponential.
-KNOTS = np.array([-3.5, -1.5, -0.5, 0.5, 1.5, 3.5])
+REACH = 3.5
+COARSE = np.array([-REACH, -1.5, -0.5, 0.5, 1.5, REACH])
+FINE = np.array([-REACH, -2.2, -1.5, -1.0, -0.6, -0.2, 0.2, 0.6, 1.0, 1.5, 2.2, REACH])
+# Knots, and by how much a stretch's curvature may differ from the mean. A normal density's is one.
+FLEXIBILITIES = ((COARSE, 1.0), (COARSE, 3.0), (FINE, 10.0), (FINE, 30.0))
 STEPS = np.linspace(-5.3, 5.3, 213)
-# A normal log density has curvature one, and each stretch may differ from the mean by about as much.
-PENALTY = np.pad(np.eye(5) - 1 / 5, (1, 0))
 # Below this share of signal in the most precise units' estimates, the data say nothing of the shape.
 LEAST_RELIABILITY = 0.02
 MAX_ITERATIONS = 100
@@ -38,13 +40,18 @@ MAX_ITERATIONS = 100
 class SmoothPrior:
     """The density of `base` times exp(spline). `gain` is twice the penalised log-likelihood that this adds.
 
+    The spline's curvature is constant between `knots`, and has a normal penalty with sd `freedom`.
+    `evidence` is the log marginal likelihood of that choice, up to a constant.
     `support` holds the points of the user's own likelihood, to which theta is then confined.
     """
 
     base: Conjugate
+    knots: Floats
+    freedom: float
     tilt: Floats
     support: Floats | None = None
     gain: float = 0.0
+    evidence: float = 0.0
     converged: bool = True
 
     @cached_property
@@ -58,13 +65,13 @@ class SmoothPrior:
         return base.mean[0], np.sqrt(base.covariance[0, 0])
 
     def _basis(self, u: Floats) -> Floats:
-        """Six splines, on a new first axis: a line, and those with curvature in one stretch only."""
+        """The splines, on a new first axis: a line, and those with curvature in one stretch only."""
         z = (u - self._frame[0]) / self._frame[1]
-        basis = np.empty((len(KNOTS), *z.shape))
+        basis = np.empty((len(self.knots), *z.shape))
         basis[0] = z
-        for j in range(1, len(KNOTS)):
-            start = min(max(0, KNOTS[j - 1]), KNOTS[j])
-            inside = np.minimum(np.maximum(z, KNOTS[j - 1]), KNOTS[j]) - start
+        for j in range(1, len(self.knots)):
+            start = min(max(0, self.knots[j - 1]), self.knots[j])
+            inside = np.minimum(np.maximum(z, self.knots[j - 1]), self.knots[j]) - start
             np.multiply(inside, z - start - inside / 2, out=basis[j])
         return basis
 
@@ -103,7 +110,7 @@ class SmoothPrior:
             return u[None], basis, logs + signals.table[rows]
         if isinstance(signals, NormalSignals):
             values, noise, (mean, sd) = signals.values[rows], signals.noise[rows, 0], self._frame
-            pull = ((values - mean) / (sd**2 + noise)).clip(KNOTS[0] / sd, KNOTS[-1] / sd)
+            pull = ((values - mean) / (sd**2 + noise)).clip(-REACH / sd, REACH / sd)
             u, logs = stretched_rule(values - noise * pull, sd * np.sqrt(noise / (sd**2 + noise)), cuts)
             logs = logs - (values - u) ** 2 / (2 * noise)
         elif isinstance(signals, BinomialSignals) and isinstance(base, BetaPrior):
@@ -158,11 +165,13 @@ class SmoothPrior:
     def refitted(self, signals: Signals, weights: Floats) -> "SmoothPrior":
         """Maximise the penalised likelihood by Newton's method, from this tilt."""
         signals, weights = signals.binned(weights)
+        k = len(self.knots) - 1
+        penalty = np.pad(np.eye(k) - 1 / k, (1, 0)) / self.freedom**2
         rules = [(*self._posterior_rule(signals, EVERY, None)[1:], weights)]
         rules.append((*self._prior_rule()[1:], -weights.sum(keepdims=True)))
 
         def evaluate(tilt: Floats) -> tuple[float, Floats, Floats]:
-            value, gradient, hessian = -tilt @ PENALTY @ tilt / 2, -PENALTY @ tilt, -PENALTY
+            value, gradient, hessian = -tilt @ penalty @ tilt / 2, -penalty @ tilt, -penalty
             for basis, logs, counts in rules:
                 totals, means, masses = _moments(basis, logs, tilt)
                 masses = masses * counts[:, None] if basis.shape[1] > 1 else counts @ masses
@@ -180,11 +189,15 @@ class SmoothPrior:
             if converged := bool(step @ gradient < 1e-6):
                 tilt = tilt + step
                 break
-            step /= max(1.0, np.abs(step).max())
+            step /= max(1.0, np.abs(step).max() / self.freedom)
             while (trial := evaluate(tilt + step))[0] < value and np.abs(step).max() > 1e-8:
                 step /= 2
             tilt, (value, gradient, hessian) = tilt + step, trial
-        return replace(self, tilt=tilt, gain=self.gain + 2 * float(value - start), converged=converged)
+        gain = self.gain + 2 * float(value - start)
+        spent = np.log(np.maximum(np.abs(curvatures), 1e-300) * self.freedom**2).sum() + np.log(
+            k / self.freedom**4
+        )
+        return replace(self, tilt=tilt, gain=gain, evidence=(gain - spent) / 2, converged=converged)
 
 
 def _moments(basis: Floats, logs: Floats, tilt: Floats) -> tuple[Floats, Floats, Floats]:
@@ -206,17 +219,38 @@ def fit_conjugate(signals: Signals, weights: Floats) -> Conjugate:
 
 
 def fit_smooth(signals: Signals, weights: Floats, start: object = None) -> SmoothPrior | Conjugate:
-    """Fit the smooth prior, or the conjugate one where the units barely differ. A `start` fixes the knots."""
+    """Fit the smooth prior, or the conjugate one where the units barely differ. A `start` fixes the knots.
+
+    If the data call for more than the least flexibility, it gets one step more than they call for: the
+    penalty's bias would not show in the standard errors, whereas the added variance does.
+    """
     if isinstance(start, SmoothPrior):
         return start.refitted(signals, weights)
-    base = fit_conjugate(signals, weights)
+    base, support = fit_conjugate(signals, weights), None
     if isinstance(signals, TabulatedSignals):
         spread = np.maximum(base.covariance, signals.values.var() / 10 + 1e-300)
-        support = signals.points[:, 0]
-        return SmoothPrior(NormalPrior(base.mean, spread), np.zeros(len(KNOTS)), support).refitted(
-            signals, weights
-        )
-    is_flat = base.covariance[0, 0] <= LEAST_RELIABILITY * np.quantile(signals.noise, 0.1)
-    if start is not None or is_flat or not base.converged:
+        base, support = NormalPrior(base.mean, spread), signals.points[:, 0]
+    elif start is not None or not base.converged or is_flat(base, signals):
         return base
-    return SmoothPrior(base, np.zeros(len(KNOTS))).refitted(signals, weights)
+    fits: list[SmoothPrior] = []
+    for knots, freedom in FLEXIBILITIES:
+        fits.append(
+            SmoothPrior(base, knots, freedom, np.zeros(len(knots)), support).refitted(signals, weights)
+        )
+        if len(fits) > 1 and fits[-1].evidence < fits[-2].evidence:
+            return fits[0] if len(fits) == 2 else fits[-1]
+    return fits[-1]
+
+
+def is_flat(prior: Conjugate, signals: Signals) -> bool:
+    """Say whether the units differ too little, beside their noise, for the prior to have a shape."""
+    return bool(prior.covariance[0, 0] <= LEAST_RELIABILITY * np.quantile(signals.noise, 0.1))
+
+
+def shape_p_value(signals: Signals, weights: Floats) -> float:
+    """Test the conjugate prior against a smooth one, by their likelihood ratio."""
+    base = fit_conjugate(signals, weights)
+    if not base.converged or is_flat(base, signals):
+        return 1.0
+    smooth = SmoothPrior(base, *FLEXIBILITIES[1], np.zeros(len(COARSE))).refitted(signals, weights)
+    return float(chdtrc(len(COARSE) - 2, max(smooth.gain, 0)))
