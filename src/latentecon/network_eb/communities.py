@@ -7,6 +7,7 @@ component is decomposed by itself, since a shared leading eigenvalue would leave
 
 import warnings
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,11 @@ from latentecon.network_eb.inputs import MAX_GROUPS
 from latentecon.network_eb.solvers import tiled
 
 MAX_DENSE_NODES = 400
+MAX_DOUBLE_NODES = 200
 # The noise eigenvalues of r M end at one, and in a large network, where they crowd, some spill past it.
 SIGNAL_THRESHOLD = 1.01
-# A tree or a cycle has an eigenvalue of exactly one.
-SMALL_SIGNAL_THRESHOLD = 1 + 1e-9
+# In a small one they stand apart, and only rounding needs a margin.
+SMALL_SIGNAL_THRESHOLD = 1 + 1e-5
 MAX_GROUPS_IN_COMPONENT = 32
 MIN_NODES_FOR_OWN_GROUP = 10
 # From this many components on, only those with at least an equal share of the nodes are searched for groups.
@@ -86,10 +88,15 @@ def _largest_components(links: sparse.csr_array, labels: Ints, limit: int) -> li
         return [Component(np.arange(len(labels)), links)]
     labels = number_by_size(labels)
     starts = np.concatenate([[0], np.bincount(labels).cumsum()])[: limit + 1]
-    order = np.argsort(labels, kind="stable")[: starts[-1]]
-    links = links[order][:, order]
-    spans = map(slice, starts[:-1], starts[1:])
-    return [Component(order[span], links[span, span]) for span in spans]
+    order = np.argsort(labels, kind="stable")
+    rows, places = links[order[: starts[-1]]], np.argsort(order).astype(links.indices.dtype)
+    components = []
+    for start, stop in pairwise(starts.tolist()):
+        pointers = rows.indptr[start : stop + 1]
+        entries = slice(pointers[0], pointers[-1])
+        stored = rows.data[entries], places[rows.indices[entries]] - start, pointers - pointers[0]
+        components.append(Component(order[start:stop], sparse.csr_array(stored, (stop - start,) * 2)))
+    return components
 
 
 def _count_groups(links: sparse.csr_array, weighted: bool, rng: np.random.Generator) -> int:
@@ -189,25 +196,29 @@ def _eigenpairs(
     n_nodes = links.shape[0]
     count = min(count, n_nodes)
     if n_nodes <= max(MAX_DENSE_NODES, 5 * count):
-        values, vectors = _dense_eigenpairs(scale[:, None] * links.toarray() * scale, count)
+        # Single precision is quicker, and still finer than any tolerance asked for.
+        matrix = links.toarray().astype(np.float32 if n_nodes > MAX_DOUBLE_NODES else float, copy=False)
+        matrix *= np.outer(*[scale.astype(matrix.dtype)] * 2)
+        values, vectors = _dense_eigenpairs(matrix, count)
     else:
         stored = tiled(links)
-        matrix = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
+        product = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
         start = rng.standard_normal(n_nodes)
         try:  # groups that stand out need only a few products
             values, vectors = eigsh(
-                matrix, count, which="LA", v0=start, tol=tolerance, ncv=count + 9, maxiter=1
+                product, count, which="LA", v0=start, tol=tolerance, ncv=count + 9, maxiter=1
             )
         except ArpackNoConvergence:
-            values, vectors = eigsh(matrix, count, which="LA", v0=start, tol=tolerance)
+            values, vectors = eigsh(product, count, which="LA", v0=start, tol=tolerance)
     largest = np.argsort(-values, kind="stable")[:count]
-    return values[largest], vectors[:, largest]
+    return values[largest].astype(float), vectors[:, largest].astype(float, copy=False)
 
 
 def _dense_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     """At least the `count` largest. LAPACK can fail to pick out a few from among equal ones."""
     with suppress(linalg.LinAlgError):
-        values, vectors = linalg.eigh(matrix, subset_by_index=(len(matrix) - count, len(matrix) - 1))
+        wanted = len(matrix) - count, len(matrix) - 1
+        values, vectors = linalg.eigh(matrix.T, subset_by_index=wanted, check_finite=False)
         if len(values) == count:
             return values, vectors
     return linalg.eigh(matrix, driver="evd")

@@ -49,7 +49,7 @@ def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Obse
     table = pd.DataFrame(index=range(len(nodes)))
     if covariates is not None:
         table = nodes.rows(covariates, "the covariates")
-    used = ~np.isnan(values) & table.notna().all(axis=1).to_numpy()
+    used = ~np.isnan(values) & table.notna().to_numpy(dtype=bool).all(axis=1)
     if used.sum() < MIN_NODES:
         raise InputError(f"Only {used.sum()} nodes have an outcome and every covariate; that is too few.")
     if not used.all():
@@ -83,10 +83,13 @@ def numeric_columns(table: pd.DataFrame, used: Bools | None = None) -> pd.DataFr
         raise InputError(f"Covariate names repeat: {examples(table.columns[table.columns.duplicated()])}.")
     columns: dict[str, Any] = {}
     for name, column in table.items():
-        seen = (column if used is None else column[used]).infer_objects()
+        seen = column
+        if not pd.api.types.is_numeric_dtype(column):
+            seen = (column if used is None else column[used]).infer_objects()
         if pd.api.types.is_numeric_dtype(seen):
             _check_size(len(columns) + 1, len(table), name)
-            columns[name] = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+            numbers = column if seen is column else pd.to_numeric(column, errors="coerce")
+            columns[name] = numbers.to_numpy(dtype=float, na_value=np.nan)
             continue
         levels = pd.Categorical(seen).remove_unused_categories().categories
         if len(levels) == 1:

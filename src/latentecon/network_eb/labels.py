@@ -45,7 +45,7 @@ class Nodes:
 
     def __init__(self, labels: pd.Index) -> None:
         require_unique(labels, "the outcome")
-        if labels.to_frame().isna().any(axis=None):
+        if labels.to_frame().isna().any(axis=None) if labels.nlevels > 1 else labels.hasnans:
             raise InputError("A node has no label. Fill it in, or drop that row.")
         self.given = labels
         try:

@@ -7,6 +7,7 @@ information matrix of Gilmour, Thompson and Cullis, which needs solves only and 
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -71,7 +72,7 @@ class MarginalLikelihood:
 
     def maximise(self, tolerance: float, *, progress: bool) -> tuple[Point, bool]:
         """The maximum, and whether the next step, squared and in standard errors, fell below `tolerance`."""
-        point = self.evaluate(self._start())
+        point = self.evaluate(self._start(), rough=True)
         gain = np.inf
         for iteration in range(1, MAX_ITERATIONS + 1):
             if gain > GAIN_FOR_NEW_CURVATURE or iteration % 4 == 0:
@@ -80,7 +81,7 @@ class MarginalLikelihood:
             gain = point.score @ step
             announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
             if gain < tolerance:
-                return point, True
+                return (point if iteration > 1 else self.evaluate(point.variances)), True
             point = self._search(point, step)
         warnings.warn(
             f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
@@ -90,11 +91,12 @@ class MarginalLikelihood:
         )
         return point, False
 
-    def evaluate(self, variances: Floats) -> Point:
+    def evaluate(self, variances: Floats, *, rough: bool = False) -> Point:
+        """`rough` will do for a point that only shows the way."""
         exposure, design = self.exposure, self.design
         covariance = self._covariance(exposure, variances[design.groups], variances[-1])
         correction, coefficient_covariance, weighted = design.weighted_least_squares(
-            covariance.solve, self._residuals
+            partial(covariance.solve, rough=rough), self._residuals
         )
         signal = exposure.transposed @ weighted
 

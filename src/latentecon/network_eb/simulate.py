@@ -9,7 +9,7 @@ from scipy import sparse
 
 from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
-from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.graphs import row_shares, with_small_indices
 from latentecon.network_eb.inputs import read_seed
 
 
@@ -40,9 +40,9 @@ def simulate_block_model(
     theta = np.ones(codes.shape) if degrees is None else np.asarray(degrees, dtype=float)
     _check_block_model(codes, block, theta, directed)
     rng = read_seed(seed)
-    members = [np.flatnonzero(codes == k).astype(np.int32) for k in range(len(block))]
+    members = [np.flatnonzero(codes == k) for k in range(len(block))]
     peaks = [theta[nodes].max(initial=0) for nodes in members]
-    rows, columns = [], []
+    n_nodes, keys = len(codes), []
     for g, h in np.ndindex(block.shape):
         ceiling = min(block[g, h] * peaks[g] * peaks[h], 1.0)
         cells = _bernoulli_positions(len(members[g]) * len(members[h]), ceiling, rng)
@@ -51,10 +51,13 @@ def simulate_block_model(
         kept = row != column if directed else row < column
         if degrees is not None:
             kept &= rng.random(len(row)) * ceiling < block[g, h] * theta[row] * theta[column]
-        rows.append(row[kept])
-        columns.append(column[kept])
-    ends = (np.concatenate(rows), np.concatenate(columns))
-    links = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(len(codes), len(codes)))
+        keys.append((row * n_nodes + column)[kept])
+    # One sort of whole numbers is quicker than SciPy's sort of each row.
+    cells = np.sort(np.concatenate(keys))
+    firsts = np.arange(n_nodes + 1) * n_nodes
+    starts = np.searchsorted(cells, firsts)
+    cells -= np.repeat(firsts[:-1], np.diff(starts))
+    links = with_small_indices(sparse.csr_array((np.ones(len(cells)), cells, starts), (n_nodes, n_nodes)))
     return links if directed else links + links.T
 
 
@@ -95,7 +98,7 @@ def simulate_network_data(
     adjacency = simulate_block_model(groups, probabilities, directed=directed, seed=rng)
     covariate = rng.standard_normal(len(groups))
     noise = rng.normal(0, np.sqrt(noise_variance), len(groups))
-    outcome = exposure_matrix(adjacency) @ effects + slope * covariate + noise
+    outcome = effects + row_shares(adjacency) @ effects + slope * covariate + noise
     return NetworkSample(outcome, adjacency, covariate[:, None], effects, groups)
 
 
@@ -106,8 +109,8 @@ def _bernoulli_positions(n_trials: int, probability: float, rng: np.random.Gener
         expected = (n_trials - runs[-1][-1]) * probability
         gaps = rng.geometric(probability, int(expected + 4 * np.sqrt(expected)) + 1)
         runs.append(runs[-1][-1] + np.minimum(gaps, n_trials + 1).cumsum())
-    successes = np.concatenate(runs)[1:]
-    return successes[successes < n_trials]
+    successes = np.concatenate(runs)
+    return successes[1 : np.searchsorted(successes, n_trials)]
 
 
 def _check_block_model(groups: Ints, block: Floats, degrees: Floats, directed: bool) -> None:
