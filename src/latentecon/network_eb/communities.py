@@ -20,7 +20,7 @@ from latentecon.arrays import Floats, Ints
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.kmeans import kmeans
 from latentecon.network_eb.inputs import MAX_GROUPS
-from latentecon.network_eb.solvers import tiled
+from latentecon.network_eb.solvers import quick, tiled
 
 MAX_DENSE_NODES = 400
 MAX_DOUBLE_NODES = 200
@@ -201,7 +201,7 @@ def _eigenpairs(
         matrix *= np.outer(*[scale.astype(matrix.dtype)] * 2)
         values, vectors = _dense_eigenpairs(matrix, count)
     else:
-        stored = tiled(links)
+        stored = quick(tiled(links))
         product = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
         start = rng.standard_normal(n_nodes)
         try:  # groups that stand out need only a few products

@@ -13,12 +13,15 @@ from scipy import linalg, sparse
 
 from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
-from latentecon.network_eb.solvers import blocks, column_dots, conjugate_gradients, random_signs, ratio, tiled
+from latentecon.network_eb.solvers import blocks, column_dots, conjugate_gradients, quick, random_signs, ratio, tiled
 from latentecon.progress import track
 
 SOLVE_TOLERANCE = 1e-5
 # The probes are scaled anew once a node's variance has moved by this factor against another's.
 MAX_SCALE_DRIFT = 1.5
+MAX_ARCS_FOR_EIGHT_PROBES = 4_000_000
+# With less noise than this, V is too near singular for products in single precision.
+LEAST_NOISE_SHARE_FOR_SPEED = 0.01
 
 
 class Covariance(Protocol):
@@ -39,6 +42,8 @@ class Exposure:
         self.matrix = matrix
         self.forward = tiled(matrix)
         self.transposed = self.forward.T
+        self.quick = quick(self.forward)
+        self.quick_transposed = self.quick.T
         self.squared = copy(self.forward)  # shares the indices
         self.squared.data = self.forward.data**2
         self.n_rows, self.n_nodes = matrix.shape
@@ -57,11 +62,12 @@ class _Covariance:
         self._exposure = exposure
         self._variances = variances
         self._noise_variance = noise_variance
+        self._forward, self._transposed = exposure.forward, exposure.transposed
 
     def times(self, columns: Floats) -> Floats:
-        inner = self._exposure.transposed @ columns
+        inner = self._transposed @ columns
         inner *= self._variances[:, None]
-        product = self._exposure.forward @ inner
+        product = self._forward @ inner
         product += self._noise_variance * columns
         return product
 
@@ -95,9 +101,9 @@ class Probes:
         self.local_variances = local_variances
         scale = np.sqrt(local_variances)[:, None]  # evens out groups whose variances differ greatly
         self.scaled = signs * scale
-        self.exposed = exposure.forward @ self.scaled
+        self.exposed = exposure.quick @ self.scaled
         probes = signs / scale
-        self.control = exposure.transposed @ (exposure.forward @ probes)
+        self.control = exposure.quick_transposed @ (exposure.quick @ probes)
         self.control -= exposure.column_norms[:, None] * probes
         self.control *= probes
 
@@ -127,6 +133,8 @@ class IterativeCovariance(_Covariance):
         self._inverse_diagonal = 1 / diagonal[:, None]
         # The noise variance's score is a difference of terms that are larger by this factor.
         self._noise_share = max(noise_variance / diagonal.mean(), 1e-4)
+        if self._noise_share > LEAST_NOISE_SHARE_FOR_SPEED:
+            self._forward, self._transposed = exposure.quick, exposure.quick_transposed
 
     def solve(self, columns: Floats, *, rough: bool = False) -> Floats:
         tolerance = SOLVE_TOLERANCE * self._noise_share
@@ -138,6 +146,8 @@ class IterativeCovariance(_Covariance):
         """Hutchinson's estimate. The signs are the same at every call, so it is smooth in the variances."""
         exposure = self._exposure
         budget, fewest, most = (4e7, 32, 512) if careful else (2e6, 8, 64)
+        if not careful and exposure.matrix.nnz > MAX_ARCS_FOR_EIGHT_PROBES:
+            fewest //= 2
         n_probes = int(np.clip(budget / exposure.matrix.nnz, fewest, most))
         local = self._noise_variance + self._variances * exposure.column_norms
         rng = np.random.default_rng(self._probe_seed)
@@ -152,7 +162,7 @@ class IterativeCovariance(_Covariance):
 
     def _probe(self, probes: Probes, local_variances: Floats) -> Floats:
         """Each node's sum over probes of an unbiased estimate of h."""
-        estimates = self._exposure.transposed @ self.solve(probes.exposed, rough=True)
+        estimates = self._transposed @ self.solve(probes.exposed, rough=True)
         estimates *= probes.scaled
         control = probes.control.sum(axis=1)
         expected = self._exposure.column_norms * probes.local_variances / local_variances

@@ -26,6 +26,8 @@ NOISE_FLOOR = 1e-4
 RIDGE = 1e-8
 # A step of under half a standard error hardly changes the curvature.
 GAIN_FOR_NEW_CURVATURE = 0.25
+# Nor does a step of a percent or so, which in a large network is many standard errors.
+GAIN_PER_ROW_FOR_NEW_CURVATURE = 8e-5
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class MarginalLikelihood:
         self.design = design
         self.noise_variance = noise_variance
         self._covariance = covariance
+        self._last_information: Floats | None = None
         self._first_coefficients, self._residuals = design.least_squares(outcome)
         self.residual_variance = float(np.mean(self._residuals**2))
         if noise_variance is None and self.residual_variance <= 1e-26 * np.mean(outcome**2):
@@ -73,14 +76,17 @@ class MarginalLikelihood:
     def maximise(self, tolerance: float, *, progress: bool) -> tuple[Point, bool]:
         """The maximum, and whether the next step, squared and in standard errors, fell below `tolerance`."""
         point = self.evaluate(self._start(), rough=True)
-        gain = np.inf
+        gain, n_rows = np.inf, self.exposure.n_rows
+        small_gain = max(GAIN_FOR_NEW_CURVATURE, GAIN_PER_ROW_FOR_NEW_CURVATURE * n_rows)
         for iteration in range(1, MAX_ITERATIONS + 1):
-            if gain > GAIN_FOR_NEW_CURVATURE or iteration % 4 == 0:
+            if gain > small_gain or iteration % 4 == 0:
                 information = self.information(point)
             step = self.scoring_step(point.variances, point.score, information)
             gain = point.score @ step
             announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
             if gain < tolerance:
+                if small_gain > GAIN_FOR_NEW_CURVATURE:
+                    self._last_information = information
                 return (point if iteration > 1 else self.evaluate(point.variances)), True
             point = self._search(point, step)
         warnings.warn(
@@ -109,6 +115,9 @@ class MarginalLikelihood:
             variances, covariance, coefficients, coefficient_covariance, signal, weighted, squares, traces
         )
 
+    def information_at_maximum(self, point: Point) -> Floats:
+        return self.information(point) if self._last_information is None else self._last_information
+
     def information(self, point: Point) -> Floats:
         curvature, cross = self._curvature(point.covariance, point.weighted, point.signal)
         average = (curvature - cross.T @ point.coefficient_covariance @ cross) / 2
@@ -121,11 +130,11 @@ class MarginalLikelihood:
         sums = by_group(design.groups, design.n_groups, signal).T
         for block in exposure.blocks(design.n_groups + 1):
             members = design.groups[:, None] == np.arange(block.start, block.stop)
-            directions = exposure.forward @ (members * signal[:, None])
+            directions = exposure.quick @ (members * signal[:, None])
             if block.stop > design.n_groups:
                 directions[:, -1] = weighted
             solved = covariance.solve(directions, rough=True)
-            own.append(np.vstack([sums @ (exposure.transposed @ solved), weighted @ solved]))
+            own.append(np.vstack([sums @ (exposure.quick_transposed @ solved), weighted @ solved]))
             cross.append(design.columns.T @ solved)
         curvature = np.hstack(own)
         return (curvature + curvature.T) / 2, np.hstack(cross)

@@ -16,6 +16,8 @@ from latentecon.network_eb.posterior import Posterior
 from latentecon.network_eb.solvers import column_dots, shocks
 
 TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
+# In a large network, a step of a hundredth of a percent is not worth taking.
+TOLERANCE_PER_ROW = 3e-9
 MIN_DF = 2
 
 
@@ -47,7 +49,8 @@ class PaperFit:
         iterative = partial(IterativeCovariance, probe_seed=seed, kept=[])
         covariance = DenseCovariance if solver == "dense" else iterative
         self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)
-        self._point, self.converged = self.likelihood.maximise(TOLERANCES[solver], progress=progress)
+        tolerance = max(TOLERANCES[solver], TOLERANCE_PER_ROW * exposure.n_rows * (solver != "dense"))
+        self._point, self.converged = self.likelihood.maximise(tolerance, progress=progress)
         self.posterior = posterior = Posterior(self.likelihood, self._point, progress=progress)
         self._design, self._slopes = design, slice(design.n_groups, -1)
         self.groups, self.effects, self.variances = groups, posterior.means, posterior.variances

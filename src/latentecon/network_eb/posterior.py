@@ -63,7 +63,7 @@ class Posterior:
 
     @cached_property
     def _information(self) -> Floats:
-        return self._likelihood.information(self._point)
+        return self._likelihood.information_at_maximum(self._point)
 
     @cached_property
     def _precisions(self) -> Floats:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,8 @@ Operator = Callable[[Floats], Floats]
 
 MAX_SOLVE_ITERATIONS = 5_000
 CELLS_PER_BLOCK = 8_000_000
-TILE_BITS = 15
+# Beyond this, a block of vectors no longer fits the processor's cache.
+MAX_CACHED_NODES = 30_000
 FEWEST_SIGNS = 16
 
 
@@ -28,11 +30,36 @@ def tiled(matrix: sparse.csr_array) -> sparse.sparray:
 
     That stretch stays in the processor's cache, which halves the time of a product at a million nodes.
     """
-    if matrix.shape[1] <= 4 << TILE_BITS:
+    if matrix.shape[1] <= MAX_CACHED_NODES:
         return matrix
     entries = matrix.tocoo(copy=False)
-    order = np.argsort((entries.col >> TILE_BITS).astype(np.uint16), kind="stable")
+    tiles = entries.col >> (matrix.shape[1].bit_length() - 5)  # 16 to 32 of them
+    order = np.argsort(tiles.astype(np.uint8), kind="stable")
     return sparse.coo_array((entries.data[order], (entries.row[order], entries.col[order])), matrix.shape)
+
+
+class SinglePrecision:
+    """A matrix whose products carry seven digits, and so move half as much memory."""
+
+    def __init__(self, matrix: sparse.sparray) -> None:
+        self._matrix = copy(matrix)  # shares the indices
+        self._matrix.data = matrix.data.astype(np.float32, copy=False)
+        self.shape = matrix.shape
+
+    @property
+    def T(self) -> "SinglePrecision":
+        return SinglePrecision(self._matrix.T)
+
+    def __matmul__(self, columns: Floats) -> Floats:
+        # The outcome's units could lie outside the range of single precision.
+        unit = max(columns.max(), -columns.min()) or 1.0
+        single = np.multiply(columns, 1 / unit, out=np.empty(columns.shape, np.float32), casting="same_kind")
+        return np.multiply(self._matrix @ single, unit, dtype=float)
+
+
+def quick(matrix: sparse.sparray) -> sparse.sparray | SinglePrecision:
+    """For products that need few digits."""
+    return matrix if matrix.shape[1] <= MAX_CACHED_NODES else SinglePrecision(matrix)
 
 
 def as_matrix(times: Operator, size: int) -> Floats:

@@ -13,7 +13,7 @@ from latentecon.arrays import Floats, Ints
 from latentecon.network_eb.design import by_group
 from latentecon.network_eb.fit import Problem
 from latentecon.network_eb.graphs import row_shares
-from latentecon.network_eb.solvers import shocks, tiled
+from latentecon.network_eb.solvers import SinglePrecision, quick, shocks, tiled
 
 WALK_STEPS = 4
 MIN_UNINFLUENCED_FOR_VARIANCE = 3
@@ -28,7 +28,7 @@ class Walk:
     One step is lazy, which cancels the chequered pattern that a lattice or a tree would keep.
     """
 
-    def __init__(self, steps: sparse.sparray | Floats, *, transposed: bool = False) -> None:
+    def __init__(self, steps: sparse.sparray | SinglePrecision | Floats, *, transposed: bool = False) -> None:
         self._steps, self._transposed = steps, transposed
         self.shape = steps.shape
 
@@ -69,7 +69,7 @@ def effect_sources(
     steps = row_shares(problem.mutual_weights)
     spreads = {
         "own": sparse.eye_array(n_nodes, format="csr"),
-        "smooth": Walk(steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else tiled(steps)),
+        "smooth": Walk(steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else quick(tiled(steps))),
         "group": members,
     }
     sources = {}
