@@ -20,7 +20,7 @@ from latentecon.arrays import Floats, Ints
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.kmeans import kmeans
 from latentecon.network_eb.inputs import MAX_GROUPS
-from latentecon.network_eb.solvers import quick, tiled
+from latentecon.network_eb.solvers import MAX_CACHED_NODES, quick, tiled
 
 MAX_DENSE_NODES = 400
 MAX_DOUBLE_NODES = 200
@@ -204,10 +204,9 @@ def _eigenpairs(
         stored = quick(tiled(links))
         product = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
         start = rng.standard_normal(n_nodes)
+        few = count + (9 if n_nodes <= MAX_CACHED_NODES else 18)
         try:  # groups that stand out need only a few products
-            values, vectors = eigsh(
-                product, count, which="LA", v0=start, tol=tolerance, ncv=count + 9, maxiter=1
-            )
+            values, vectors = eigsh(product, count, which="LA", v0=start, tol=tolerance, ncv=few, maxiter=1)
         except ArpackNoConvergence:
             values, vectors = eigsh(product, count, which="LA", v0=start, tol=tolerance)
     largest = np.argsort(-values, kind="stable")[:count]

@@ -13,7 +13,15 @@ from scipy import linalg, sparse
 
 from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
-from latentecon.network_eb.solvers import blocks, column_dots, conjugate_gradients, quick, random_signs, ratio, tiled
+from latentecon.network_eb.solvers import (
+    blocks,
+    column_dots,
+    conjugate_gradients,
+    quick,
+    random_signs,
+    ratio,
+    tiled,
+)
 from latentecon.progress import track
 
 SOLVE_TOLERANCE = 1e-5
