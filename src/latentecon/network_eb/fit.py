@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
+from scipy.special import stdtrit
 
 from latentecon.arrays import Floats, Ints
 from latentecon.network_eb.covariance import Exposure
@@ -38,6 +39,28 @@ class Errors(NamedTuple):
     df: Floats | float
 
 
+class PredictionErrors(NamedTuple):
+    """The model's standard errors, and how far off each observed node is when left out, in standard errors."""
+
+    sds: Floats
+    left_out: Floats
+
+    def half_widths(self, level: float) -> Floats:
+        """Wide enough for `level` of the nodes left out, as in conformal prediction, normal errors or not."""
+        misses = np.abs(self.left_out[~np.isnan(self.left_out)])
+        count = len(misses)
+        multiple = np.quantile(misses, level, method="weibull") if count else 0
+        if level > count / (count + 1):  # beyond what so few can show
+            multiple = max(multiple, stdtrit(max(count, 2), (1 + level) / 2))
+        return multiple * self.sds
+
+
+def standardised(weighted: Floats, variances: Floats) -> Floats:
+    """P y over its standard deviation is a node's error when left out. NaN where it is fitted exactly."""
+    informative = variances > 1e-12 * variances.max()
+    return np.divide(weighted, np.sqrt(variances), out=np.full(len(weighted), np.nan), where=informative)
+
+
 class Fit(Protocol):
     """`variances` holds each group's and then the noise's. `offset` is that of uninfluenced nodes."""
 
@@ -57,7 +80,7 @@ class Fit(Protocol):
     @property
     def slope_errors(self) -> Errors: ...
     @property
-    def prediction_errors(self) -> Errors: ...
+    def prediction_errors(self) -> PredictionErrors: ...
     @property
     def sds(self) -> Floats: ...
     @property

@@ -10,7 +10,7 @@ from latentecon.network_eb.communities import MANY_COMPONENTS
 from latentecon.network_eb.covariance import DenseCovariance, IterativeCovariance
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import MeanDesign, by_group, least_squares_slopes
-from latentecon.network_eb.fit import Errors, Problem
+from latentecon.network_eb.fit import Errors, PredictionErrors, Problem, standardised
 from latentecon.network_eb.likelihood import MarginalLikelihood
 from latentecon.network_eb.posterior import Posterior
 from latentecon.network_eb.solvers import column_dots, shocks
@@ -107,12 +107,12 @@ class PaperFit:
         return Errors(np.sqrt(variances), np.clip(df, MIN_DF, max(self._residual_df, MIN_DF)))
 
     @cached_property
-    def prediction_errors(self) -> Errors:
+    def prediction_errors(self) -> PredictionErrors:
         """The fit's own steps, applied to data that have the restricted likelihood's variances."""
         problem, design, point = self._problem, self._design, self._point
         exposure, truth = problem.exposure, self.posterior.restricted_variances
         n_draws = problem.draws_for_errors(self._solver)
-        total = np.full(exposure.n_nodes, truth[-1])
+        total, spread = np.full(exposure.n_nodes, truth[-1]), np.zeros(exposure.n_rows)
         sizes = [exposure.n_nodes, exposure.n_rows]
         for effects, noise in shocks(sizes, n_draws, np.random.default_rng(self._seed)):
             effects = effects * np.sqrt(truth[self.groups, None])
@@ -121,13 +121,15 @@ class PaperFit:
                 first_slopes = self._first_step.T @ outcome
                 outcome -= problem.data.covariates @ first_slopes
             coefficients = point.coefficient_covariance @ (design.columns.T @ point.covariance.solve(outcome))
-            signal = exposure.transposed @ point.covariance.solve(outcome - design.columns @ coefficients)
+            weighted = point.covariance.solve(outcome - design.columns @ coefficients)
+            spread += np.square(weighted).sum(axis=1)
+            signal = exposure.transposed @ weighted
             parameters = design.to_parameters @ coefficients
             slopes = parameters[self._slopes] if self._first_step is None else first_slopes
             errors = parameters[self.groups] + point.variances[self.groups, None] * signal - effects
             errors = problem.matrix @ errors + problem.data.all_covariates @ slopes
             total += np.square(errors + np.outer(problem.uninfluenced, parameters[-1])).sum(axis=1)
-        return Errors(np.sqrt(total), max(min(self._residual_df, n_draws or np.inf), MIN_DF))
+        return PredictionErrors(np.sqrt(total), standardised(point.weighted, spread))
 
     @property
     def _residual_df(self) -> int:

@@ -11,7 +11,7 @@ from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import by_group, is_spanned, orthonormal_basis
-from latentecon.network_eb.fit import Errors, Problem
+from latentecon.network_eb.fit import Errors, PredictionErrors, Problem, standardised
 from latentecon.network_eb.mixed import MixedModel
 from latentecon.network_eb.restricted import Solution, maximise, with_unequal_variances
 from latentecon.network_eb.solvers import column_dots
@@ -113,12 +113,12 @@ class RecommendedFit:
         return np.sqrt(self._squares.effects)
 
     def half_widths(self, level: float) -> Floats:
-        return stdtrit(self._df, (1 + level) / 2) * self.sds
+        return stdtrit(min(self._residual_df, self._n_draws or np.inf), (1 + level) / 2) * self.sds
 
     @property
-    def prediction_errors(self) -> Errors:
+    def prediction_errors(self) -> PredictionErrors:
         noise = self.variances[-1] + self.components.get("uninfluenced", 0) * self._problem.uninfluenced
-        return Errors(np.sqrt(self._squares.predictions + noise), self._df)
+        return PredictionErrors(np.sqrt(self._squares.predictions + noise), self._left_out)
 
     @cached_property
     def loglik(self) -> float:
@@ -139,9 +139,7 @@ class RecommendedFit:
         modelled = parts.sum(axis=0) + point.model.least_noise * column_dots(weights, weights)
         local = modelled - parts[1 : len(point.model.sources)].sum(axis=0)
 
-        expected = self._given_variances.weighted
-        informative = expected * covariance.local_variances > 1e-9  # else a node is fitted exactly
-        surprise = np.divide(point.weighted**2, expected, out=np.ones(len(expected)), where=informative)
+        surprise = np.nan_to_num(self._left_out**2, nan=1)
         shares = weights**2 * covariance.local_variances[:, None]
         shares /= shares.sum(axis=0)
         robust = modelled + local * (surprise @ shares - 1)
@@ -160,8 +158,8 @@ class RecommendedFit:
         return float(max(np.subtract(*self._point.model.basis.shape), MIN_DF))
 
     @property
-    def _df(self) -> float:
-        return min(self._residual_df, self._n_draws or np.inf)
+    def _left_out(self) -> Floats:
+        return standardised(self._point.weighted, self._given_variances.weighted)
 
     @cached_property
     def _given_variances(self) -> Squares:

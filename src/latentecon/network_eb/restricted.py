@@ -23,6 +23,7 @@ MAX_BACKTRACKS = 4
 LEAST_FACTOR = 0.03
 TOLERANCES = {True: 1e-6, False: 1e-2}  # by whether the solver is exact
 SIGNIFICANT_SDS = 3
+MIN_NODES_FOR_OWN_VARIANCE = 30
 MAX_DRAWS = 32
 ARCS_TIMES_DRAWS = 3e6
 
@@ -53,16 +54,16 @@ class Solution:
         """For each column y, its coefficients and P y."""
         return self._remove_mean(self.covariance.solve(outcomes, rough=rough))
 
-    def group_squares(self, weighted: Floats) -> Floats:
-        """For each column u, the sum of (S' u)^2 over each group."""
+    def group_powers(self, weighted: Floats, power: int) -> Floats:
+        """For each column u, the sum of (S' u)^power over each group."""
         groups = self.model.groups
         sums = by_group(groups, int(groups.max()) + 1, np.ones(len(groups))).T
-        return sums @ np.square(self.model.problem.exposure.transposed @ weighted)
+        return sums @ (self.model.problem.exposure.transposed @ weighted) ** power
 
     @property
     def group_traces(self) -> Floats:
         simulated = self.solved[:, self.model.basis.shape[1] + 1 :]
-        return self.group_squares(self._remove_mean(simulated)[1]).sum(axis=1)
+        return self.group_powers(self._remove_mean(simulated)[1], 2).sum(axis=1)
 
     @cached_property
     def information(self) -> Floats:
@@ -124,29 +125,37 @@ def _step(point: Solution) -> Floats:
 def with_unequal_variances(point: Solution) -> tuple[Solution, Floats] | None:
     """A start at which the own part's variance differs by group, and those variances' standard errors.
 
-    Each group's one-step estimate is shrunk towards the common one. None if they differ only by chance.
+    Each large group's one-step estimate is shrunk towards the common one. None if they differ by chance.
     """
     model, covariance = point.model, point.covariance
-    sizes, traces = np.bincount(model.groups), point.group_traces
-    if len(sizes) == 1 or not traces.any():
+    sizes = np.bincount(model.groups)
+    if len(sizes) == 1 or sizes.max() < MIN_NODES_FOR_OWN_VARIANCE:
         return None
-    seen = traces > 1e-9 * traces.max()
+    traces = point.group_traces
+    seen = (sizes >= MIN_NODES_FOR_OWN_VARIANCE) & (traces > 1e-9 * traces.max())
+    if not seen.any():
+        return None
     least = np.where(seen, traces**2 / sizes, np.inf)  # a lower bound on twice a variance's information
 
-    def dispersion(weighted: Floats) -> Floats:
-        return (1 / least) @ (point.group_squares(weighted) - traces[:, None]) ** 2
+    def dispersion_and_tails(weighted: Floats) -> Floats:
+        squares, fourths = point.group_powers(weighted, 2), point.group_powers(weighted, 4)
+        kurtoses = sizes[:, None] * fourths / np.maximum(squares**2, 1e-300)
+        return np.array([(1 / least) @ (squares - traces[:, None]) ** 2, (sizes * seen) @ (kurtoses - 1)])
 
     n_draws = _draws(model, 8)
     draws = covariance.simulate(n_draws, np.random.default_rng([model.seed, 1]), normal=True)
-    by_chance = np.concatenate([dispersion(point.project(y * np.sqrt(n_draws))[1]) for _, y in draws])
-    excess = dispersion(point.weighted[:, None])[0] - by_chance.mean()
-    if excess <= SIGNIFICANT_SDS * by_chance.std(ddof=1):
+    by_chance, tails = np.hstack([dispersion_and_tails(point.project(y * n_draws**0.5)[1]) for _, y in draws])
+    dispersion, own_tails = dispersion_and_tails(point.weighted[:, None])[:, 0]
+    # A few outliers are no sign that their groups vary more.
+    heaviness = max(own_tails / tails.mean(), 1)
+    excess = dispersion - heaviness * by_chance.mean()
+    if excess <= SIGNIFICANT_SDS * heaviness * by_chance.std(ddof=1):
         return None
     inflation = max(by_chance.mean() / (2 * seen.sum()), 1)
     precisions = inflation * np.where(seen, least, 0) / 2
     spread = excess / (2 * inflation * precisions.sum())
-    errors = (precisions + 1 / spread) ** -0.5
-    scores = (point.group_squares(point.weighted[:, None])[:, 0] - traces) / 2
+    errors = (precisions / heaviness + 1 / spread) ** -0.5 * seen
+    scores = (point.group_powers(point.weighted[:, None], 2)[:, 0] - traces) / (2 * heaviness)
     # A variance is positive, so the mean of what is plausible lies some way above zero.
     variances = np.maximum(covariance.shock_variances[0] + errors**2 * scores, errors / 2)[model.groups]
     own = model.sources["own"].reweighted(variances / variances.mean())

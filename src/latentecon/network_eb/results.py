@@ -147,9 +147,8 @@ class NetworkEBResults(Displayed):
 
     def prediction_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals for a missing outcome; at an observed node, for its outcome with the noise drawn anew."""
-        upper = _upper(level)
-        sds, df = self._fit.prediction_errors
-        return _interval(self.predict(), self._nodes.series(stdtrit(df, upper) * sds, "width"))
+        widths = self._fit.prediction_errors.half_widths(_checked(level))
+        return _interval(self.predict(), self._nodes.series(widths, "width"))
 
     def merge_groups(self, k: int, *, seed: int = 0) -> pd.Series:
         """Algorithm 2: k-means over nodes on their groups' means and standard deviations."""
@@ -233,11 +232,15 @@ class NetworkEBResults(Displayed):
         return pd.concat([sizes, *means, *variances], axis=1)
 
 
-def _upper(level: float) -> float:
-    """The probability below an interval's upper end."""
+def _checked(level: float) -> float:
     if not (isinstance(level, float) and 0 < level < 1):
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    return (1 + level) / 2
+    return level
+
+
+def _upper(level: float) -> float:
+    """The probability below an interval's upper end."""
+    return (1 + _checked(level)) / 2
 
 
 def _interval(centre: pd.Series, half_width: pd.Series) -> pd.DataFrame:
