@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import linalg, sparse, stats
+from scipy import linalg, sparse
 
 from latentecon import NetworkEB
 from latentecon.errors import ConvergenceWarning, InputError
@@ -44,9 +44,10 @@ def test_the_fit_equals_the_dense_formulas(gappy, by_formula, solver, tolerance)
     assert fit.loglik == pytest.approx(loglik, abs=4 * tolerance)
     np.testing.assert_allclose(fit.effects, effects, atol=tolerance)
     np.testing.assert_allclose(fit.predict(), predictions, atol=tolerance)
-    # The estimated variances widen the intervals a little.
-    widths = (fit.prediction_intervals()["upper"] - fit.predict()) / stats.t.isf(0.025, 97)
-    assert 1 - tolerance < (widths / errors).min() < (widths / errors).mean() < 1.05
+    # The widths follow kriging's errors, times a factor that the nodes left out set.
+    factors = (fit.prediction_intervals()["upper"] - fit.predict()) / errors
+    assert 1.6 < factors.median() < 2.5
+    assert factors.median() / factors.min() < 1.03 + tolerance  # the estimated variances add a little
 
 
 def test_the_papers_predictions_are_kriging_too(gappy):
@@ -58,8 +59,21 @@ def test_the_papers_predictions_are_kriging_too(gappy):
     _, predictions, variances, loglik = dense.kriging(outcome, columns, signal, np.ones(120))
     np.testing.assert_allclose(fit.predict(), predictions, atol=1e-8)
     assert fit.loglik == pytest.approx(loglik)
-    ratios = (fit.prediction_intervals()["upper"] - predictions) / (1.96 * np.sqrt(variances))
-    assert ratios.between(1, 1.15).all()
+    factors = (fit.prediction_intervals()["upper"] - predictions) / np.sqrt(variances)
+    assert 1.6 < factors.min() < factors.max() < 1.15 * factors.min() < 2.8
+
+
+@pytest.mark.parametrize("recipe", ["paper", "recommended"])
+def test_prediction_intervals_cover_though_the_noise_is_not_normal(recipe):
+    data = simulate_network_data([750] * 2, [1, 0], 0.05, within=0.01, between=0.0005, noise_variance=0)
+    outcome, hidden = (
+        data.outcome + np.random.default_rng(1).laplace(size=1500) ** 3,
+        np.arange(1500) % 2 == 0,
+    )
+    fit = NetworkEB(np.where(hidden, np.nan, outcome), *data[1:3]).fit(2, recipe=recipe, noise_variance=500)
+    for level, margin in ((0.5, 0.07), (0.95, 0.03)):
+        lower, upper = fit.prediction_intervals(level).to_numpy().T
+        assert ((lower < outcome) & (outcome < upper))[hidden].mean() == pytest.approx(level, abs=margin)
 
 
 def test_a_large_log_likelihood_is_simulated_and_says_so(gappy, monkeypatch):

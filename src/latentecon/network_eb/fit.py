@@ -40,7 +40,7 @@ class Errors(NamedTuple):
 
 
 class PredictionErrors(NamedTuple):
-    """The model's standard errors, and how far off each observed node is when left out, in standard errors."""
+    """The model's standard errors, and each observed node's error when it is left out, in those units."""
 
     sds: Floats
     left_out: Floats

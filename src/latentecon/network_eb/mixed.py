@@ -1,7 +1,7 @@
 """The recommended recipe's mixed model at given variances: y = F b + S (sum of B z) + noise.
 
 With V its covariance, P = V^-1 - V^-1 F (F' V^-1 F)^-1 F' V^-1. Each variance is measured by what its source
-adds to the variance of the outcome. Those of the effects come first, and then those of the noise.
+adds to the variance of the outcome. The nodes' own sources come first, and those of the noise last.
 """
 
 from collections.abc import Iterator
@@ -37,6 +37,10 @@ class MixedModel:
     exact: bool
     seed: int
 
+    @property
+    def n_own(self) -> int:
+        return 1 + ("unequal" in self.sources)
+
     @cached_property
     def group_shares(self) -> sparse.csr_array:
         """S Z."""
@@ -59,15 +63,19 @@ class MixedCovariance:
         self._spreads = [(source.spread, source.spread.T) for source in self._sources]
         self._noise_variances = variances[len(self._sources) :]
         self.shock_variances = variances[: len(self._sources)] / [source.reach for source in self._sources]
-        self.own_variances = self.shock_variances[0] * self._sources[0].spread.data ** 2
+        own = np.array([source.spread.diagonal() ** 2 for source in self._sources[: model.n_own]])
+        self.own_variances = self.shock_variances[: model.n_own, None] * own
         self.noise = model.least_noise + self._noise_variances @ model.observed_patterns
-        self.local_variances = self._exposure.squared @ self.own_variances + self.noise
+        self.local_variances = self._exposure.squared @ self.own_variances.sum(axis=0) + self.noise
         self.factor = cholesky(as_matrix(self.times, len(self.noise)).T) if model.exact else None
 
     def effect_parts(self, signal: Floats) -> Iterator[Floats]:
         """Each source's covariance times `signal`. With S' P y for that, they sum to the posterior means."""
-        yield self.own_variances[:, None] * signal
-        for variance, (spread, gather) in zip(self.shock_variances[1:], self._spreads[1:], strict=True):
+        yield from (variances[:, None] * signal for variances in self.own_variances)
+        others = slice(self.model.n_own, None)
+        for variance, (spread, gather) in zip(
+            self.shock_variances[others], self._spreads[others], strict=True
+        ):
             yield spread @ (variance * (gather @ signal))
 
     def effects(self, weighted: Floats) -> Floats:
@@ -120,7 +128,7 @@ class MixedCovariance:
         inverse = 1 / self.local_variances[:, None]
         if "group" not in self.model.sources:
             return inverse.__mul__
-        between = self.shock_variances[1:] @ [source.between for source in self._sources[1:]]
+        between = self.shock_variances @ [source.between for source in self._sources]
         shares = self.model.group_shares
         scaled = sparse.diags_array(inverse[:, 0]) @ shares
         coarse = splu((shares.T @ scaled + sparse.eye_array(shares.shape[1]) / between).tocsc())

@@ -72,7 +72,7 @@ class RecommendedFit:
             point, self.converged = maximise(unequal[0], progress=progress)
             self._own_errors = unequal[1]
         self._point, self._covariance = point, point.covariance
-        self.components = dict(zip([*sources, *patterns], point.variances.tolist(), strict=True))
+        self.components = dict(zip([*point.model.sources, *patterns], point.variances.tolist(), strict=True))
 
         effects = self._covariance.effects(point.weighted[:, None])[:, 0]
         parameters = self._to_parameters @ (first_coefficients + point.coefficients)
@@ -89,7 +89,7 @@ class RecommendedFit:
         covariance, sources = self._covariance, self._point.model.sources
         parts = np.zeros((len(self._sizes) + 1, len(self.components)))
         parts[:-1, : len(sources)] = covariance.shock_variances * [s.within for s in sources.values()]
-        parts[:-1, 0] = self._averages @ covariance.own_variances
+        parts[:-1, : self._point.model.n_own] = self._averages @ covariance.own_variances.T
         if "noise" in self.components:
             parts[-1, len(sources)] = self.components["noise"]
         return parts
@@ -137,7 +137,7 @@ class RecommendedFit:
         weights = point.solved_basis @ point.coefficient_covariance @ self._to_parameters[1:-1].T
         parts, spread = covariance.squares(weights), point.relative_covariance
         modelled = parts.sum(axis=0) + point.model.least_noise * column_dots(weights, weights)
-        local = modelled - parts[1 : len(point.model.sources)].sum(axis=0)
+        local = modelled - parts[point.model.n_own : len(point.model.sources)].sum(axis=0)
 
         surprise = np.nan_to_num(self._left_out**2, nan=1)
         shares = weights**2 * covariance.local_variances[:, None]

@@ -14,6 +14,7 @@ from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning
 from latentecon.network_eb.design import by_group
 from latentecon.network_eb.mixed import MixedCovariance, MixedModel
+from latentecon.network_eb.sources import own_source
 from latentecon.progress import announce
 
 # The log prior is this multiple of the sum of the logs of the shares: half an observation for each source.
@@ -156,11 +157,15 @@ def with_unequal_variances(point: Solution) -> tuple[Solution, Floats] | None:
     spread = excess / (2 * inflation * precisions.sum())
     errors = (precisions / heaviness + 1 / spread) ** -0.5 * seen
     scores = (point.group_powers(point.weighted[:, None], 2)[:, 0] - traces) / (2 * heaviness)
-    # A variance is positive, so the mean of what is plausible lies some way above zero.
-    variances = np.maximum(covariance.shock_variances[0] + errors**2 * scores, errors / 2)[model.groups]
-    own = model.sources["own"].reweighted(variances / variances.mean())
-    start = np.append(variances.mean() * own.reach, point.variances[1:])
-    return Solution(replace(model, sources=model.sources | {"own": own}), start, point), errors
+    variances = (covariance.shock_variances[0] + errors**2 * scores)[model.groups]
+    # What all groups share stays a source of its own, since it may be hard to tell from the noise.
+    extra, common = variances - variances.min(), model.sources["own"]
+    if not extra.any():
+        return None
+    sources = {"own": common, "unequal": own_source(extra / extra.mean(), common.reach)} | model.sources
+    shared = max(variances.min() * common.reach, point.variances[0] / 10)
+    start = np.array([shared, extra.mean() * common.reach, *point.variances[1:]])
+    return Solution(replace(model, sources=sources), start, point), errors
 
 
 def _draws(model: MixedModel, fewest: int) -> int:

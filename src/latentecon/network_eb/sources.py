@@ -3,8 +3,7 @@
 An effect is the sum of its group's mean, a part that varies smoothly over the network, and its own part.
 """
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -56,34 +55,37 @@ class Source:
     between: float
     within: float
 
-    def reweighted(self, variances: Floats) -> Self:
-        return replace(self, spread=sparse.diags_array(np.sqrt(variances), format="csr"))
+
+def own_source(variances: Floats, reach: float) -> Source:
+    """A shock for each node alone. Its variances are read from the diagonal, group by group."""
+    return Source(sparse.diags_array(np.sqrt(variances)), reach, 0.0, 0.0)
 
 
 def effect_sources(
     problem: Problem, groups: Ints, exact: bool, rng: np.random.Generator
 ) -> dict[str, Source]:
-    """The own part comes first."""
     n_nodes, sizes = len(groups), np.bincount(groups)
     members = by_group(groups, len(sizes), np.ones(n_nodes))
     steps = row_shares(problem.mutual_weights)
     spreads = {
-        "own": sparse.eye_array(n_nodes, format="csr"),
         "smooth": Walk(steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else quick(tiled(steps))),
         "group": members,
     }
-    sources = {}
+    exposure = problem.exposure
+    means = exposure.transposed @ np.full(exposure.n_rows, 1 / exposure.n_rows)
+    reach = exposure.column_norms.sum() / exposure.n_rows - means @ means
+    sources = {"own": own_source(np.ones(n_nodes), max(reach, LEAST_VARIANCE))}
     for name, spread in spreads.items():
         if name == "group" and len(sizes) == 1:
             continue
         reach = total = between = 0.0
         for (shock,) in shocks([spread.shape[1]], None if exact else DRAWS_FOR_SCALE, rng):
             effects = spread @ shock
-            reach += (problem.exposure.forward @ effects).var(axis=0).sum()
+            reach += (exposure.forward @ effects).var(axis=0).sum()
             total += np.square(effects).sum() / n_nodes
             between += (np.square(members.T @ effects).sum(axis=1) / sizes).sum() / n_nodes
-        if name == "own" or reach > LEAST_VARIANCE:
-            sources[name] = Source(spread, max(reach, LEAST_VARIANCE), between, max(total - between, 0.0))
+        if reach > LEAST_VARIANCE:
+            sources[name] = Source(spread, reach, between, max(total - between, 0.0))
     return sources
 
 
