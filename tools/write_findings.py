@@ -14,6 +14,7 @@ from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure
 from latentecon.replication.report.contents import Entry, Exhibit, Paper, read_paper
+from latentecon.replication.report.listings import Listing
 from latentecon.replication.scorecard import VERDICTS, Score, read_scores
 from tools.generated_block import replace_block
 
@@ -92,7 +93,7 @@ def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
 
 
 def exhibit_index(papers: list[Paper]) -> str:
-    lines = ["| Exhibit | Shows | Target | Files in `results/` |", "|---|---|---|---|"]
+    lines = ["| Exhibit | Shows | Target | Files in `results/` | Made by | Formulas |", "|---" * 6 + "|"]
     for paper in papers:
         listed = [(entry.name, entry.exhibit) for entry in paper.entries if entry.exhibit]
         listed += [("Evidence", evidence) for entry in paper.entries for evidence in entry.evidence]
@@ -100,8 +101,21 @@ def exhibit_index(papers: list[Paper]) -> str:
         for name, exhibit in {exhibit.stem: (name, exhibit) for name, exhibit in listed}.values():
             endings = "csv,tex,md" if exhibit.layout["kind"] == "table" else "pdf,png"
             title = escape(exhibit.layout["title"])
-            lines.append(f"| {name} | {title} | `{exhibit.target}` | `{exhibit.stem}.{{{endings}}}` |")
-    return "\n".join(lines)
+            files, labels = f"{exhibit.stem}.{{{endings}}}", "; ".join(f.label for f in exhibit.formulas)
+            code = code_link(exhibit.made_by) if exhibit.made_by else ""
+            lines.append(f"| {name} | {title} | `{exhibit.target}` | `{files}` | {code} | {labels} |")
+    rows = [
+        f"| `{paper.key}` | {formula.label} | {', '.join(map(code_link, formula.code))} |"
+        for paper in papers
+        for formula in paper.formulas
+        if formula.code
+    ]
+    return "\n".join([*lines, "", "| Paper | Formula | Code |", "|---|---|---|", *rows])
+
+
+def code_link(listing: Listing) -> str:
+    """To the file, since a line's number would go stale."""
+    return f"[`{listing.name}`](../src/{listing.path})"
 
 
 def main(results: Path) -> None:

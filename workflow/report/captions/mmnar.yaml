@@ -23,3 +23,35 @@ exhibits:
   text:
     caption: The sample, the VAR's largest eigenvalue and the statistics of Table 2 that Section 4 reports.
     evidence: [prices]
+# `code` names functions of latentecon, and `in` the targets that rest on the formula.
+formulas:
+  Definition 2.1:
+    reads: >-
+      A link is Bernoulli with probability (Θ Π B Π' Θ)[i, j] and draws a uniform weight, and Y[t] = μ + Φ Y[t − 1] + ε[t].
+      The paper takes the weights W to be Φ. We take Φ = 0.5 D^(−1/2) W D^(−1/2), after Guðmundsson and Brownlees.
+    code: [mmnar.simulation.link_probabilities, mmnar.simulation.draw_coefficients]
+    in: [figure1, figure2, figure3, table1, evidence_scaling]
+  Eq. 2.4:
+    reads: Y[t] = μ + Φ Y[t − 1] + ε[t], fitted by least squares. This is step 1 of Algorithm 1, and eq. 4.2.
+    code: [mmnar.var.coefficients]
+    in: [figure2, figure3, table1, table2, evidence_prices]
+  Algorithm 1:
+    reads: >-
+      Symmetrise Φ, divide its next K − 1 eigenvectors by the leading one, find K vertices among those ratios, and
+      rescale each row's barycentric weights.
+    code: [mmnar.algorithm.solve, mmnar.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
+    in: [table1, evidence_loss, table2, evidence_eigenvector, evidence_prices]
+  Eqs. 2.6 to 2.8:
+    reads: >-
+      The error of Φ is of order √(log N / (N B)) + √(N / T), and those of the eigenvectors and of the ratios are √N
+      times that.
+    code: [replication.mmnar.theory._check]
+    in: [extension_theory]
+  Section 3.1:
+    reads: The loss is the mean over units of ‖estimated π − π‖². We match the labels first, and divide it by K.
+    code: [replication.mmnar.recovery.replicate, mmnar.alignment.membership_loss, replication.mmnar.losses.mean_loss]
+    in: [table1, evidence_scaling, evidence_loss]
+  Eq. 4.1:
+    reads: A day's variance is 0.361 (high − low)², with high and low in logs, and the panel holds its log.
+    code: [mmnar.volatility.log_volatility]
+    in: [table2, evidence_prices]

@@ -31,3 +31,55 @@ exhibits:
   text:
     caption: The least-squares slopes of democracy on its lag and on lagged income.
     evidence: [slopes]
+# `code` names functions of latentecon, and `in` the targets that rest on the formula.
+formulas:
+  Eq. 1:
+    reads: Y = S α + X β + ε, where S = I + A is the paper's A*, and each row of A sums to one.
+    code: [network_eb.graphs.exposure_matrix]
+    in: [figure1, table2]
+  Eq. 4:
+    reads: P(Y, A, Z, α) = P(Y | α, A) P(A | Z) P(Z | α) P(α), given the hyperparameters.
+    in: [figure1]
+  Eq. 6:
+    reads: P(α | Y, A) ∝ P(Y | α, A) P(α | Z*), where Z* is what spectral clustering finds in A.
+    code: [network_eb.communities.find_groups]
+    in: [figure2, table1, evidence_size, figure5, table3]
+  Section 3.1:
+    reads: Two nodes are linked with one probability within a group, and with another between groups.
+    code: [replication.network_eb.clustering.replicate, network_eb.simulate.simulate_block_model]
+    in: [figure3, table1, evidence_size]
+  Eq. 10:
+    reads: >-
+      E[α | Y] = Z μ + D S' (S D S' + I)⁻¹ (Ỹ − S Z μ), with D = diag(Z v) and Ỹ = Y − X β. The paper prints S D for
+      D S', and Y for Ỹ.
+    code: [network_eb.posterior.Posterior.__init__]
+    in: [table2, evidence_loss]
+  Eqs. 11 and 12:
+    reads: μ and v maximise the likelihood of Ỹ ~ N(S Z μ, S D S' + I). The paper prints arg min.
+    code: [network_eb.likelihood.MarginalLikelihood.evaluate]
+    in: [table2, evidence_loss, table4, evidence_noise, evidence_links]
+  Theorem 2:
+    reads: Least squares is (S'S)⁻¹ S' Ỹ.
+    code: [network_eb.least_squares.least_squares_effects]
+    in: [table2, evidence_loss]
+  Section 4:
+    reads: The bounds of Lemma 1 and Theorems 2 and 3, and the two mean squared errors of Section 4.2.
+    code: [replication.network_eb.theory.check_network]
+    in: [extension_theory]
+  Section 5.1:
+    reads: Three groups of 1,000 nodes with mean effects 1, 0.5 and 0, linked with probabilities 0.05 and 0.001.
+    code: [replication.network_eb.effects.replicate, network_eb.simulate.simulate_network_data]
+    in: [figure4, table2, evidence_loss]
+  Section 6.1:
+    reads: democracy[t] = θ₁ democracy[t − 1] + θ₂ income[t − 1] + S α + ε[t], on the network of countries.
+    code:
+      - replication.network_eb.application.regressors
+      - replication.network_eb.application.least_squares
+      - replication.network_eb.countries.country_network
+    in: [figure5, table3, figure6, table4, evidence_slopes, evidence_links]
+  Our reconstruction:
+    reads: >-
+      Not in the paper. With R a year's residuals, μ is half the group's mean of R, and v is the group's sum of
+      (R − μ)² divided by 90.
+    code: [replication.network_eb.application.reconstruct, replication.network_eb.agreement.in_printed_rows]
+    in: [figure6, table4, evidence_slopes]

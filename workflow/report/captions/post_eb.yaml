@@ -19,3 +19,39 @@ exhibits:
     evidence: [priors]
   figure_misspecified:
     caption: The designs of the table, fitted with the NPMLE and with a normal prior.
+# `code` names functions of latentecon, and `in` the targets that rest on the formula.
+formulas:
+  Eq. 5:
+    reads: >-
+      Under a normal prior the posterior mean shrinks a unit's mean by τ² / (τ² + γ² / m), as Lemma 1 has it. Eq. 5
+      leaves out the m.
+    code: [post_eb.priors.NormalPrior.posterior]
+    in: [figure_logit, figure_misspecified, evidence_corrections]
+  Eq. 21:
+    reads: β minimises the sum of (y − E[g(θ; β) | x])², with the estimated prior in the expectation.
+    code: [post_eb.regression.AdditiveRegression.fit, post_eb.regression.IndexRegression.fit]
+    in: [figure_log, figure_logit, table_nonparametric, figure_misspecified, evidence_priors]
+  Section 4.1:
+    reads: The NPMLE maximises the sum of log ∫ f(x | θ) dπ(θ) over all distributions π, here on a grid.
+    code: [post_eb.mixture.fit_mixture]
+    in: [figure_priors, table_nonparametric, figure_misspecified, evidence_priors, extension_theory]
+  Eq. 23 and Algorithm 1:
+    reads: Step against the multipliers λ of the transport problem. The paper prints p + η λ, and we take p exp(−η λ).
+    code: [post_eb.transport.solve_transport]
+    in: [evidence_corrections]
+  Eq. 26:
+    reads: The variance M⁻¹ V M⁻¹ of the estimator that knows the prior. Proposition 5 gives it to the feasible one too.
+    code: [post_eb.inference.known_prior_errors]
+    in: [evidence_corrections, extension_theory]
+  Section 5.1.1:
+    reads: θ ~ Beta(2, 7), x ~ Binomial(10, θ), and y = 1 + 5 log θ + e.
+    code: [replication.post_eb.parametric._replicate, post_eb.simulate.simulate_log_model]
+    in: [figure_log]
+  Section 5.1.2:
+    reads: θ ~ N(0, 4²), x ~ N(θ, σ²), and P(y = 1) = Λ(−2 + 2.4 θ).
+    code: [replication.post_eb.parametric._replicate, post_eb.simulate.simulate_logit_model]
+    in: [figure_logit]
+  Section 5.2:
+    reads: x ~ N(θ, 3²), where the paper prints a mean of 0, and y = 1 + 5 θ + 2 θ² + 1.2 z + e.
+    code: [replication.post_eb.nonparametric.replicate, post_eb.simulate.simulate_polynomial_model]
+    in: [figure_priors, table_nonparametric, figure_misspecified, evidence_priors]

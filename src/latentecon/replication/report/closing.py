@@ -2,13 +2,17 @@
 
 import json
 import os
+import textwrap
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from latentecon.replication.acquire.source import FILE_NAMES
-from latentecon.replication.report.headline import count_verdicts
+from latentecon.replication.claims import read_claims
+from latentecon.replication.report import headline
 from latentecon.replication.scorecard import read_scores
+
+WIDTH = 80
 
 
 def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) -> Iterator[str]:
@@ -39,8 +43,16 @@ def config_options(files: Iterable[Path], values: Mapping[str, Any]) -> list[str
 
 
 def scorecard_lines(results: Path) -> Iterator[str]:
-    counts = count_verdicts(read_scores(results / "layout/scorecard.json"))
-    yield f"Scorecard: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}."
+    """The headline in one screen, and last the report's path."""
+    scores = read_scores(results / "layout/scorecard.json")
+    rows = headline.results(scores)
+    yield from textwrap.wrap(headline.results_sentence(scores), WIDTH)
+    for verdict in (headline.AS_STATED, headline.UNDER_A_READING, headline.NOT_REPRODUCED):
+        if own := [row for row in rows if row.verdict == verdict]:
+            yield f"{verdict.capitalize()} (numbers that agree):"
+            yield from (f"  {row.paper:<11}{row.result} ({row.count})" for row in own)
+    if (claims := results / "layout/claims.json").exists():  # the first release's workflow makes none
+        yield from textwrap.wrap(headline.claims_sentence(read_claims(claims)), WIDTH)
     yield f"Report: {results / 'report.html'}"
 
 

@@ -1,9 +1,11 @@
 """Gather what the report and the docs show: each paper's exhibits, with captions, verdicts and evidence."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,22 @@ import yaml
 
 from latentecon.replication.claims import Claim, read_claims
 from latentecon.replication.report.headline import exhibit_name
+from latentecon.replication.report.listings import Listing, find_listing
 from latentecon.replication.scorecard import Score, Tolerance, read_tolerances
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An equation, algorithm or design of a paper, as we read it, and the code that carries it out."""
+
+    paper: str
+    label: str
+    reads: str
+    code: list[Listing]
+
+    @property
+    def anchor(self) -> str:
+        return f"{self.paper}_{'_'.join(re.findall(r'[a-z0-9]+', self.label.lower()))}_formula"
 
 
 @dataclass(frozen=True)
@@ -21,6 +38,12 @@ class Exhibit:
     stem: str
     target: str
     layout: dict[str, Any]
+    formulas: Sequence[Formula] = ()
+
+    @cached_property
+    def made_by(self) -> Listing | None:
+        """The function that its rule called, as the job recorded it."""
+        return find_listing(self.layout.get("made_by", ""))
 
     @property
     def claims(self) -> list[Claim]:
@@ -62,6 +85,15 @@ class Paper:
     entries: list[Entry]
     extensions: list[Exhibit]
     claims: Sequence[Claim] = ()
+    formulas: Sequence[Formula] = ()
+
+    @property
+    def listings(self) -> list[Listing]:
+        """All the code that its exhibits and formulas name, each piece once."""
+        exhibits = [exhibit for entry in self.entries for exhibit in (entry.exhibit, *entry.evidence)]
+        named = [exhibit.made_by for exhibit in (*exhibits, *self.extensions) if exhibit]
+        named += [listing for formula in self.formulas for listing in formula.code]
+        return sorted(set(filter(None, named)), key=lambda listing: (listing.path, listing.line))
 
 
 def read_paper(
@@ -71,11 +103,15 @@ def read_paper(
     captions = yaml.safe_load((project / f"workflow/report/captions/{key}.yaml").read_text(encoding="utf-8"))
     tolerances = read_tolerances(project / f"resources/{key}/tolerances.yaml")
     own = [score for score in scores if score.paper == key]
+    formulas = read_formulas(key, captions)
 
     def load(stem: str, target: str) -> Exhibit:
-        return Exhibit(
-            stem, target, json.loads((results / f"layout/{stem}.json").read_text(encoding="utf-8"))
-        )
+        layout = json.loads((results / f"layout/{stem}.json").read_text(encoding="utf-8"))
+        name = target.removeprefix(f"{key}_")
+        used = [
+            formulas[label] for label, entry in captions.get("formulas", {}).items() if name in entry["in"]
+        ]
+        return Exhibit(stem, target, layout, used)
 
     entries = [
         Entry(
@@ -99,4 +135,14 @@ def read_paper(
     ]
     judged = results / "layout/claims.json"  # a workflow written by the first release makes none
     claims = [claim for claim in read_claims(judged) if claim.paper == key] if judged.exists() else []
-    return Paper(key, captions["title"], captions["authors"], own, entries, extended, claims)
+    return Paper(
+        key, captions["title"], captions["authors"], own, entries, extended, claims, [*formulas.values()]
+    )
+
+
+def read_formulas(paper: str, captions: dict[str, Any]) -> dict[str, Formula]:
+    formulas = {}
+    for label, entry in captions.get("formulas", {}).items():
+        listings = (find_listing(f"latentecon.{name}") for name in entry.get("code", []))
+        formulas[label] = Formula(paper, label, entry["reads"], list(filter(None, listings)))
+    return formulas
