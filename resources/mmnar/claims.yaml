@@ -17,7 +17,7 @@
   above: 0.5
 - key: pure_nodes_short
   exhibit: table1
-  claim: That ordering is less regular when T is small.
+  claim: The ordering by pure nodes is less regular when T is small.
   measure: The same share at T below 3000, less the share at 3000 or more
   below: 0
 - key: stable

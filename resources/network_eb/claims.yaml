@@ -28,6 +28,7 @@
   claim: The means of NATO and of the Arab League rise steadily.
   measure: The lower of their rank correlations with the year, against the one-sided 5% point for seven years
   at_least: 0.71
+  caveat: The printed Table 4 fails this criterion too.
 - key: variances_fall
   exhibit: figure6
   claim: The variances of NATO and of the Arab League decline.
@@ -38,6 +39,7 @@
   claim: The variance of the US allies declines steadily.
   measure: Its rank correlation with the year, against the one-sided 5% point for seven years
   at_most: -0.71
+  caveat: The printed Table 4 misses this criterion too, narrowly; the variance falls, though not at every step.
 - key: diverse_group
   exhibit: text
   claim: Groups of diverse background are the more heterogeneous.

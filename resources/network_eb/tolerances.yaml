@@ -18,5 +18,6 @@
   label: the means
   absolute: 0.01
   reason: >-
-    The Commonwealth list and the direction of the US and UK links are not given, and some means are printed to
-    two decimals. One unit of that second decimal is close.
+    The paper's estimates depend on a Commonwealth list and on a direction of the US and UK links that it does not
+    give, and some are printed to two decimals. One unit of that second decimal is close. The largest gap is stated
+    with the table.

@@ -5,6 +5,7 @@
     The fall of the mean distance from n = 500 to n = 8000, in Monte Carlo standard errors, under the prior where it
     is least
   at_least: 3
+  caveat: The distance falls slowly, as is usual in deconvolution, and a fall does not show that its limit is zero.
 - key: oracle_covers
   exhibit: proposition4
   claim: With the true prior, the sandwich gives the estimator's variance.

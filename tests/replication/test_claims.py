@@ -76,6 +76,17 @@ def test_network_eb_claims_follow_the_numbers(sign):
     assert holding_claims("network_eb", measures) == (set(measures) if sign > 0 else set())
 
 
+def test_the_printed_table_4_fails_the_two_claims_whose_caveats_say_so():
+    printed = read_printed(RESOURCES / "network_eb/printed.csv")
+    cells = {cell: float(value) for (exhibit, cell), value in printed.items() if exhibit == "table4"}
+    measures = network_eb.application_measures({"cells": cells, "residuals": cells}, "real")
+    assert set(measures) - holding_claims("network_eb", measures) == {
+        "means_rise_steadily",
+        "allies_converge",
+    }
+    assert measures["allies_converge"].value < -0.65
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_mmnar_claims_hold_on_the_printed_table_1_and_not_on_its_negative(sign):
     noise = np.random.default_rng(0).normal(0, 1e-4, (9, 5, 20))

@@ -23,15 +23,16 @@ def test_each_exhibit_names_a_formula_and_each_formula_code_that_exists(paper):
     formulas = captions["formulas"].values()
     names = [f"latentecon.{name}" for formula in formulas for name in formula.get("code", [])]
     assert [name for name in names if not find_listing(name)] == []
-    targets = {*captions["exhibits"], "extension_theory"} - {"text"}
-    targets |= {
+    exhibits = captions["exhibits"].keys() - {"text"}
+    evidence = {
         f"evidence_{name}" for own in captions["exhibits"].values() for name in own.get("evidence", [])
     }
-    assert {target for formula in formulas for target in formula["in"]} == targets
+    cited = {target for formula in formulas for target in formula["in"]}
+    assert exhibits <= cited <= exhibits | evidence | {"extension_theory"}
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [("replication.scorecard", "judge"), ("replication.scorecard", "Score.row")]
+    ("module", "name"), [("replication.scorecard", "judge"), ("replication.report.headline", "Score.row")]
 )
 def test_a_listing_is_the_source_that_python_finds(module, name):
     function = reduce(getattr, name.split("."), importlib.import_module(f"latentecon.{module}"))

@@ -67,7 +67,7 @@ def test_every_printed_number_gets_a_row_and_the_sentences_follow_the_rows():
     scores = score_paper("paper", printed, comparisons, [], 500)
     assert scores[5].row()["note"] == "Off by 4, where a match allows 0.05. Why."
     assert overall_sentence(scores).startswith(
-        "Of the 10 results that the papers print, 6 match, 3 differ and 1 were not checked. 3 of those"
+        "Of the 10 numbers that the papers print, 6 match, 3 differ and 1 were not checked. 3 of the 6"
     )
     assert paper_sentences(scores) == (
         "Reproduced: Table 1 (3 of 3 agree, calibrated). Reproduced in part: Table 2 (2 of 3 agree). "
@@ -102,4 +102,5 @@ def test_chance_ties_do_not_carry_a_result():
     scores = score_paper("paper", printed, [*comparisons, Comparison("table1", "d", 5, "real")], [], 500)
     assert list(scores[0].row())[-2:] == ["note", "informative"]
     assert results_sentence(scores).endswith("none under a reading that we name, and 1 does not reproduce.")
+    assert results(scores)[0].gap == "5.0 for a printed 1.0"
     assert "3 agree by construction or by chance" in overall_sentence(scores)

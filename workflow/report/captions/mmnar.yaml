@@ -40,7 +40,7 @@ formulas:
       Symmetrise Φ, divide its next K − 1 eigenvectors by the leading one, find K vertices among those ratios, and
       rescale each row's barycentric weights.
     code: [mmnar.algorithm.solve, mmnar.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
-    in: [table1, evidence_loss, table2, evidence_eigenvector, evidence_prices]
+    in: [table1, evidence_loss, table2, evidence_simplex, evidence_eigenvector, evidence_prices]
   Eqs. 2.6 to 2.8:
     reads: >-
       The error of Φ is of order √(log N / (N B)) + √(N / T), and those of the eigenvectors and of the ratios are √N

@@ -29,7 +29,7 @@ formulas:
     in: [figure_logit, figure_misspecified, evidence_corrections]
   Eq. 21:
     reads: β minimises the sum of (y − E[g(θ; β) | x])², with the estimated prior in the expectation.
-    code: [post_eb.regression.AdditiveRegression.fit, post_eb.regression.IndexRegression.fit]
+    code: [post_eb.linear.AdditiveRegression.fit, post_eb.nonlinear.IndexRegression.fit]
     in: [figure_log, figure_logit, table_nonparametric, figure_misspecified, evidence_priors]
   Section 4.1:
     reads: The NPMLE maximises the sum of log ∫ f(x | θ) dπ(θ) over all distributions π, here on a grid.

@@ -15,20 +15,23 @@ def _gap_values(label: str, means: Agreement) -> list[Value]:
 
 
 def slopes_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
-    means = {
-        label: Agreement.of(in_printed_rows(fit, printed), printed, "mean") for label, fit in fits.items()
+    matched = {label: in_printed_rows(fit, printed) for label, fit in fits.items()}
+    means = {label: Agreement.of(fit, printed, "mean") for label, fit in matched.items()}
+    agreeing = {
+        label: Agreement.of(fit, printed, "variance").within_rounding for label, fit in matched.items()
     }
     body: list[list[Entry]] = [
         [
             label,
             *(Value(f"{label} {s}", fit["slopes"][s], 4) for s in SLOPES),
             *_gap_values(label, means[label]),
+            Value(f"{label} variances", agreeing[label], 0),
         ]
         for label, fit in fits.items()
     ]
     header: list[list[Entry]] = [
-        ["", Label("Slope on", 2), Label("Gap to Table 4's means", 2)],
-        ["Specification", "Democracy", "Income", "Mean", "Largest"],
+        ["", Label("Slope on", 2), Label("Gap to Table 4's means", 2), ""],
+        ["Specification", "Democracy", "Income", "Mean", "Largest", "Variances within 0.0005"],
     ]
     twice, once = SPECIFICATIONS["log_of_log"], SPECIFICATIONS["pooled"]
 
@@ -45,12 +48,14 @@ def slopes_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
         data,
         "Least squares of democracy on its lag and on lagged income, 90 countries by 7 periods. Income is "
         "the data's log of GDP per head, and the first row takes the log of that. We found that row by "
-        "searching many specifications, so Table 4 is its check. Only the two slopes are removed before the "
-        "group means are estimated. The last row applies the printed slopes to log income.",
+        "searching many specifications, so its two slopes alone could agree by chance; the last three "
+        "columns are its check. Only the two slopes are removed before the group means are estimated. The "
+        "last row applies the printed slopes to log income.",
         f"The paper prints {slopes('As printed', 3)}. The log of log income gives {slopes(twice, 4)}; log "
         f"income, which the text names, gives {slopes(once, 3)}. With the printed slopes on log income, "
         f"Table 4's means would be {means['As printed'].mean_gap:.3f} away on average, against "
-        f"{means[twice].mean_gap:.3f} in the first row."
+        f"{means[twice].mean_gap:.3f} in the first row and {means[once].mean_gap:.3f} in the second. "
+        f"Those two rows give {agreeing[twice]} and {agreeing[once]} of its variances."
         if data == "real"
         else "",
     )

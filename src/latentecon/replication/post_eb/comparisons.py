@@ -21,8 +21,11 @@ def nonparametric_comparisons(
         estimate = squared_error(own, k, n)
         note = f"The paper does not define this prior. {described(settings | {'prior': prior})}"
         if collinear := n_collinear(own, n):
-            typical = median(column(own, f"npmle beta{k} {n}") ** 2).value
-            note += f" The median is {typical:.2f}; nearly collinear fits, which are kept: {collinear}."
+            medians = (median(column(own, f"npmle beta{j} {n}") ** 2).value for j in range(3))
+            note += (
+                f" At this n the medians for β₀, β₁ and β₂ are {', '.join(f'{m:.2f}' for m in medians)}. "
+                f"Nearly collinear fits, which are kept and can dominate a mean: {collinear}."
+            )
         recovered = prior != "Skewed"
         yield simulated(
             "table_nonparametric",
@@ -32,6 +35,6 @@ def nonparametric_comparisons(
             calibrated=recovered,
             comparable=recovered,
             paper_settings=is_stated(settings, STATED_DESIGN),
-            result=f"The tables' errors under {'Uniform and Bimodal' if recovered else 'Skewed'}",
+            result=f"Section 5.2: errors under {'Uniform and Bimodal' if recovered else 'Skewed'}",
             reading="Our definitions of the two priors; the entries as mean squared errors" * recovered,
         )

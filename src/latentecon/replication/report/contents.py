@@ -70,10 +70,13 @@ class Entry:
         for score in self.scores:
             if score.explanation:
                 cells[score.explanation].append(score)
-        return [
-            (note, "; ".join(s.cell for s in own) if len(own) < 4 else f"{len(own)} {own[0].part or 'cells'}")
-            for note, own in cells.items()
-        ]
+        return [(note, _named(own)) for note, own in cells.items()]
+
+
+def _named(cells: list[Score]) -> str:
+    if len(cells) < 4:
+        return "; ".join(score.cell for score in cells)
+    return f"{len(cells)} {' and '.join(dict.fromkeys(score.part or 'cells' for score in cells))}"
 
 
 @dataclass(frozen=True)

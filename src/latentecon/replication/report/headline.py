@@ -32,6 +32,7 @@ class Result:
     agree: int
     judged: int
     reading: str
+    gap: str = ""
 
     @property
     def count(self) -> str:
@@ -49,18 +50,27 @@ def _result(paper: str, name: str, cells: list[Score]) -> Result:
     judged = _judged(cells)
     agreeing, verdicts = _agreeing(judged), {score.verdict for score in cells}
     calibrated = [score for score in agreeing if score.calibrated]
-    reading = ""
+    reading = gap = ""
     if "not checked" in verdicts:
         verdict = "not checked"
     elif not judged:
         verdict = "not comparable" if "not comparable" in verdicts else "no evidence"
     elif len(agreeing) < SHARE_THAT_MUST_AGREE * len(judged):
-        verdict = NOT_REPRODUCED
+        verdict, gap = NOT_REPRODUCED, _gap(judged)
     elif calibrated:
         verdict, reading = UNDER_A_READING, calibrated[0].reading
     else:
         verdict = AS_STATED
-    return Result(paper, name, verdict, len(agreeing), len(judged), reading)
+    return Result(paper, name, verdict, len(agreeing), len(judged), reading, gap)
+
+
+def _gap(cells: Sequence[Score]) -> str:
+    """A near miss should not look like a wide one, so a result of one or two numbers shows them."""
+    if len(cells) > 2 or any(isinstance(score.reproduced, str) for score in cells):
+        return ""
+    return "; ".join(
+        f"{s.reproduced:.{len(s.published.partition('.')[2])}f} for a printed {s.published}" for s in cells
+    )
 
 
 def results_sentence(scores: Sequence[Score]) -> str:
@@ -130,14 +140,15 @@ def overall_sentence(scores: Sequence[Score]) -> str:
         "not checked": "were not checked",
     }
     parts = [f"{count} {words[verdict]}" for verdict, count in counts.items() if count]
-    sentence = f"Of the {len(scores)} results that the papers print, {_listed(parts)}."
+    sentence = f"Of the {len(scores)} numbers that the papers print, {_listed(parts)}."
     if idle := sum(score.idle for score in scores):
         sentence += f" {idle} agree by construction or by chance, and are no evidence."
     if calibrated := sum(score.calibrated for score in _agreeing(_judged(scores))):
+        others = len(_agreeing(_judged(scores)))
         sentence += (
-            f" {calibrated} of those that {'remain' if idle else 'agree'} rest on a calibrated setting: one "
-            "that a paper leaves open or misprints, and that we chose by comparing candidates with its "
-            "table."
+            f" {calibrated} of the {others}{' others' * bool(idle)} that agree "
+            "rest on a calibrated setting: one that a paper leaves open or misprints, and that we chose by "
+            "comparing candidates with its table."
         )
     return sentence
 

@@ -21,7 +21,7 @@ class Listing:
 
 
 def find_listing(dotted: str) -> Listing | None:
-    """None if there is no such name: captions that `latentecon init` wrote may outlive one."""
+    """Imports are followed. None if there is no such name: an old folder's captions may outlive one."""
     parts = dotted.split(".")
     for split in range(len(parts) - 1, 0, -1):
         if (file := module_file(".".join(parts[:split]))).is_file():
@@ -30,6 +30,9 @@ def find_listing(dotted: str) -> Listing | None:
         return None
     text = file.read_text(encoding="utf-8")
     body: list[ast.stmt] = ast.parse(text).body
+    for node in body:
+        if isinstance(node, ast.ImportFrom) and parts[split] in (alias.name for alias in node.names):
+            return find_listing(".".join([str(node.module), *parts[split:]]))
     for name in parts[split:]:
         definitions = {node.name: node for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
         if name not in definitions:
