@@ -1,4 +1,4 @@
-"""`post_eb`: the NPMLE against R's mixsqp, and a million units."""
+"""`post_eb`: the NPMLE against R's mixsqp, a million units, and 2,000 fixed effects."""
 
 import shutil
 import subprocess
@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.harness import Extrapolation, Floor, Race, Result, Scale, Skipped, in_fresh_process, timed
 from latentecon.arrays import Floats
@@ -23,7 +24,7 @@ def measure() -> Iterator[Result]:
         yield small
         yield Extrapolation("post_eb", FITS_IN_TABLE * small.baseline_seconds, "4,500 mixsqp fits")
         yield _race(2000, 50, heavy_tails=True)
-        yield _race(100_000, 25, heavy_tails=False)
+        yield _race(100_000, 60, heavy_tails=False)
     else:
         yield Skipped("NPMLE against mixsqp", "R and its package mixsqp are not installed")
     for n_units in (100_000, 1_000_000):
@@ -31,6 +32,10 @@ def measure() -> Iterator[Result]:
         yield Scale(
             "PostEB, NPMLE and 20 bootstrap draws", f"{n_units:,} units", seconds, megabytes, check, 2000
         )
+    for recipe in ("paper", "recommended"):
+        (seconds, check), megabytes = in_fresh_process(_schools_fit, recipe)
+        work = f"PostEB, `y ~ theta + z` with school effects and clusters, {recipe} recipe"
+        yield Scale(work, "2,000 schools, 300,000 pupils", seconds, megabytes, check, 2000)
     problem = _problem(100_000, heavy_tails=False)
     block = np.ones((200, GRID_POINTS))
     floor, _ = timed(lambda: [np.exp(block).size for _ in range(len(problem) // len(block))], repeats=3)
@@ -77,6 +82,20 @@ def _race(n: int, target: float, *, heavy_tails: bool) -> Race:
         f"log-likelihood {gain:+.0e}; gap {max(gap, 0):.0e}",
         gain >= -1e-12 and gap < 1e-6,
     )
+
+
+def _schools_fit(recipe: str) -> tuple[float, str]:
+    """Six teachers a school and 25 pupils a teacher; the schools differ in both theta and the outcome."""
+    rng, teacher = np.random.default_rng(0), np.arange(300_000) // 25
+    quality, z = rng.normal(size=2000)[teacher // 6], rng.normal(size=len(teacher))
+    theta = rng.normal(0, 0.3, 12_000)[teacher] + quality / 4
+    columns = {"x": rng.normal(theta), "y": rng.normal(theta + quality + z), "z": z}
+    data = pd.DataFrame({"teacher": teacher, "school": teacher // 6, **columns})
+    formula = "y ~ theta + z | school"
+    seconds, fit = timed(
+        lambda: PostEB.from_formula(formula, data, "teacher", "x", cluster="school").fit(recipe=recipe)
+    )
+    return seconds, f"coefficients within {np.abs(fit.params - 1).max():.1g}"
 
 
 def _large_fit(n_units: int) -> tuple[float, str]:

@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 
 from latentecon import npmle
 from latentecon.errors import ConvergenceWarning, InputError
-from latentecon.post_eb import kernel
+from latentecon.post_eb import kernel, low_rank
 from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.signals import NormalSignals
 
@@ -105,3 +105,30 @@ def test_stopping_early_is_not_called_optimal():
 def test_bad_problems_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         npmle(*arguments)
+
+
+def plain_gap(logs, probabilities):
+    likelihood = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return (1 / (likelihood @ probabilities) @ likelihood).max() / len(logs) - 1
+
+
+@pytest.mark.parametrize("odd_rows", [0, 3])
+def test_a_tall_problem_is_solved_on_its_skeleton_only_if_every_row_obeys(odd_rows):
+    rng = np.random.default_rng(4)
+    logs = 40 - (rng.normal(rng.choice([-1, 1], (12_000, 1))) - np.linspace(-5, 5, 120)) ** 2 / 2
+    # Rows that the sample misses, and that no smooth interpolation can follow.
+    logs[1 : 1 + odd_rows] -= 6 * (np.arange(120) % 7 > 0)
+    assert low_rank.skeleton_kernel(logs) is not None
+    found = npmle(logs)
+    assert plain_gap(logs, found.probabilities) == pytest.approx(found.gap, abs=1e-9)
+    assert found.gap < 1e-8
+    assert found.loglik == pytest.approx(np.log(np.exp(logs) @ found.probabilities).mean(), abs=1e-9)
+
+
+@pytest.mark.parametrize("reach", [0.5, 4, 12])
+def test_interpolated_normal_densities_are_the_exact_ones(reach):
+    values, grid = np.linspace(-reach, reach, 41) + 500, np.linspace(-reach, reach, 300) + 500
+    variances = np.linspace(1, 9, 41)
+    found = low_rank.normal_kernel(values, variances, grid)
+    expected = np.exp(-((values[:, None] - grid) ** 2) / (2 * variances[:, None]))
+    np.testing.assert_allclose(found.matrix @ found.mixing, expected, rtol=0, atol=1e-10)

@@ -9,7 +9,7 @@ from latentecon.post_eb.between import Projection
 from latentecon.post_eb.corrected import CorrectedFit
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.grids import out_of_reach
-from latentecon.post_eb.panel import centred_basis
+from latentecon.post_eb.panel import RANK_TOLERANCE
 from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.signals import BinomialSignals, NormalSignals, PoissonSignals, TabulatedSignals
 
@@ -34,21 +34,21 @@ def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
         raw = ((signals.events + 0.5) / signals.exposure)[:, None]
     with np.errstate(all="ignore"):
         before = features(raw)
-    used = np.isfinite(before).all(axis=1)
-    both = np.hstack([before, estimate.first.posterior.expect(features)])
-    # A very noisy unit is shrunk to nothing, which says nothing of the regressors' collinearity.
-    variances = (
-        np.einsum("naa->n", signals.noise) if isinstance(signals, NormalSignals) else np.ones(len(raw))
-    )
-    weights = used / np.maximum(variances / np.median(variances), 1)
-    both[~used] = 0
+    both = np.concatenate([before.T, estimate.first.posterior.expect(features).T])
+    weights = np.isfinite(both.sum(axis=0)).astype(np.float64)
+    if isinstance(signals, NormalSignals) and np.ptp(variances := signals.noise[:, 0, 0]):
+        # A very noisy unit is shrunk to nothing, which says nothing of the regressors' collinearity.
+        weights /= np.maximum(variances / np.median(variances), 1)
+    both = both if weights.all() else np.where(weights, both, 0)
     if estimator.between is None:
-        both -= weights @ both / weights.sum()
+        both -= (both @ weights / max(weights.sum(), 1))[:, None]
     else:
-        both = Projection(estimator.between, weights).residuals(both)
-    before, after = np.hsplit(both * np.sqrt(weights)[:, None], 2)
-    whitener = np.linalg.lstsq(before, centred_basis(before))[0]
-    return float(min(np.linalg.svd(after @ whitener, compute_uv=False) ** 2, default=0.0))
+        both = Projection(estimator.between, weights).residuals(both.T).T
+    gram, k = (both * weights) @ both.T, before.shape[1]
+    scale = np.sqrt(gram.diagonal()[:k]) + 1e-150
+    values, vectors = np.linalg.eigh(gram[:k, :k] / scale / scale[:, None])
+    whitener = vectors[:, values > RANK_TOLERANCE] / np.sqrt(values[values > RANK_TOLERANCE]) / scale[:, None]
+    return float(min(np.linalg.eigvalsh(whitener.T @ gram[k:, k:] @ whitener).clip(0), default=0.0))
 
 
 def diagnose(

@@ -129,7 +129,7 @@ def require_full_rank(matrix: Floats, names: list[str]) -> None:
         raise InputError(f"These columns are collinear on the rows in use: {listed}. Drop one of them.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LatentColumns:
     """The regressors that hold theta: column k is `features(theta)[:, k] * modifiers[:, k]`.
 

@@ -30,6 +30,8 @@ def real_grid(values: Floats, errors: Floats, size: int | None) -> Floats:
     dimension = values.shape[1]
     size = size or DEFAULT_SIZES[dimension]
     axes = [_axis(values[:, a], errors[:, a], size, dimension == 1) for a in range(dimension)]
+    if dimension == 1:
+        return axes[0][:, None]
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, dimension)
 
 
@@ -45,7 +47,7 @@ def _axis(values: Floats, errors: Floats, size: int, add_outliers: bool) -> Floa
     """Space points evenly; under heavy tails, finely in the bulk and ever wider towards the ends."""
     ends = np.array([values.min(), values.max()])
     if ends[1] - ends[0] <= SPACING_IN_STANDARD_ERRORS * errors.min() * size:
-        return np.unique(np.linspace(ends[0], ends[1], size))
+        return np.linspace(ends[0], ends[1], size if ends[1] > ends[0] else 1)
     low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
     scale = max(high - low, float(np.median(errors)))
     first, last = np.arcsinh((ends - middle) / scale)

@@ -96,13 +96,18 @@ class Kernel:
 
     def column_sums(self, row_weights: Floats) -> Floats:
         """Return L' u."""
+        if self.matrix is not None:
+            return row_weights @ self.matrix
         total = np.zeros(len(self.columns))
-        for rows, block in self.blocks(whole=True):
+        for rows, block in self.blocks():
             total += row_weights[rows] @ block
         return total
 
     def gram(self, row_scales: Floats) -> Floats:
         """Return L' diag(s)^2 L."""
+        if self.matrix is not None and self.matrix.size <= BLOCK_ENTRIES:
+            scaled = self.matrix * row_scales[:, None]
+            return scaled.T @ scaled
         total = np.zeros((len(self.columns), len(self.columns)))
         for rows, block in self.blocks():
             scaled = block * row_scales[rows, None]
@@ -121,7 +126,7 @@ class Kernel:
         totals = np.bincount(keys, weights).astype(np.float64)
         used = np.flatnonzero(totals)
         bins = (np.cumsum(totals > 0) - 1)[keys]
-        merged = np.zeros((len(used), k))
+        merged = np.zeros((len(used), k if self.matrix is None else self.matrix.shape[1]))
         for rows, block in self.blocks(whole=True):
             entries = weights[rows] / totals[keys[rows]], bins[rows], np.arange(len(block) + 1)
             merged += sparse.csc_array(entries, shape=(len(used), len(block))) @ block

@@ -82,6 +82,7 @@ class AdditiveRegression:
         self._means = unit_means(unit, self._values, n_units, shares)
         self.unit_level = self.effects.means @ self.effects.absorbed
         self._between = Between.of(self.unit_level, groups)
+        self._last: tuple[Floats, Floats] | None = None
 
     def fit(
         self,
@@ -109,7 +110,7 @@ class AdditiveRegression:
         """Regress on n x K `regressors`, correcting for their error covariances `noise` if given."""
         between, k, totals = self._between, regressors.shape[1], weights * self.counts
         within, means = self.within_step(weights)
-        raw = np.column_stack([regressors, between.columns, means if carried is None else means - carried])
+        raw = np.vstack([regressors.T, between.columns.T, means if carried is None else means - carried]).T
         demeaned = between.demean(raw, totals)
         design, target = demeaned[:, :-1], demeaned[:, -1]
         weighted = design * totals[:, None]
@@ -120,7 +121,7 @@ class AdditiveRegression:
         solution, identified = solve_symmetric(gram, weighted.T @ target)
         if noise is not None:
             identified &= is_positive_definite(gram)
-        slopes = between.original_slopes(solution[k:], raw @ np.append(-solution, 1), totals)
+        slopes = between.original_slopes(solution[k:], raw[:, -1] - raw[:, :-1] @ solution, totals)
 
         def scores() -> tuple[Floats, ...]:
             terms = design * (target - design @ solution)[:, None]
@@ -143,7 +144,9 @@ class AdditiveRegression:
 
     def within_step(self, weights: Floats) -> tuple[Floats, Floats]:
         """Return the fixed-effects slopes, and each unit's mean outcome net of them."""
-        within = self.effects.slopes(self._values, weights)
+        if self._last is None or not np.array_equal(self._last[0], weights):
+            self._last = weights.copy(), self.effects.slopes(self._values, weights)
+        within = self._last[1]
         return within, (self._means - self.effects.means @ within)[:, 0]
 
     def net_outcomes(self, within: Floats) -> Floats:

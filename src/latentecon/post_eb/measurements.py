@@ -227,14 +227,16 @@ def _means_and_spread(
 
 def _pooled(spread: Floats, freedom: Floats, weights: Floats, lost: int) -> tuple[Floats, Floats]:
     """Pool n x d x d sums of squares into one covariance; return it and the units' scores."""
-    variance = np.tensordot(weights, spread, 1) / (weights @ freedom - lost)
+    variance = (weights @ spread.reshape(len(spread), -1)).reshape(spread.shape[1:]) / (
+        weights @ freedom - lost
+    )
     return variance, (spread - freedom[:, None, None] * variance).reshape(len(spread), -1)
 
 
 def _require_noise(variance: Floats, means: Floats) -> None:
     scale = np.sqrt(variance.diagonal())
     is_constant = (scale <= 1e-12 * np.abs(means).max(axis=0)).any()
-    if is_constant or np.linalg.eigvalsh(variance / scale / scale[:, None])[0] < 1e-10:
+    if is_constant or (len(scale) > 1 and np.linalg.eigvalsh(variance / scale / scale[:, None])[0] < 1e-10):
         raise InputError(
             "A measurement, or a combination of them, does not vary within units, so its noise cannot "
             "be estimated. Give the individual measurements, or a column of known standard errors."

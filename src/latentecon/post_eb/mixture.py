@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning, InputError
 from latentecon.post_eb.kernel import Kernel
+from latentecon.post_eb.low_rank import rough_column_sums, skeleton_kernel
 from latentecon.post_eb.newton import solve_newton
 from latentecon.post_eb.transport import solve_transport
 
 # Each solver with its default tolerance and limit on iterations.
 SOLVERS = {"newton": (solve_newton, 1e-8, 200), "transport": (solve_transport, 1e-4, 20_000)}
 MERGE_ABOVE_ROWS_PER_COLUMN = 4
+MANY_ROWS, SKELETON_ITERATIONS, SINGLE_PRECISION = 10_000, 40, 3e-7
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class NPMLEResults:
         loglik: The weighted mean log-likelihood.
         gap: The largest derivative of `loglik` towards any grid point, over all rows as given.
             No distribution on the grid has a mean log-likelihood above `loglik + gap`.
+            With over 10,000 rows it may be interpolated along the grid, and is then checked in single
+            precision on every entry.
         iterations: The solver's steps on the full problem.
         converged: Whether `gap` is within the tolerance.
     """
@@ -71,17 +75,40 @@ def npmle(
     kept = np.flatnonzero(row_weights)
     if len(kept) < len(matrix):
         matrix, row_weights = matrix[kept], row_weights[kept]
+    start = None
+    if solver == "newton" and len(matrix) > max(MANY_ROWS, 20 * matrix.shape[1]) and max_iterations is None:
+        result, is_confirmed = _fit_on_skeleton(matrix, row_weights / row_weights.sum(), tolerance)
+        if result is not None and is_confirmed:
+            return result
+        start = result and result.probabilities
     kernel = Kernel.build(lambda rows, columns: matrix[rows, columns], *matrix.shape, store=True)
     if not np.isfinite(kernel.log_peaks).all():
         raise InputError(
             f"Row {kept[np.isfinite(kernel.log_peaks).argmin()]} of log_likelihood holds NaN or "
             "+inf, or is -inf at every grid point. Compute it in logs, and widen the grid."
         )
-    result = fit_mixture(kernel, row_weights, None, solver, tolerance, max_iterations)
+    result = fit_mixture(kernel, row_weights, start, solver, tolerance, max_iterations)
     if not result.converged:
         message = f"The NPMLE stopped at a gap of {result.gap:.1e}. Raise max_iterations."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     return result
+
+
+def _fit_on_skeleton(
+    matrix: Floats, weights: Floats, tolerance: float | None
+) -> tuple[NPMLEResults | None, bool]:
+    """Solve on a few columns that span the rest, and say whether all the entries bear the answer out."""
+    kernel = skeleton_kernel(matrix) if tolerance is None or tolerance >= SOLVERS["newton"][1] else None
+    if kernel is None:
+        return None, False
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            result = fit_mixture(kernel, weights, None, "newton", tolerance, SKELETON_ITERATIONS)
+    except (FloatingPointError, RuntimeError, ValueError):  # rows unlike the sampled ones can go negative
+        return None, False
+    pulls = weights / kernel.density(result.probabilities)
+    error = rough_column_sums(matrix, kernel.log_peaks, pulls) - kernel.column_sums(pulls)
+    return result, result.converged and bool(np.abs(error).max() < SINGLE_PRECISION)
 
 
 def fit_mixture(
@@ -98,7 +125,9 @@ def fit_mixture(
     weights = weights / weights.sum()
     is_tall = len(weights) > MERGE_ABOVE_ROWS_PER_COLUMN * len(kernel.columns)
     if start is None and solver == "newton" and is_tall:
-        start, _ = solve(*kernel.merge_rows(weights), None, 1e-5, limit)
+        start, _ = solve(
+            *kernel.merge_rows(weights), None, 1e-5 if len(weights) <= MANY_ROWS else 1e-8, limit
+        )
     probabilities, iterations = solve(kernel, weights, start, tolerance, limit)
     density = kernel.density(probabilities)
     gap = max(float(kernel.column_sums(weights / density).max()) - 1, 0.0)

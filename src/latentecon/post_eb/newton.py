@@ -60,7 +60,7 @@ def _feed_starved_rows(
     This move always raises the objective.
     """
     starved = density < STARVED_SHARE * weights
-    if not starved.any():
+    if not np.count_nonzero(starved):
         return probabilities, density
     fed = probabilities + np.bincount(kernel.modes[starved], weights[starved], len(probabilities))
     fed /= fed.sum()
@@ -69,20 +69,18 @@ def _feed_starved_rows(
 
 def _working_set(probabilities: Floats, gradient: Floats) -> Ints:
     """Return the current atoms, and the highest local maxima of the gradient with neighbours."""
-    chosen = probabilities > 0
-    is_peak = gradient > 1
-    is_peak[1:] &= gradient[1:] >= gradient[:-1]
-    is_peak[:-1] &= gradient[:-1] > gradient[1:]
-    peaks = np.flatnonzero(is_peak)
-    limit = max(MIN_NEW_ATOMS, int(np.count_nonzero(chosen)))
-    if len(peaks) > limit:
-        peaks = peaks[np.argsort(gradient[peaks])[-limit:]]
-    beside = np.zeros_like(chosen)
-    beside[1:] = chosen[:-1]
-    beside[:-1] |= chosen[1:]
-    chosen |= beside & (gradient > 1)
-    chosen[peaks] = True
-    return np.flatnonzero(chosen)
+    chosen, rises = probabilities > 0, gradient > 1
+    is_peak, climbs = rises.copy(), gradient[1:] >= gradient[:-1]
+    is_peak[1:] &= climbs
+    is_peak[:-1] &= ~climbs
+    peaks = is_peak.nonzero()[0]
+    if len(peaks) > MIN_NEW_ATOMS:
+        peaks = peaks[np.argsort(gradient[peaks])[-max(MIN_NEW_ATOMS, int(np.count_nonzero(chosen))) :]]
+    working = chosen.copy()
+    working[1:] |= chosen[:-1] & rises[1:]
+    working[:-1] |= chosen[1:] & rises[:-1]
+    working[peaks] = True
+    return working.nonzero()[0]
 
 
 def _newton_step(
@@ -94,17 +92,18 @@ def _newton_step(
 ) -> tuple[Floats, Floats]:
     """Move towards the optimum of the quadratic model, then take one EM step."""
     hessian = kernel.gram(np.sqrt(weights) / density)
-    direction = _quadratic_optimum(hessian, gradient - 1, current) - current
+    gradient = gradient - 1
+    direction = _quadratic_optimum(hessian, gradient, current) - current
     relative_change = kernel.density(direction) / density
-    slope = (gradient - 1) @ direction
+    slope = gradient @ direction
     step, added_mass = 1.0, direction.sum()
     while step > ROUNDING:
-        logs = np.log1p(np.maximum(step * relative_change, ROUNDING - 1))
-        if weights @ logs - step * added_mass >= SUFFICIENT_GAIN * step * slope - ROUNDING:
+        changes = np.maximum(step * relative_change, ROUNDING - 1)
+        if weights @ np.log1p(changes) - step * added_mass >= SUFFICIENT_GAIN * step * slope - ROUNDING:
             break
         step /= 2
     moved = np.maximum(current + step * direction, 0)
-    moved *= kernel.column_sums(weights / density / np.exp(logs))
+    moved *= kernel.column_sums(weights / (density * (1 + changes)))
     moved /= moved.sum()
     return moved, kernel.density(moved)
 
@@ -113,13 +112,16 @@ def _quadratic_optimum(hessian: Floats, slope: Floats, current: Floats) -> Float
     """Maximise slope'(q - p) - (q - p)' H (q - p) / 2 over q >= 0."""
     scale = np.sqrt(hessian.diagonal()) + 1e-8
     scaled = hessian / scale / scale[:, None]
-    identity = np.eye(len(scale))
     # Neighbouring grid points make H singular. The ridge is centred on p, so it slows the
     # iteration slightly and leaves its limit alone.
     ridge, failed = 1e-13, 1
     while failed:
-        factor, failed = lapack.dpotrf(scaled + ridge * identity)
+        scaled.flat[:: len(scale) + 1] += ridge
+        factor, failed = lapack.dpotrf(scaled)
         ridge *= 100
     shift, _ = lapack.dtrtrs(factor, slope / scale, trans=1)
+    # Near the optimum no mass reaches zero, and the unconstrained step will do.
+    if current.all() and (solution := current + lapack.dtrtrs(factor, shift)[0] / scale).min() > 0:
+        return np.asarray(solution)
     solution, _ = nnls(factor, factor @ (current * scale) + shift, maxiter=50 * len(scale))
     return np.asarray(solution / scale)

@@ -1,4 +1,4 @@
-"""Second stages that are not linear in the coefficients: links, and the user's own function."""
+"""The second stage under a link, or with interactions of theta and data."""
 
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from latentecon.arrays import Floats, Ints
-from latentecon.errors import InputError
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.kernel import STORED_ENTRIES
 from latentecon.post_eb.linear import RegressionFit, SharedNoise
@@ -16,13 +15,13 @@ from latentecon.post_eb.posterior import Features, Posterior
 
 MAX_ITERATIONS = 80
 FLOOR = 1e-3
-ROUGH = 0.3
+ROUGH = 0.5
 # Some rows, the features at their nodes (K x q x r), and the nodes' masses (q x r).
 Blocks = Callable[[], Iterable[tuple[slice, Floats, Floats]]]
 
 
 def _logit(index: Floats) -> tuple[Floats, Floats]:
-    odds = np.exp(np.minimum(index, 600, out=index), out=index)
+    odds = np.exp(index.clip(-600, 600, out=index), out=index)
     rest = 1 + odds
     odds *= np.reciprocal(rest, out=rest)
     return odds, np.multiply(odds, rest, out=rest)
@@ -69,7 +68,7 @@ class IndexRegression:
         self._copies: Ints | int = 1
         same_unit = np.diff(unit[rows]) == 0
         data = controls if modifiers is None else np.hstack([controls, modifiers])
-        if not np.diff(data[rows], axis=0)[same_unit].any():
+        if (data == data[0]).all() or not np.diff(data[rows], axis=0)[same_unit].any():
             # A unit's rows share one prediction, so their mean outcome says it all.
             rows = rows[np.concatenate([[True], ~same_unit])]
             self._values = unit_means(unit, values[:, None], n_units, shares)[unit[rows], 0]
@@ -145,6 +144,7 @@ class IndexRegression:
             effects = np.zeros(self.groups.max() + 1)
         predictions, gradient, slopes = self._linearise(blocks, params, effects)
         loss, row_weights = self._loss(target, predictions, counts)
+        last_change, last_step, size = 0.0, params, 1.0
         for _ in range(MAX_ITERATIONS):
             residuals, moves = target - predictions, None
             if groups is not None:
@@ -152,25 +152,34 @@ class IndexRegression:
                 means = self._between.group_means(working, row_weights * slopes**2)
                 gradient = gradient - means[groups, :-1] * slopes[:, None]
             weighted = gradient.T * row_weights
-            step, identified = solve_symmetric(weighted @ gradient, weighted @ residuals)
+            gram, pull = weighted @ gradient, weighted @ residuals
+            step, identified = solve_symmetric(gram, pull)
             change = np.abs(gradient @ step / slopes).max()
             if effects is not None and groups is not None:
                 own = means[:, -1] if self._link is _identity else means[:, -1].clip(-2, 2)
                 moves = np.pad(own - means[:, :-1] @ step, (0, len(effects) - len(means)))
                 # An effect on its way to infinity no longer changes the predictions.
                 change = max(change, np.abs(own[groups] * slopes).max())
-            if converged := bool(change < tolerance * self._spread):
-                params, effects = params + step, None if moves is None else effects + moves
+            is_closing = change < last_change / 10 and groups is None
+            if is_closing:
+                # The steps shrink by a steady factor, so take their sum at once. Little is left after that.
+                size /= 1 - np.clip(pull @ last_step / (last_step @ gram @ last_step), -0.2, 0.2)
+            elif tolerance == ROUGH:
+                # Far from the optimum a link's steps fall short, and the more so the more they explain.
+                size = 1 / max(1 - step @ pull / (row_weights @ residuals**2), 1 / 3)
+            else:
+                size = 1.0
+            if converged := bool(change < tolerance * self._spread * (100 if is_closing else 1)):
+                params, effects = params + size * step, None if moves is None else effects + moves
                 break
-            allowed = loss + 1e-12 * abs(loss)
-            size = 2.0
+            allowed, last_change, last_step = loss + 1e-12 * abs(loss), change, step
             for _ in range(30):
-                size /= 2
                 moved = None if moves is None else effects + size * moves
                 predictions, gradient, slopes = self._linearise(blocks, params + size * step, moved)
                 loss, row_weights = self._loss(target, predictions, counts)
                 if loss <= allowed:
                     break
+                size /= 2
             params, effects = params + size * step, moved
 
         def scores() -> tuple[Floats, ...]:
@@ -246,52 +255,3 @@ def _three_nodes(blocks: Blocks) -> Blocks:
             masses = np.broadcast_to(np.array([[1], [4], [1]]) / 6, values.shape[1:])
         kept.append((rows, values, masses))
     return lambda: kept
-
-
-class FunctionRegression(IndexRegression):
-    """E[y | theta, z] = function(theta, params, *columns of z), for any function (eq. 19 and 20)."""
-
-    def __init__(
-        self,
-        unit: Ints,
-        values: Floats,
-        controls: Floats,
-        function: Callable[..., Floats],
-        start: Floats,
-        n_units: int,
-        shares: Floats | None = None,
-    ) -> None:
-        super().__init__(unit, values, controls, np.array, n_units, "identity", None, shares)
-        self._function, self._start = function, start
-
-    def _first_guess(self, k: int) -> Floats:
-        return self._start
-
-    def _linearise(
-        self, blocks: Blocks, params: Floats, effects: Floats | None
-    ) -> tuple[Floats, Floats, Floats]:
-        steps = np.diag(
-            1e-5 * np.maximum(np.abs(params), np.where(self._start, np.abs(self._start), 1) / 100)
-        )
-        points = np.vstack([params, params + steps, params - steps])
-        means = np.empty((len(self._values), len(points)))
-        for rows, nodes, masses in blocks():
-            theta = nodes[0] if len(nodes) == 1 else nodes
-            for j, point in enumerate(points):
-                try:
-                    with np.errstate(all="ignore"):
-                        found = self._function(theta, point, *self._controls[rows].T[:, None, :])
-                        means[rows, j] = (masses * found).sum(axis=0)
-                except (TypeError, ValueError, IndexError) as error:
-                    raise InputError(
-                        "The function must take theta, the vector of parameters and then each control, and "
-                        f"work on arrays, as in lambda theta, b, z: b[0] * np.exp(b[1] * theta + z) ({error})"
-                    ) from error
-        if params is self._start and not np.isfinite(means).all():
-            raise InputError(
-                "The function is not finite at the starting values, for some theta that the posterior "
-                "allows. Give other starting values, or a prior that keeps theta in range."
-            )
-        up, down = np.hsplit(means[:, 1:], 2)
-        gradient = np.nan_to_num((up - down) / (2 * steps.diagonal()), posinf=0, neginf=0)
-        return means[:, 0], gradient, np.ones(len(means))

@@ -22,6 +22,12 @@ def totals_by(group: Ints, values: Floats) -> Floats:
 
 def unit_sums(unit: Ints, values: Floats, n_units: int) -> Floats:
     """Add up the rows of an N x p matrix by unit."""
+    if len(unit) > 4 * n_units and (unit[1:] >= unit[:-1]).all():
+        # Rows in the order of their units add up several times as fast.
+        edges = np.searchsorted(unit, np.arange(n_units + 1))
+        sums, has_rows = np.zeros((n_units, values.shape[1])), edges[1:] > edges[:-1]
+        sums[has_rows] = np.add.reduceat(values, edges[:-1][has_rows])
+        return sums
     sums = np.empty((n_units, values.shape[1]))
     for j in range(values.shape[1]):
         sums[:, j] = np.bincount(unit, values[:, j], n_units)
@@ -122,16 +128,17 @@ class FixedEffects:
         """Split N x p `regressors` into combinations that do and do not vary within units."""
         means = unit_means(unit, regressors, n_units, shares)
         deviations = regressors - means.take(unit, axis=0)
-        norms = np.sqrt(np.einsum("ij,ij->j", deviations, deviations))
-        moves = norms > ROUNDING * np.sqrt(np.einsum("ij,ij->j", regressors, regressors))
+        gram = deviations.T @ deviations
+        norms = np.sqrt(gram.diagonal())
+        moves = norms > ROUNDING * np.sqrt(norms**2 + np.bincount(unit, minlength=n_units) @ means**2)
         slight = np.empty(0, dtype=np.int64)
         if lenient:
             slight = np.flatnonzero(moves)[_is_slight(unit, deviations[:, moves], means[:, moves])]
             moves[slight] = False
-        scaled = deviations[:, moves] / norms[moves]
-        values, vectors = np.linalg.eigh(scaled.T @ scaled)
+        values, vectors = np.linalg.eigh(gram[moves][:, moves] / norms[moves] / norms[moves, None])
         identity = np.eye(len(norms))
-        combinations, deviations = identity[:, moves] @ (vectors / norms[moves, None]), scaled @ vectors
+        combinations = identity[:, moves] @ (vectors / norms[moves, None])
+        deviations = deviations @ combinations
         varies = values > RANK_TOLERANCE
         if lenient:
             varies &= ~_is_slight(unit, deviations, means @ combinations)
@@ -151,7 +158,7 @@ class FixedEffects:
 
     def slopes(self, values: Floats, weights: Floats) -> Floats:
         """Return the p x d within slopes of N x d `values`."""
-        weighted = self._shared * weights[self.unit, None]
+        weighted = self._shared * weights.take(self.unit)[:, None]
         solution, _ = solve_symmetric(weighted.T @ self.deviations, weighted.T @ values)
         return self.varying @ solution
 

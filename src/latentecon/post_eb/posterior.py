@@ -62,12 +62,18 @@ class Posterior:
         """Return the n x K posterior means E[g_k(theta) | x_i]."""
         if self.distinct is not None:
             return self.distinct[0].expect(features).take(self.distinct[1], axis=0)
-        parts = [(masses[:, None, :] @ values)[:, 0] for _, values, masses in self.blocks(features)]
-        return np.concatenate(parts)
+        if features not in self._expected:
+            parts = [np.einsum("bq,bqk->bk", masses, values) for _, values, masses in self.blocks(features)]
+            self._expected[features] = np.concatenate(parts)
+        return self._expected[features].copy()
+
+    @cached_property
+    def _expected(self) -> dict[Features, Floats]:
+        return {}
 
     def means(self) -> Floats:
         """Return the n x d empirical Bayes estimates."""
-        return self.expect(lambda theta: theta)
+        return self.expect(np.asarray)
 
     def standard_deviations(self) -> Floats:
         """Return the n x d posterior standard deviations."""

@@ -6,12 +6,14 @@ at which a function of theta jumps or kinks.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from latentecon.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior as BetaPrior  # its first home
-from latentecon.post_eb.kernel import Kernel
+from latentecon.post_eb.kernel import STORED_ENTRIES, Kernel
+from latentecon.post_eb.low_rank import normal_kernel
 from latentecon.post_eb.mixture import fit_mixture
 from latentecon.post_eb.panel import solve_symmetric
 from latentecon.post_eb.quadrature import normal_rule, normalise
@@ -96,7 +98,7 @@ class DiscretePrior:
     gap: float = 0.0
     converged: bool = True
 
-    @property
+    @cached_property
     def atoms(self) -> Floats:
         """The grid points that carry mass."""
         return self.grid[self.probabilities > 0]
@@ -121,7 +123,11 @@ class DiscretePrior:
     def fit(
         cls, signals: Signals, weights: Floats, grid: Floats, start: Floats | None, solver: str
     ) -> "DiscretePrior":
-        kernel = Kernel.build(
+        kernel: Kernel | None = None
+        may_interpolate = solver == "newton" and len(weights) <= STORED_ENTRIES // 100
+        if may_interpolate and isinstance(signals, NormalSignals) and grid.shape[1] == 1:
+            kernel = normal_kernel(signals.values[:, 0], signals.noise[:, 0, 0], grid[:, 0])
+        kernel = kernel or Kernel.build(
             lambda rows, columns: signals.log_likelihood(rows, grid[columns]), len(weights), len(grid)
         )
         mixture = fit_mixture(kernel, weights, start, solver)

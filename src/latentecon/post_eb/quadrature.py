@@ -40,7 +40,8 @@ def stretched_rule(centre: Floats, spread: Floats, breaks: Floats | None) -> tup
 
 def normalise(log_masses: Floats) -> Floats:
     """Turn b x q log masses, in place, into masses that add up to one."""
-    log_masses -= log_masses.max(axis=1, keepdims=True)
+    # NumPy is slow to reduce short rows.
+    log_masses -= np.asfortranarray(log_masses).max(axis=1, keepdims=True)
     masses = np.exp(np.maximum(log_masses, LOG_FLOOR, out=log_masses), out=log_masses)
     masses /= (masses @ np.ones(masses.shape[1]))[:, None]
     return masses
@@ -50,7 +51,7 @@ def normalise(log_masses: Floats) -> Floats:
 def _hermite(dimension: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.hermite_e.hermegauss(HERMITE_NODES[dimension])
     # The outermost nodes carry nothing, yet would put theta where its functions may not exist.
-    nodes, weights = nodes[weights > 1e-12], weights[weights > 1e-12]
+    nodes, weights = nodes[weights > 1e-9], weights[weights > 1e-9]
     masses = np.prod(list(product(weights, repeat=dimension)), axis=1)
     return np.array(list(product(nodes, repeat=dimension))), masses / masses.sum()
 

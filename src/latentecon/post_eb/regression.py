@@ -4,12 +4,11 @@ Coefficients are ordered as the functions of theta, then the controls (the inter
 """
 
 from latentecon.post_eb.linear import AdditiveRegression, RegressionFit
-from latentecon.post_eb.nonlinear import LINKS, FunctionRegression, IndexRegression
+from latentecon.post_eb.nonlinear import LINKS, IndexRegression
 
 __all__ = [
     "LINKS",
     "AdditiveRegression",
-    "FunctionRegression",
     "IndexRegression",
     "Regression",
     "RegressionFit",

@@ -20,8 +20,9 @@ from latentecon.post_eb.formula import (
     require_full_rank,
     variables,
 )
+from latentecon.post_eb.general import FunctionRegression
 from latentecon.post_eb.linear import AdditiveRegression
-from latentecon.post_eb.nonlinear import FunctionRegression, IndexRegression
+from latentecon.post_eb.nonlinear import IndexRegression
 from latentecon.post_eb.panel import unit_means
 from latentecon.post_eb.posterior import Posterior
 from latentecon.post_eb.regression import Regression

@@ -64,7 +64,7 @@ def polynomial_stages(
     design: Settings, panel: SimulatedPanel
 ) -> tuple[NormalMeasurements, AdditiveRegression]:
     def powers(theta: Floats) -> Floats:
-        return np.vander(theta[:, 0], len(design["beta"]), increasing=True)[:, 1:]
+        return np.array([theta[:, 0] ** k for k in range(1, len(design["beta"]))]).T
 
     controls = np.column_stack([np.ones(len(panel.y)), np.asarray(panel.z)])
     regression = AdditiveRegression(panel.unit, panel.y, controls, powers, len(panel.theta))
