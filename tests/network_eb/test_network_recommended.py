@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings(
 def gappy():
     data = simulate_network_data([40] * 3, [3, 2, 0], 1, within=0.06, between=0.003, seed=2)
     adjacency = data.adjacency.toarray() * (np.arange(120)[:, None] % 11 > 0)  # some name nobody
-    outcome = np.where(np.arange(120) % 6, data.outcome + 10, np.nan)
+    outcome = np.where(np.arange(120) % 6, data.outcome + 10 * adjacency.any(axis=1), np.nan)
     return data._replace(outcome=outcome, adjacency=adjacency)
 
 
