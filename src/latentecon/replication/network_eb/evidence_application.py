@@ -123,7 +123,8 @@ def links_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
         [Panel(header, body)],
         data,
         "The US is linked to the group of its allies, and the UK to the Commonwealth as it was in 2000. The "
-        "means are those of the paper's likelihood; the reconstruction uses the groups and not the links.",
+        "means are those of the paper's likelihood; the reconstruction uses the groups and not the links. "
+        "No rows are exchanged here.",
         f"Over the three directions, the mean gap runs from {min(gaps):.4f} to {max(gaps):.4f}.",
     )
 
