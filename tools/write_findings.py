@@ -51,14 +51,13 @@ def claim_grid(claims: Sequence[Claim]) -> str:
     return grid(Panel([["The paper's claim", "Measure", "Value", "Holds if", "Verdict"]], rows, stub=5))
 
 
-def shown(exhibit: Exhibit, results: Path, to_docs: str = "") -> str:
-    """`to_docs` leads from the page's folder to docs/."""
+def shown(exhibit: Exhibit, results: Path) -> str:
     if exhibit.layout["kind"] == "table":
         return (results / f"{exhibit.stem}.md").read_text(encoding="utf-8").strip()
     image = f"images/{exhibit.target}.png"
     shutil.copyfile(results / f"{exhibit.stem}.png", DOCS / image)
     title, notes, finding = (escape(exhibit.layout[part]) for part in ("title", "notes", "finding"))
-    return "\n\n".join(filter(None, [f"**{title}**", f"![{title}]({to_docs}{image})", notes, finding]))
+    return "\n\n".join(filter(None, [f"**{title}**", f"![{title}](../{image})", notes, finding]))
 
 
 def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
@@ -71,7 +70,7 @@ def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
     notes = [(cells, note) for note, cells in entry.explanations]
     notes += [(f"Close means within {each.described}", each.reason) for each in entry.tolerances]
     yield "\n".join(f"- *{escape(subject)}*: {escape(note)}" for subject, note in notes)
-    yield from (shown(evidence, results, "../") for evidence in entry.evidence)
+    yield from (shown(evidence, results) for evidence in entry.evidence)
 
 
 def overview(papers: list[Paper], scores: list[Score]) -> Iterator[str]:
@@ -93,10 +92,13 @@ def paper_findings(paper: Paper, results: Path, method: str) -> Iterator[str]:
     yield f"## Claims in words\n\n{claim_grid(paper.claims)}"
 
 
-def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
+def extension_findings(papers: list[Paper]) -> Iterator[str]:
+    """Each finding with its design. The tables themselves are in the report."""
     for paper in papers:
-        yield f"## `{paper.key}`\n\nSee also [the methods](methods/{paper.key}.md)."
-        yield from (shown(extension, results) for extension in paper.extensions if not extension.claims)
+        yield f"### `{paper.key}`"
+        for extension in (each for each in paper.extensions if not each.claims):
+            title, notes, finding = (escape(extension.layout[part]) for part in ("title", "notes", "finding"))
+            yield f"**{title}.** {finding}\n\n> {notes} Target: `{extension.target}`."
 
 
 def theory_findings(checks: dict[str, Exhibit], results: Path, seed: int) -> Iterator[str]:
@@ -184,7 +186,7 @@ def main(results: Path) -> None:
     if absent := extension_targets() - {extension.target for extension in extensions}:
         print(f"The docs of the extensions were left as they are: the run lacks {', '.join(sorted(absent))}.")
         return
-    replace_block(DOCS / "extensions.md", "findings", "\n\n".join(extension_findings(papers, results)))
+    replace_block(DOCS / "extensions.md", "findings", "\n\n".join(extension_findings(papers)))
     replace_block(DOCS / "exhibits.md", "extensions", exhibit_index(("Extension", e) for e in extensions))
 
 
