@@ -214,3 +214,9 @@ def test_results_are_pickled_and_tabulated(data):
 def test_bad_designs_are_refused(data, formula, options, message):
     with pytest.raises(InputError, match=message):
         model(formula, data, **options).fit()
+
+
+def test_a_spline_in_theta_reaches_over_the_whole_posterior(estimates):
+    result = PostEB.from_formula("y ~ bs(theta, df=3)", estimates, **KNOWN).fit(cov_type="paper")
+    line = PostEB.from_formula("y ~ theta", estimates, **KNOWN).fit(cov_type="paper")
+    assert (result.predict() - line.predict()).std() < 0.1

@@ -48,6 +48,7 @@ def is_near(result, truth, errors=3.5):
         ("classrooms", {}, AssumptionWarning, "moves with the measurement's noise"),
         ("unequal_noise", {}, AssumptionWarning, "noisier than others"),
         ("rising_noise", {}, AssumptionWarning, "noisier than others"),
+        ("rising_noise_logit", {}, AssumptionWarning, "noisier than others"),
         ("heavy_tails", {}, StabilityWarning, "extreme values"),
         ("heavy_tails", {"prior": "normal"}, AssumptionWarning, "do not follow a normal"),
         ("precision", {}, AssumptionWarning, "precision predicts"),
@@ -133,6 +134,15 @@ def test_the_smooth_prior_finds_what_a_normal_one_misses(rng):
             PostEB.from_formula("y ~ np.abs(theta)", data, prior="normal", **options).fit().params.iloc[1]
             < 0.7
         )
+
+
+def test_a_precision_that_moves_the_outcome_is_pointed_out(rng):
+    data = DESIGNS["precision"].draw(rng).eval("y = y - log(se)")
+    options = {"data": data, "measurement": "x", "standard_error": "se"}
+    with pytest.warns(AssumptionWarning, match="as a control"):
+        PostEB.from_formula("y ~ theta + I(theta**2)", **options).fit(recipe="recommended")
+    cured = PostEB.from_formula("y ~ theta + I(theta**2) + log(se)", **options).fit(recipe="recommended")
+    assert is_near(cured, {"theta": 1, "log(se)": -1})
 
 
 def test_noise_that_explains_everything_is_said_to(rng):

@@ -71,7 +71,18 @@ def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
     sample = problem.sample
     if fit.estimate.first.shift is None and fit.corrected is None:
         yield from _check_controls(problem)
-    if sample.sampling.clusters is not None and sample.sampling.n_clusters < FEW_CLUSTERS:
+    if fit.corrected is not None and fit.corrected.precision_p_value < SIGNIFICANCE:
+        yield AssumptionWarning(
+            "A unit's precision predicts its outcome beyond what theta does, so the coefficients describe "
+            "the precise units most, and may be confounded. Add the log of the units' size or standard "
+            "error as a control."
+        )
+    if sample.n_units < MIN_UNITS_TO_TEST:
+        yield StabilityWarning(
+            f"With {sample.n_units} units the standard errors are rough, and the model's assumptions cannot "
+            "be tested. Use more units if you can."
+        )
+    elif sample.sampling.n_clusters < FEW_CLUSTERS:
         yield StabilityWarning(
             f"With {sample.sampling.n_clusters} clusters the standard errors are rough. Cluster more finely "
             "if you can, and absorb the coarser groups as fixed effects."

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import stdtr
 
 from latentecon.arrays import Bools, Floats, Ints
 from latentecon.post_eb.between import Between, Projection
@@ -18,7 +19,7 @@ from latentecon.post_eb.measurements import MeasurementFit, Measurements
 from latentecon.post_eb.panel import is_positive_definite, solve_symmetric
 from latentecon.post_eb.sampling import Sampling
 from latentecon.post_eb.shift import fit_shift
-from latentecon.post_eb.signals import NormalSignals, Signals
+from latentecon.post_eb.signals import NormalSignals, Signals, working_values
 from latentecon.post_eb.unbiased import Occasions, Polynomial, UnitMoments
 
 
@@ -35,12 +36,16 @@ class _Equations:
 
 @dataclass(frozen=True)
 class CorrectedFit:
-    """`strength` is the least variance of any combination of the regressors, in its own standard errors."""
+    """`strength` is the least variance of any combination of the regressors, in its own standard errors.
+
+    `precision_p_value` tests that a unit's precision does not predict its residual.
+    """
 
     params: Floats
     uncertainty: Uncertainty
     strength: float
     n_left_out: int
+    precision_p_value: float
 
 
 class CorrectedLeastSquares:
@@ -196,7 +201,18 @@ class CorrectedLeastSquares:
         used = np.count_nonzero(sampling.by_cluster(projection.weights[:, None]))
         uncertainty = Uncertainty(influences.T @ influences, freedom=_freedom(influences, used))
         n_left_out = int(np.count_nonzero(self._regression.counts[~self.usable]))
-        return CorrectedFit(params, uncertainty, self._weakest[0], n_left_out)
+        p_value = self._precision_p_value(residuals, moves, used)
+        return CorrectedFit(params, uncertainty, self._weakest[0], n_left_out, p_value)
+
+    def _precision_p_value(self, residuals: Floats, moves: Floats, n_clusters: int) -> float:
+        log_noise = np.log(working_values(self._measured.signals)[1][:, :1])
+        left = self._projection.residuals(log_noise)
+        if left[self.usable].std() < 1e-6:
+            return 1.0
+        left = left * self._projection.weights[:, None]
+        terms = self._sampling.by_cluster(left * residuals)
+        error = np.linalg.norm(terms - moves @ (self._found.regressors.T @ left))
+        return float(2 * stdtr(max(n_clusters - 1, 1), -abs(terms.sum()) / (error + 1e-300)))
 
     def _slope_influences(self) -> Floats | float:
         """What the clusters do to the estimate through the slopes that were fitted beforehand."""

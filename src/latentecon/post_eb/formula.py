@@ -133,7 +133,8 @@ def require_full_rank(matrix: Floats, names: list[str]) -> None:
 class LatentColumns:
     """The regressors that hold theta: column k is `features(theta)[:, k] * modifiers[:, k]`.
 
-    `expression` gives the same features as formulaic's `specs`, in a hundredth of the time.
+    `expression` gives the same features as formulaic's `specs`, in a hundredth of the time. A spline
+    ends at `limits`, and is held constant beyond them.
     """
 
     latent: list[str]
@@ -142,6 +143,7 @@ class LatentColumns:
     modifiers: Floats | None
     names: list[str]
     expression: str | None = None
+    limits: tuple[Floats, Floats] | None = None
 
     @property
     def has_constants(self) -> bool:
@@ -153,7 +155,7 @@ class LatentColumns:
         if self.expression is not None:
             scope = TRANSFORMS | dict(zip(self.latent, theta.T, strict=True))
             return np.array(eval(self.expression, scope), dtype=np.float64).T
-        values = pd.DataFrame(theta, columns=self.latent)
+        values = pd.DataFrame(theta.clip(*self.limits) if self.limits else theta, columns=self.latent)
         try:
             with warnings.catch_warnings(action="error"):
                 parts = [np.asarray(spec.get_model_matrix(values, context={})) for spec in self.specs]
@@ -233,6 +235,8 @@ class LatentFormula:
         found = LatentColumns(
             self.latent, specs, picks, np.hstack(modifiers) if self.interacted else None, names
         )
+        if any("lower_bound" in state for spec in specs for state in spec.transform_state.values()):
+            found = replace(found, limits=(typical.min(axis=0), typical.max(axis=0)))
         products = [
             " * ".join(f"({factor.expr})" for factor in function.factors)
             for function, _ in self._latent_terms

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from latentecon.arrays import Floats
+from latentecon.post_eb.kernel import Columns, Kernel
 from latentecon.post_eb.linear import AdditiveRegression
 from latentecon.post_eb.measurements import MeasurementFit, Measurements
+from latentecon.post_eb.mixture import fit_mixture
 from latentecon.post_eb.panel import solve_symmetric
 from latentecon.post_eb.unbiased import Occasions, UnitMoments
 
 # Standard deviations of the noise that differ by about a tenth.
 LEAST_DISPERSION = 0.04
+LEAST_RATIO, GRID_POINTS = 0.01, 60
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,16 @@ class OwnNoise:
         return dispersion > max(3 * error, LEAST_DISPERSION)
 
     def shrunk(self) -> Floats:
-        """Return the ratios' posterior means, under an inverse gamma prior with their dispersion."""
-        prior_freedom = 2 + 2 / max(self.dispersion[0], 1e-9)
-        return (prior_freedom + self.freedom * self.ratios) / (prior_freedom + self.freedom)
+        """Return the ratios' posterior means, under the NPMLE of their distribution."""
+        grid = np.geomspace(LEAST_RATIO, max(self.ratios.max(), 2), GRID_POINTS)
+
+        def log_likelihood(rows: slice, columns: Columns) -> Floats:
+            points = grid[columns]
+            return -self.freedom[rows, None] * (np.log(points) + self.ratios[rows, None] / points) / 2
+
+        kernel = Kernel.build(log_likelihood, len(self.ratios), len(grid))
+        masses = fit_mixture(kernel, np.ones(len(self.ratios)), tolerance=1e-6).probabilities
+        return kernel.density(masses * grid) / kernel.density(masses)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from latentecon.post_eb.kernel import row_blocks
 # Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.
 Features = Callable[[Floats], Floats]
 MOST_UNITS_KEPT = 2000
-REPRESENTATIVES = 20_000
+LEAST_REPRESENTATIVES = 100
 
 
 @dataclass(frozen=True)
@@ -85,22 +85,22 @@ class Posterior:
         return np.sqrt(np.concatenate(variances))
 
     def representative(self, weights: Floats, raw: Floats) -> Floats:
-        """Return many values of theta with the mean and sd that it has over all units, and its rough shape.
+        """Return a value of theta for each unit or more, with the mean, sd and rough shape that it has.
 
-        Each coordinate has the range of the `raw` estimates too, since a spline ends where its sample does.
+        They stay within the range of the `raw` estimates, where the functions of theta exist.
         """
         means, spreads, shares = self.means(), self.standard_deviations(), weights / weights.sum()
-        mean = shares @ means
+        mean, size = shares @ means, max(self.n_units, LEAST_REPRESENTATIVES)
         sd = np.sqrt(shares @ ((means - mean) ** 2 + spreads**2))
-        steps = (np.arange(REPRESENTATIVES) + 0.5) / REPRESENTATIVES
+        if (sd <= 1e-9 * raw.std(axis=0)).any():
+            return raw
         order = np.argsort(means[:, 0])
-        units = order[np.searchsorted(np.cumsum(shares[order]), steps)]
-        noise = np.random.default_rng(0).standard_normal((REPRESENTATIVES, len(mean)))
-        values, ends = means[units] + spreads[units] * noise, np.array([raw.min(axis=0), raw.max(axis=0)])
-        for _ in range(5):
-            values = np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])
-            values = mean + (values - values.mean(axis=0)) * sd / values.std(axis=0, ddof=1)
-        return np.vstack([values[:REPRESENTATIVES].clip(*ends), ends])
+        units = order[np.searchsorted(np.cumsum(shares[order]), (np.arange(size) + 0.5) / size)]
+        values = means[units] + spreads[units] * np.random.default_rng(0).standard_normal((size, len(mean)))
+        for _ in range(10):
+            values = mean + (values - values.mean(axis=0)) * sd / (values.std(axis=0, ddof=1) + 1e-300)
+            values = values.clip(raw.min(axis=0), raw.max(axis=0))
+        return np.asarray(values)
 
 
 def evaluate(features: Features, theta: Floats) -> Floats:
