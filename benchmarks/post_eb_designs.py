@@ -3,7 +3,7 @@
 The recommended recipe was settled with the designs marked `seen` in view, and without the others.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -28,7 +28,7 @@ class Design:
     label: str
     draw: Callable[[Random], pd.DataFrame]
     formula: str
-    truth: dict[str, float]
+    truth: Mapping[str, float]
     options: dict[str, Any] = field(default_factory=lambda: ROWS)
     seen: bool = False
     obeys_paper: bool = False
@@ -204,7 +204,7 @@ DESIGNS = {
         "The same, probit",
         _same_rows_probit,
         "y ~ theta",
-        {"Intercept": 0.5} | LINE,
+        {"Intercept": 0.5, "theta": 1},
         ROWS | {"link": "probit"},
         seen=True,
     ),
@@ -215,7 +215,7 @@ DESIGNS = {
         "Noise rises with theta, logit",
         _rising_noise_logit,
         "y ~ theta",
-        {"Intercept": 0} | LINE,
+        {"Intercept": 0, "theta": 1},
         ROWS | {"link": "logit"},
         seen=True,
     ),
@@ -226,7 +226,7 @@ DESIGNS = {
         "One changed cell in a control",
         _one_cell,
         "y ~ theta + size",
-        {"size": -0.05} | LINE,
+        {"size": -0.05, "theta": 1},
         obeys_paper=True,
     ),
     "scale": Design(
@@ -245,7 +245,7 @@ DESIGNS = {
         "The same, logit",
         _estimates_logit,
         "y ~ theta",
-        {"Intercept": 0} | LINE,
+        {"Intercept": 0, "theta": 1},
         ESTIMATES | {"link": "logit"},
     ),
     "schools": Design(

@@ -38,7 +38,7 @@ def _require_count(name: str, value: object, least: int) -> None:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
-def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> str | float | None:
+def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> Any:
     """Return the trials or the exposure, whichever the likelihood takes."""
     if not callable(likelihood):
         require_choice("likelihood", likelihood, CONJUGATE)

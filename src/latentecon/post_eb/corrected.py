@@ -85,7 +85,7 @@ class CorrectedLeastSquares:
         outcomes = self._regression.unit_outcomes(self._sampling.weights)
         has_outcome, weights = outcomes.counts > 0, self._sampling.weights
         reliability = _reliability(self._measured.signals, weights, self._regression.groups)
-        outcome_reliability = np.ones(len(weights))
+        outcome_reliability: Floats = np.ones(len(weights))
         if outcomes.within_variance > 0:
             noise = outcomes.within_variance / np.where(has_outcome, outcomes.counts, 1)
             signals = NormalSignals(outcomes.means[:, None], noise[:, None, None])
@@ -198,7 +198,7 @@ class CorrectedLeastSquares:
         params = self._params(found, beta)
         if (extra := extra_influence(params)) is not None:
             influences += sampling.by_cluster(extra * sampling.weights[:, None])
-        used = np.count_nonzero(sampling.by_cluster(projection.weights[:, None]))
+        used = int(np.count_nonzero(sampling.by_cluster(projection.weights[:, None])))
         uncertainty = Uncertainty(influences.T @ influences, freedom=_freedom(influences, used))
         n_left_out = int(np.count_nonzero(self._regression.counts[~self.usable]))
         p_value = self._precision_p_value(residuals, moves, used)

@@ -136,7 +136,9 @@ class GammaPrior:
     @classmethod
     def fit(cls, signals: PoissonSignals, weights: Floats) -> "GammaPrior":
         """Maximise the negative binomial likelihood in the logs of the shape and the mean."""
-        start = np.log([5.0, weights @ signals.events / (weights @ (signals.exposure * signals.factors))])
+        start = np.log(
+            [5.0, float(weights @ signals.events / (weights @ (signals.exposure * signals.factors)))]
+        )
         logs, converged = maximise(partial(_gamma_logliks, signals), weights, start, limit=9.0)
         return cls(float(np.exp(logs[0])), float(np.exp(logs[0] - logs[1])), converged)
 

@@ -132,7 +132,7 @@ class Estimator:
         measured = self.measure(weights)
         centred = sample = measured.signals
         shift, offsets, scale, scores = None, None, None, measured.scores
-        shares = np.ones(self.n_units)
+        shares: Floats = np.ones(self.n_units)
         if self.between and isinstance(self.prior, str) and not isinstance(centred, TabulatedSignals):
             shift = fit_shift(centred, self.between, weights, start.shift if start else None)
             level = weights @ shift.fitted / weights.sum()

@@ -16,7 +16,7 @@ FEW_LEVELS = 50
 
 def codes(data: pd.DataFrame, names: list[str]) -> Ints:
     """Number the combinations of some columns in the order of their labels."""
-    found = np.zeros(len(data), dtype=np.int64)
+    found: Ints = np.zeros(len(data), dtype=np.int64)
     for name in names:
         own, levels = pd.factorize(data[name], sort=True)
         found = renumbered(np.where((own < 0) | (found < 0), -1, found * len(levels) + own))

@@ -78,11 +78,12 @@ def _normal(sample: Sample, rows: pd.DataFrame, unit: Ints, values: Floats) -> M
     if columns.standard_error:
         errors = numbers(rows, columns.standard_error)
         require(errors > 0, rows, columns.standard_error, "a positive standard error")
-    covariates, names = np.ones((len(rows), 1)), ["Intercept"]
+    covariates: Floats = np.ones((len(rows), 1))
+    names, net_of = ["Intercept"], list[str]()
     if columns.covariates:
         covariates, names = design_matrix([INTERCEPT, *columns.covariates], rows)
         require_full_rank(covariates, names)
-    covariates, net_of = covariates[:, 1:], []
+    covariates = covariates[:, 1:]
     # What moves all units alike, such as a hard year's test, is neither noise nor theta.
     factors = {name: levels[sample.is_measured] for name, levels in sample.factors.items()}
     if columns.occasion is not None:

@@ -23,6 +23,7 @@ SAMPLED_ROWS = 200
 class LowRankKernel(Kernel):
     """L is `matrix @ mixing`, n x r by r x k."""
 
+    matrix: Floats
     mixing: Floats
 
     def restrict(self, columns: Ints) -> "LowRankKernel":
@@ -35,7 +36,6 @@ class LowRankKernel(Kernel):
         return np.asarray(row_weights @ self.matrix @ self.mixing)
 
     def gram(self, row_scales: Floats) -> Floats:
-        assert self.matrix is not None
         total = np.zeros((len(self.columns), len(self.columns)))
         for rows in row_blocks(*self.matrix.shape):
             scaled = self.mixing.T @ self.matrix[rows].T
@@ -45,6 +45,7 @@ class LowRankKernel(Kernel):
 
     def merge_rows(self, weights: Floats) -> tuple[Kernel, Floats]:
         merged, totals = super().merge_rows(weights)
+        assert merged.matrix is not None
         return replace(merged, matrix=np.maximum(merged.matrix @ self.mixing, 1e-60)), totals
 
 
@@ -94,7 +95,7 @@ def skeleton_kernel(logs: Floats) -> LowRankKernel | None:
     sample = np.union1d(sample, np.linspace(0, n - 1, SAMPLED_ROWS).astype(np.int64))
     rows = np.exp(np.maximum(logs[sample] - peaks[sample, None], LOG_FLOOR))
     triangle, order = qr(rows, mode="r", pivoting=True, overwrite_a=True, check_finite=False)
-    rank = np.count_nonzero(np.abs(triangle.diagonal()) > ACCURACY)
+    rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > ACCURACY))
     if LEAST_SAVING * rank > min(k, len(sample)):
         return None
     mixing = np.empty((rank, k))

@@ -175,6 +175,7 @@ class OccasionMeasurements(NormalMeasurements):
             )
         super().__init__(unit, values, covariates, standard_errors)
         pilot = self.fit(np.ones(len(self.counts)))
+        assert pilot.shock_variance is not None
         variances = np.einsum(
             "caa->ca", self._cell_noise(self._unadjusted[1], pilot.noise_variance) + pilot.shock_variance
         )

@@ -80,7 +80,7 @@ def npmle(
         result, is_confirmed = _fit_on_skeleton(matrix, row_weights / row_weights.sum(), tolerance)
         if result is not None and is_confirmed:
             return result
-        start = result and result.probabilities
+        start = None if result is None else result.probabilities
     kernel = Kernel.build(lambda rows, columns: matrix[rows, columns], *matrix.shape, store=True)
     if not np.isfinite(kernel.log_peaks).all():
         raise InputError(

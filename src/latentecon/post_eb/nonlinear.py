@@ -163,18 +163,21 @@ class IndexRegression:
             is_closing = change < last_change / 10 and groups is None
             if is_closing:
                 # The steps shrink by a steady factor, so take their sum at once. Little is left after that.
-                size /= 1 - np.clip(pull @ last_step / (last_step @ gram @ last_step), -0.2, 0.2)
+                size /= 1 - min(max(float(pull @ last_step / (last_step @ gram @ last_step)), -0.2), 0.2)
             elif tolerance == ROUGH:
                 # Far from the optimum a link's steps fall short, and the more so the more they explain.
-                size = 1 / max(1 - step @ pull / (row_weights @ residuals**2), 1 / 3)
+                size = 1 / max(1 - float(step @ pull / (row_weights @ residuals**2)), 1 / 3)
             else:
                 size = 1.0
             if converged := bool(change < tolerance * self._spread * (100 if is_closing else 1)):
-                params, effects = params + size * step, None if moves is None else effects + moves
+                params, effects = (
+                    params + size * step,
+                    None if effects is None or moves is None else effects + moves,
+                )
                 break
             allowed, last_change, last_step = loss + 1e-12 * abs(loss), change, step
             for _ in range(30):
-                moved = None if moves is None else effects + size * moves
+                moved = None if effects is None or moves is None else effects + size * moves
                 predictions, gradient, slopes = self._linearise(blocks, params + size * step, moved)
                 loss, row_weights = self._loss(target, predictions, counts)
                 if loss <= allowed:

@@ -93,7 +93,7 @@ def between_slopes(regressors: Floats, values: Floats, weights: Floats) -> tuple
 def _is_slight(unit: Ints, deviations: Floats, means: Floats) -> Bools:
     """Mark the columns that vary too little within units, once the few units with most of that are gone."""
     counts, within = np.bincount(unit, minlength=len(means)), unit_sums(unit, deviations**2, len(means))
-    few = min(FEW_UNITS, np.count_nonzero(counts) // 20)
+    few = min(FEW_UNITS, int(np.count_nonzero(counts)) // 20)
     is_left = within.argsort(axis=0, kind="stable").argsort(axis=0) < len(means) - few
     sizes = counts[:, None] * is_left
     centres = (sizes * means).sum(axis=0) / sizes.sum(axis=0)

@@ -30,6 +30,7 @@ def normal_rule(dimension: int, cuts: Floats | None) -> tuple[Floats, Floats]:
 
 def stretched_rule(centre: Floats, spread: Floats, breaks: Floats | None) -> tuple[Floats, Floats]:
     """Return nodes that thin out away from each `centre` (b x 1), and the logs of their widths."""
+    steps: Floats
     if breaks is None:
         steps, log_widths = np.linspace(-STRETCHED_REACH, STRETCHED_REACH, 37), np.zeros(1)
     else:

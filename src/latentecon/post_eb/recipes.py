@@ -114,13 +114,15 @@ class Problem:
         log_error -= np.average(log_error, weights=self.sample.sampling.weights)
         # A precision in which only a handful of units differ cannot carry a slope.
         varies = np.subtract(*np.quantile(log_error, [0.98, 0.02])) > 0.02
-        options = self._options(settings, prior) | {"noise_ratios": ratios, "overlap": overlap}
+        options = self._options(settings, prior)
         if varies and isinstance(prior, str) and not isinstance(signals, TabulatedSignals):
             options["log_error"] = log_error
         regression = self.second.regression
         if isinstance(regression, IndexRegression):
             regression = regression.by_likelihood()
-        return RobustEstimator(self.measurements, regression, prior, **options)
+        return RobustEstimator(
+            self.measurements, regression, prior, noise_ratios=ratios, overlap=overlap, **options
+        )
 
     def _options(self, settings: Settings, prior: str | Prior) -> dict[str, Any]:
         is_smooth = prior == "npmle" or self.polynomial is not None

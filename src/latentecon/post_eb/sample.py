@@ -119,7 +119,8 @@ class Sample:
     def _split_effects(self, effects: dict[str, Ints]) -> tuple[Ints | None, dict[str, Ints]]:
         if not effects:
             return None, {}
-        groups, factors = np.zeros(self.n_units, dtype=np.int64), {}
+        groups: Ints = np.zeros(self.n_units, dtype=np.int64)
+        factors = {}
         for name, levels in sorted(effects.items(), key=lambda item: -item[1].max()):
             main, movers = main_levels(self.unit, levels, self.n_units)
             if not movers and not groups.any():
@@ -176,7 +177,7 @@ class Sample:
     def occasions(self) -> Occasions:
         """Return the pieces of the data whose errors are independent."""
         is_used = self.is_measured | self.has_outcome
-        piece = np.arange(len(self.unit))
+        piece: Ints = np.arange(len(self.unit))
         if self.columns.occasion is not None:
             labels = codes(self.data, [self.columns.occasion]) + 1
             piece = self.unit * (labels.max() + 1) + labels

@@ -92,6 +92,7 @@ class SmoothPrior:
 
     def _prior_rule(self) -> tuple[Floats, Floats, Floats]:
         """Return points of u, the splines there, and the points' log masses before the tilt."""
+        u: Floats
         u, log_widths = self._frame[0] + self._frame[1] * np.sinh(STEPS), np.log(np.cosh(STEPS))
         if self.support is not None:
             u, log_widths = self.support, np.log(np.gradient(self.support))
@@ -178,7 +179,7 @@ class SmoothPrior:
                 flat = basis.reshape(len(basis), -1)
                 hessian = hessian + (flat * masses.ravel()) @ flat.T - (means.T * counts) @ means
                 value, gradient = value + counts @ totals, gradient + counts @ means
-            return value, gradient, hessian
+            return float(value), gradient, hessian
 
         tilt = self.tilt
         start, gradient, hessian = evaluate(tilt)

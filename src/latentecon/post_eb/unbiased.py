@@ -142,7 +142,7 @@ class UnitMoments:
         """Return each piece's share of its unit, and its mean times that share."""
         unit = self._occasions.unit
         shares = row_weights / np.bincount(unit[piece], row_weights, self._n_units)[unit[piece]]
-        totals = [
+        totals: list[Floats] = [
             np.bincount(piece, column, len(unit)).astype(np.float64)
             for column in (shares, *(shares * values.T))
         ]
