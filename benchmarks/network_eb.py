@@ -1,8 +1,10 @@
-"""`network_eb`: one replication against the dense likelihood, and a million nodes."""
+"""`network_eb`: one replication against the dense likelihood, many components, and a million nodes."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
 from benchmarks.harness import (
     Extrapolation,
@@ -23,15 +25,23 @@ from latentecon.replication.plan import PAPERS_REPLICATIONS
 from tests.oracles import dense_network as dense
 
 DESIGN = Simulation().model_dump()
+SIZES = {"paper": (10_000, 100_000, 1_000_000), "recommended": (10_000, 100_000)}
 
 
 def measure() -> Iterator[Result]:
     race = _race()
     yield race
     yield Extrapolation("network_eb", PAPERS_REPLICATIONS * race.baseline_seconds, "500 dense fits")
-    for n_nodes in (100_000, 1_000_000):
-        (seconds, check), megabytes = in_fresh_process(_large_fit, n_nodes)
-        yield Scale("NetworkEB, mean degree 20", f"{n_nodes:,} nodes", seconds, megabytes, check, 4000)
+    for recipe, sizes in SIZES.items():
+        times: list[float] = []
+        for n_nodes in sizes:
+            (seconds, check), megabytes = in_fresh_process(_large_fit, n_nodes, recipe)
+            check += f"; {seconds / times[-1]:.1f} times the row above (target 13)" if times else ""
+            times.append(seconds)
+            work = f"NetworkEB, {recipe} recipe, mean degree 20"
+            yield Scale(work, f"{n_nodes:,} nodes", seconds, megabytes, check, 4000)
+        (seconds, check), megabytes = in_fresh_process(_many_components, recipe)
+        yield Scale(f"NetworkEB, {recipe} recipe", "600 components of 12 nodes", seconds, megabytes, check)
     yield _floor()
 
 
@@ -63,13 +73,25 @@ def _race() -> Race:
     )
 
 
-def _large_fit(n_nodes: int) -> tuple[float, str]:
+def _large_fit(n_nodes: int, recipe: str) -> tuple[float, str]:
     """Clustering, the prior with the noise variance estimated, and the posterior means."""
     size, means = n_nodes // 4, [3.0, 2.0, 1.0, 0.0]
     sample = simulate_network_data([size] * 4, means, 0.25, within=18.5 / size, between=0.5 / size)
-    seconds, fit = timed(lambda: NetworkEB(*sample[:3]).fit(n_groups=4))
-    error = np.abs(np.sort(fit.group_means)[::-1] - means).max()
+    seconds, fit = timed(lambda: NetworkEB(*sample[:3]).fit(4, recipe=recipe), 5 if n_nodes < 50_000 else 1)
+    error = np.abs(np.sort(fit.group_means)[::-1] + fit.intercept / 2 - means).max()
     return seconds, f"group means within {error:.1g}; noise variance {fit.noise_variance:.2f} for 1"
+
+
+def _many_components(recipe: str) -> tuple[float, str]:
+    """Strips of houses, each linked to the next two."""
+    strip = sparse.diags_array([1.0] * 4, offsets=[-2, -1, 1, 2], shape=(12, 12))
+    links = sparse.block_diag([strip] * 600, format="csr")
+    own, noise = np.random.default_rng(0).standard_normal((2, links.shape[0]))
+    model = NetworkEB(exposure_matrix(links) @ own + noise / 2, links)
+    with warnings.catch_warnings(action="ignore"):
+        one, _ = timed(lambda: model.fit(1, recipe=recipe), repeats=3)
+        seconds, fit = timed(lambda: model.fit(recipe=recipe), repeats=3)
+    return seconds, f"K = {len(fit.group_means)}; {seconds / one:.1f} times the time of one group (target 3)"
 
 
 def _floor() -> Floor:

@@ -38,6 +38,16 @@ def test_network_eb_equals_the_library_and_keeps_labels(cli, network):
     assert Path("out/plot.png").stat().st_size > 10_000
 
 
+def test_network_eb_predicts_a_missing_outcome(cli, network):
+    nodes, edges = network
+    nodes = nodes.assign(y=nodes["y"].mask(nodes.index == 5))
+    save(nodes, edges)
+    assert cli(*NETWORK, "--recipe", "recommended").status == 0
+    expected = NetworkEB(nodes.set_index("node")["y"], edges).fit(recipe="recommended").predict()
+    np.testing.assert_allclose(read("predictions")["prediction"], expected)
+    assert list(np.flatnonzero(~read("predictions")["observed"])) == [5]
+
+
 @pytest.mark.parametrize("layout", ["wide", "long"])
 def test_mmnar_equals_the_library(cli, panel, layout):
     (panel if layout == "wide" else panel.stack().rename_axis(["date", "firm"]).rename("v")).to_csv(
