@@ -86,7 +86,7 @@ def rejections(network: Network, recipe: str, null: str) -> float:
     A large network is slow to fit, so each fit there tests many independent covariates.
     """
     n_nodes, rng = len(network.outcome), np.random.default_rng(NULLS.index(null))
-    per_fit = int(np.clip(n_nodes // 30, 1, 50))
+    per_fit = int(np.clip(n_nodes // 25, 1, 100))
     shares = row_shares(network.links)
     spread = splu(sparse.eye_array(n_nodes, format="csc") - DEPENDENCE * shares.tocsc()).solve
     groups = NetworkEB(*network).fit(recipe=recipe).groups.to_numpy()

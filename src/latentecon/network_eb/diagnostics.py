@@ -49,13 +49,8 @@ def paper_doubts(
                 f"alone carry the outcome's level, so all effects depend on where its zero lies. {cure}"
             )
             yield message, AssumptionWarning
-    noise_doubts = list(_noise_doubts(fit, likelihood.noise_variance, likelihood.residual_variance, problem))
-    yield from noise_doubts
-    if (
-        not noise_doubts
-        and not likelihood.noise_variance
-        and fit.variances[-1] <= 1.01 * likelihood.lower[-1]
-    ):
+    yield from _noise_doubts(fit, likelihood.noise_variance, likelihood.residual_variance, problem)
+    if likelihood.noise_variance is None and fit.variances[-1] <= 1.01 * likelihood.lower[-1]:
         message = (
             "The noise variance is estimated at zero, so the effects are barely shrunk and their standard "
             "deviations are too small. Neighbours may be more alike than the model allows: use "

@@ -128,8 +128,9 @@ class RecommendedFit:
     def slope_errors(self) -> Errors:
         """A slope is a'y, with the variance a'Va, to which two things are added.
 
-        The estimated variances pass on their error (Kackar and Harville). And the part of a'Va that is local
-        to each node is rescaled by the squared residuals where a is large, as in the HC2 estimator.
+        The estimated variances pass on their error, which counts twice (Kenward and Roger). And the part of
+        a'Va that is local to each node grows if the residuals are large where a is, as in the HC2 estimator.
+        It never shrinks, since in a small sample that is mostly chance (Angrist and Pischke).
         """
         if not len(self.slopes):
             return Errors(np.zeros(0), np.inf)
@@ -142,7 +143,7 @@ class RecommendedFit:
         surprise = np.nan_to_num(self._left_out**2, nan=1)
         shares = weights**2 * covariance.local_variances[:, None]
         shares /= shares.sum(axis=0)
-        robust = modelled + local * (surprise @ shares - 1)
+        robust = modelled + local * np.maximum(surprise @ shares - 1, 0)
 
         moves = covariance.parts(point.weighted)[1].T @ weights
         products = (exposure.transposed @ weights) * (exposure.transposed @ point.weighted)[:, None]
@@ -151,7 +152,7 @@ class RecommendedFit:
 
         unevenness = np.maximum(column_dots(shares, shares) - 1 / len(shares), 0)
         df = 2 * modelled**2 / (column_dots(parts, spread @ parts) + 2 * local**2 * unevenness)
-        return Errors(np.sqrt(robust + passed_on), np.clip(df, MIN_DF, self._residual_df))
+        return Errors(np.sqrt(robust + 2 * passed_on), np.clip(df, MIN_DF, self._residual_df))
 
     @property
     def _residual_df(self) -> float:
