@@ -123,6 +123,8 @@ def test_the_priors_shift_is_the_restricted_likelihoods(rng):
     variance = optimize.minimize_scalar(lambda v: fitted(v)[1], bounds=(0.1, 5), method="bounded").x
     mean, result = fitted(variance)[0], PostEB.from_formula("y ~ theta + z", rows, **KNOWN).fit()
     assert result.prior.covariance.item() == pytest.approx(variance, rel=0.01)
+    covaried = PostEB.from_formula("y ~ theta", rows, measurement_covariates="z", **KNOWN).fit()
+    assert covaried.measurement_params["z"] == pytest.approx(np.polyfit(z, mean, 1)[0], rel=1e-4)
     np.testing.assert_allclose(
         result.posterior_means, mean + (x - mean) * variance / (variance + se**2), atol=0.01
     )

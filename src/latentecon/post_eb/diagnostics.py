@@ -65,6 +65,8 @@ def diagnose(
         yield ConvergenceWarning(
             "The second stage did not converge. A regressor may predict the outcome perfectly; "
             "drop it, or pool rare categories. With your own function, try other starting values."
+            + " The NPMLE's atoms can do this too; use recipe='recommended'."
+            * (estimator.prior == "npmle")
         )
     if estimator.prior == "npmle" and isinstance(prior, DiscretePrior) and isinstance(signals, NormalSignals):
         errors = np.sqrt(np.einsum("naa->an", signals.noise))

@@ -7,9 +7,11 @@ import numpy as np
 
 from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.post_eb.between import Between
 from latentecon.post_eb.kernel import row_blocks
 from latentecon.post_eb.panel import FixedEffects, between_slopes, row_outer, totals_by, unit_means, unit_sums
 from latentecon.post_eb.quadrature import normalise
+from latentecon.post_eb.shift import fit_shift
 from latentecon.post_eb.signals import (
     BinomialSignals,
     NormalSignals,
@@ -117,6 +119,7 @@ class NormalMeasurements:
                 "for each unit, or name a column of known standard errors."
             )
         self._unadjusted = self._summarise(values)
+        self._between_weights: Floats | None = None
 
     def fit(self, weights: Floats) -> MeasurementFit:
         """Remove the covariates and estimate the noise, with a weight for each unit."""
@@ -126,7 +129,10 @@ class NormalMeasurements:
         adjusted = self._values - self._covariates @ slopes
         means, *spreads = self._summarise(adjusted)
         unit_level = self._effects.means @ self._effects.absorbed
-        between, residuals = between_slopes(unit_level, means, weights)
+        if self._between_weights is None:
+            self._between_weights = self._precision_weights(unit_level, (means, *spreads))
+        between, residuals = between_slopes(unit_level, means, weights * self._between_weights)
+        residuals = residuals * self._between_weights[:, None]
         fit = self._with_noise((means - unit_level @ between, *spreads), weights)
         return replace(
             fit,
@@ -134,6 +140,16 @@ class NormalMeasurements:
             scores=(self._effects.scores(adjusted), row_outer(unit_level, residuals), residuals, *fit.scores),
             rows=adjusted - (unit_level @ between)[self._unit],
         )
+
+    def _precision_weights(self, unit_level: Floats, summary: tuple[Floats, ...]) -> Floats:
+        """Between units, a noisy one must not set the slopes that are taken off a precise one."""
+        ones = np.ones(len(unit_level))
+        if not unit_level.size:
+            return ones
+        signals = self._with_noise(summary, ones).signals
+        shift = fit_shift(signals, Between(np.column_stack([ones, unit_level])), ones)
+        totals = shift.variance + shift.noise
+        return np.asarray(1 / (totals / totals.mean(axis=0)).mean(axis=1))
 
     def _summarise(self, values: Floats) -> tuple[Floats, ...]:
         """Return the units' means, with their known covariances or else the within sums of squares."""
