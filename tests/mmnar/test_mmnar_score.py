@@ -1,5 +1,6 @@
 """Mixed-SCORE on matrices whose answer is known."""
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -112,3 +113,13 @@ def test_disconnected_network_splits_by_component(recipe, expected, recwarn):
 def test_bad_matrices_are_refused(matrix, message):
     with pytest.raises(InputError, match=message):
         mixed_score(matrix, 2)
+
+
+def test_a_graph_and_an_edge_list_give_the_memberships_of_their_matrix():
+    graph = nx.relabel_nodes(nx.karate_club_graph(), "member {}".format)
+    expected = mixed_score(nx.to_pandas_adjacency(graph), 2).memberships
+    halves = nx.to_pandas_edgelist(graph).eval("weight = weight / 2")
+    np.testing.assert_allclose(mixed_score(graph, 2).memberships.loc[expected.index], expected, atol=1e-9)
+    twice = mixed_score(pd.concat([halves, halves]), 2, vertex_search="successive").memberships
+    once = mixed_score(graph, 2, vertex_search="successive").memberships
+    np.testing.assert_allclose(twice.loc[once.index], once, atol=1e-9)

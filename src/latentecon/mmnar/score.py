@@ -119,8 +119,10 @@ def mixed_score(
     trim: float = 0.0,
     labels: Any = None,
 ) -> MixedScoreResults:
-    """Steps 2 to 8 of Algorithm 1: mixed memberships from an N x N array, sparse matrix or DataFrame.
+    """Steps 2 to 8 of Algorithm 1: mixed memberships of an observed network.
 
+    `matrix` is an N x N array, sparse matrix or DataFrame, a networkx graph, or an edge list with the columns
+    `source`, `target` and optionally `weight`. Parallel links add up.
     The options are those of `MMNAR.fit`. A DataFrame's columns are matched to its rows by label.
     `labels` names the rows of an array or a sparse matrix.
     """
@@ -135,11 +137,32 @@ def mixed_score(
     return MixedScoreResults(**labelled_fields(solution, units, steps))
 
 
+def _is_edge_list(matrix: Any) -> bool:
+    return isinstance(matrix, pd.DataFrame) and {"source", "target"} <= set(matrix) - set(matrix.index)
+
+
+def _matrix_of_graph(graph: Any) -> tuple[Any, pd.Index]:
+    import networkx as nx
+
+    if _is_edge_list(graph):
+        if graph[["source", "target"]].isna().any(axis=None):
+            raise InputError("A link of the edge list lacks its source or its target. Complete or drop it.")
+        weight = "weight" if "weight" in graph else None
+        graph = nx.from_pandas_edgelist(graph, edge_attr=weight, create_using=nx.MultiGraph)
+    try:
+        matrix = nx.to_scipy_sparse_array(graph, dtype=float)
+    except (nx.NetworkXError, TypeError, ValueError):
+        raise InputError("The network must have nodes, and its weights must be numbers.") from None
+    return matrix, pd.Index(list(graph), tupleize_cols=False)
+
+
 def _square_matrix(matrix: Any, *, keep_sparse: bool) -> tuple[Any, pd.Index]:
     from scipy import sparse
 
     units = None
-    if isinstance(matrix, pd.DataFrame):
+    if _is_edge_list(matrix) or hasattr(matrix, "is_directed"):
+        matrix, units = _matrix_of_graph(matrix)
+    elif isinstance(matrix, pd.DataFrame):
         units = matrix.index
         if units.has_duplicates or matrix.columns.has_duplicates or set(units) != set(matrix.columns):
             raise InputError("The matrix must have the same labels, once each, on its rows and its columns.")
