@@ -50,7 +50,7 @@ def test_the_scorecard_lists_every_number_and_checks_none(finished):
     assert cells["paper"].value_counts().to_dict() == {"mmnar": 339, "network_eb": 69, "post_eb": 27}
     assert scores["reproduced"].notna().all()
     assert set(scores["verdict"]) == {"not checked"}
-    assert f"{len(scores)} not checked" in finished.printed
+    assert "No result was checked" in finished.printed
 
 
 def test_the_claims_and_the_headline_are_written_and_check_nothing(finished):

@@ -29,7 +29,7 @@ def test_editing_an_estimator_reruns_its_paper_and_the_report(project, paper, es
 
 def test_editing_a_papers_config_reruns_what_depends_on_it(project):
     planned = project.planned(post_eb={"log": {"error_sd": 1}})
-    assert planned - REPORT == {"post_eb/log/paper/1-10", "post_eb/figure_log"}
+    assert planned - REPORT == {"post_eb/log/paper/1-10", "post_eb/figure_log", "post_eb/score"}
     assert "report/report" in planned
 
 
