@@ -176,5 +176,5 @@ def test_graduation_on_teacher_effects(cli, reference_data):
 def test_friendship_nominations(cli, reference_data):
     files = [reference_data(f"reference/s50_{name}.csv") for name in ("nodes", "arcs")]
     done = cli("network-eb", *files, "--id", "node", "--outcome", "alcohol", "--reverse", "--out", "out")
-    assert "Arcs: 113" in done.out
+    assert "Arcs 113" in " ".join(done.out.split())
     assert len(read("effects")) == 50
