@@ -150,10 +150,11 @@ def _read_data(
         columns[unit] = _units(table, unit)
     # Fixed effects, clusters and occasions are labels, in which 01 and 1 differ.
     formulas[0] = formula.split("|")[0] if re.search(r"\|[^()]*(\([^()]*\)[^()]*)*$", formula) else formula
-    measured = {name for text in formulas for name in _variables(text)} | {*(covariates or [])}
+    regressors = [name for text in formulas for name in _variables(text)]
+    regressors += covariates if isinstance(covariates, list) else []
     for name in [*terms, *labels]:
         if name not in columns:
-            is_label = name not in measured or _only_as_factor(name, formulas)
+            is_label = name not in regressors or _only_as_factor(name, formulas)
             read = variables.factor if is_label else variables.numbers_or_categories
             columns[name] = read(table, name)
     variables.require_some(table, columns)

@@ -32,17 +32,12 @@ def find_shocks(
     rows, unit = rows[order], sample.unit[rows[order]]
     if len(rows) < unit[-1] + 100:
         return None
-    deviations = (
-        values[order]
-        - unit_means(unit, values[order], unit[-1] + 1, None if row_weights is None else row_weights[order])[
-            unit
-        ]
-    )
-    deviations = deviations[:, 0] * (1 if row_weights is None else np.sqrt(row_weights[order]))
+    shares = np.ones(len(rows)) if row_weights is None else row_weights[order]
+    means = unit_means(unit, values[order], unit[-1] + 1, shares)
+    deviations = (values[order] - means[unit])[:, 0] * np.sqrt(shares)
     # Units may differ in their noise, which is another matter.
-    deviations /= np.maximum(
-        np.sqrt(unit_means(unit, deviations[:, None] ** 2, unit[-1] + 1)[unit, 0]), 1e-300
-    )
+    variances = unit_means(unit, deviations[:, None] ** 2, unit[-1] + 1)
+    deviations /= np.maximum(np.sqrt(variances[unit, 0]), 1e-300)
     is_ordered = _neighbours_agree(unit, deviations)
     # Any trait of the rows whose effect differs between units would pass the test, so another sign is needed.
     unused = [j for j, name in enumerate(data.columns) if name not in sample.data.columns]
