@@ -63,7 +63,6 @@ class CorrectedLeastSquares:
         self._occasions, self._sampling = occasions, sampling
         self._between = Between(regression.unit_level, regression.groups)
         self._measured = measurements.fit(sampling.weights)
-        self._moments = self._unit_moments(self._measured)
         weights = sampling.weights * self._efficiency()
         means = regression.within_step(sampling.weights)[1][:, None]
         # Any centre leaves the estimates unbiased; one near the unit's own outcome keeps them precise.
@@ -105,9 +104,8 @@ class CorrectedLeastSquares:
             self._polynomial.monomials,
             self._polynomial.coefficients,
         )
-        moments = self._moments
-        if self._measured.slopes is not None:
-            moments = self._unit_moments(self._measurements.fit(weights))
+        measured = self._measured if self._measured.slopes is None else self._measurements.fit(weights)
+        moments = self._unit_moments(measured)
         powers = np.column_stack([moments.power(axes) for axes in monomials])
         products = np.array([[moments.power(one + other) for one in monomials] for other in monomials]).T
         within, means = regression.within_step(weights)

@@ -6,6 +6,7 @@ the sample in every possible way would give.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations_with_replacement
 from math import comb, prod
 
@@ -83,21 +84,18 @@ class _DistinctSums:
 
     def __init__(self, unit: Ints, n_units: int, columns: dict[int, Floats]) -> None:
         self._unit, self._n_units = unit, n_units
-        self._products: dict[Monomial, Floats] = {(axis,): column for axis, column in columns.items()}
+        self._columns = columns
         self._sums: dict[tuple[Monomial, ...], Floats] = {}
 
     def __call__(self, axes: Monomial) -> Floats:
         return self._sum(tuple((axis,) for axis in sorted(axes)))
 
     def replace_outcome(self, column: Floats) -> None:
-        self._products = {key: value for key, value in self._products.items() if OUTCOME not in key}
-        self._sums = {key: value for key, value in self._sums.items() if OUTCOME not in key[0]}
-        self._products[(OUTCOME,)] = column
+        """Use a new outcome. The sums so far are forgotten, since with many units they fill the memory."""
+        self._sums, self._columns[OUTCOME] = {}, column
 
     def _product(self, axes: Monomial) -> Floats:
-        if axes not in self._products:
-            self._products[axes] = self._product(axes[:-1]) * self._products[axes[-1:]]
-        return self._products[axes]
+        return reduce(np.multiply, (self._columns[axis] for axis in axes))
 
     def _sum(self, factors: tuple[Monomial, ...]) -> Floats:
         """Let the first factor range freely, and take off the terms where it meets another."""
