@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from latentecon.arrays import Floats, Ints
-from latentecon.post_eb.kernel import LOG_FLOOR, Kernel, row_blocks
+from latentecon.post_eb.kernel import BLOCK_ENTRIES, LOG_FLOOR, Kernel, row_blocks
 
 # The error allowed in an entry, beside its row's maximum of one.
 ACCURACY = 1e-10
@@ -26,7 +26,10 @@ class LowRankKernel(Kernel):
     matrix: Floats
     mixing: Floats
 
-    def restrict(self, columns: Ints) -> "LowRankKernel":
+    def restrict(self, columns: Ints) -> Kernel:
+        if len(self.modes) * len(columns) <= BLOCK_ENTRIES:
+            matrix = (self.mixing.T.take(columns, axis=0) @ self.matrix.T).T
+            return Kernel(None, columns, self.log_peaks, self.modes, matrix)
         return LowRankKernel(None, columns, self.log_peaks, self.modes, self.matrix, self.mixing[:, columns])
 
     def density(self, probabilities: Floats) -> Floats:

@@ -120,11 +120,15 @@ class NormalMeasurements:
             )
         self._unadjusted = self._summarise(values)
         self._between_weights: Floats | None = None
+        self._last: tuple[Floats, MeasurementFit] | None = None
 
     def fit(self, weights: Floats) -> MeasurementFit:
         """Remove the covariates and estimate the noise, with a weight for each unit."""
         if self._effects is None or self._covariates is None:
-            return replace(self._with_noise(self._unadjusted, weights), rows=self._values)
+            if self._last is None or not np.array_equal(self._last[0], weights):
+                fit = replace(self._with_noise(self._unadjusted, weights), rows=self._values)
+                self._last = weights.copy(), fit
+            return self._last[1]
         slopes = self._effects.slopes(self._values, weights)
         adjusted = self._values - self._covariates @ slopes
         means, *spreads = self._summarise(adjusted)
@@ -197,7 +201,7 @@ class OccasionMeasurements(NormalMeasurements):
         )
         precisions = 1 / (variances / variances.mean(axis=0)).mean(axis=1)
         self._shares = precisions / totals_by(self._cell_unit, precisions)[self._cell_unit]
-        self._unadjusted = self._summarise(values)
+        self._unadjusted, self._last = self._summarise(values), None
         within = np.ones(len(unit)) if self.row_weights is None else self.row_weights
         self.row_weights = within * (self._shares / totals_by(self._cell, within))[self._cell]
 

@@ -44,7 +44,7 @@ def _cold_start(kernel: Kernel, weights: Floats) -> Floats:
     k = len(kernel.columns)
     histogram = np.bincount(kernel.modes, weights, minlength=k)
     stride = -(-k // STARTING_ATOMS)
-    stretches = np.pad(histogram, (0, -k % stride)).reshape(-1, stride)
+    stretches = np.append(histogram, np.zeros(-k % stride)).reshape(-1, stride)
     start = np.zeros(k)
     start[stretches.argmax(axis=1) + stride * np.arange(len(stretches))] = stretches.sum(axis=1)
     return start
@@ -120,8 +120,5 @@ def _quadratic_optimum(hessian: Floats, slope: Floats, current: Floats) -> Float
         factor, failed = lapack.dpotrf(scaled)
         ridge *= 100
     shift, _ = lapack.dtrtrs(factor, slope / scale, trans=1)
-    # Near the optimum no mass reaches zero, and the unconstrained step will do.
-    if current.all() and (solution := current + lapack.dtrtrs(factor, shift)[0] / scale).min() > 0:
-        return np.asarray(solution)
     solution, _ = nnls(factor, factor @ (current * scale) + shift, maxiter=50 * len(scale))
     return np.asarray(solution / scale)

@@ -21,7 +21,7 @@ Blocks = Callable[[], Iterable[tuple[slice, Floats, Floats]]]
 
 
 def _logit(index: Floats) -> tuple[Floats, Floats]:
-    odds = np.exp(index.clip(-600, 600, out=index), out=index)
+    odds = np.exp(index if index.max() < 600 else np.minimum(index, 600), out=index)
     rest = 1 + odds
     odds *= np.reciprocal(rest, out=rest)
     return odds, np.multiply(odds, rest, out=rest)
@@ -64,9 +64,8 @@ class IndexRegression:
         self._is_bernoulli = groups is not None and link != "identity"
         self.counts = np.bincount(unit, shares, n_units).astype(np.float64)
         rows = self._order = np.argsort(unit, kind="stable")
-        self._values, self._repeats = values[rows], np.ones(len(rows)) if shares is None else shares[rows]
         self._copies: Ints | int = 1
-        same_unit = np.diff(unit[rows]) == 0
+        same_unit = np.diff(unit.take(rows)) == 0
         data = controls if modifiers is None else np.hstack([controls, modifiers])
         if (data == data[0]).all() or not np.diff(data[rows], axis=0)[same_unit].any():
             # A unit's rows share one prediction, so their mean outcome says it all.
@@ -74,6 +73,8 @@ class IndexRegression:
             self._values = unit_means(unit, values[:, None], n_units, shares)[unit[rows], 0]
             self._copies = np.bincount(unit)[unit[rows]]
             self._repeats = self.counts[unit[rows]]
+        else:
+            self._values, self._repeats = values[rows], np.ones(len(rows)) if shares is None else shares[rows]
         self._spread = 1 + self._values.std()
         self._unit, self._controls = unit[rows], controls[rows]
         self._modifiers = None if modifiers is None else modifiers[rows]
@@ -235,13 +236,12 @@ class IndexRegression:
         predictions, slopes, gradient = np.empty(n), np.empty(n), np.empty((len(params), n)).T
         beta, offsets = self._split(params, effects)
         for rows, values, masses in blocks():
-            index = values[0] * beta[0]
-            for feature, slope in zip(values[1:], beta[1:], strict=True):
-                index += feature * slope
+            index = values[0] * beta[0] if k == 1 else np.tensordot(beta, values, 1)
             index += offsets[rows]
             means, derivatives = self._link(index)
             derivatives *= masses
-            predictions[rows], slopes[rows] = np.einsum("qr,qr->r", masses, means), derivatives.sum(axis=0)
+            predictions[rows] = np.einsum("qr,qr->r", masses, means)
+            slopes[rows] = np.ones(len(masses)) @ derivatives
             gradient[rows, :k] = np.einsum("qr,kqr->rk", derivatives, values)
         gradient[:, k:] = self._controls * slopes[:, None]
         return predictions, gradient, np.maximum(slopes, 1e-100)

@@ -56,7 +56,7 @@ class Posterior:
             )
             values = evaluate(features, nodes.reshape(-1, nodes.shape[2])).reshape(len(nodes), n_nodes, -1)
             shape = (units.stop - units.start, n_nodes)
-            yield units, np.broadcast_to(values, (*shape, values.shape[2])), np.broadcast_to(masses, shape)
+            yield units, _spread(values, shape), _spread(masses, shape)
 
     def expect(self, features: Features) -> Floats:
         """Return the n x K posterior means E[g_k(theta) | x_i]."""
@@ -101,6 +101,10 @@ class Posterior:
             values = mean + (values - values.mean(axis=0)) * sd / (values.std(axis=0, ddof=1) + 1e-300)
             values = values.clip(raw.min(axis=0), raw.max(axis=0))
         return np.asarray(values)
+
+
+def _spread(part: Floats, shape: tuple[int, int]) -> Floats:
+    return part if len(part) == shape[0] else np.broadcast_to(part, shape + part.shape[2:])
 
 
 def evaluate(features: Features, theta: Floats) -> Floats:
