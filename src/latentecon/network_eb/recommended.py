@@ -192,22 +192,13 @@ class RecommendedFit:
         return Squares(*totals)
 
 
-def _earns_its_place(column: Floats, basis: Floats, outcome: Floats) -> bool:
-    """By Schwarz's criterion. An offset fitted to one or two nodes would only add noise to the others."""
-    column, outcome = (values - basis @ (basis.T @ values) for values in (column, outcome - outcome.mean()))
-    explained, n_rows = (column @ outcome) ** 2 / (column @ column), len(outcome)
-    return n_rows > basis.shape[1] + 2 and bool(
-        explained > (1 - n_rows ** (-1 / n_rows)) * (outcome @ outcome)
-    )
-
-
 def _mean_design(problem: Problem) -> tuple[Floats, Floats]:
     """An orthonormal basis, and what takes its coefficients to the intercept, the slopes and the offset."""
     data, others = problem.data, "the other covariates and the intercept (which is always there)"
     columns, names = np.column_stack([np.ones(len(data.outcome)), data.covariates]), ["", *data.names]
     basis, triangle = orthonormal_basis(columns, np.linalg.norm(columns, axis=0), names, others)
     offset = problem.uninfluenced[data.used].astype(float)
-    if is_spanned(offset, basis) or not _earns_its_place(offset, basis, data.outcome):
+    if is_spanned(offset, basis):
         return basis, np.vstack([np.linalg.inv(triangle), np.zeros(len(triangle))])
     columns = np.column_stack([columns, offset])
     basis, triangle = orthonormal_basis(columns, np.linalg.norm(columns, axis=0), [*names, ""], others)
