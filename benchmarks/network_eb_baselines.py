@@ -4,6 +4,7 @@ import contextlib
 import io
 import sys
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -46,12 +47,11 @@ def spatial(outcome: Floats, links: sparse.csr_array, covariates: Floats, *, lag
 
 def _spreg(outcome: Floats, covariates: Floats, shares: sparse.csr_array, lag: bool) -> Any:
     try:
-        import spreg
-        from libpysal.weights import WSP
+        spreg, libpysal = import_module("spreg"), import_module("libpysal")
     except ImportError:
         sys.exit("The spatial baselines need spreg. Install it beside latentecon: pip install spreg")
     with contextlib.redirect_stdout(io.StringIO()):
-        weights = WSP(sparse.csr_matrix(shares)).to_W(silence_warnings=True)
+        weights = libpysal.weights.WSP(sparse.csr_matrix(shares)).to_W(silence_warnings=True)
         return (spreg.ML_Lag if lag else spreg.ML_Error)(outcome, covariates, weights, method="LU")
 
 

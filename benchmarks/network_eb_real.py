@@ -65,7 +65,9 @@ def read(name: str, outcome: str, covariates: list[str]) -> Network:
 def held_out(network: Network) -> dict[str, float]:
     """Each method's RMSE, and each recipe's coverage in percent."""
     outcome, links, covariates = network
-    rng, errors, covered = np.random.default_rng(0), defaultdict(list), defaultdict(list)
+    rng = np.random.default_rng(0)
+    errors: dict[str, list[float]] = defaultdict(list)
+    covered: dict[str, list[bool]] = defaultdict(list)
     for _ in range(max(HELD_OUT // len(outcome), 1)):
         for hidden in rng.permutation(len(outcome)) % FOLDS == np.arange(FOLDS)[:, None]:
             known = np.where(hidden, np.nan, outcome)

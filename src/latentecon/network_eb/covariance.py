@@ -19,7 +19,6 @@ from latentecon.network_eb.solvers import (
     conjugate_gradients,
     quick,
     random_signs,
-    ratio,
     tiled,
 )
 from latentecon.progress import track
@@ -166,7 +165,8 @@ class IterativeCovariance(_Covariance):
         if not careful and not (self._kept and self._kept[0].suit(local)):
             self._kept.clear()
             self._kept.extend(fresh)
-        return sum(self._probe(probes, local) for probes in (fresh if careful else self._kept)) / n_probes
+        sums = (self._probe(probes, local) for probes in (fresh if careful else self._kept))
+        return sum(sums, np.zeros(exposure.n_nodes)) / n_probes
 
     def _probe(self, probes: Probes, local_variances: Floats) -> Floats:
         """Each node's sum over probes of an unbiased estimate of h."""
@@ -175,7 +175,8 @@ class IterativeCovariance(_Covariance):
         control = probes.control.sum(axis=1)
         expected = self._exposure.column_norms * probes.local_variances / local_variances
         covariation = np.vdot(estimates, probes.control) - expected @ control
-        slope = ratio(covariation, np.vdot(probes.control, probes.control))
+        spread = np.vdot(probes.control, probes.control)
+        slope = covariation / spread if spread else 0.0
         return (estimates.sum(axis=1) - slope * control) / probes.local_variances
 
 

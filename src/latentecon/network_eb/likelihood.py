@@ -82,7 +82,7 @@ class MarginalLikelihood:
             if gain > small_gain or iteration % 4 == 0:
                 information = self.information(point)
             step = self.scoring_step(point.variances, point.score, information)
-            gain = point.score @ step
+            gain = float(point.score @ step)
             announce(f"Likelihood, step {iteration}: about {gain / 2:.2g} left to gain", show=progress)
             if gain < tolerance:
                 if small_gain > GAIN_FOR_NEW_CURVATURE:

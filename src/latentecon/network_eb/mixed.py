@@ -63,7 +63,8 @@ class MixedCovariance:
         self._spreads = [(source.spread, source.spread.T) for source in self._sources]
         self._noise_variances = variances[len(self._sources) :]
         self.shock_variances = variances[: len(self._sources)] / [source.reach for source in self._sources]
-        own = np.array([source.spread.diagonal() ** 2 for source in self._sources[: model.n_own]])
+        ones = np.ones(self._exposure.n_nodes)
+        own = np.array([(source.spread @ ones) ** 2 for source in self._sources[: model.n_own]])
         self.own_variances = self.shock_variances[: model.n_own, None] * own
         self.noise = model.least_noise + self._noise_variances @ model.observed_patterns
         self.local_variances = self._exposure.squared @ self.own_variances.sum(axis=0) + self.noise

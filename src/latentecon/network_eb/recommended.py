@@ -67,7 +67,7 @@ class RecommendedFit:
         n_sources = len(sources) + len(patterns)
         start = np.full(n_sources, self.residual_variance / n_sources)
         point, self.converged = maximise(Solution(model, start), progress=progress)
-        self._own_errors = np.zeros(len(self._sizes))
+        self._own_errors: Floats = np.zeros(len(self._sizes))
         if unequal := with_unequal_variances(point):
             point, self.converged = maximise(unequal[0], progress=progress)
             self._own_errors = unequal[1]

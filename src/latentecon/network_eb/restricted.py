@@ -41,7 +41,7 @@ class Solution:
             draws = covariance.simulate(_draws(model, 4), np.random.default_rng(model.seed))
             simulated = np.hstack([outcomes for _, outcomes in draws])
         columns = np.column_stack([model.basis, model.outcome, simulated])
-        self.solved = covariance.solve(columns, near.solved if near else None)
+        self.solved: Floats = covariance.solve(columns, near.solved if near else None)
         self.solved_basis, solved = np.hsplit(self.solved, [model.basis.shape[1]])
         self.coefficient_covariance = np.linalg.inv(model.basis.T @ self.solved_basis)
         coefficients, weighted = self._remove_mean(solved)

@@ -96,7 +96,7 @@ def noise_patterns(problem: Problem, *, noise_is_fixed: bool) -> dict[str, Float
     """
     if noise_is_fixed:
         return {}
-    patterns = {"noise": np.ones(len(problem.uninfluenced))}
+    patterns: dict[str, Floats] = {"noise": np.ones(len(problem.uninfluenced))}
     seen = problem.uninfluenced[problem.data.used]
     if min(seen.sum(), (~seen).sum()) >= MIN_UNINFLUENCED_FOR_VARIANCE:
         patterns["uninfluenced"] = problem.uninfluenced.astype(float)
