@@ -49,43 +49,42 @@ def _plus_plus_starts(points: Floats, n_clusters: int, restarts: int, rng: np.ra
 
 def _lloyd(points: Floats, centres: Floats, max_iterations: int) -> Clustering:
     """Both halves of a step are one matrix product. A restart leaves once its centres stand still."""
-    n_clusters, dimension = centres.shape[1:]
-    padded = np.column_stack([points, np.ones(len(points))])
-    columns = np.vstack([-2 * points.T, np.ones(len(points))])
+    (n_points, dimension), n_clusters = points.shape, centres.shape[1]
+    padded = np.ones((n_points, dimension + 1))
+    padded[:, :-1] = points
+    columns = np.ones((2 * dimension, n_points))
+    columns[:dimension] = -2 * points.T
     squared_norms = np.einsum("nd,nd->n", points, points)
 
-    def distances(centres: Floats) -> Floats:
+    def distances(rows: Floats) -> Floats:
         """Squared, less each point's own squared norm: (restart, cluster, point)."""
-        rows = centres.reshape(-1, dimension)
-        rows = np.concatenate([rows, np.einsum("kd,kd->k", rows, rows)[:, None]], axis=1)
-        return (rows @ columns).reshape(len(centres), n_clusters, -1)
+        return np.dot(np.concatenate([rows, rows * rows], axis=1), columns).reshape(-1, n_clusters, n_points)
 
-    def totals(members: Floats) -> Floats:
-        """Each cluster's sum, then its count."""
-        return (members.reshape(-1, len(points)).astype(float) @ padded).reshape(
-            -1, n_clusters, dimension + 1
-        )
-
-    centres, moving = centres.copy(), np.arange(len(centres))
+    # Small problems spend their time on calls, so a step makes few, on one row for each centre.
+    final = centres.reshape(len(centres), -1).copy()
+    rows, moving = centres.reshape(-1, dimension), np.arange(len(centres))
     for _ in range(max_iterations):
-        before = centres[moving]
-        scores = distances(before)
-        nearest = scores.min(axis=1, keepdims=True)
+        scores = distances(rows)
+        nearest = np.minimum.reduce(scores, axis=1, keepdims=True)
         members = scores == nearest
         if np.count_nonzero(members) > nearest.size:  # a tie goes to the first cluster
             members = scores.argmin(axis=1)[:, None] == np.arange(n_clusters)[:, None]
-        sums = totals(members)
-        counts = sums[..., -1:]
-        after = sums[..., :-1] / np.maximum(counts, 1)
-        if not counts.all():
-            for restart, empty in enumerate(counts[..., 0] == 0):
-                farthest = np.argsort(-(nearest[restart, 0] + squared_norms))
-                after[restart, empty] = points[np.resize(farthest, empty.sum())]
-        centres[moving] = after
-        moving = moving[(after != before).any(axis=(1, 2))]
-        if not len(moving):
-            break
-    scores = distances(centres)
+        sums = np.dot(members.reshape(-1, n_points).astype(float), padded)
+        counts = sums[:, -1:]
+        if np.count_nonzero(counts) < len(counts):
+            for restart, own in enumerate(sums.reshape(len(moving), n_clusters, -1)):
+                empty, farthest = own[:, -1] == 0, np.argsort(-(nearest[restart, 0] + squared_norms))
+                own[empty] = padded[np.resize(farthest, empty.sum())]
+        before, rows = rows, sums[:, :-1] / counts
+        moved = np.logical_or.reduce((rows != before).reshape(len(moving), -1), axis=1)
+        if np.count_nonzero(moved) < len(moving):
+            final[moving] = rows.reshape(len(moving), -1)
+            moving, rows = moving[moved], rows[moved.repeat(n_clusters)]
+            if not len(moving):
+                break
+    final[moving] = rows.reshape(-1, final.shape[1])
+    scores = distances(final.reshape(-1, dimension))
     inertias = (scores.min(axis=1) + squared_norms).sum(axis=1)
     best = inertias.argmin()
-    return Clustering(centres[best], scores[best].argmin(axis=0), max(float(inertias[best]), 0.0))
+    winner = final[best].reshape(n_clusters, dimension)
+    return Clustering(winner, scores[best].argmin(axis=0), max(float(inertias[best]), 0.0))
