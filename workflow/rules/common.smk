@@ -26,11 +26,6 @@ if workflow.is_main_process:
     if not (IS_MODULE or workflow.output_settings.dryrun or workflow.output_settings.verbose):
         show_progress_only(logger)
 
-# The default limit of 100 jobs a second never binds, and checking on it takes a tenth of a run's CPU time.
-rate = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
-if rate and rate.max_jobs >= 100 * rate.timespan and not IS_MODULE:
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 experiment = cache(partial(Experiment, CONFIG))
 

@@ -54,6 +54,10 @@ use rule any_step as report with:
 
 
 onstart:
+    # The default limit of 100 jobs a second never binds, yet makes the scheduler poll all waiting jobs.
+    rate = workflow.scheduling_settings.max_jobs_per_timespan
+    if rate and rate.max_jobs >= 100 * rate.timespan:
+        workflow.scheduler.job_rate_limiter = None
     if not IN_CONDA:
         launch.start_warm_server()
 
