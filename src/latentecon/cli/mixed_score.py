@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from latentecon.cli.options import Centers, Trim, VertexSearch
 from latentecon.cli.output import Results
 from latentecon.cli.run import Run, estimating_command, given, option
 from latentecon.errors import InputError
@@ -51,15 +52,9 @@ def mixed_score(
     all_components: Annotated[
         bool, option("Keep components with under a tenth of the linked nodes.", "--all-components")
     ] = False,
-    vertex_search: Annotated[
-        str | None, option("How the corners of the simplex are found.", metavar="sketched|successive")
-    ] = None,
-    centers: Annotated[
-        str | None, option("L of the sketched search; 2K by default.", metavar="L|auto")
-    ] = None,
-    trim: Annotated[
-        float | None, option("The share of outlying ratios kept out of the vertex search.", metavar="SHARE")
-    ] = None,
+    vertex_search: VertexSearch = None,
+    centers: Centers = None,
+    trim: Trim = None,
     seed: Annotated[int, option("For k-means.", metavar="N")] = 0,
 ) -> Results:
     """Estimate each node's mixed membership in K groups, from the network's links.

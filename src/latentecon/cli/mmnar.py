@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from latentecon.cli.options import AlgorithmRecipe, Centers, Trim, VertexSearch
 from latentecon.cli.output import Results
 from latentecon.cli.run import Run, estimating_command, given, option, split_names
 from latentecon.errors import InputError
@@ -36,13 +37,7 @@ def mmnar(
     no_transform: Annotated[
         bool, option("Do not apply FRED-MD's transformation codes.", "--no-transform")
     ] = False,
-    recipe: Annotated[
-        str | None,
-        option(
-            "Algorithm 1 as published (the default), or our variant for real data.",
-            metavar="paper|recommended",
-        ),
-    ] = None,
+    recipe: AlgorithmRecipe = None,
     network: Annotated[
         str | None,
         option("Where groups are sought. The recommended recipe chooses.", metavar="auto|lags|shocks"),
@@ -60,15 +55,9 @@ def mmnar(
             metavar="ols|nnls|ridge|nnridge",
         ),
     ] = None,
-    vertex_search: Annotated[
-        str | None, option("How the corners of the simplex are found.", metavar="sketched|successive")
-    ] = None,
-    centers: Annotated[
-        str | None, option("L of the sketched search; 2K by default.", metavar="L|auto")
-    ] = None,
-    trim: Annotated[
-        float | None, option("The share of outlying ratios kept out of the vertex search.", metavar="SHARE")
-    ] = None,
+    vertex_search: VertexSearch = None,
+    centers: Centers = None,
+    trim: Trim = None,
     max_groups: Annotated[int | None, option("The largest K that may be chosen.", metavar="K")] = None,
     gaps: Annotated[
         str | None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from latentecon.cli.options import AlgorithmRecipe
 from latentecon.cli.output import Results
 from latentecon.cli.run import Run, estimating_command, given, option, split_names
 from latentecon.errors import InputError
@@ -37,13 +38,7 @@ def network_eb(
     covariates: Annotated[
         str | None, option("Columns of NODES. Text, and C(name), become categories.", metavar="A,B")
     ] = None,
-    recipe: Annotated[
-        str | None,
-        option(
-            "Algorithm 1 as published (the default), or our variant for real data.",
-            metavar="paper|recommended",
-        ),
-    ] = None,
+    recipe: AlgorithmRecipe = None,
     groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
     known_groups: Annotated[
         str | None, option("The column of NODES with known groups, in place of clustering.", metavar="COLUMN")

@@ -89,12 +89,7 @@ class MarginalLikelihood:
                     self._last_information = information
                 return (point if iteration > 1 else self.evaluate(point.variances)), True
             point = self._search(point, step)
-        warnings.warn(
-            f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
-            "or use fewer groups.",
-            ConvergenceWarning,
-            stacklevel=4,
-        )
+        warn_still_rising(MAX_ITERATIONS)
         return point, False
 
     def evaluate(self, variances: Floats, *, rough: bool = False) -> Point:
@@ -194,3 +189,11 @@ def _unit_diagonal(information: Floats) -> tuple[Floats, Floats]:
     correlations = information / np.outer(scale, scale)
     lift = RIDGE - 2 * min(np.linalg.eigvalsh(correlations)[0], 0)
     return scale, correlations + lift * np.eye(len(scale))
+
+
+def warn_still_rising(steps: int) -> None:
+    warnings.warn(
+        f"The likelihood was still rising after {steps} steps. Fix the noise variance, or use fewer groups.",
+        ConvergenceWarning,
+        stacklevel=5,
+    )

@@ -4,15 +4,14 @@ The prior keeps every variance off zero, where standard errors would collapse (C
 Gelman and Liu). Steps, scores and information are all relative to the current variances.
 """
 
-import warnings
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from latentecon.arrays import Floats
-from latentecon.errors import ConvergenceWarning
 from latentecon.network_eb.design import by_group
+from latentecon.network_eb.likelihood import warn_still_rising
 from latentecon.network_eb.mixed import MixedCovariance, MixedModel
 from latentecon.network_eb.sources import own_source
 from latentecon.progress import announce
@@ -102,12 +101,7 @@ def maximise(point: Solution, *, progress: bool) -> tuple[Solution, bool]:
                 break
             step *= max(float(slope / (slope - new_slope)), 0.2)
         point = trial
-    warnings.warn(
-        f"The likelihood was still rising after {MAX_ITERATIONS} steps. Fix the noise variance, "
-        "or use fewer groups.",
-        ConvergenceWarning,
-        stacklevel=4,
-    )
+    warn_still_rising(MAX_ITERATIONS)
     return point, False
 
 
