@@ -7,7 +7,7 @@ import numpy as np
 
 from latentecon.arrays import Floats
 
-# Trying every face at once is far quicker than a solver for each point, but there are 2^K - 1 faces.
+# Trying every face at once is far quicker than a solver for each point, but their number grows as 2^K.
 MOST_VERTICES_FOR_FACES = 5
 RIDGE = 1e-14
 
@@ -23,7 +23,8 @@ def project(points: Floats, vertices: Floats) -> tuple[Floats, Floats]:
 
 @cache
 def _faces(n_vertices: int) -> Floats:
-    return np.array(list(product((0.0, 1.0), repeat=n_vertices))[1:])
+    """Without the vertices, which pulling back into an edge reaches."""
+    return np.array([face for face in product((0.0, 1.0), repeat=n_vertices) if sum(face) > 1])
 
 
 def _try_every_face(points: Floats, vertices: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from latentecon.arrays import Floats
 from latentecon.errors import InputError
 
-STRETCH = 128  # periods in each of the stretches of a path that advance side by side
+STRETCH = 128  # periods in each of the stretches of a path that advance side by side; a power of two
 
 
 class Simulation(NamedTuple):
@@ -102,7 +102,7 @@ def accumulate(phi: Floats, stretches: Floats) -> None:
     """
     step = np.ascontiguousarray(phi.T, stretches.dtype)
     n_stretches, length, _ = stretches.shape
-    leap = _stable_power(phi.T, length)
+    leap = _stable_power(step, length)
     for period in range(1, length):
         stretches[:, period] += stretches[:, period - 1] @ step
     carried = stretches[:-1, -1].copy()
@@ -116,10 +116,14 @@ def accumulate(phi: Floats, stretches: Floats) -> None:
 
 
 def _stable_power(step: Floats, exponent: int) -> Floats:
+    """By squaring. A power that is lost in rounding counts as zero."""
+    power = step
     with np.errstate(over="ignore", invalid="ignore"):
-        power = np.linalg.matrix_power(step, exponent)
-        plainly_stable = np.abs(power).sum(axis=0).max() < 1
-    if not plainly_stable and (radius := np.abs(np.linalg.eigvals(step)).max()) >= 1:
+        for _ in range(exponent.bit_length() - 1):
+            power = power @ power
+            if (norm := np.abs(power).sum(axis=0).max()) < np.finfo(step.dtype).eps:
+                return np.zeros_like(step)
+    if not norm < 1 and (radius := np.abs(np.linalg.eigvals(step)).max()) >= 1:
         raise InputError(
             f"The VAR explodes: the spectral radius of Phi is {radius:.2f}, and must be below 1. "
             "Set persistence to a number below 1, or make the links fewer or weaker."

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from latentecon.arrays import Floats
+from latentecon.eigen import top_eigenpairs
 from latentecon.errors import EstimationError
 
 LARGEST_DENSE_EIGENPROBLEM = 1000
@@ -15,14 +16,13 @@ ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
 
 def leading_eigenpairs(symmetric: Any, count: int) -> tuple[Floats, Floats]:
     """The `count` largest eigenvalues, largest first, and their eigenvectors with fixed signs."""
-    size = symmetric.shape[0]
-    if size > LARGEST_DENSE_EIGENPROBLEM:
+    if symmetric.shape[0] > LARGEST_DENSE_EIGENPROBLEM:
         values, vectors = _lanczos(symmetric, count)
     else:
         dense = symmetric if isinstance(symmetric, np.ndarray) else symmetric.toarray()
-        values, vectors = linalg.eigh(dense, subset_by_index=(size - count, size - 1), check_finite=False)
+        values, vectors = top_eigenpairs(dense, count)
     order = np.argsort(-values, kind="stable")
-    values, vectors = values[order], vectors[:, order]
+    values, vectors = values[order].astype(float), vectors[:, order].astype(float)
     vectors[np.abs(vectors) < ROUNDING] = 0
     signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), range(count)])
     signs[0] = 1 if vectors[:, 0].sum() >= 0 else -1

@@ -6,17 +6,17 @@ component is decomposed by itself, since a shared leading eigenvalue would leave
 """
 
 import warnings
-from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from latentecon.arrays import Floats, Ints
+from latentecon.eigen import top_eigenpairs
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.kmeans import kmeans
 from latentecon.network_eb.inputs import MAX_GROUPS
@@ -199,7 +199,7 @@ def _eigenpairs(
         # Single precision is quicker, and still finer than any tolerance asked for.
         matrix = links.toarray().astype(np.float32 if n_nodes > MAX_DOUBLE_NODES else float, copy=False)
         matrix *= np.outer(*[scale.astype(matrix.dtype)] * 2)
-        values, vectors = _dense_eigenpairs(matrix, count)
+        values, vectors = top_eigenpairs(matrix, count)
     else:
         stored = quick(tiled(links))
         product = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
@@ -211,16 +211,6 @@ def _eigenpairs(
             values, vectors = eigsh(product, count, which="LA", v0=start, tol=tolerance)
     largest = np.argsort(-values, kind="stable")[:count]
     return values[largest].astype(float), vectors[:, largest].astype(float, copy=False)
-
-
-def _dense_eigenpairs(matrix: Floats, count: int) -> tuple[Floats, Floats]:
-    """At least the `count` largest. LAPACK can fail to pick out a few from among equal ones."""
-    with suppress(linalg.LinAlgError):
-        wanted = len(matrix) - count, len(matrix) - 1
-        values, vectors = linalg.eigh(matrix.T, subset_by_index=wanted, check_finite=False)
-        if len(values) == count:
-            return values, vectors
-    return linalg.eigh(matrix, driver="evd")
 
 
 def _cluster_rows(vectors: Floats, rng: np.random.Generator) -> Ints:

@@ -56,6 +56,6 @@ def growing_moments(panel: Floats, periods: list[int]) -> Iterator[tuple[int, Mo
 
 
 def estimates(design: Settings, phi: Floats, rng: np.random.Generator) -> Iterator[tuple[int, Floats]]:
-    """The OLS estimate of `phi` at each T, along one path."""
+    """The OLS estimate of `phi` at each T, along one path. Like the path, it is in single precision."""
     for n_periods, moments in growing_moments(draw_panel(design, phi, rng), design["periods"]):
-        yield n_periods, coefficients(moments, "ols")
+        yield n_periods, coefficients(moments, "ols").astype(np.float32)

@@ -26,7 +26,7 @@ def heatmap_matrices(designs: dict[str, list[Settings]], seed: int) -> pd.DataFr
                     "interactions": interaction_name(design),
                     "n_periods": n_periods,
                     "position": position[order],
-                    "entries": matrix[np.ix_(order, order)].ravel(),
+                    "entries": matrix[np.ix_(order, order)].ravel().astype(float),
                 }
                 for n_periods, matrix in [(0, phi), *fitted]
             ]
