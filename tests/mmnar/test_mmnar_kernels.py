@@ -100,6 +100,24 @@ def test_enclosing_subset_is_the_best_of_all():
     assert vertices.enclosing_subset(centres, 3)[1] ** 2 == pytest.approx(min(farthest.values()))
 
 
+def test_a_tie_between_simplices_goes_to_the_one_that_fits_the_rest_in_any_order_or_units():
+    # The centre below the base is farthest whichever apex is taken; only the higher apex holds the lower.
+    centres = np.array([[-4, 0], [4, 0], [0, -1], [0, 5], [0, 4.5]])
+    rng = np.random.default_rng(0)
+    for unit in rng.uniform(0.1, 10, 20):
+        found, distance = vertices.enclosing_subset(unit * rng.permutation(centres), 3)
+        assert distance == pytest.approx(unit)
+        assert found[:, 1].max() == pytest.approx(5 * unit)
+
+
+def test_rounding_does_not_choose_among_rows_that_were_cut_off():
+    points = np.array([[-5, -5], [5, -5], [-1.3, 5], [0.7, 5], [2.1, 5], [0, 0]])
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        nudged = points * (1 + 1e-14 * rng.standard_normal(points.shape))
+        assert vertices.successive_projection(nudged, 3).tolist() == [0, 1, 2]
+
+
 def test_exchange_search_finds_true_corners_among_many_centres():
     rng = np.random.default_rng(0)
     corners = rng.standard_normal((6, 5))
@@ -113,3 +131,11 @@ def test_loss_is_the_least_over_relabellings(size):
     estimate, target = np.random.default_rng(size).dirichlet(np.ones(size), (2, 20))
     losses = [((estimate[:, order] - target) ** 2).sum(axis=1).mean() for order in permutations(range(size))]
     assert membership_loss(estimate, target) == pytest.approx(min(losses))
+
+
+@pytest.mark.parametrize(("size", "count"), [(11, 3), (26, 4), (27, 6)])
+def test_leading_eigenpairs_among_many_equal_ones(size, count):
+    cliques = np.kron(np.eye(2), 1 - np.eye(size))
+    values, vectors = spectrum.leading_eigenpairs(cliques, count)
+    np.testing.assert_allclose(values, [size - 1] * 2 + [-1] * (count - 2))
+    np.testing.assert_allclose(cliques @ vectors, vectors * values, atol=1e-10)

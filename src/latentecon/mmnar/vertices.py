@@ -11,6 +11,7 @@ from latentecon.mmnar.simplex import project
 
 VERTEX_SEARCHES = ("sketched", "successive")
 MOST_SUBSETS = 500
+TIE = 1e-9  # distances that differ by a smaller share are equal
 
 
 def trimmed(ratios: Floats, share: float) -> Floats:
@@ -28,7 +29,7 @@ def successive_projection(points: Floats, n_vertices: int) -> Ints:
     corners = np.empty(n_vertices, dtype=int)
     for k in range(n_vertices):
         lengths = (residuals**2).sum(axis=1)
-        corners[k] = lengths.argmax()
+        corners[k] = (lengths >= (1 - TIE) * lengths.max()).argmax()  # rows that were cut off can tie
         if lengths[corners[k]] > 0:
             direction = residuals[corners[k]] / np.sqrt(lengths[corners[k]])
             residuals = residuals - np.outer(residuals @ direction, direction)
@@ -80,11 +81,14 @@ def enclosing_subset(centres: Floats, n_vertices: int) -> tuple[Floats, float]:
             if other not in subset
         ]
         candidate, candidate_distance = _best_of(np.array(exchanges), centres)
-        if candidate_distance >= distance:
+        if candidate_distance >= (1 - TIE) * distance:
             return centres[subset], distance
         subset, distance = candidate, candidate_distance
 
 
 def _best_of(subsets: Ints, centres: Floats) -> tuple[Ints, float]:
-    farthest = project(centres, centres[subsets])[1].max(axis=1)
-    return subsets[farthest.argmin()], float(farthest.min())
+    """Simplices tie when they share the face nearest to the farthest centre. The others then decide."""
+    distances = project(centres, centres[subsets])[1]
+    farthest = distances.max(axis=1)
+    best = np.where(farthest <= (1 + TIE) * farthest.min(), (distances**2).sum(axis=1), np.inf).argmin()
+    return subsets[best], float(farthest[best])
