@@ -3,12 +3,6 @@ from snakemake.utils import min_version
 min_version("9.20")
 
 
-include: "workflow/rules/project.smk"
-
-
-configfile: default_config()
-
-
 include: "workflow/rules/common.smk"
 include: "workflow/rules/jobs.smk"
 include: "workflow/rules/data.smk"
@@ -25,12 +19,12 @@ rule all:
         rules.report.output,
         rules.scorecard.output,
         rules.provenance.output,
-        [exhibits_of(paper) for paper in PAPERS],
+        EXHIBITS,
 
 
 rule extensions:
     input:
-        [extensions_of(paper) for paper in PAPERS],
+        list(EXTENSIONS.values()),
 
 
 for paper in PAPERS:

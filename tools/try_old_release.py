@@ -5,14 +5,18 @@
 
 import argparse
 import ast
+import json
 import os
 import re
+import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from latentecon.cli.init import PARTS
+from latentecon.replication.job import Job
 
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "faed6a5"
@@ -30,6 +34,10 @@ def data_folder() -> str:
     return str(Path(os.environ.get("LATENTECON_DATA") or ROOT / "data").resolve())
 
 
+def environment() -> dict[str, str]:
+    return os.environ | {"LATENTECON_DATA": data_folder()}
+
+
 def imported_names(folder: Path) -> list[str]:
     """As `module:name`. Rule files are not Python, so their imports are found by pattern."""
     files = [folder / "Snakefile", *folder.rglob("*.smk"), *folder.rglob("*.py")]
@@ -38,24 +46,31 @@ def imported_names(folder: Path) -> list[str]:
     return sorted({f"{node.module}:{alias.name}" for node in imports for alias in node.names})
 
 
+def called_names(folder: Path) -> Iterator[str]:
+    """The functions that rules name as text, from the commands of a dry run."""
+    command = [sys.executable, "-m", "snakemake", "all", "extensions", "--dry-run", "--printshellcmds"]
+    printed = subprocess.check_output(command, cwd=folder, env=environment(), text=True)
+    for line in printed.splitlines():
+        if '"module": ' in line:
+            files, settings = map(json.loads, shlex.split(line)[-3:-1])
+            yield f"{files['module']}:{Job({}, files['output'], settings).function_name}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("commit", nargs="?", default=FIRST_RELEASE, help="default: the first release")
-    parser.add_argument("--names", action="store_true", help="only list the names that the folder imports")
+    parser.add_argument("--names", action="store_true", help="only list the names that the folder uses")
     parser.add_argument("--extensions", action="store_true", help="run its extensions too")
     options = parser.parse_args()
     with TemporaryDirectory() as name:
         folder = Path(name)
         write_folder(options.commit, folder)
         if options.names:
-            print(*imported_names(folder), sep="\n")
+            print(*sorted({*imported_names(folder), *called_names(folder)}), sep="\n")
             return
         targets = ["all", "extensions"] if options.extensions else ["all"]
         command = [sys.executable, "-m", "snakemake", *targets, "--cores", "all"]
-        data = {"LATENTECON_DATA": data_folder()}
-        run = subprocess.run(
-            [*command, "--configfile", "config/quick.yaml"], cwd=folder, env=os.environ | data
-        )
+        run = subprocess.run([*command, "--configfile", "config/quick.yaml"], cwd=folder, env=environment())
         if run.returncode or not (folder / "results/quick/report.html").exists():
             sys.exit(f"The workflow of {options.commit} fails on today's library.")
     print(f"The workflow of {options.commit} runs on today's library.")

@@ -13,7 +13,7 @@ with start_job() as job:
     rows = read_replications(job.inputs("replications"))
     fits = json.loads(job.input("fits").read_bytes())
     theirs = printed_memberships(read_printed(job.input("printed")))
-    data = data_kind(job.input("source"))
+    data = data_kind(job.input("data"))
     simulated = recovery_comparisons(rows, job.settings["simulation"], job.settings["loss"])
     applied = application_comparisons(fits, theirs, job.settings["application"], data)
     write_comparisons(job.output("comparisons"), [*simulated, *applied])

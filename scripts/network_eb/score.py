@@ -15,7 +15,7 @@ from latentecon.replication.network_eb.comparisons import (
 with start_job() as job:
     fit = json.loads(job.input("fit").read_bytes())
     clustering, effects = (read_replications(job.inputs(name)) for name in ("clustering", "effects"))
-    simulation, data = job.settings["simulation"], data_kind(job.input("source"))
+    simulation, data = job.settings["simulation"], data_kind(job.input("data"))
     comparisons = [
         *clustering_comparisons(clustering),
         *effects_comparisons(effects, simulation, job.settings["loss"]),

@@ -1,33 +1,21 @@
-TICKERS = source("resources/tickers.csv")
-COUNTRIES = source("resources/network_eb/countries.csv")
-
-
 use rule any_step as democracy_data with:
     input:
-        unpack(lambda wildcards: acquisition("democracy")[0]),
-        countries=COUNTRIES,
+        unpack(lambda wildcards: acquisition("democracy").inputs),
     output:
-        table=result("data/democracy.parquet"),
-        source=result("data/democracy.json"),
+        table=result("<name>.parquet"),
+        source=result("<name>.json"),
     pathvars:
         name="data/democracy",
     priority: 2
-    # The downloader has its own back-off; a cluster profile's retries would multiply it.
-    retries: 0
+    retries: 0  # the downloader has its own back-off, which a cluster profile's retries would multiply
     params:
-        settings=lambda wildcards: acquisition("democracy")[1],
+        settings=lambda wildcards: acquisition("democracy").settings,
 
 
-use rule any_step as prices_data with:
+use rule democracy_data as prices_data with:
     input:
-        unpack(lambda wildcards: acquisition("prices")[0]),
-        tickers=TICKERS,
-    output:
-        table=result("data/prices.parquet"),
-        source=result("data/prices.json"),
+        unpack(lambda wildcards: acquisition("prices").inputs),
     pathvars:
         name="data/prices",
-    priority: 2
-    retries: 0
     params:
-        settings=lambda wildcards: acquisition("prices")[1],
+        settings=lambda wildcards: acquisition("prices").settings,

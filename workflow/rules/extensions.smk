@@ -1,21 +1,28 @@
-# Our additions to the papers, and the checks of their theory.
+# Our additions to the papers, and the checks of their theory: tables that also judge claims.
 
 EXTENSION_TABLES = {
-    "network_eb": ["slopes", "intervals", "merging"],
-    "mmnar": ["recipes", "designs", "intervals"],
-    "post_eb": ["parametric", "bootstrap", "estimators", "joint"],
+    "network_eb": ["slopes", "intervals", "merging", "theory"],
+    "mmnar": ["recipes", "designs", "intervals", "theory"],
+    "post_eb": ["parametric", "bootstrap", "estimators", "joint", "theory"],
 }
+THEORY = call("theory_checks", replications=CONFIG.extension_replications)
+N_BOOTSTRAP = max(10, 2 * CONFIG.extension_replications // 5)
 
 for paper, name in ((paper, name) for paper in PAPERS for name in EXTENSION_TABLES[paper]):
+    code, claims = script("table.py", f"{paper}.extensions.tables"), {}
+    if name == "theory":
+        criteria = source(f"resources/{paper}/theory.yaml")
+        code = script("theory.py", f"{paper}.theory_table") | {"criteria": criteria}
+        claims = {"claims": result(f"extensions/{paper}/claims.csv")}
 
     rule:
         name:
             f"{paper}_extension_{name}"
         input:
-            **script("table.py", f"{paper}.extensions.tables"),
+            **code,
             rows=batches(paper, f"extension_{name}"),
         output:
-            **TABLE,
+            **(TABLE | claims),
         log:
             result("logs/<name>.log"),
         pathvars:
@@ -25,7 +32,7 @@ for paper, name in ((paper, name) for paper in PAPERS for name in EXTENSION_TABL
             "../../envs/environment.yaml"
         params:
             **JOB,
-            settings=call(f"{name}_table"),
+            settings=THEORY if claims else settings(),
         shell:
             "{params.job} {params.settings:q} {log:q}"
 
@@ -47,12 +54,7 @@ use rule any_step as mmnar_application_recipes with:
     pathvars:
         name="mmnar/application_recipes",
     params:
-        settings=call(
-            "fit_both",
-            reading=MMNAR.application,
-            seed=CONFIG.seed,
-            n_bootstrap=max(10, 2 * CONFIG.extension_replications // 5),
-        ),
+        settings=call("fit_both", reading=MMNAR.application, seed=CONFIG.seed, n_bootstrap=N_BOOTSTRAP),
 
 
 use rule any_figure as mmnar_extension_firms with:
@@ -62,29 +64,3 @@ use rule any_figure as mmnar_extension_firms with:
         data=result("data/prices.json"),
     pathvars:
         name="extensions/mmnar/firms",
-
-
-for paper in PAPERS:
-
-    rule:
-        name:
-            f"{paper}_extension_theory"
-        input:
-            **script("theory.py", f"{paper}.theory_table"),
-            rows=batches(paper, "extension_theory"),
-            criteria=source(f"resources/{paper}/theory.yaml"),
-        output:
-            **TABLE,
-            claims=result(f"extensions/{paper}/claims.csv"),
-        log:
-            result("logs/<name>.log"),
-        pathvars:
-            name=f"extensions/{paper}/theory",
-        localrule: True
-        conda:
-            "../../envs/environment.yaml"
-        params:
-            **JOB,
-            settings=call("theory_checks", replications=CONFIG.extension_replications),
-        shell:
-            "{params.job} {params.settings:q} {log:q}"

@@ -1,5 +1,5 @@
 # The kinds of job. A rule inherits one, and its path variable `name` places its files and its log.
-# An exhibit's function is the last part of `name`, unless the rule's settings `call` another.
+# Unless its settings `call` another, an exhibit's function has its name: `figure1`, `table2`, `loss_table`.
 
 JOB = {"job": job, "versions": launch.installed_versions()}
 LAYOUT = {"layout": result("layout/<name>.json")}
@@ -47,10 +47,6 @@ for paper in PAPERS:
             batch=result(f"batches/{paper}/{{experiment}}/{{design}}/{{first}}-{{last}}.parquet"),
         log:
             result(f"logs/{paper}/{{experiment}}/{{design}}/{{first}}-{{last}}.log"),
-        wildcard_constraints:
-            experiment=r"\w+",
-            first=r"\d+",
-            last=r"\d+",
         priority: 1
         conda:
             "../../envs/environment.yaml"

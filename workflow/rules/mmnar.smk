@@ -3,7 +3,8 @@
 from latentecon.replication.mmnar.plan import heatmap_designs
 
 MMNAR = CONFIG.mmnar
-READING = MMNAR.application.model_dump(mode="json") | MMNAR.estimator.model_dump(mode="json")
+APPLICATION = {"reading": dict(MMNAR.application) | dict(MMNAR.estimator), "seed": CONFIG.seed}
+FIRMS_FITS = {"fits": result("mmnar/steps/readings.json"), "data": result("data/prices.json")}
 PRINTED = source("resources/mmnar/printed.csv")
 
 
@@ -33,10 +34,7 @@ use rule any_figure as mmnar_figure2 with:
         name="mmnar/figure2",
 
 
-use rule any_figure as mmnar_figure3 with:
-    input:
-        **script("figure.py", "mmnar.figures_matrices"),
-        matrices=result("mmnar/steps/matrices.parquet"),
+use rule mmnar_figure2 as mmnar_figure3 with:
     pathvars:
         name="mmnar/figure3",
 
@@ -61,7 +59,7 @@ use rule any_step as mmnar_application with:
     pathvars:
         name="mmnar/application",
     params:
-        settings=call("estimate", reading=READING, seed=CONFIG.seed),
+        settings=call("estimate", **APPLICATION),
 
 
 use rule any_table as mmnar_table2 with:
@@ -81,52 +79,35 @@ use rule any_table as mmnar_evidence_scaling with:
         printed=PRINTED,
     pathvars:
         name="mmnar/evidence/scaling",
-    params:
-        settings=call("scaling_table"),
 
 
-use rule any_table as mmnar_evidence_loss with:
-    input:
-        **script("table.py", "mmnar.evidence_simulation"),
-        rows=batches("mmnar", "readings"),
-        printed=PRINTED,
+use rule mmnar_evidence_scaling as mmnar_evidence_loss with:
     pathvars:
         name="mmnar/evidence/loss",
-    params:
-        settings=call("loss_table"),
 
 
-use rule any_step as mmnar_application_readings with:
-    input:
-        **script("step.py", "mmnar.application"),
-        bars=result("data/prices.parquet"),
+use rule mmnar_application as mmnar_application_readings with:
     output:
         json=result("mmnar/steps/readings.json"),
     pathvars:
         name="mmnar/application_readings",
     params:
-        settings=call(
-            "compare_readings", reading=READING, seed=CONFIG.seed, n_bootstrap=CONFIG.evidence_replications
-        ),
+        settings=call("compare_readings", **APPLICATION, n_bootstrap=CONFIG.evidence_replications),
 
 
 use rule any_table as mmnar_evidence_prices with:
     input:
         **script("table.py", "mmnar.evidence_application"),
-        fits=result("mmnar/steps/readings.json"),
-        data=result("data/prices.json"),
+        **FIRMS_FITS,
         printed=PRINTED,
     pathvars:
         name="mmnar/evidence/prices",
-    params:
-        settings=call("readings_table"),
 
 
 use rule any_figure as mmnar_evidence_eigenvector with:
     input:
         **script("figure.py", "mmnar.figures_application"),
-        fits=result("mmnar/steps/readings.json"),
-        data=result("data/prices.json"),
+        **FIRMS_FITS,
     pathvars:
         name="mmnar/evidence/eigenvector",
 
@@ -140,15 +121,14 @@ use rule any_figure as mmnar_evidence_simplex with:
     pathvars:
         name="mmnar/evidence/simplex",
     params:
-        settings=call("simplex", reading=READING, seed=CONFIG.seed),
+        settings=call("simplex", **APPLICATION),
 
 
 use rule any_step as mmnar_score with:
     input:
         **script("mmnar/score.py"),
+        **FIRMS_FITS,
         replications=batches("mmnar", "recovery"),
-        fits=result("mmnar/steps/readings.json"),
-        source=result("data/prices.json"),
         printed=PRINTED,
     output:
         comparisons=result("mmnar/steps/comparisons.json"),

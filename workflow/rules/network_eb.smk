@@ -3,10 +3,10 @@
 from latentecon.replication.network_eb.plan import block_models
 
 NETWORK_EB = CONFIG.network_eb
+SIMULATION, BLOCK_MODELS = NETWORK_EB.simulation, block_models(NETWORK_EB.clustering)
 PRINTED = source("resources/network_eb/printed.csv")
-DEMOCRACY = {"data": result("data/democracy.json")}
-DEMOCRACY_FIT = DEMOCRACY | {"fit": result("network_eb/steps/application.json")}
-DEMOCRACY_READINGS = DEMOCRACY | {"readings": result("network_eb/steps/readings.json"), "printed": PRINTED}
+PANEL = {"panel": result("data/democracy.parquet"), "countries": source("resources/network_eb/countries.csv")}
+DEMOCRACY_FIT = {"fit": result("network_eb/steps/application.json"), "data": result("data/democracy.json")}
 
 
 use rule any_figure as network_eb_figure1 with:
@@ -16,9 +16,7 @@ use rule any_figure as network_eb_figure1 with:
         name="network_eb/figure1",
 
 
-use rule any_figure as network_eb_figure2 with:
-    input:
-        **script("figure.py", "network_eb.figures_model"),
+use rule network_eb_figure1 as network_eb_figure2 with:
     pathvars:
         name="network_eb/figure2",
 
@@ -31,12 +29,7 @@ use rule any_step as network_eb_networks with:
     pathvars:
         name="network_eb/networks",
     params:
-        settings=call(
-            "example_links",
-            block_models=block_models(NETWORK_EB.clustering),
-            simulation=NETWORK_EB.simulation,
-            seed=CONFIG.seed,
-        ),
+        settings=call("example_links", block_models=BLOCK_MODELS, simulation=SIMULATION, seed=CONFIG.seed),
 
 
 use rule any_figure as network_eb_figure3 with:
@@ -47,10 +40,7 @@ use rule any_figure as network_eb_figure3 with:
         name="network_eb/figure3",
 
 
-use rule any_figure as network_eb_figure4 with:
-    input:
-        **script("figure.py", "network_eb.figures_networks"),
-        links=result("network_eb/steps/networks.parquet"),
+use rule network_eb_figure3 as network_eb_figure4 with:
     pathvars:
         name="network_eb/figure4",
 
@@ -61,8 +51,6 @@ use rule any_table as network_eb_table1 with:
         rows=batches("network_eb", "clustering"),
     pathvars:
         name="network_eb/table1",
-    params:
-        settings=call("clustering_table"),
 
 
 use rule any_table as network_eb_table2 with:
@@ -72,14 +60,13 @@ use rule any_table as network_eb_table2 with:
     pathvars:
         name="network_eb/table2",
     params:
-        settings=call("effects_table", simulation=NETWORK_EB.simulation, loss=NETWORK_EB.loss),
+        settings=call("effects_table", simulation=SIMULATION, loss=NETWORK_EB.loss),
 
 
 use rule any_step as network_eb_application with:
     input:
         **script("network_eb/application.py"),
-        panel=result("data/democracy.parquet"),
-        countries=COUNTRIES,
+        **PANEL,
     output:
         fit=result("network_eb/steps/application.json"),
     pathvars:
@@ -110,8 +97,6 @@ use rule any_table as network_eb_table3 with:
         **DEMOCRACY_FIT,
     pathvars:
         name="network_eb/table3",
-    params:
-        settings=call("groups_table"),
 
 
 use rule any_table as network_eb_table4 with:
@@ -121,8 +106,6 @@ use rule any_table as network_eb_table4 with:
         printed=PRINTED,
     pathvars:
         name="network_eb/table4",
-    params:
-        settings=call("priors_table"),
 
 
 use rule any_table as network_eb_evidence_size with:
@@ -131,8 +114,6 @@ use rule any_table as network_eb_evidence_size with:
         rows=batches("network_eb", "readings"),
     pathvars:
         name="network_eb/evidence/size",
-    params:
-        settings=call("size_table"),
 
 
 use rule any_table as network_eb_evidence_loss with:
@@ -142,61 +123,44 @@ use rule any_table as network_eb_evidence_loss with:
         printed=PRINTED,
     pathvars:
         name="network_eb/evidence/loss",
-    params:
-        settings=call("loss_table"),
 
 
-use rule any_step as network_eb_application_readings with:
+use rule network_eb_application as network_eb_application_readings with:
     input:
         **script("network_eb/application_readings.py"),
-        panel=result("data/democracy.parquet"),
-        countries=COUNTRIES,
+        **PANEL,
         printed=PRINTED,
     output:
         fits=result("network_eb/steps/readings.json"),
     pathvars:
         name="network_eb/application_readings",
-    params:
-        settings=settings(application=NETWORK_EB.application, seed=CONFIG.seed),
 
 
 use rule any_table as network_eb_evidence_slopes with:
     input:
         **script("table.py", "network_eb.evidence_application"),
-        **DEMOCRACY_READINGS,
+        own_fits=result("network_eb/steps/readings.json"),
+        data=result("data/democracy.json"),
+        printed=PRINTED,
     pathvars:
         name="network_eb/evidence/slopes",
-    params:
-        settings=call("evidence_table", question="slopes"),
 
 
-use rule any_table as network_eb_evidence_noise with:
-    input:
-        **script("table.py", "network_eb.evidence_application"),
-        **DEMOCRACY_READINGS,
+use rule network_eb_evidence_slopes as network_eb_evidence_noise with:
     pathvars:
         name="network_eb/evidence/noise",
-    params:
-        settings=call("evidence_table", question="noise"),
 
 
-use rule any_table as network_eb_evidence_links with:
-    input:
-        **script("table.py", "network_eb.evidence_application"),
-        **DEMOCRACY_READINGS,
+use rule network_eb_evidence_slopes as network_eb_evidence_links with:
     pathvars:
         name="network_eb/evidence/links",
-    params:
-        settings=call("evidence_table", question="links"),
 
 
 use rule any_step as network_eb_score with:
     input:
         **script("network_eb/score.py"),
-        clustering=batches("network_eb", "clustering"),
-        effects=batches("network_eb", "effects"),
-        fit=result("network_eb/steps/application.json"),
-        source=result("data/democracy.json"),
+        **{name: batches("network_eb", name) for name in ("clustering", "effects")},
+        **DEMOCRACY_FIT,
         printed=PRINTED,
     output:
         comparisons=result("network_eb/steps/comparisons.json"),
@@ -204,4 +168,4 @@ use rule any_step as network_eb_score with:
     pathvars:
         name="network_eb/score",
     params:
-        settings=settings(simulation=NETWORK_EB.simulation, loss=NETWORK_EB.loss),
+        settings=settings(simulation=SIMULATION, loss=NETWORK_EB.loss),

@@ -76,8 +76,6 @@ use rule any_table as post_eb_evidence_priors with:
         printed=PRINTED,
     pathvars:
         name="post_eb/evidence/priors",
-    params:
-        settings=call("priors_table"),
 
 
 use rule any_table as post_eb_evidence_corrections with:
@@ -86,8 +84,6 @@ use rule any_table as post_eb_evidence_corrections with:
         rows=batches("post_eb", "readings"),
     pathvars:
         name="post_eb/evidence/corrections",
-    params:
-        settings=call("corrections_table"),
 
 
 use rule any_step as post_eb_score with:

@@ -1,4 +1,6 @@
-EXHIBITS = [path for paper in PAPERS for path in exhibits_of(paper)]
+EXHIBITS = [exhibits_of(paper) for paper in PAPERS]
+EXTENSIONS = {rule.pathvars.get("name"): rule.output for rule in own_rules("_extension_")}
+OPTIONS = closing.config_options(workflow.config_settings.configfiles, workflow.config_settings.config)
 
 
 use rule any_step as scorecard with:
@@ -50,7 +52,7 @@ use rule any_step as report with:
     pathvars:
         name="report/report",
     params:
-        settings=report_settings,
+        settings=lambda w: report_settings(EXTENSIONS, extensions_if_requested(w), OPTIONS),
 
 
 onstart:
@@ -64,9 +66,9 @@ onstart:
 
 onsuccess:
     planned = [path for step in workflow.dag.jobs for path in step.output]
-    print("", *success_lines(Path(CONFIG.results), planned, log), sep="\n", file=sys.stderr)
+    print("", *closing.success_lines(Path(CONFIG.results), planned, log), sep="\n", file=sys.stderr)
 
 
 onerror:
     unfinished = [path for step in workflow.dag.needrun_jobs() for path in step.log]
-    print("", *failure_lines(unfinished, log), sep="\n", file=sys.stderr)
+    print("", *closing.failure_lines(unfinished, log), sep="\n", file=sys.stderr)

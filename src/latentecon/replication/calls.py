@@ -10,7 +10,7 @@ from latentecon.replication.job import Job
 
 
 def call(job: Job, without: str = "") -> Any:
-    files = {name: _read(name, job) for name in job.input_files if name != without}
+    files = {name.removeprefix("own_"): _read(name, job) for name in job.input_files if name != without}
     return job.function()(**files, **job.settings.get("arguments", {}))
 
 
@@ -19,6 +19,8 @@ def _read(name: str, job: Job) -> Any:
     if name.endswith("rows"):
         return read_replications(job.inputs(name))
     path = job.input(name)
+    if name.startswith("own_"):  # the file has an entry for each of several exhibits
+        return json.loads(path.read_bytes())[job.exhibit]
     if name == "printed":
         return read_printed(path)
     if name == "data":

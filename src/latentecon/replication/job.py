@@ -29,9 +29,16 @@ class Job:
     """Where the rule's function lives, if it names one."""
 
     @property
+    def exhibit(self) -> str:
+        return Path(self.output_files["layout"]).stem
+
+    @property
     def function_name(self) -> str:
-        """An exhibit's function has the exhibit's name, unless the settings give another."""
-        return self.settings.get("function") or Path(self.output_files["layout"]).stem
+        """Unless the settings give another, the exhibit's name: `figure1`, `table2`, or `loss_table`."""
+        if named := self.settings.get("function"):
+            return str(named)
+        needs_suffix = "tex" in self.output_files and not self.exhibit.startswith("table")
+        return f"{self.exhibit}_table" if needs_suffix else self.exhibit
 
     def function(self) -> Callable[..., Any]:
         module = import_module(str(self.module))

@@ -17,7 +17,7 @@ def n_negative(fit: dict[str, Any]) -> int:
     return int((np.array(fit["leading_eigenvector"]) <= 0).sum())
 
 
-def readings_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
+def prices_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
     theirs = printed_memberships(printed)
     agreement = pd.DataFrame(
         {name: in_papers_order(fit, theirs).corrwith(theirs) for name, fit in fits.items()}
@@ -62,3 +62,6 @@ def fragility(fit: dict[str, Any]) -> str:
         f"{len(fit['firms'])}. A block bootstrap ({fit['n_bootstrap']} draws) moves a membership by "
         f"{fit['movement']:.2f} on average, while firms lie {fit['spread']:.2f} from the mean firm."
     )
+
+
+readings_table = prices_table  # as released folders call it

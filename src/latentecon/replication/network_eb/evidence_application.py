@@ -130,5 +130,6 @@ def links_table(fits: Fits, printed: Printed, data: DataKind) -> Table:
 
 
 def evidence_table(readings: dict[str, Fits], printed: Printed, data: DataKind, question: str) -> Table:
+    """As released folders call the three."""
     tables = {"slopes": slopes_table, "noise": noise_table, "links": links_table}
     return tables[question](readings[question], printed, data)

@@ -24,7 +24,7 @@ from latentecon.replication.network_eb.names import (
 COUNTRIES_IN_ROW = 4
 
 
-def groups_table(fit: dict[str, Any], data: DataKind) -> Table:
+def table3(fit: dict[str, Any], data: DataKind) -> Table:
     rows: list[list[Entry]] = []
     for bloc in ("NATO", "Arab League", "US allies", "Third World"):
         members = [Value(name, bloc, text=name) for name, group in fit["groups"].items() if group == bloc]
@@ -42,7 +42,7 @@ def groups_table(fit: dict[str, Any], data: DataKind) -> Table:
     )
 
 
-def priors_table(fit: dict[str, Any], printed: Printed, data: DataKind) -> Table:
+def table4(fit: dict[str, Any], printed: Printed, data: DataKind) -> Table:
     """The config's reading, which is scored, and below it the paper's stated method."""
     # A stand-in has nothing to do with the printed rows.
     matched = in_printed_rows(fit, printed) if data == "real" else fit | {"moved": {}}
@@ -104,3 +104,6 @@ def _finding(fit: dict[str, Any], matched: dict[str, Any], printed: Printed) -> 
         f"paper's stated method gives means within {(stated - ours).abs().max(axis=None):.4f} of those, but "
         f"puts {zeros} of the variances at zero."
     )
+
+
+groups_table, priors_table = table3, table4  # as released folders call them

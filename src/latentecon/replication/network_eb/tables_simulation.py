@@ -15,7 +15,7 @@ LOSSES = {
 }
 
 
-def clustering_table(rows: pd.DataFrame) -> Table:
+def table1(rows: pd.DataFrame) -> Table:
     values = [
         Value(
             block_model_name(design),
@@ -86,3 +86,6 @@ def _loss_panel(rows: pd.DataFrame, loss: str, prefix: str) -> Panel:
         ["", *["Mean", "Median"] * 2],
     ]
     return Panel(header, [["Error", *values]], LOSSES[loss])
+
+
+clustering_table = table1  # as released folders call it
