@@ -23,24 +23,24 @@ def main() -> None:
 
     # BLAS reads these when it is loaded, so NumPy is imported only afterwards.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    from benchmarks import default_run, page
+    from benchmarks import default_run, kmeans, page
     from benchmarks.harness import Race
 
     results = []
-    for part in (part for part in parts if part != "workflow"):
+    for part in (part for part in parts if part in PAPERS):
         for result in import_module(f"benchmarks.{part}").measure():
             print(result, file=sys.stderr, flush=True)
             results.append(result)
     text = page.hardware()
-    if "workflow" in parts:
-        print(
-            "Running the workflow from clean: the first release's, ours, and quick.",
-            file=sys.stderr,
-            flush=True,
-        )
-        first, full = default_run.run_first_release(), default_run.run_from_clean()
-        quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
-        text += page.workflow(full, quick, first, results)
+    if set(parts) - set(PAPERS):
+        print("Running the workflow from clean, several times.", file=sys.stderr, flush=True)
+        first = default_run.run_first_release() if "workflow" in parts else None
+        full = default_run.run_from_clean()
+        if "kmeans" in parts:
+            results += kmeans.races(full)
+        if first:
+            quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
+            text += page.workflow(full, quick, first, results)
     text += page.kernels(results)
     print(text)
     if options.write:

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 from latentecon.replication.usage import USAGE_PATTERN
 from tools.try_old_release import FIRST_RELEASE, data_folder, write_folder
 
@@ -22,6 +24,7 @@ CORES = 2
 class JobUsage:
     seconds: float
     megabytes: float
+    printed: str
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Run:
     import_seconds: float
     jobs: dict[str, list[JobUsage]]
     stand_in: bool
+    scores: pd.DataFrame
 
     @property
     def overhead(self) -> float:
@@ -55,9 +59,10 @@ def run_from_clean(*options: str, root: Path = ROOT) -> Run:
         start, cpu_before = time.perf_counter(), _children_cpu()
         printed = _run(command, root)
         wall, cpu = time.perf_counter() - start, _children_cpu() - cpu_before
-        jobs = _job_usage(Path(folder, "logs"))
+        jobs, scores = _job_usage(Path(folder, "logs")), pd.read_csv(Path(folder, "scorecard.csv"))
     in_jobs = sum(job.seconds for group in jobs.values() for job in group)
-    return Run(wall, cpu, cpu - in_jobs, _import_seconds(printed) - own_imports, jobs, "STAND-IN" in printed)
+    imports = _import_seconds(printed) - own_imports
+    return Run(wall, cpu, cpu - in_jobs, imports, jobs, "STAND-IN" in printed, scores)
 
 
 def _run(command: list[str], root: Path) -> str:
@@ -88,6 +93,7 @@ def _job_usage(logs: Path) -> dict[str, list[JobUsage]]:
         name = log.relative_to(logs).with_suffix("")
         if re.fullmatch(r"\d+-\d+", name.name):
             name = name.parents[1]
-        for seconds, megabytes in re.findall(USAGE_PATTERN, log.read_text(encoding="utf-8")):
-            jobs[str(name)].append(JobUsage(float(seconds), float(megabytes)))
+        printed = log.read_text(encoding="utf-8")
+        for seconds, megabytes in re.findall(USAGE_PATTERN, printed):
+            jobs[str(name)].append(JobUsage(float(seconds), float(megabytes), printed))
     return dict(jobs)

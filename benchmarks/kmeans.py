@@ -1,62 +1,66 @@
-"""Whole jobs of the default run, imports included, with our k-means and with scikit-learn's."""
+"""The default run with scikit-learn's k-means in place of ours, and the jobs that this touches."""
 
-import json
-import subprocess
-import sys
-import time
+import shutil
 from collections.abc import Iterator
-from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.harness import Race, Result
-from latentecon import kmeans as ours
-from latentecon.arrays import Floats
-from latentecon.replication.config import validate_config
-from latentecon.replication.experiments import Experiment
-from latentecon.replication.streams import random_stream
+from benchmarks.default_run import ROOT, Run, run_from_clean
+from benchmarks.harness import Race
+from latentecon.cli.init import PARTS
 
-JOBS = (("mmnar", "recovery"), ("network_eb", "clustering"))
+MARK = "k-means by scikit-learn"
+REPLACEMENT = f"""
 
-
-def scikit_learn(points: Floats, n_clusters: int, rng: np.random.Generator) -> ours.Clustering:
+def kmeans(points, n_clusters, rng, *, restarts=10, max_iterations=100):
     from sklearn.cluster import KMeans
 
-    fit = KMeans(n_clusters, n_init=10, random_state=int(rng.integers(2**31))).fit(points)
-    return ours.Clustering(fit.cluster_centers_, fit.labels_, fit.inertia_)
+    print({MARK!r})
+    seed = int(rng.integers(2**31))
+    fit = KMeans(n_clusters, n_init=restarts, max_iter=max_iterations, random_state=seed).fit(points)
+    return Clustering(fit.cluster_centers_, fit.labels_.astype(np.intp), fit.inertia_)
+"""
+TARGET = 3
 
 
-def run_job(paper: str, name: str, whose: str) -> None:
-    """The first batch of the last design. Prints the process's CPU time and the rows."""
-    if whose == "theirs":
-        vars(ours)["kmeans"] = scikit_learn  # before the estimators import it
-    config = validate_config({})
-    experiment = Experiment(config, paper, name)
-    replicate = getattr(import_module(f"latentecon.replication.{experiment.module}"), experiment.function)
-    *_, design = experiment.designs.values()
-    streams = (random_stream(config.seed, design.name, number) for number in range(config.batch_size))
-    rows = [list(map(float, replicate(design.settings, rng).values())) for rng in streams]
-    print(json.dumps([time.process_time(), rows]))
+def run_with_scikit_learn() -> Run:
+    with TemporaryDirectory() as folder:
+        for part in (*PARTS, "src"):
+            target = Path(folder, part)
+            target.parent.mkdir(exist_ok=True)
+            (shutil.copytree if (ROOT / part).is_dir() else shutil.copy)(ROOT / part, target)
+        with Path(folder, "src/latentecon/kmeans.py").open("a", encoding="utf-8") as module:
+            module.write(REPLACEMENT)
+        return run_from_clean(root=Path(folder))
 
 
-def measure() -> Iterator[Result]:
-    for paper, name in JOBS:
-        command = [sys.executable, "-m", "benchmarks.kmeans", paper, name]
-        (seconds, rows), (their_seconds, their_rows) = (
-            json.loads(subprocess.check_output([*command, whose])) for whose in ("ours", "theirs")
+def races(ours: Run) -> Iterator[Race]:
+    """All jobs that call k-means, and then each paper's."""
+    theirs = run_with_scikit_learn()
+    steps = [name for name, jobs in theirs.jobs.items() if any(MARK in job.printed for job in jobs)]
+    errors = np.hypot(ours.scores["mc_se"], theirs.scores["mc_se"])
+    values, their_values = (
+        pd.to_numeric(run.scores["reproduced"], errors="coerce") for run in (ours, theirs)
+    )
+    gaps = (values - their_values).abs() / errors.where(errors > 0)
+    for paper in ("", *sorted({name.partition("/")[0] for name in steps})):
+        own = [name for name in steps if name.startswith(paper)]
+        seconds, their_seconds = (
+            sum(job.seconds for name in own for job in run.jobs[name]) for run in (ours, theirs)
         )
-        gaps = np.subtract(rows, their_rows)
-        errors = gaps.std(axis=0) / np.sqrt(len(gaps))
+        gap = gaps[ours.scores["paper"].str.startswith(paper)].max()
+        count = sum(len(ours.jobs[name]) for name in own)
         yield Race(
-            f"A job of {paper}/{name}, imports included",
-            "with scikit-learn's k-means",
+            f"The {count} of them in {paper}"
+            if paper
+            else f"All {count} jobs that use k-means, imports included",
+            "with scikit-learn's",
             seconds,
             their_seconds,
-            3,
-            f"means within {np.abs(gaps.mean(axis=0)).max():.1g}",
-            bool((np.abs(gaps.mean(axis=0)) <= 4 * errors).all()),
+            TARGET,
+            f"simulated numbers within {gap:.1f} standard errors",
+            bool(gap <= 4),
         )
-
-
-if __name__ == "__main__":
-    run_job(*sys.argv[1:])
