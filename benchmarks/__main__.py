@@ -37,7 +37,7 @@ def main() -> None:
         first = default_run.run_first_release() if "workflow" in parts else None
         full = default_run.run_from_clean()
         if "kmeans" in parts:
-            results += kmeans.races(full)
+            results.append(kmeans.race(full))
         if first:
             quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
             text += page.workflow(full, quick, first, results)

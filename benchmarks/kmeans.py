@@ -1,7 +1,6 @@
 """The default run with scikit-learn's k-means in place of ours, and the jobs that this touches."""
 
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -37,30 +36,23 @@ def run_with_scikit_learn() -> Run:
         return run_from_clean(root=Path(folder))
 
 
-def races(ours: Run) -> Iterator[Race]:
-    """All jobs that call k-means, and then each paper's."""
+def race(ours: Run) -> Race:
     theirs = run_with_scikit_learn()
     steps = [name for name, jobs in theirs.jobs.items() if any(MARK in job.printed for job in jobs)]
+    seconds, their_seconds = (
+        [job.seconds for name in steps for job in run.jobs[name]] for run in (ours, theirs)
+    )
     errors = np.hypot(ours.scores["mc_se"], theirs.scores["mc_se"])
     values, their_values = (
         pd.to_numeric(run.scores["reproduced"], errors="coerce") for run in (ours, theirs)
     )
-    gaps = (values - their_values).abs() / errors.where(errors > 0)
-    for paper in ("", *sorted({name.partition("/")[0] for name in steps})):
-        own = [name for name in steps if name.startswith(paper)]
-        seconds, their_seconds = (
-            sum(job.seconds for name in own for job in run.jobs[name]) for run in (ours, theirs)
-        )
-        gap = gaps[ours.scores["paper"].str.startswith(paper)].max()
-        count = sum(len(ours.jobs[name]) for name in own)
-        yield Race(
-            f"The {count} of them in {paper}"
-            if paper
-            else f"All {count} jobs that use k-means, imports included",
-            "with scikit-learn's",
-            seconds,
-            their_seconds,
-            TARGET,
-            f"simulated numbers within {gap:.1f} standard errors",
-            bool(gap <= 4),
-        )
+    gap = ((values - their_values).abs() / errors.where(errors > 0)).max()
+    return Race(
+        f"The {len(seconds)} jobs that use our k-means, imports included",
+        "with scikit-learn's",
+        sum(seconds),
+        sum(their_seconds),
+        TARGET,
+        f"simulated numbers within {gap:.1f} standard errors",
+        bool(gap <= 4),
+    )

@@ -1,4 +1,7 @@
-"""k-means, with all restarts advanced together as one array operation."""
+"""k-means for Mixed-SCORE, with all restarts advanced together as one array operation.
+
+Table 1 clusters 120 rows 22,500 times, and at that size scikit-learn's k-means is mostly overhead.
+"""
 
 from typing import NamedTuple
 

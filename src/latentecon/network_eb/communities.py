@@ -18,7 +18,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from latentecon.arrays import Floats, Ints
 from latentecon.eigen import top_eigenpairs
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
-from latentecon.kmeans import kmeans
+from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.inputs import MAX_GROUPS
 from latentecon.network_eb.solvers import MAX_CACHED_NODES, quick, tiled
 
@@ -221,7 +221,7 @@ def _cluster_rows(vectors: Floats, rng: np.random.Generator) -> Ints:
     if vectors.shape[1] == 1:
         return np.zeros(len(vectors), dtype=np.intp)
     lengths = np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), np.finfo(float).tiny)
-    return kmeans(vectors / lengths, vectors.shape[1], rng).labels
+    return kmeans_labels(vectors / lengths, vectors.shape[1], rng)
 
 
 def _place_leftovers(groups: Ints, components: Ints, *, may_add_group: bool) -> None:

@@ -12,8 +12,8 @@ from scipy.special import ndtri, stdtr, stdtrit
 
 from latentecon.display import Display, Displayed, coefficient_table
 from latentecon.errors import DataWarning, InputError
-from latentecon.kmeans import kmeans
 from latentecon.network_eb import inputs
+from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.communities import number_by_size
 from latentecon.network_eb.density import MAX_EXACT_ROWS
 from latentecon.network_eb.fit import Fit, Problem
@@ -155,7 +155,7 @@ class NetworkEBResults(Displayed):
         k = inputs.whole_number(k, "k", 1, len(self.group_means))
         priors = np.column_stack([self.group_means - self.group_means.mean(), np.sqrt(self.group_variances)])
         groups = self._fit.groups
-        merged = kmeans(priors[groups], k, inputs.read_seed(seed)).labels
+        merged = kmeans_labels(priors[groups], k, inputs.read_seed(seed))
         return self._nodes.series(number_by_size(merged), "merged_group")
 
     def tables(self) -> dict[str, pd.DataFrame]:

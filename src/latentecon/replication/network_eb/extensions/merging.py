@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.kmeans import kmeans
+from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.simulate import simulate_network_data
 from latentecon.replication.network_eb.designs import Settings
@@ -31,8 +31,8 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
         truth = types[sample.groups]
         found = {
             "algorithm": fit.merge_groups(n_types),
-            "means": kmeans(fit.group_means[fit.groups].to_numpy()[:, None], n_types, rng).labels,
-            "ols": kmeans(model.least_squares().to_numpy()[:, None], n_types, rng).labels,
+            "means": kmeans_labels(fit.group_means[fit.groups].to_numpy()[:, None], n_types, rng),
+            "ols": kmeans_labels(model.least_squares().to_numpy()[:, None], n_types, rng),
         }
         row[f"network|{size}"] = 100 * share_correct(fit.groups, sample.groups)
         row |= {f"{name}|{size}": 100 * share_correct(labels, truth) for name, labels in found.items()}
