@@ -98,6 +98,7 @@ def extension_findings(papers: list[Paper]) -> Iterator[str]:
         yield f"### `{paper.key}`"
         for extension in (each for each in paper.extensions if not each.claims):
             title, notes, finding = (escape(extension.layout[part]) for part in ("title", "notes", "finding"))
+            notes = notes.replace("; Monte Carlo standard errors in brackets", "")
             yield f"**{title}.** {finding}\n\n> {notes} Target: `{extension.target}`."
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
 from latentecon.kmeans import kmeans
-from latentecon.mmnar import membership_loss, mixed_score, vertices
+from latentecon.mmnar import membership_loss, mixed_score, spectrum, vertices
 from latentecon.mmnar.algorithm import vertex_scales
 
 
@@ -123,3 +123,33 @@ def test_a_graph_and_an_edge_list_give_the_memberships_of_their_matrix():
     twice = mixed_score(pd.concat([halves, halves]), 2, vertex_search="successive").memberships
     once = mixed_score(graph, 2, vertex_search="successive").memberships
     np.testing.assert_allclose(twice.loc[once.index], once, atol=1e-9)
+
+
+def block_network(n_nodes, n_groups, within, between, seed):
+    rng = np.random.default_rng(seed)
+    groups, activity = np.arange(n_nodes) % n_groups, rng.uniform(0.5, 1.4, n_nodes)
+    chances = np.where(groups[:, None] == groups, within, between) * np.outer(activity, activity)
+    half = np.triu(rng.random(chances.shape) < chances, 1)
+    return 1.0 * (half + half.T)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("n_nodes", [150, 1200])
+def test_groups_that_the_links_do_not_show_draw_a_warning(n_nodes, form, recwarn):
+    with pytest.warns(IdentificationWarning, match="No groups stand clear"):
+        mixed_score(form(block_network(n_nodes, 1, 0.2, 0.2, seed=0) + 50 * np.eye(n_nodes)), 2)
+    three = form(block_network(n_nodes, 3, 0.5, 0.05, seed=1))
+    with pytest.warns(IdentificationWarning, match="Only 3 of the 5 groups"):
+        mixed_score(three, 5)
+    mixed_score(three, 3)
+    assert not recwarn
+
+
+def test_groups_of_equal_strength_are_all_counted():
+    for seed in range(4):
+        network = sparse.csr_array(block_network(1500, 20, 0.5, 0.001, seed))
+        assert spectrum.count_observed_groups(network, 20) == 20
+
+
+def test_the_political_blogs_show_two_groups(reference_data):
+    assert spectrum.count_observed_groups(reference_network(reference_data, "polblogs")[1], 4) == 2

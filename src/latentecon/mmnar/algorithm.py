@@ -54,6 +54,8 @@ class Solution:
     n_centers: int | None
     posterior: tuple[Floats, Floats] | None = None
     """After the refinement: candidate memberships, and each unit's probabilities of them."""
+    exact: bool = False
+    """Whether the matrix has rank K, and so no noise."""
 
     def sample(self, rng: np.random.Generator) -> Floats:
         """Memberships drawn from the posterior; the estimate itself where there is none."""
@@ -96,9 +98,8 @@ def solve(matrix: Any, n_groups: int, recipe: Recipe, rng: np.random.Generator) 
     posterior = (
         (_rescaled(prior_on_simplex(n_groups)[0], scales)[:, order], probabilities) if refined else None
     )
-    return Solution(
-        memberships[:, order], values, vectors, ratios, corners[order], scales[order], n_centers, posterior
-    )
+    geometry = values, vectors, ratios, corners[order], scales[order]
+    return Solution(memberships[:, order], *geometry, n_centers, posterior, exact)
 
 
 def _rescaled(weights: Floats, scales: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Mixed-SCORE on a network that is observed."""
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -8,15 +9,17 @@ import pandas as pd
 
 from latentecon.arrays import Floats
 from latentecon.display import Display, Displayed
-from latentecon.errors import InputError
+from latentecon.errors import IdentificationWarning, InputError
 from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
 from latentecon.mmnar.checks import listed, require_whole
+from latentecon.mmnar.spectrum import count_observed_groups
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LARGEST_DENSE_NETWORK = 10_000
 NEARLY_PURE = 0.9
+FEWEST_UNITS_TO_CHECK = 20  # fewer eigenvalues show no edge of the noise
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -134,7 +137,22 @@ def mixed_score(
     check_sizes(n_groups, len(units), steps)
     solution = solve(values, n_groups, steps, np.random.default_rng(seed))
     warn_of_weaknesses(solution, units)
+    if not solution.exact and len(units) >= FEWEST_UNITS_TO_CHECK:
+        _warn_of_noise(count_observed_groups(values, n_groups), n_groups)
     return MixedScoreResults(**labelled_fields(solution, units, steps))
+
+
+def _warn_of_noise(n_clear: int, n_groups: int) -> None:
+    if n_clear >= n_groups:
+        return
+    message = (
+        f"Only {n_clear} of the {n_groups} groups stand clear of the noise in the network's eigenvalues. "
+        "The rest may be chance: compare with a fit of fewer groups."
+        if n_clear > 1
+        else "No groups stand clear of the noise in the network's eigenvalues: random links would give "
+        "memberships like these, and so would links that run mainly between groups. Do not interpret them."
+    )
+    warnings.warn(message, IdentificationWarning, stacklevel=3)
 
 
 def _is_edge_list(matrix: Any) -> bool:

@@ -11,6 +11,7 @@ from latentecon.errors import EstimationError
 
 LARGEST_DENSE_EIGENPROBLEM = 1000
 FAINT_LINK = 0.05  # as a share of the mean link
+ROUGH = 0.01  # the relative error of the noise's edge in a large network
 ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
 
 
@@ -29,13 +30,12 @@ def leading_eigenpairs(symmetric: Any, count: int) -> tuple[Floats, Floats]:
     return values, vectors * signs
 
 
-def _lanczos(symmetric: Any, count: int) -> tuple[Floats, Floats]:
+def _lanczos(symmetric: Any, count: int, tolerance: float = 0) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, eigsh
 
+    start = np.random.default_rng(0).standard_normal(symmetric.shape[0])
     try:
-        return eigsh(
-            symmetric, k=count, which="LA", v0=np.random.default_rng(0).standard_normal(symmetric.shape[0])
-        )
+        return eigsh(symmetric, k=count, which="LA", v0=start, tol=tolerance)
     except ArpackError as error:
         raise EstimationError(
             f"The {count} leading eigenvectors were not found. Try fewer groups."
@@ -78,3 +78,24 @@ def count_groups(network: Floats, max_groups: int, margin: float = 1.5) -> int:
     values = linalg.eigvalsh(network, check_finite=False)
     edge = max(-values[0] * (1 + margin * len(values) ** (-2 / 3)), np.sqrt(ROUNDING) * values[-1])
     return min(int((values > edge).sum()), max_groups)
+
+
+def count_observed_groups(matrix: Any, max_groups: int) -> int:
+    """`count_groups` for observed links, which may be sparse.
+
+    Hubs, and then nodes with few links, would own the eigenvalues at both ends. Dividing by the roots of the
+    degrees plus their mean prevents both (Qin and Rohe 2013). Self-links would shift all eigenvalues up.
+    """
+    from scipy import sparse
+
+    links = matrix + matrix.T
+    links = links - sparse.diags_array(links.diagonal())
+    degrees = abs(links).sum(axis=1)
+    if not degrees.any():
+        return 0
+    weights = sparse.diags_array(1 / np.sqrt(degrees + degrees.mean()))
+    network = weights @ links @ weights
+    if len(degrees) <= LARGEST_DENSE_EIGENPROBLEM:
+        return count_groups(network.toarray() if sparse.issparse(network) else network, max_groups)
+    edge = (1 + 2 * ROUGH) * _lanczos(-network, 1, ROUGH)[0][0]
+    return int((_lanczos(network, max_groups)[0] > edge).sum())  # a rough search would miss near twins
