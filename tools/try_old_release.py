@@ -53,7 +53,7 @@ def called_names(folder: Path) -> Iterator[str]:
     for line in printed.splitlines():
         if '"module": ' in line:
             files, settings = map(json.loads, shlex.split(line)[-3:-1])
-            yield f"{files['module']}:{Job({}, files['output'], settings).function_name}"
+            yield f"{files['module']}:{Job({}, files['output'], settings, files['module']).function_name}"
 
 
 def main() -> None:

@@ -37,8 +37,8 @@ class Job:
         """Unless the settings give another, the exhibit's name: `figure1`, `table2`, or `loss_table`."""
         if named := self.settings.get("function"):
             return str(named)
-        needs_suffix = "tex" in self.output_files and not self.exhibit.startswith("table")
-        return f"{self.exhibit}_table" if needs_suffix else self.exhibit
+        module = import_module(str(self.module))
+        return self.exhibit if hasattr(module, self.exhibit) else f"{self.exhibit}_table"
 
     def function(self) -> Callable[..., Any]:
         module = import_module(str(self.module))
