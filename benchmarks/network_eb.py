@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
+import sklearn.cluster  # noqa: F401  (or the first fit that is timed would import it)
 from scipy import sparse
 
 from benchmarks.harness import (
