@@ -15,7 +15,7 @@ PARTS = (*PAPERS, "kmeans", "workflow")
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
-    parser.add_argument("--write", action="store_true", help="put the figures into docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="update docs/methods/performance.md")
     options = parser.parse_args()
     if set(options.parts) - set(PARTS) or (options.write and options.parts):
         parser.error(f"name parts among {', '.join(PARTS)}, or none; --write needs them all")
@@ -44,7 +44,7 @@ def main() -> None:
     text += page.kernels(results)
     print(text)
     if options.write:
-        replace_block(Path(__file__).parents[1] / "docs/performance.md", "measurements", text)
+        replace_block(Path(__file__).parents[1] / "docs/methods/performance.md", "measurements", text)
     sys.exit(any(isinstance(result, Race) and not result.agrees for result in results))
 
 

@@ -31,7 +31,7 @@ def run_with_scikit_learn() -> Run:
             target = Path(folder, part)
             target.parent.mkdir(exist_ok=True)
             (shutil.copytree if (ROOT / part).is_dir() else shutil.copy)(ROOT / part, target)
-        with Path(folder, "src/latentecon/kmeans.py").open("a", encoding="utf-8") as module:
+        with Path(folder, "src/latentecon/numerics/kmeans.py").open("a", encoding="utf-8") as module:
             module.write(REPLACEMENT)
         return run_from_clean(root=Path(folder))
 

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from sklearn.cluster import KMeans
 from statsmodels.tsa.api import VAR
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 
 def memberships(panel: Floats, n_groups: int, n_centers: int) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from latentecon.arrays import Floats
 from latentecon.mmnar import simulate
+from latentecon.numerics.arrays import Floats
 
 BURN_IN = 500
 

@@ -20,7 +20,6 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks import mmnar_panels as panels
 from benchmarks.harness import timed
-from latentecon.arrays import Floats
 from latentecon.data.panel import read_panel
 from latentecon.data.prices import read_prices
 from latentecon.errors import IdentificationWarning, LatentEconWarning, StabilityWarning
@@ -28,6 +27,7 @@ from latentecon.mmnar import MMNAR, MMNARResults, log_volatility, membership_los
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
 from latentecon.mmnar.alignment import aligned
 from latentecon.mmnar.evidence import correlations
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.config import Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments
 from latentecon.replication.mmnar.plan import grid, process

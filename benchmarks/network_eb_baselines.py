@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from latentecon.arrays import Floats
 from latentecon.network_eb.graphs import row_shares
+from latentecon.numerics.arrays import Floats
 
 
 def mean(outcome: Floats, links: sparse.csr_array, covariates: Floats) -> Floats:

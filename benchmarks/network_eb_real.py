@@ -19,9 +19,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from benchmarks.network_eb_baselines import BASELINES
-from latentecon.arrays import Floats
 from latentecon.network_eb import NetworkEB
 from latentecon.network_eb.graphs import row_shares
+from latentecon.numerics.arrays import Floats
 from tools.generated_block import replace_block
 
 REGRESSIONS = {
@@ -52,7 +52,7 @@ def read(name: str, outcome: str, covariates: list[str]) -> Network:
     folder = Path(os.environ.get("LATENTECON_DATA", "data")) / "reference"
     paths = folder / f"{name}_nodes.csv", folder / f"{name}_{'arcs' if name == 's50' else 'edges'}.csv"
     if absent := [path for path in paths if not path.exists()]:
-        sys.exit(f"{absent[0]} is missing. Set LATENTECON_DATA; docs/network_eb.md names the sources.")
+        sys.exit(f"{absent[0]} is missing. Set LATENTECON_DATA; docs/how-to/network_eb.md names the sources.")
     nodes, edges = pd.read_csv(paths[0], index_col=0), pd.read_csv(paths[1])
     ends = [nodes.index.get_indexer(edges[end]) for end in ("source", "target")]
     links = sparse.csr_array((np.ones(len(edges)), ends), (len(nodes),) * 2)
@@ -138,13 +138,13 @@ def main() -> None:
     tables = {"prediction": prediction_table, "size": size_table}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_real", description=__doc__)
     parser.add_argument("parts", nargs="+", choices=tables)
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/network_eb.md")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/how-to/network_eb.md")
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     for part in options.parts:
         print(text := tables[part]())
         if options.write:
-            replace_block(Path(__file__).parents[1] / "docs/network_eb.md", part, text)
+            replace_block(Path(__file__).parents[1] / "docs/how-to/network_eb.md", part, text)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Extrapolation, Floor, Race, Result, Scale, Skipped, in_fresh_process, timed
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb import PostEB, npmle, simulate_polynomial_model
 
 GRID_POINTS = 300

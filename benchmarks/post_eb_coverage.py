@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.post_eb_designs import DESIGNS, Design
 from latentecon import PostEB
-from latentecon.arrays import Floats
 from latentecon.errors import DataWarning, LatentEconWarning
+from latentecon.numerics.arrays import Floats
 from tools.generated_block import replace_block
 
 PAPER_REPLICATIONS = 200

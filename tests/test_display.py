@@ -7,8 +7,8 @@ import pytest
 import statsmodels.formula.api as smf
 
 from latentecon import InputError, compare
-from latentecon.display import Display, cell, coefficient_table
-from latentecon.latex import escape
+from latentecon.presentation.display import Display, cell, coefficient_table
+from latentecon.presentation.latex import escape
 from tests.latex import compile_tables
 
 LABELS = ["R&D_50%", "<b>$x$</b>", r"\input{a}", "[T.b]", "*", "Łódź č ő 北京", "a--b", "#1 ~^ `q`"]

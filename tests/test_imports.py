@@ -18,9 +18,9 @@ def imported_by(files):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_an_estimator_imports_no_other_package(paper):
     packages = {
-        module.parts[0] for module in imported_by((PACKAGE / paper).glob("*.py")) if module.parent.name
+        module.parts[0] for module in imported_by((PACKAGE / paper).rglob("*.py")) if module.parent.name
     }
-    assert packages == {paper}
+    assert packages - {"inputs", "numerics", "presentation", "released"} == {paper}
 
 
 @pytest.mark.parametrize("paper", PAPERS)

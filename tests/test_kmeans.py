@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 
-from latentecon.kmeans import MAX_ROWS_FOR_RESTARTS, kmeans
+from latentecon.numerics.kmeans import MAX_ROWS_FOR_RESTARTS, kmeans
 
 
 @pytest.mark.parametrize("rows", [300, MAX_ROWS_FOR_RESTARTS + 500])

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from latentecon.plotting import save_figure
+from latentecon.presentation.plotting import save_figure
 from latentecon.replication import PAPERS
 from latentecon.replication.claims import Claim
 from latentecon.replication.exhibits.markdown import escape, grid
@@ -142,7 +142,7 @@ def formula_index(papers: list[Paper]) -> str:
 
 def code_link(listing: Listing) -> str:
     """To the file, since a line's number would go stale."""
-    return f"[`{listing.name}`](../src/{listing.path})"
+    return f"[`{listing.name}`](../../src/{listing.path})"
 
 
 def write_page(name: str, blocks: Iterable[str]) -> None:
@@ -176,8 +176,8 @@ def main(results: Path) -> None:
     save_figure(agreement_figure(scores, columns=3), DOCS / "images/agreement.png", "png")
     replace_block(ROOT / "README.md", "headline", summary(papers, scores))
     replace_block(DOCS / "replication.md", "findings", "\n\n".join([method, *overview(papers, scores)]))
-    replace_block(DOCS / "exhibits.md", "index", exhibit_index(default_exhibits(papers)))
-    replace_block(DOCS / "exhibits.md", "formulas", formula_index(papers))
+    replace_block(DOCS / "reference/exhibits.md", "index", exhibit_index(default_exhibits(papers)))
+    replace_block(DOCS / "reference/exhibits.md", "formulas", formula_index(papers))
     for paper in papers:
         write_page(paper.key, paper_findings(paper, results, method))
     checks = {paper.key: check for paper in papers for check in paper.extensions if check.claims}
@@ -187,8 +187,10 @@ def main(results: Path) -> None:
     if absent := extension_targets() - {extension.target for extension in extensions}:
         print(f"The docs of the extensions were left as they are: the run lacks {', '.join(sorted(absent))}.")
         return
-    replace_block(DOCS / "extensions.md", "findings", "\n\n".join(extension_findings(papers)))
-    replace_block(DOCS / "exhibits.md", "extensions", exhibit_index(("Extension", e) for e in extensions))
+    replace_block(DOCS / "findings/extensions.md", "findings", "\n\n".join(extension_findings(papers)))
+    replace_block(
+        DOCS / "reference/exhibits.md", "extensions", exhibit_index(("Extension", e) for e in extensions)
+    )
 
 
 if __name__ == "__main__":

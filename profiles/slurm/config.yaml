@@ -1,4 +1,4 @@
-# ./run snakemake --profile profiles/slurm; see docs/cluster.md.
+# ./run snakemake --profile profiles/slurm; see docs/how-to/cluster.md.
 executor: slurm
 jobs: 100
 cores: 100 # without it, Snakemake caps jobs at the login node's cores

@@ -3,19 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from latentecon.released.forwarding import forward_moved_modules
+
 if TYPE_CHECKING:
-    from latentecon.comparison import compare
     from latentecon.errors import InputError
     from latentecon.mmnar import MMNAR, log_volatility, mixed_score
     from latentecon.network_eb import NetworkEB
     from latentecon.post_eb import PostEB, npmle
+    from latentecon.presentation.comparison import compare
 
 __version__ = "0.1.0"
 __all__ = ["MMNAR", "InputError", "NetworkEB", "PostEB", "compare", "log_volatility", "mixed_score", "npmle"]
 
 # Loaded on first use, so that `latentecon --help` and each job import only what they need.
 _HOMES = {
-    "compare": "comparison",
+    "compare": "presentation.comparison",
     "InputError": "errors",
     "MMNAR": "mmnar",
     "log_volatility": "mmnar",
@@ -24,6 +26,8 @@ _HOMES = {
     "PostEB": "post_eb",
     "npmle": "post_eb",
 }
+
+forward_moved_modules()
 
 
 def __getattr__(name: str) -> Any:

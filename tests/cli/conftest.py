@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from latentecon import plotting
 from latentecon.cli import main
+from latentecon.presentation import plotting
 
 
 class Outcome(NamedTuple):

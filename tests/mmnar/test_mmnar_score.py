@@ -7,9 +7,9 @@ import pytest
 from scipy import sparse
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
-from latentecon.kmeans import kmeans
 from latentecon.mmnar import membership_loss, mixed_score, spectrum, vertices
 from latentecon.mmnar.algorithm import vertex_scales
+from latentecon.numerics.kmeans import kmeans
 
 
 def expected_network(memberships):

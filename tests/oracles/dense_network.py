@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg, optimize, stats
 
-from latentecon.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 
 def exposure(adjacency: Floats) -> Floats:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from latentecon.arrays import Bools
+    from latentecon.numerics.arrays import Bools
 
 FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in ("recipe", "vertex_search", "trim", "seed")}
 SMALLEST_COMPONENT = 0.1  # as a share of the linked nodes

@@ -95,7 +95,7 @@ def _checksum(path: Path) -> str:
 
 
 def _save_plots(results: Results, folder: Path) -> None:
-    from latentecon.plotting import save_figure
+    from latentecon.presentation.plotting import save_figure
 
     with warnings.catch_warnings(record=True) as caught:
         figure = results.plot()

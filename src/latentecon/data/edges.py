@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Ints
 from latentecon.data import source as files
 from latentecon.data.cells import shown
 from latentecon.data.graphs import Graph, read_graph
@@ -20,6 +19,7 @@ from latentecon.data.options import ReadOptions, checked
 from latentecon.data.reader import Table, parse_table
 from latentecon.data.variables import note_lookalikes
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Ints
 
 if TYPE_CHECKING:
     from scipy import sparse

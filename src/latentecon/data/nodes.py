@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from latentecon.arrays import Ints
 from latentecon.data.cells import clean_labels, shown
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Ints
 
 
 def own_nodes(columns: Iterable[pd.Series]) -> pd.Index:

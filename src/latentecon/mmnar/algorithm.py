@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.mmnar import spectrum, var, vertices
 from latentecon.mmnar.checks import listed, require_choice, require_share, require_whole
 from latentecon.mmnar.refinement import prior_on_simplex, ratio_noise, refine
 from latentecon.mmnar.simplex import project
+from latentecon.numerics.arrays import Floats
 
 RECIPES = ("paper", "recommended")
 MAX_GROUPS = 20

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 
 MOST_GROUPS_TO_ENUMERATE = 4  # spares short jobs the import of scipy.optimize
 

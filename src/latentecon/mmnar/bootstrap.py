@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
 from latentecon.mmnar.algorithm import Recipe
 from latentecon.mmnar.alignment import matching_order
 from latentecon.mmnar.connectedness import HORIZON
 from latentecon.mmnar.networks import Estimator
 from latentecon.mmnar.sample import Sample
-from latentecon.progress import track
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.progress import track
 
 # Beyond this, resampling noise is more than half of the variance across units.
 UNSTABLE = np.sqrt(0.5)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
-from latentecon.display import Display, Displayed
 from latentecon.errors import EstimationError
-from latentecon.grid import Numeral
 from latentecon.mmnar.var import by_lag
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.display import Display, Displayed
+from latentecon.presentation.grid import Numeral
 
 HORIZON = 10
 LONGEST_HORIZON = 1000

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.mmnar import held_out, spectrum
 from latentecon.mmnar.algorithm import Solution, solve
 from latentecon.mmnar.alignment import aligned, matching_order
 from latentecon.mmnar.networks import Estimator
 from latentecon.mmnar.sample import Sample
+from latentecon.numerics.arrays import Floats
 
 # By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.
 REPLICABLE = 1 / 2

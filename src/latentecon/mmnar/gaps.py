@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Bools
 from latentecon.errors import InputError
 from latentecon.mmnar.checks import listed, require_choice, require_share, shown
+from latentecon.numerics.arrays import Bools
 
 GAP_POLICIES = ("carry", "drop", "error")
 INCOMPLETE_POLICIES = ("drop", "trim", "error")

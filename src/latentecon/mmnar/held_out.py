@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 CLEAR = 3.0  # standard errors
 FEWEST_DEGREES_OF_FREEDOM = 3

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Bools, Floats
 from latentecon.mmnar.checks import listed
+from latentecon.numerics.arrays import Bools, Floats
 
 FAR = 5.0  # standard deviations of a series' other values
 PILE, NEIGHBOURS = 10, 10  # a pile is ten times as high as the ten nearest values

@@ -7,7 +7,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, DataWarning, InputError, StabilityWarning
 from latentecon.mmnar import algorithm, bootstrap, var
 from latentecon.mmnar.checks import require_choice, require_columns, require_whole
@@ -27,7 +26,8 @@ from latentecon.mmnar.panel import (
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
-from latentecon.progress import announce
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.progress import announce
 
 NEAR_UNIT_ROOT = 0.99
 

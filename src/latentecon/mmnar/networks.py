@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.mmnar import var
 from latentecon.mmnar.algorithm import Recipe, Solution, solve
 from latentecon.mmnar.connectedness import HORIZON, variance_shares
 from latentecon.mmnar.sample import Sample
+from latentecon.numerics.arrays import Floats
 
 NETWORKS = ("auto", "lags", "shocks")
 

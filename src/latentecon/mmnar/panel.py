@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
 from latentecon.mmnar.checks import listed, require_columns, require_whole, shown
 from latentecon.mmnar.var import COLLINEAR, unexplained_shares
+from latentecon.numerics.arrays import Floats
 
 MAX_SERIES = 5_000
 MAX_CELLS = 200_000_000

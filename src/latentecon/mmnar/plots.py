@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, MARKERS, literal, styled_figure
+from latentecon.presentation.plotting import COLOURS, MARKERS, literal, styled_figure
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, np.sqrt(3) / 2]])
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 EM_STEPS = 20
 POINTS_ON_EDGE = 7

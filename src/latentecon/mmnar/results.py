@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
 from latentecon.mmnar import bootstrap, var
 from latentecon.mmnar.checks import require_whole
 from latentecon.mmnar.connectedness import LONGEST_HORIZON, Connectedness, variance_shares
 from latentecon.mmnar.evidence import WEAK_GROUP
 from latentecon.mmnar.score import MixedScoreResults
+from latentecon.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

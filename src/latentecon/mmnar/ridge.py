@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from latentecon.arrays import Floats
 from latentecon.mmnar.var import Moments, solve_normal_equations
+from latentecon.numerics.arrays import Floats
 
 PENALTIES = np.logspace(-4, 3, 57)  # as a share of a regressor's sum of squares
 

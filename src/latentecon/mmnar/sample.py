@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Bools, Floats
 from latentecon.mmnar import ridge, var
+from latentecon.numerics.arrays import Bools, Floats
 
 PERIODS_PER_COEFFICIENT = 5  # with fewer, the recommended recipe shrinks
 

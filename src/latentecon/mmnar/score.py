@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
-from latentecon.display import Display, Displayed
 from latentecon.errors import IdentificationWarning, InputError
 from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
 from latentecon.mmnar.checks import listed, require_whole
 from latentecon.mmnar.spectrum import count_observed_groups
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.display import Display, Displayed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 # Trying every face at once is far quicker than a solver for each point, but their number grows as 2^K.
 MOST_VERTICES_FOR_FACES = 5

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 
 STRETCH = 128  # periods in each of the stretches of a path that advance side by side; a power of two
 

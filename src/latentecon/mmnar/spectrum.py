@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from latentecon.arrays import Floats
-from latentecon.eigen import top_eigenpairs
 from latentecon.errors import EstimationError
+from latentecon.numerics.arrays import Floats
+from latentecon.numerics.eigen import top_eigenpairs
 
 LARGEST_DENSE_EIGENPROBLEM = 1000
 FAINT_LINK = 0.05  # as a share of the mean link

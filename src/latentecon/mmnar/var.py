@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
+from latentecon.numerics.arrays import Floats
 
 FIRST_STEPS = ("ols", "nnls", "ridge", "nnridge")
 UNRESTRICTED = {"ols": "ols", "nnls": "ols", "ridge": "ridge", "nnridge": "ridge"}

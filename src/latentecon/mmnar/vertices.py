@@ -5,9 +5,9 @@ from math import comb
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
-from latentecon.kmeans import kmeans
 from latentecon.mmnar.simplex import project
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.numerics.kmeans import kmeans
 
 VERTEX_SEARCHES = ("sketched", "successive")
 MOST_SUBSETS = 500

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 
 RESTARTS = 10
 # Beyond this many rows the restarts compete on a sample, and only the winner sees every row.

@@ -15,12 +15,12 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-from latentecon.arrays import Floats, Ints
-from latentecon.eigen import top_eigenpairs
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.inputs import MAX_GROUPS
 from latentecon.network_eb.solvers import MAX_CACHED_NODES, quick, tiled
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.numerics.eigen import top_eigenpairs
 
 MAX_DENSE_NODES = 400
 MAX_DOUBLE_NODES = 200

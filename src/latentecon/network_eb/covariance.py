@@ -11,7 +11,6 @@ from typing import Protocol
 import numpy as np
 from scipy import linalg, sparse
 
-from latentecon.arrays import Floats
 from latentecon.errors import EstimationError
 from latentecon.network_eb.solvers import (
     blocks,
@@ -21,7 +20,8 @@ from latentecon.network_eb.solvers import (
     random_signs,
     tiled,
 )
-from latentecon.progress import track
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.progress import track
 
 SOLVE_TOLERANCE = 1e-5
 # The probes are scaled anew once a node's variance has moved by this factor against another's.

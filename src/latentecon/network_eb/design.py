@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.covariance import Exposure
 from latentecon.network_eb.labels import examples
 from latentecon.network_eb.solvers import Operator, blocks
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-9
 SPAN_TOLERANCE = 1e-6

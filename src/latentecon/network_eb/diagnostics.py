@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.network_eb.fit import Fit, Problem
 from latentecon.network_eb.labels import examples
 from latentecon.network_eb.paper import PaperFit
 from latentecon.network_eb.recommended import RecommendedFit
+from latentecon.numerics.arrays import Floats
 
 Doubt = tuple[str, type[Warning]]
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from latentecon.arrays import Floats, Ints
 from latentecon.network_eb.covariance import Exposure
 from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.inputs import Observations
+from latentecon.numerics.arrays import Floats, Ints
 
 
 class Problem:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import DataWarning, InputError
 from latentecon.network_eb.labels import Nodes, examples, positions
+from latentecon.numerics.arrays import Floats, Ints
 
 
 def is_edge_list(adjacency: Any) -> bool:

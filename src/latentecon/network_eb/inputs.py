@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import DataWarning, InputError
 from latentecon.network_eb.labels import Nodes, examples
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 MIN_NODES = 3
 MAX_GROUPS = 2_000

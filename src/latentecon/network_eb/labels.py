@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Ints
 
 EXAMPLES_SHOWN = 3
 

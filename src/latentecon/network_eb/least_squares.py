@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import bicgstab, lsqr
 
-from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning, IdentificationWarning
 from latentecon.network_eb.covariance import Exposure
+from latentecon.numerics.arrays import Floats
 
 TOLERANCE = 1e-10
 LINKS_TRIED_FIRST = 3

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import linalg
 from scipy.optimize import nnls
 
-from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning, InputError
 from latentecon.network_eb.covariance import Covariance, Exposure
 from latentecon.network_eb.design import MeanDesign, by_group
-from latentecon.progress import announce
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.progress import announce
 
 MAX_ITERATIONS = 200
 MAX_BACKTRACKS = 8

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Ints
 from latentecon.errors import InputError
 from latentecon.network_eb import graphs, inputs
 from latentecon.network_eb.communities import find_groups
@@ -18,7 +17,8 @@ from latentecon.network_eb.least_squares import least_squares_effects
 from latentecon.network_eb.paper import PaperFit
 from latentecon.network_eb.recommended import RecommendedFit
 from latentecon.network_eb.results import FitRecord, NetworkEBResults
-from latentecon.progress import announce
+from latentecon.numerics.arrays import Ints
+from latentecon.presentation.progress import announce
 
 AUTO_DENSE_NODES = 1_000
 MAX_DENSE_NODES = 10_000

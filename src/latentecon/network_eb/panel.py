@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from latentecon.display import Display, Displayed
 from latentecon.errors import InputError
 from latentecon.network_eb import inputs
 from latentecon.network_eb.design import least_squares_slopes
@@ -15,7 +14,8 @@ from latentecon.network_eb.diagnostics import issue, zero_doubts
 from latentecon.network_eb.labels import examples
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
-from latentecon.progress import track
+from latentecon.presentation.display import Display, Displayed
+from latentecon.presentation.progress import track
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,6 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from latentecon.arrays import Floats, Ints
 from latentecon.network_eb.communities import MANY_COMPONENTS
 from latentecon.network_eb.covariance import DenseCovariance, IterativeCovariance
 from latentecon.network_eb.density import log_density
@@ -14,6 +13,7 @@ from latentecon.network_eb.fit import Errors, PredictionErrors, Problem, standar
 from latentecon.network_eb.likelihood import MarginalLikelihood
 from latentecon.network_eb.posterior import Posterior
 from latentecon.network_eb.solvers import column_dots, shocks
+from latentecon.numerics.arrays import Floats, Ints
 
 TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
 # In a large network, a step of a hundredth of a percent is not worth taking.

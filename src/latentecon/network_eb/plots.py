@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, LINES, MARKERS, literal, styled_figure
+from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, literal, styled_figure
 
 MAX_GROUPS_SHOWN = 40
 MAX_POINTS_PER_GROUP = 1_000

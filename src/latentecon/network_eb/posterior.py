@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from latentecon.arrays import Floats
 from latentecon.network_eb.likelihood import MarginalLikelihood, Point
+from latentecon.numerics.arrays import Floats
 
 QUADRATURE_NODES = 32
 BISECTIONS = 12

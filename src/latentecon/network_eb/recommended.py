@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import by_group, is_spanned, orthonormal_basis
@@ -16,7 +15,8 @@ from latentecon.network_eb.mixed import MixedModel
 from latentecon.network_eb.restricted import Solution, maximise, with_unequal_variances
 from latentecon.network_eb.solvers import column_dots
 from latentecon.network_eb.sources import effect_sources, noise_patterns
-from latentecon.progress import announce
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.presentation.progress import announce
 
 # This share of the residual variance is always noise, so that V stays invertible.
 NOISE_FLOOR = 1e-6

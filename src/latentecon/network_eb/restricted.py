@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.network_eb.design import by_group
 from latentecon.network_eb.likelihood import warn_still_rising
 from latentecon.network_eb.mixed import MixedCovariance, MixedModel
 from latentecon.network_eb.sources import own_source
-from latentecon.progress import announce
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.progress import announce
 
 # The log prior is this multiple of the sum of the logs of the shares: half an observation for each source.
 PRIOR_WEIGHT = 0.25

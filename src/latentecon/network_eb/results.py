@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtr, stdtrit
 
-from latentecon.display import Display, Displayed, coefficient_table
 from latentecon.errors import DataWarning, InputError
 from latentecon.network_eb import inputs
 from latentecon.network_eb.clusters import kmeans_labels
@@ -18,6 +17,7 @@ from latentecon.network_eb.communities import number_by_size
 from latentecon.network_eb.density import MAX_EXACT_ROWS
 from latentecon.network_eb.fit import Fit, Problem
 from latentecon.network_eb.labels import Nodes, examples
+from latentecon.presentation.display import Display, Displayed, coefficient_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

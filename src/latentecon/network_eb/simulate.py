@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
 from latentecon.network_eb.graphs import row_shares, with_small_indices
 from latentecon.network_eb.inputs import read_seed
+from latentecon.numerics.arrays import Floats, Ints
 
 
 class NetworkSample(NamedTuple):

@@ -7,8 +7,8 @@ from copy import copy
 import numpy as np
 from scipy import sparse
 
-from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning
+from latentecon.numerics.arrays import Floats
 
 Operator = Callable[[Floats], Floats]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.posterior import Posterior
 from latentecon.post_eb.priors import NormalPrior

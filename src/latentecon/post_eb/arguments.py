@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.columns import Columns, Likelihood
 from latentecon.post_eb.estimator import Prior
 from latentecon.post_eb.grids import DEFAULT_SIZES

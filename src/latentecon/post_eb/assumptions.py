@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import stdtr
 
-from latentecon.arrays import Floats
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.between import Between, Projection
 from latentecon.post_eb.factors import level_effects_p_value
 from latentecon.post_eb.recipes import Fit, Problem

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.panel import solve_symmetric, unit_sums
 
 # A run of more dummies than this is handled as groups, which is much faster and gives the same fit.

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from formulaic.parser.types import Term
 
-from latentecon.arrays import Bools, Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats
 from latentecon.post_eb.formula import design_matrix, variables
 
 Likelihood = str | Callable[..., Floats]

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtr
 
-from latentecon.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.between import Between, Projection
 from latentecon.post_eb.inference import Uncertainty, derivatives
 from latentecon.post_eb.linear import AdditiveRegression

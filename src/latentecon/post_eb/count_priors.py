@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betaln, digamma, expit, gammaln, logit, zeta
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.quadrature import normalise, stretched_rule
 from latentecon.post_eb.search import maximise, unit_scores
 from latentecon.post_eb.signals import BinomialSignals, PoissonSignals

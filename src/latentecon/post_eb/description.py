@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.joint import JointEstimate
 from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.recipes import Fit, Problem, RobustEstimator

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.between import Between, Projection
 from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
 from latentecon.post_eb.measurements import MeasurementFit, Measurements

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.linalg import lapack
 from scipy.special import fdtrc
 
-from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.panel import unit_means
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.columns import Likelihood, numbers, require
 from latentecon.post_eb.factors import FEW_LEVELS, codes, dummies, independent_columns, level_effects_p_value
 from latentecon.post_eb.formula import INTERCEPT, design_matrix, require_full_rank

@@ -14,8 +14,8 @@ from formulaic.errors import FormulaicError
 from formulaic.parser.types import Factor, Term
 from formulaic.transforms import TRANSFORMS
 
-from latentecon.arrays import Bools, Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats
 from latentecon.post_eb.panel import RANK_TOLERANCE
 
 INTERCEPT = Term([Factor("1", eval_method="literal")])

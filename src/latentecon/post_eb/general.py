@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.nonlinear import Blocks, IndexRegression
 
 

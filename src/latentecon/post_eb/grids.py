@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.arrays import Bools, Floats
+from latentecon.numerics.arrays import Bools, Floats
 
 # Points on each axis, by the dimension of theta.
 DEFAULT_SIZES = {1: 300, 2: 30, 3: 12, 4: 7}

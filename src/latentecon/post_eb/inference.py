@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.panel import centred_basis
 from latentecon.post_eb.sampling import Sampling
-from latentecon.progress import track
+from latentecon.presentation.progress import track
 
 # Moving the weights this far along a unit vector moves no estimate by over a tenth of its error.
 WEIGHT_STEP = 0.1

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimator import Estimate, Estimator, FirstStage
 from latentecon.post_eb.kernel import EVERY, STORED_ENTRIES, Kernel
 from latentecon.post_eb.linear import AdditiveRegression, RegressionFit, UnitOutcomes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 
 Columns = Ints | slice
 LogLikelihood = Callable[[slice, Columns], Floats]

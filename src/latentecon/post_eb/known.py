@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
 from latentecon.post_eb.estimator import Prior
 from latentecon.post_eb.priors import DiscretePrior, NormalPrior

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.panel import (
     FixedEffects,

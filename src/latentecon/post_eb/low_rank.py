@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.kernel import BLOCK_ENTRIES, LOG_FLOOR, Kernel, row_blocks
 
 # The error allowed in an entry, beside its row's maximum of one.

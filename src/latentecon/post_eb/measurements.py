@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.kernel import row_blocks
 from latentecon.post_eb.panel import FixedEffects, between_slopes, row_outer, totals_by, unit_means, unit_sums

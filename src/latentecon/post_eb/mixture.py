@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from latentecon.arrays import Floats
 from latentecon.errors import ConvergenceWarning, InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.kernel import Kernel
 from latentecon.post_eb.low_rank import rough_column_sums, skeleton_kernel
 from latentecon.post_eb.newton import solve_newton

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import (
     AssumptionWarning,
     DataWarning,
@@ -16,6 +15,7 @@ from latentecon.errors import (
     LatentEconWarning,
     StabilityWarning,
 )
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb import arguments
 from latentecon.post_eb.arguments import as_names
 from latentecon.post_eb.assumptions import check_assumptions, check_design, check_shape
@@ -30,7 +30,7 @@ from latentecon.post_eb.results import PostEBResults
 from latentecon.post_eb.sample import Sample
 from latentecon.post_eb.second_stage import MeanFunction, SecondStage
 from latentecon.post_eb.shocks import find_shocks
-from latentecon.progress import announce
+from latentecon.presentation.progress import announce
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.kernel import Columns, Kernel
 from latentecon.post_eb.linear import AdditiveRegression
 from latentecon.post_eb.measurements import MeasurementFit, Measurements

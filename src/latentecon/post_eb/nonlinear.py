@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 from scipy.special import ndtr
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.kernel import STORED_ENTRIES
 from latentecon.post_eb.linear import RegressionFit, SharedNoise

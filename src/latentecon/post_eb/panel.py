@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from latentecon.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-11
 SMALL_SYSTEM = 40

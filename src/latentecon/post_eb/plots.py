@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import betaln, gammaln
 
-from latentecon.arrays import Floats
-from latentecon.plotting import COLOURS, styled_figure
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
 from latentecon.post_eb.estimator import Prior
 from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.smooth import SmoothPrior
+from latentecon.presentation.plotting import COLOURS, styled_figure
 
 MAX_POINTS = 5000
 GREY = "0.82"

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.kernel import row_blocks
 
 # Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior as BetaPrior  # its first home
 from latentecon.post_eb.kernel import STORED_ENTRIES, Kernel
 from latentecon.post_eb.low_rank import normal_kernel

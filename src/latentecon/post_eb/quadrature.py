@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.kernel import LOG_FLOOR
 
 HERMITE_NODES = {1: 32, 2: 10, 3: 6, 4: 4}

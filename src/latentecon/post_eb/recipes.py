@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.corrected import CorrectedFit, CorrectedLeastSquares
 from latentecon.post_eb.estimator import Estimate, Estimator, Prior
 from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.sample import Sample
 from latentecon.post_eb.second_stage import SecondStage
 from latentecon.post_eb.signals import NormalSignals, Signals

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
-from latentecon.display import Display, Displayed, coefficient_table
 from latentecon.errors import IdentificationWarning, InputError, LatentEconWarning
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.alternatives import Refit, errors_in_variables, plug_in
 from latentecon.post_eb.inference import sandwich
 from latentecon.post_eb.priors import DiscretePrior
 from latentecon.post_eb.recipes import Fit, Problem
 from latentecon.post_eb.signals import CountSignals
+from latentecon.presentation.display import Display, Displayed, coefficient_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.columns import Columns, named, non_negative, read_outcome, require, select
 from latentecon.post_eb.factors import (
     FEW_LEVELS,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.panel import unit_sums
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 STEP = 1e-3
 MAX_ITERATIONS = 60

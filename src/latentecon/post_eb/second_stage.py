@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Bools, Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.between import Between
 from latentecon.post_eb.columns import numbers
 from latentecon.post_eb.factors import codes, dummies, independent_columns

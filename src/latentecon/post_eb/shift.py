@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.between import Between, Projection
 from latentecon.post_eb.panel import row_outer
 from latentecon.post_eb.search import maximise, unit_scores

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import AssumptionWarning
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.factors import renumbered
 from latentecon.post_eb.panel import unit_means
 from latentecon.post_eb.sample import Sample

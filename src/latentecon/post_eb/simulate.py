@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import expit
 
-from latentecon.arrays import Floats, Ints
 from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd

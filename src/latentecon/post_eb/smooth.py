@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, digamma, expit, logit, polygamma
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
 from latentecon.post_eb.kernel import EVERY, row_blocks
 from latentecon.post_eb.priors import NormalPrior

@@ -6,7 +6,7 @@ p * exp(-eta * lambda), rescaled to sum to one, with momentum.
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.kernel import Kernel
 
 # Next to an outlier the cost is all but vertical and Sinkhorn's iteration crawls. Cutting it short

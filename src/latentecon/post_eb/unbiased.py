@@ -12,7 +12,7 @@ from math import comb, prod
 
 import numpy as np
 
-from latentecon.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.measurements import MeasurementFit
 from latentecon.post_eb.posterior import Features
 from latentecon.post_eb.signals import BinomialSignals, NormalSignals, PoissonSignals

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from latentecon.latex import escape
+from latentecon.presentation.latex import escape
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, plain_text, span
 
 

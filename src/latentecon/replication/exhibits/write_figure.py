@@ -4,7 +4,7 @@ import json
 
 from matplotlib.figure import Figure
 
-from latentecon.plotting import save_figure
+from latentecon.presentation.plotting import save_figure
 from latentecon.replication.exhibits.kinds import STAND_IN_NOTICE, DataKind
 from latentecon.replication.job import Job
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats
 from latentecon.mmnar.simulation import draw_coefficients, draw_path, link_probabilities
 from latentecon.mmnar.var import Moments, coefficients
+from latentecon.numerics.arrays import Floats
 
 Settings = dict[str, Any]
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, styled_figure
+from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.mmnar.evidence_application import fragility
 

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from latentecon.arrays import Floats
-from latentecon.plotting import styled_figure
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.plotting import styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 
 NOTES = (

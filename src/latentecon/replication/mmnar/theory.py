@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.linalg import orthogonal_procrustes
 
-from latentecon.arrays import Floats
 from latentecon.mmnar.algorithm import Recipe, solve
 from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.simulation import link_probabilities
 from latentecon.mmnar.spectrum import eigenvector_ratios, leading_eigenpairs
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
 
 

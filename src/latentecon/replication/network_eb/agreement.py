@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.names import BLOCS, PARAMETERS, YEARS, year_cell
 
 Printed = dict[tuple[str, str], str]

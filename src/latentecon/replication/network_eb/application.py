@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.arrays import Floats
 from latentecon.errors import InputError, LatentEconWarning
 from latentecon.network_eb.model import detect_groups
 from latentecon.network_eb.panel import fit_by_period
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.countries import country_network
 from latentecon.replication.network_eb.matching import relabel
 from latentecon.replication.network_eb.names import (

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from latentecon.arrays import Ints
 from latentecon.network_eb.simulate import NetworkSample, simulate_block_model, simulate_network_data
+from latentecon.numerics.arrays import Ints
 
 Settings = dict[str, Any]
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
 from latentecon.network_eb.communities import find_groups
 from latentecon.network_eb.covariance import Exposure, IterativeCovariance
 from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.network_eb.simulate import NetworkSample
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings, draw_sample
 from latentecon.replication.network_eb.matching import relabel
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from latentecon.plotting import styled_figure
+from latentecon.presentation.plotting import styled_figure
 from latentecon.replication.diagram import Diagram
 from latentecon.replication.exhibits.drawing import Drawing
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, styled_figure
+from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.network_eb.names import BLOCS
 

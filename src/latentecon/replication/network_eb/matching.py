@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from latentecon.arrays import Ints
+from latentecon.numerics.arrays import Ints
 
 
 def relabel(found: ArrayLike, truth: ArrayLike) -> Ints:

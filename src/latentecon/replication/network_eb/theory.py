@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import erf
 
-from latentecon.arrays import Floats
 from latentecon.network_eb.simulate import simulate_block_model
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.claims import Measure, Measures
 from latentecon.replication.comparisons import is_stated
 from latentecon.replication.post_eb.comparisons import STATED_DESIGN

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.estimator import Estimator
 from latentecon.post_eb.measurements import BinomialMeasurements, NormalMeasurements
 from latentecon.post_eb.regression import AdditiveRegression, IndexRegression

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, LINES, MARKERS, styled_figure
+from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.post_eb.errors import by_prior
 from latentecon.replication.summaries import column

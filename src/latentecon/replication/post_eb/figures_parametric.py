@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, LINES, MARKERS, styled_figure
+from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.summaries import column, mean

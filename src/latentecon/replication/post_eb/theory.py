@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.inference import known_prior_errors
 from latentecon.post_eb.posterior import Posterior

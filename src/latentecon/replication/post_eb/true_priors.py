@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, ndtr
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 Settings = dict[str, Any]
 

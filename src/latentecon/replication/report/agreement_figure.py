@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from latentecon.plotting import COLOURS, styled_figure
+from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.replication.report.headline import by_exhibit, exhibit_name
 from latentecon.replication.scorecard import Score
 

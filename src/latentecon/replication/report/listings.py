@@ -3,6 +3,7 @@
 import ast
 from dataclasses import dataclass
 
+from latentecon.released.forwarding import present_homes
 from latentecon.replication.imports import PACKAGE, module_file
 
 
@@ -21,7 +22,16 @@ class Listing:
 
 
 def find_listing(dotted: str) -> Listing | None:
-    """Imports are followed. None if there is no such name: an old folder's captions may outlive one."""
+    """Follows imports, and the moves since an old folder's captions. None if there is no such name."""
+    parts = dotted.split(".")
+    for split in range(2, len(parts)):
+        for home, name in present_homes(".".join(parts[:split]), parts[split]):
+            if listing := _read_listing(".".join([home, name, *parts[split + 1 :]])):
+                return listing
+    return _read_listing(dotted)
+
+
+def _read_listing(dotted: str) -> Listing | None:
     parts = dotted.split(".")
     for split in range(len(parts) - 1, 0, -1):
         if (file := module_file(".".join(parts[:split]))).is_file():
@@ -32,7 +42,7 @@ def find_listing(dotted: str) -> Listing | None:
     body: list[ast.stmt] = ast.parse(text).body
     for node in body:
         if isinstance(node, ast.ImportFrom) and parts[split] in (alias.name for alias in node.names):
-            return find_listing(".".join([str(node.module), *parts[split:]]))
+            return _read_listing(".".join([str(node.module), *parts[split:]]))
     for name in parts[split:]:
         definitions = {node.name: node for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
         if name not in definitions:

@@ -9,7 +9,7 @@ from typing import Any
 
 import jinja2
 
-from latentecon.plotting import save_figure
+from latentecon.presentation.plotting import save_figure
 from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure

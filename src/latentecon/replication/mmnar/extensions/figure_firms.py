@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from latentecon.plotting import COLOURS, literal, styled_figure
+from latentecon.presentation.plotting import COLOURS, literal, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 
 Fits = dict[str, dict[str, Any]]

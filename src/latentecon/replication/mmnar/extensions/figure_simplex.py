@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import MMNARResults
 from latentecon.mmnar.plots import draw_simplex
-from latentecon.plotting import styled_figure
+from latentecon.presentation.plotting import styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.mmnar.application import Settings, build_model
 

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from latentecon.plotting import LINES, MARKERS, styled_figure
+from latentecon.presentation.plotting import LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.summaries import columns_of
 

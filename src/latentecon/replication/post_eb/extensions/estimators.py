@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.alternatives import errors_in_variables, plug_in
 from latentecon.post_eb.estimator import Estimate, Estimator
 from latentecon.post_eb.joint import JointEstimator

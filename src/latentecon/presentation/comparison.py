@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.display import DIGITS, Display, Displayed, cell, checked_digits
 from latentecon.errors import InputError
-from latentecon.grid import Grid, Numeral
+from latentecon.presentation.display import DIGITS, Display, Displayed, cell, checked_digits
+from latentecon.presentation.grid import Grid, Numeral
 
 STAR_LEVELS = (0.1, 0.05, 0.01)
 

@@ -2,7 +2,7 @@
 
 from scipy import linalg
 
-from latentecon.arrays import Floats
+from latentecon.numerics.arrays import Floats
 
 
 def top_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from latentecon.latex import escape
+from latentecon.presentation.latex import escape
 
 MOST_ROWS_SHOWN = 60
 

@@ -29,8 +29,17 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from latentecon.errors import InputError
-from latentecon.grid import Grid, Numeral, html_rows, html_table, latex_cell, longtable, tabular, text_table
-from latentecon.latex import escape
+from latentecon.presentation.grid import (
+    Grid,
+    Numeral,
+    html_rows,
+    html_table,
+    latex_cell,
+    longtable,
+    tabular,
+    text_table,
+)
+from latentecon.presentation.latex import escape
 
 if TYPE_CHECKING:
     import pandas as pd

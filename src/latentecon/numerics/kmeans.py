@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latentecon.arrays import Floats, Ints
+from latentecon.numerics.arrays import Floats, Ints
 
 # Beyond this many rows the restarts compete on a sample, and only the winner sees every row.
 MAX_ROWS_FOR_RESTARTS = 20_000

@@ -1,0 +1,1 @@
+"""Numerical routines and array types that belong to no one estimator."""

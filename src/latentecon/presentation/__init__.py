@@ -1,0 +1,1 @@
+"""How results are shown: tables as text, HTML and LaTeX, the style of plots, and progress."""

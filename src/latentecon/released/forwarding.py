@@ -1,0 +1,58 @@
+"""Answer an import of an old name with today's object, by the tables in `names.py`.
+
+This is read whenever the package is imported, so it imports little.
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+from latentecon.released.names import MOVED_MODULES, MOVED_NAMES
+
+PREFIX = "latentecon."
+
+
+def present_homes(module: str, name: str) -> list[tuple[str, str]]:
+    """The modules in which to look for `name` of the old `module`, each with the name that it has there."""
+    short = module.removeprefix(PREFIX)
+    if moved := MOVED_NAMES.get(f"{short}:{name}"):
+        home, _, new_name = moved.partition(":")
+        return [(PREFIX + home, new_name)]
+    return [(PREFIX + home, name) for home in MOVED_MODULES.get(short, ())]
+
+
+def old_names(module: str) -> Callable[[str], Any]:
+    """A `__getattr__` for a module that has lost names: `__getattr__ = old_names(__name__)`."""
+
+    def find(name: str) -> Any:
+        if not name.startswith("__"):
+            for home, new_name in present_homes(module, name):
+                if hasattr(found := import_module(home), new_name):
+                    return getattr(found, new_name)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return find
+
+
+class MovedModules:
+    """Python's last resort for an import: an empty module that forwards each name."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name.startswith(PREFIX) and name.removeprefix(PREFIX) in MOVED_MODULES:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = old_names(module.__name__)
+
+
+def forward_moved_modules() -> None:
+    sys.meta_path.append(MovedModules())
