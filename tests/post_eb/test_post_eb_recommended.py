@@ -12,8 +12,8 @@ from benchmarks.post_eb_coverage import row
 from benchmarks.post_eb_designs import DESIGNS
 from latentecon import PostEB
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
-from latentecon.post_eb.measurements import NormalMeasurements
-from latentecon.post_eb.unbiased import Occasions, UnitMoments
+from latentecon.post_eb.measurement.models import NormalMeasurements
+from latentecon.post_eb.measurement.unbiased_powers import Occasions, UnitMoments
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::latentecon.errors.DataWarning")
 

@@ -3,17 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from latentecon.post_eb.alternatives import james_stein
-from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
-from latentecon.post_eb.mixture import NPMLEResults, npmle
-from latentecon.post_eb.priors import DiscretePrior, NormalPrior
+from latentecon.post_eb.estimators.alternatives import james_stein
+from latentecon.post_eb.mixture.fit import NPMLEResults, npmle
+from latentecon.post_eb.priors.counts import BetaPrior, GammaPrior
+from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.priors.normal import NormalPrior
+from latentecon.post_eb.priors.smooth import SmoothPrior
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,
     simulate_logit_model,
     simulate_polynomial_model,
 )
-from latentecon.post_eb.smooth import SmoothPrior
 
 if TYPE_CHECKING:
     from latentecon.post_eb.model import PostEB

@@ -3,10 +3,10 @@
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.joint import JointEstimate
-from latentecon.post_eb.priors import DiscretePrior
-from latentecon.post_eb.recipes import Fit, Problem, RobustEstimator
-from latentecon.post_eb.sample import Sample
+from latentecon.post_eb.estimators.joint import JointEstimate
+from latentecon.post_eb.estimators.recipes import Fit, Problem, RobustEstimator
+from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.sample.rows import Sample
 
 ERRORS = {
     "stacked": "both stages' estimating equations, stacked; clustered by {}",

@@ -16,20 +16,20 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb import arguments
-from latentecon.post_eb.arguments import as_names
-from latentecon.post_eb.assumptions import check_assumptions, check_design, check_shape
-from latentecon.post_eb.columns import Columns, Likelihood
+from latentecon.post_eb.checks.assumptions import check_assumptions, check_design, check_shape
+from latentecon.post_eb.checks.diagnostics import TOO_LITTLE, diagnose
+from latentecon.post_eb.checks.shocks import find_shocks
 from latentecon.post_eb.description import describe, missing_note
-from latentecon.post_eb.diagnostics import TOO_LITTLE, diagnose
-from latentecon.post_eb.first_stage import Measured, read_measurements
-from latentecon.post_eb.formula import LatentFormula, parse_covariates
-from latentecon.post_eb.recipes import Fit, Problem, Settings, fit_paper, fit_recommended
-from latentecon.post_eb.regression import LINKS
+from latentecon.post_eb.estimators.recipes import Fit, Problem, Settings, fit_paper, fit_recommended
+from latentecon.post_eb.measurement.from_table import Measured, read_measurements
+from latentecon.post_eb.outcome.from_table import MeanFunction, SecondStage
+from latentecon.post_eb.outcome.regression import LINKS
 from latentecon.post_eb.results import PostEBResults
-from latentecon.post_eb.sample import Sample
-from latentecon.post_eb.second_stage import MeanFunction, SecondStage
-from latentecon.post_eb.shocks import find_shocks
+from latentecon.post_eb.sample import arguments
+from latentecon.post_eb.sample.arguments import as_names
+from latentecon.post_eb.sample.columns import Columns, Likelihood
+from latentecon.post_eb.sample.formula import LatentFormula, parse_covariates
+from latentecon.post_eb.sample.rows import Sample
 from latentecon.presentation.progress import announce
 
 

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from scipy.special import betaln, gammaln
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.count_priors import BetaPrior, GammaPrior
-from latentecon.post_eb.estimator import Prior
-from latentecon.post_eb.priors import DiscretePrior
-from latentecon.post_eb.smooth import SmoothPrior
+from latentecon.post_eb.estimators.three_steps import Prior
+from latentecon.post_eb.priors.counts import BetaPrior, GammaPrior
+from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.priors.smooth import SmoothPrior
 from latentecon.presentation.plotting import COLOURS, styled_figure
 
 MAX_POINTS = 5000

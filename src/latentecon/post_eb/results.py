@@ -9,11 +9,11 @@ import pandas as pd
 
 from latentecon.errors import IdentificationWarning, InputError, LatentEconWarning
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.alternatives import Refit, errors_in_variables, plug_in
-from latentecon.post_eb.inference import sandwich
-from latentecon.post_eb.priors import DiscretePrior
-from latentecon.post_eb.recipes import Fit, Problem
-from latentecon.post_eb.signals import CountSignals
+from latentecon.post_eb.estimators.alternatives import Refit, errors_in_variables, plug_in
+from latentecon.post_eb.estimators.recipes import Fit, Problem
+from latentecon.post_eb.inference.standard_errors import sandwich
+from latentecon.post_eb.measurement.signals import CountSignals
+from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 
 if TYPE_CHECKING:

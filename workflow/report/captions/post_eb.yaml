@@ -25,23 +25,23 @@ formulas:
     reads: >-
       Under a normal prior the posterior mean shrinks a unit's mean by τ² / (τ² + γ² / m), as Lemma 1 has it. Eq. 5
       leaves out the m.
-    code: [post_eb.priors.NormalPrior.posterior]
+    code: [post_eb.priors.normal.NormalPrior.posterior]
     in: [figure_logit, figure_misspecified, evidence_corrections]
   Eq. 21:
     reads: β minimises the sum of (y − E[g(θ; β) | x])², with the estimated prior in the expectation.
-    code: [post_eb.linear.AdditiveRegression.fit, post_eb.nonlinear.IndexRegression.fit]
+    code: [post_eb.outcome.additive.AdditiveRegression.fit, post_eb.outcome.index.IndexRegression.fit]
     in: [figure_log, figure_logit, table_nonparametric, figure_misspecified, evidence_priors]
   Section 4.1:
     reads: The NPMLE maximises the sum of log ∫ f(x | θ) dπ(θ) over all distributions π, here on a grid.
-    code: [post_eb.mixture.fit_mixture]
+    code: [post_eb.mixture.fit.fit_mixture]
     in: [figure_priors, table_nonparametric, figure_misspecified, evidence_priors, extension_theory]
   Eq. 23 and Algorithm 1:
     reads: Step against the multipliers λ of the transport problem. The paper prints p + η λ, and we take p exp(−η λ).
-    code: [post_eb.transport.solve_transport]
+    code: [post_eb.mixture.transport.solve_transport]
     in: [evidence_corrections]
   Eq. 26:
     reads: The variance M⁻¹ V M⁻¹ of the estimator that knows the prior. Proposition 5 gives it to the feasible one too.
-    code: [post_eb.inference.known_prior_errors]
+    code: [post_eb.inference.standard_errors.known_prior_errors]
     in: [evidence_corrections, extension_theory]
   Section 5.1.1:
     reads: θ ~ Beta(2, 7), x ~ Binomial(10, θ), and y = 1 + 5 log θ + e.

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.estimator import Estimator
-from latentecon.post_eb.measurements import BinomialMeasurements, NormalMeasurements
-from latentecon.post_eb.regression import AdditiveRegression, IndexRegression
+from latentecon.post_eb.estimators.three_steps import Estimator
+from latentecon.post_eb.measurement.models import BinomialMeasurements, NormalMeasurements
+from latentecon.post_eb.outcome.regression import AdditiveRegression, IndexRegression
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from latentecon.post_eb.alternatives import plug_in
-from latentecon.post_eb.estimator import Estimator
-from latentecon.post_eb.inference import known_prior_errors
-from latentecon.post_eb.kernel import Kernel
-from latentecon.post_eb.measurements import NormalMeasurements
-from latentecon.post_eb.mixture import fit_mixture
-from latentecon.post_eb.regression import IndexRegression
+from latentecon.post_eb.estimators.alternatives import plug_in
+from latentecon.post_eb.estimators.three_steps import Estimator
+from latentecon.post_eb.inference.standard_errors import known_prior_errors
+from latentecon.post_eb.measurement.models import NormalMeasurements
+from latentecon.post_eb.mixture.fit import fit_mixture
+from latentecon.post_eb.mixture.kernel import Kernel
+from latentecon.post_eb.mixture.transport import transport_multipliers
+from latentecon.post_eb.outcome.regression import IndexRegression
 from latentecon.post_eb.simulate import simulate_polynomial_model
-from latentecon.post_eb.transport import transport_multipliers
 from latentecon.replication.post_eb import nonparametric
 from latentecon.replication.post_eb.designs import log_estimator
 from latentecon.replication.post_eb.true_priors import Settings

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.post_eb.measurements import NormalMeasurements
-from latentecon.post_eb.priors import DiscretePrior
+from latentecon.post_eb.measurement.models import NormalMeasurements
+from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.replication.post_eb.designs import draw_polynomial
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
 from latentecon.replication.streams import random_stream

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimator import Estimate, Estimator
-from latentecon.post_eb.inference import known_prior_errors
-from latentecon.post_eb.posterior import Posterior
-from latentecon.post_eb.priors import BetaPrior, DiscretePrior
-from latentecon.post_eb.signals import BinomialSignals, NormalSignals
+from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.inference.standard_errors import known_prior_errors
+from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals
+from latentecon.post_eb.priors.normal import BetaPrior, DiscretePrior
+from latentecon.post_eb.priors.posterior import Posterior
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,

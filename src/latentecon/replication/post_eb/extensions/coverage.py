@@ -4,10 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from latentecon.post_eb.corrected import CorrectedLeastSquares
-from latentecon.post_eb.estimator import Estimate, Estimator
-from latentecon.post_eb.inference import Uncertainty, bootstrap_errors, known_prior_errors, stacked_errors
-from latentecon.post_eb.unbiased import Occasions, Polynomial
+from latentecon.post_eb.estimators.corrected import CorrectedLeastSquares
+from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.inference.standard_errors import (
+    Uncertainty,
+    bootstrap_errors,
+    known_prior_errors,
+    stacked_errors,
+)
+from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,

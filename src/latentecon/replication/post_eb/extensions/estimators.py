@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.alternatives import errors_in_variables, plug_in
-from latentecon.post_eb.estimator import Estimate, Estimator
-from latentecon.post_eb.joint import JointEstimator
-from latentecon.post_eb.posterior import Posterior
-from latentecon.post_eb.priors import DiscretePrior
+from latentecon.post_eb.estimators.alternatives import errors_in_variables, plug_in
+from latentecon.post_eb.estimators.joint import JointEstimator
+from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.priors.posterior import Posterior
 from latentecon.replication.post_eb.designs import draw_polynomial, in_papers_order, polynomial_stages
 from latentecon.replication.post_eb.true_priors import Settings
 

@@ -1,0 +1,187 @@
+"""Tests of what the paper's recipe assumes. Each that fails gives a warning with its cure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import stdtr
+
+from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
+from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.algebra.between_units import Between, Projection
+from latentecon.post_eb.estimators.recipes import Fit, Problem
+from latentecon.post_eb.measurement.signals import NormalSignals, TabulatedSignals, working_values
+from latentecon.post_eb.priors.shift import Shift, fit_shift
+from latentecon.post_eb.priors.smooth import Conjugate, shape_p_value
+from latentecon.post_eb.sample.factors import level_effects_p_value
+from latentecon.post_eb.sample.survey_design import Sampling
+
+# With eight tests at this level, about 4% of sound samples draw a warning.
+SIGNIFICANCE = 0.005
+MIN_UNITS_TO_TEST = 30
+# A coefficient that rests on fewer units than this, and on under this share of them, has no normal law.
+FEW_UNITS, FEW_SHARE = 25, 0.025
+FEW_CLUSTERS, FEW_OUTCOMES = 10, 25
+CURE = "Use recipe='recommended'"
+
+
+def zero_mean_p_value(terms: Floats, sampling: Sampling) -> float:
+    """Test that each column of the units' terms has mean zero, whatever their variances."""
+    totals = sampling.by_cluster(terms * sampling.weights[:, None])
+    totals = totals[totals.any(axis=1)]
+    if np.count_nonzero(terms.any(axis=1)) < MIN_UNITS_TO_TEST or len(totals) < 3:
+        return 1.0
+    statistics = (
+        np.abs(totals.mean(axis=0)) / np.maximum(totals.std(axis=0, ddof=1), 1e-300) * len(totals) ** 0.5
+    )
+    return float(min(2 * stdtr(len(totals) - 1, -statistics.max()) * terms.shape[1], 1.0))
+
+
+def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
+    """Yield a warning for each of the paper's assumptions that the data contradict."""
+    own, overlap = problem.noise
+    if overlap is not None:
+        p_value = zero_mean_p_value(
+            overlap.covariances * overlap.precisions[:, None], problem.sample.sampling
+        )
+        if p_value < SIGNIFICANCE:
+            yield AssumptionWarning(
+                f"Within units the outcome moves with the measurement's noise ({_p(p_value)}), as when one "
+                f"pupil's ability enters both. That biases the coefficients. {CURE}."
+            )
+    if own is not None and own.differs:
+        yield AssumptionWarning(
+            "Some units' measurements are noisier than others', or the noise is not normal, yet all are "
+            f"shrunk as if it were one normal distribution. That can bias the coefficients. {CURE}."
+        )
+    first, shift = fit.estimate.first, None
+    if not isinstance(first.centred, TabulatedSignals):
+        between = fit.estimator.between or Between(np.ones((fit.estimator.n_units, 1)))
+        shift = first.shift or fit_shift(first.measured.signals, between, problem.sample.sampling.weights)
+        yield from _check_precision(problem, between, shift)
+    yield from check_shape(problem, fit, f"{CURE} with the default prior")
+    if (units := _units_that_matter(fit, shift)) < min(FEW_UNITS, FEW_SHARE * fit.estimator.n_units):
+        yield StabilityWarning(
+            f"A coefficient rests on about {units:.0f} units with extreme values of theta, so these "
+            f"intervals are too short. {CURE}."
+        )
+
+
+def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
+    """Yield a warning for each feature of the data that neither recipe copes with."""
+    sample = problem.sample
+    if fit.estimate.first.shift is None and fit.corrected is None:
+        yield from _check_controls(problem)
+    if fit.corrected is not None and fit.corrected.precision_p_value < SIGNIFICANCE:
+        yield AssumptionWarning(
+            "A unit's precision predicts its outcome beyond what theta does, so the coefficients describe "
+            "the precise units most, and may be confounded. Add the log of the units' size or standard "
+            "error as a control."
+        )
+    if sample.n_units < MIN_UNITS_TO_TEST:
+        yield StabilityWarning(
+            f"With {sample.n_units} units the standard errors are rough, and the model's assumptions cannot "
+            "be tested. Use more units if you can."
+        )
+    elif sample.sampling.n_clusters < FEW_CLUSTERS:
+        yield StabilityWarning(
+            f"With {sample.sampling.n_clusters} clusters the standard errors are rough. Cluster more finely "
+            "if you can, and absorb the coarser groups as fixed effects."
+        )
+    if sample.groups is not None and sample.link != "identity":
+        sizes = np.bincount(sample.groups, fit.estimator.regression.counts)
+        if (size := np.median(sizes[sizes > 0])) < FEW_OUTCOMES:
+            yield AssumptionWarning(
+                f"With about {size:.0f} outcomes for each fixed effect, a {sample.link} overstates the "
+                "coefficients. Use the identity link, or coarser fixed effects."
+            )
+    if sample.columns.occasion and problem.measured.shock_variance is None and fit.corrected is None:
+        yield AssumptionWarning(
+            "With counts, only recipe='recommended' allows for an occasion's shocks, and only if the outcome "
+            "is a polynomial in theta. Otherwise give each occasion's share or rate as a normal measurement."
+        )
+
+
+def _p(p_value: float) -> str:
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.1g}"
+
+
+def _check_controls(problem: Problem) -> Iterator[LatentEconWarning]:
+    """Nothing shifts the prior under the user's own likelihood, nor a known prior."""
+    values, controls = problem.measured.signals.values[:, :1], problem.second.unit_controls
+    controls, groups = controls[:, np.ptp(controls, axis=0) > 1e-12], problem.sample.groups
+    products = (controls - controls.mean(axis=0)) * (values - values.mean())
+    p_value = zero_mean_p_value(products, problem.sample.sampling) if products.size else 1.0
+    if groups is not None:
+        p_value = min(p_value, level_effects_p_value(np.zeros_like(groups), groups, values))
+    if p_value < SIGNIFICANCE:
+        yield AssumptionWarning(
+            "The controls predict theta, yet with a known prior or your own likelihood all units share one "
+            "prior, so the coefficients are biased. Fit groups with like controls separately."
+        )
+
+
+def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterator[LatentEconWarning]:
+    """The prior must be the same for precise units as for noisy ones, given the controls."""
+    sampling, own = problem.sample.sampling, problem.noise[0]
+    precisions = 1 / (shift.variance + shift.noise)
+    size = np.log(working_values(problem.measured.signals)[1]).mean(axis=1, keepdims=True)
+    left = Projection(between, sampling.weights * precisions[:, 0]).residuals(size)
+    tests = {}
+    if left.std() > 1e-6:
+        tests["its effect"] = zero_mean_p_value(precisions * shift.residuals * left, sampling)
+    if size.std() > 1e-6:
+        weights = (precisions / precisions.max(axis=0)) * shift.free[:, None]
+        excess = shift.standardised**2 - 1
+        centred = size - (sampling.weights @ (weights * precisions * size)) / (
+            sampling.weights @ (weights * precisions)
+        )
+        tests["how far its effect lies from the mean"] = zero_mean_p_value(
+            weights * excess * centred, sampling
+        )
+    if own is not None and not own.differs:
+        terms = own.freedom * (own.ratios - 1) * shift.standardised[:, 0]
+        tests["its effect"] = min(tests.get("its effect", 1.0), zero_mean_p_value(terms[:, None], sampling))
+    for what, p_value in tests.items():
+        if p_value < SIGNIFICANCE:
+            yield AssumptionWarning(
+                f"A unit's precision predicts {what} ({_p(p_value)}), yet the prior takes the two to be "
+                f"independent. That can bias the coefficients. {CURE}."
+            )
+            return
+
+
+def check_shape(problem: Problem, fit: Fit, cure: str) -> Iterator[LatentEconWarning]:
+    """Compare a conjugate prior with the smooth one, unless the model is linear and so does not need it."""
+    first, polynomial = fit.estimate.first, problem.polynomial
+    is_linear = problem.second.is_linear and polynomial is not None and polynomial.degree == 1
+    is_estimated = isinstance(problem.prior, str) and isinstance(first.prior, Conjugate)
+    if is_linear or not is_estimated or len(first.prior.mean) > 1:
+        return
+    free = np.ones(fit.estimator.n_units) if first.shift is None else first.shift.free
+    if shape_p_value(first.centred, free) < SIGNIFICANCE:
+        yield AssumptionWarning(
+            f"The effects do not follow a {problem.prior} distribution, and in a model that is not linear in "
+            f"theta that biases the coefficients. {cure}."
+        )
+
+
+def _units_that_matter(fit: Fit, shift: Shift | None) -> float:
+    """Kish's effective number of units, for the function of theta whose variation is most concentrated.
+
+    A stray atom of the NPMLE can concentrate it too, so linear shrinkage must tell the same story.
+    """
+    estimator, first = fit.estimator, fit.estimate.first
+    weights = estimator.sampling.weights * estimator.regression.counts
+    projection = Projection(estimator.between or Between(np.ones((estimator.n_units, 1))), weights)
+    versions = [first.posterior.expect(estimator.regression.features)]
+    if shift is not None and isinstance(first.centred, NormalSignals):
+        shrunk = shift.fitted + shift.residuals * shift.variance / (shift.variance + shift.noise)
+        with np.errstate(all="ignore"):
+            versions.append(np.nan_to_num(estimator.regression.features(shrunk), posinf=0, neginf=0))
+    counts = []
+    for regressors in versions:
+        residuals = projection.residuals(regressors) * np.sqrt(weights)[:, None]
+        squares = np.linalg.pinv(residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-300)) ** 2
+        squares = squares[squares.any(axis=1)]
+        counts.append(min(squares.sum(axis=1) ** 2 / (squares**2).sum(axis=1), default=np.inf))
+    return float(max(counts))

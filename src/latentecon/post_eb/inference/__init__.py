@@ -1,0 +1,5 @@
+"""Standard errors, intervals and p-values of the coefficients."""
+
+from latentecon.released.forwarding import old_names
+
+__getattr__ = old_names(__name__)

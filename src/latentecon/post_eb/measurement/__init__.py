@@ -1,0 +1,1 @@
+"""Step 1: from the measurements to what they say about each unit's theta."""

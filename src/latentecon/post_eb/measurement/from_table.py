@@ -1,0 +1,117 @@
+"""From the measured rows of a sample to the first stage's arrays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
+from latentecon.post_eb.measurement.models import (
+    BinomialMeasurements,
+    Measurements,
+    NormalMeasurements,
+    OccasionMeasurements,
+    PoissonMeasurements,
+    TabulatedMeasurements,
+)
+from latentecon.post_eb.sample.columns import Likelihood, numbers, require
+from latentecon.post_eb.sample.factors import (
+    FEW_LEVELS,
+    codes,
+    dummies,
+    independent_columns,
+    level_effects_p_value,
+)
+from latentecon.post_eb.sample.formula import INTERCEPT, design_matrix, require_full_rank
+from latentecon.post_eb.sample.rows import Sample
+
+LEVEL_EFFECTS_SIGNIFICANCE = 0.001
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The measurements, the names of their covariates, and the factors whose effects they are net of."""
+
+    measurements: Measurements
+    covariates: tuple[str, ...] = ()
+    net_of: tuple[str, ...] = ()
+
+
+def read_measurements(sample: Sample, likelihood: Likelihood, points: Floats | None) -> Measured:
+    """Check the measurements against the likelihood. The user's own is tabulated at k x 1 `points`."""
+    rows, unit, columns = sample.data[sample.is_measured], sample.unit[sample.is_measured], sample.columns
+    values = numbers(rows, columns.measurement)
+    if not isinstance(likelihood, str):
+        if points is None:
+            points = np.linspace(values[:, 0].min(), values[:, 0].max(), DEFAULT_SIZES[1])[:, None]
+        return Measured(_tabulated(likelihood, unit, values, points))
+    if likelihood == "normal":
+        return _normal(sample, rows, unit, values)
+    size = columns.size
+    sizes = numbers(rows, [size]) if isinstance(size, str) else np.full_like(values, size or 1)
+    is_count = (values >= 0) & (values % 1 == 0)
+    if likelihood == "poisson":
+        require(is_count, rows, columns.measurement, "a whole number of events, from 0")
+        if not values.any():
+            raise InputError(f"Column {columns.measurement[0]!r} has no event at all.")
+        return Measured(PoissonMeasurements(unit, values[:, 0], sizes[:, 0]))
+    require(sizes % 1 == 0, rows, [str(size)], "a whole number")
+    wanted = "a whole number of successes, from 0 to the number of trials (1 unless trials is given)"
+    require(is_count & (values <= sizes), rows, columns.measurement, wanted)
+    return Measured(BinomialMeasurements(unit, values[:, 0], sizes[:, 0]))
+
+
+def _tabulated(likelihood: Callable[..., Floats], unit: Ints, values: Floats, points: Floats) -> Measurements:
+    def log_density(rows: slice) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                found = np.asarray(likelihood(*values[rows].T[:, :, None], points.T), dtype=np.float64)
+            return found.reshape(rows.stop - rows.start, len(points))
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                "likelihood must take an array for each measurement column and then one for theta, and "
+                f"return the log density with NumPy's broadcasting, as in lambda x, theta: ... ({error})"
+            ) from error
+
+    return TabulatedMeasurements(unit, log_density, points)
+
+
+def _normal(sample: Sample, rows: pd.DataFrame, unit: Ints, values: Floats) -> Measured:
+    columns, errors = sample.columns, None
+    if columns.standard_error:
+        errors = numbers(rows, columns.standard_error)
+        require(errors > 0, rows, columns.standard_error, "a positive standard error")
+    covariates: Floats = np.ones((len(rows), 1))
+    names, net_of = ["Intercept"], list[str]()
+    if columns.covariates:
+        covariates, names = design_matrix([INTERCEPT, *columns.covariates], rows)
+        require_full_rank(covariates, names)
+    covariates = covariates[:, 1:]
+    # What moves all units alike, such as a hard year's test, is neither noise nor theta.
+    factors = {name: levels[sample.is_measured] for name, levels in sample.factors.items()}
+    if columns.occasion is not None:
+        factors[columns.occasion] = codes(rows, [columns.occasion])
+    for name, levels in factors.items():
+        if levels.max() < min(FEW_LEVELS, sample.n_units / 2) and _moves(unit, levels + 1, values):
+            own = dummies(levels)
+            own -= own.mean(axis=0)
+            left = own - _fitted(covariates, own)
+            kept = independent_columns(left * (left.std(axis=0) > 1e-8))
+            covariates, net_of = np.hstack([covariates, own[:, kept]]), net_of + [name] * bool(len(kept))
+    given = covariates if covariates.shape[1] else None
+    if columns.occasion is None:
+        return Measured(NormalMeasurements(unit, values, given, errors), tuple(names[1:]), tuple(net_of))
+    cells = sample.occasions().measured
+    return Measured(OccasionMeasurements(unit, cells, values, given, errors), tuple(names[1:]), tuple(net_of))
+
+
+def _moves(unit: Ints, levels: Ints, values: Floats) -> bool:
+    return level_effects_p_value(unit, levels, values) < LEVEL_EFFECTS_SIGNIFICANCE
+
+
+def _fitted(regressors: Floats, values: Floats) -> Floats:
+    centred = regressors - regressors.mean(axis=0)
+    return centred @ np.linalg.lstsq(centred, values)[0]

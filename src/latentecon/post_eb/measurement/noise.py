@@ -1,0 +1,101 @@
+"""What repeated measurements show about the noise: whether units differ in it, and outcomes share it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.algebra.within_units import solve_symmetric
+from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
+from latentecon.post_eb.measurement.unbiased_powers import Occasions, UnitMoments
+from latentecon.post_eb.mixture.fit import fit_mixture
+from latentecon.post_eb.mixture.kernel import Columns, Kernel
+from latentecon.post_eb.outcome.additive import AdditiveRegression
+
+# Standard deviations of the noise that differ by about a tenth.
+LEAST_DISPERSION = 0.04
+LEAST_RATIO, GRID_POINTS = 0.01, 60
+
+
+@dataclass(frozen=True)
+class OwnNoise:
+    """Each unit's own estimate of its noise variance over the pooled one, with its degrees of freedom."""
+
+    ratios: Floats
+    freedom: Floats
+
+    @property
+    def dispersion(self) -> tuple[float, float]:
+        """The squared coefficient of variation of the true ratios, and its standard error if that is zero."""
+        freedom, total = self.freedom, self.freedom.sum()
+        terms = (freedom * self.ratios) ** 2 / (freedom + 2) - freedom
+        return float(terms.sum() / total), float(np.sqrt((8 * freedom / (freedom + 2)).sum()) / total)
+
+    @property
+    def differs(self) -> bool:
+        """Whether the units' noise differs beyond doubt, and by enough to matter."""
+        dispersion, error = self.dispersion
+        return dispersion > max(3 * error, LEAST_DISPERSION)
+
+    def shrunk(self) -> Floats:
+        """Return the ratios' posterior means, under the NPMLE of their distribution."""
+        grid = np.geomspace(LEAST_RATIO, max(self.ratios.max(), 2), GRID_POINTS)
+
+        def log_likelihood(rows: slice, columns: Columns) -> Floats:
+            points = grid[columns]
+            return -self.freedom[rows, None] * (np.log(points) + self.ratios[rows, None] / points) / 2
+
+        kernel = Kernel.build(log_likelihood, len(self.ratios), len(grid))
+        masses = fit_mixture(kernel, np.ones(len(self.ratios)), tolerance=1e-6).probabilities
+        return kernel.density(masses * grid) / kernel.density(masses)
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """By unit: the covariance of its mean measurement's noise with its mean outcome (n x d), the share of
+    that noise which is on the outcome's rows, and the estimate's precision up to a constant."""
+
+    covariances: Floats
+    shares: Floats
+    precisions: Floats
+
+    def loadings(self, noise: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """Return the n x d slopes of the mean outcome on the noise, from one pooled slope; and its scores."""
+        expected = noise * self.shares[:, None, None]
+        weights = weights * self.precisions
+        slopes, _ = solve_symmetric(np.tensordot(weights, expected, 1), weights @ self.covariances)
+        return np.outer(self.shares, slopes), (self.covariances - expected @ slopes) * self.precisions[
+            :, None
+        ]
+
+
+def read_noise(
+    measurements: Measurements,
+    measured: MeasurementFit,
+    linear: AdditiveRegression,
+    occasions: Occasions,
+    weights: Floats,
+) -> tuple[OwnNoise | None, Overlap | None]:
+    """Return None for what the data cannot show."""
+    if measured.rows is None:
+        return None, None
+    values, noise = measured.signals.values, measured.signals.noise
+    d = values.shape[1]
+    moments = UnitMoments(measured, measurements.row_weights, occasions, values.mean(axis=0), np.ones(d))
+    freedom, own = moments.pieces - 1.0, None
+    if not freedom.any():
+        return None, None
+    if measured.noise_variance is not None or measured.shock_variance is not None:
+        ratios = np.nan_to_num(moments.own_noise()).clip(0) / noise[:, 0, 0]
+        own = OwnNoise(ratios / np.average(ratios, weights=freedom), freedom)
+    if occasions.observed is None:
+        return own, None
+    within, means = linear.within_step(weights)
+    outcomes = linear.net_outcomes(within) - np.average(means, weights=linear.counts)
+    found = moments.noise_shared_with([(axis,) for axis in range(d)], outcomes, linear.effects.shares)
+    shares = moments.overlap()
+    is_seen = np.isfinite(found).all(axis=1) & (freedom > 0) & (shares > 1e-9)
+    if is_seen.sum() < 2:
+        return own, None
+    precisions = is_seen * freedom * np.sqrt(measurements.counts * linear.counts)
+    return own, Overlap(np.nan_to_num(found), shares, precisions / precisions.mean())

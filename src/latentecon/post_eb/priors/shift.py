@@ -1,0 +1,89 @@
+"""How a unit's controls and precision move the prior of its theta."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.algebra.between_units import Between, Projection
+from latentecon.post_eb.algebra.newton import maximise, unit_scores
+from latentecon.post_eb.algebra.within_units import row_outer
+from latentecon.post_eb.measurement.signals import CountSignals, Signals, working_values
+
+MAX_ITERATIONS = 60
+# A group without a single event would otherwise move to minus infinity, on the log or logit scale.
+MAX_LOG_SHIFT = 6.0
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A regression of the units' estimates on their controls; all but `free` have a column for each axis.
+
+    `residuals` have variance `free * (variance + noise)`. Counts are on the logit or log scale.
+    """
+
+    fitted: Floats
+    residuals: Floats
+    noise: Floats
+    variance: Floats
+    free: Floats
+    scores: tuple[Floats, ...]
+
+    @property
+    def standardised(self) -> Floats:
+        """The residuals over their standard deviations."""
+        return self.residuals / np.sqrt(self.free[:, None] * (self.variance + self.noise))
+
+
+def fit_shift(
+    signals: Signals, between: Between | None, weights: Floats, start: Shift | None = None
+) -> Shift:
+    """Weight each unit by 1 / (tau^2 + its noise), with tau^2 by restricted maximum likelihood.
+
+    Without `between` there is only a mean.
+    """
+    between = between or Between(np.ones((len(weights), 1)))
+    fitted, variance = (None, None) if start is None else (start.fitted, start.variance)
+    for iteration in range(MAX_ITERATIONS):
+        values, noise = working_values(signals, fitted)
+        variance = np.median(noise, axis=0) if variance is None else variance
+        precisions = 1 / (variance + noise)
+        fits = [Projection(between, weights * precision) for precision in precisions.T]
+        residuals = np.hstack([fit.residuals(values[:, [axis]]) for axis, fit in enumerate(fits)])
+        free = np.column_stack([fit.free for fit in fits])
+        excess = precisions**2 * (residuals**2 - free * (variance + noise))
+        change = np.maximum(weights @ excess / (weights @ (precisions**2 * free)), -variance)
+        last, fitted = fitted, values - residuals
+        if isinstance(signals, CountSignals):
+            middle = np.median(fitted)
+            fitted = np.clip(fitted, middle - MAX_LOG_SHIFT, middle + MAX_LOG_SHIFT)
+        size = variance + np.median(noise, axis=0)
+        if (
+            last is not None
+            and max((np.abs(change) / size).max(), ((fitted - last) ** 2 / size).max() ** 0.5) < 1e-7
+        ):
+            break
+        # The steps can swing about the optimum when the noise is very unequal.
+        variance = variance + change * (1.0 if iteration < 10 else 0.5)
+    assert variance is not None and fitted is not None
+    pulls = precisions * residuals
+    scores = (pulls, excess, *(row_outer(fit.columns, pulls[:, [axis]]) for axis, fit in enumerate(fits)))
+    return Shift(fitted, residuals, noise, variance, free.mean(axis=1), scores)
+
+
+def fit_scale(shift: Shift, log_error: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Fit sd(theta) = tau exp(k * log_error) for one normal axis; return exp(k * log_error) and the scores.
+
+    `log_error` is centred. A standard normal penalty on k keeps it finite where the units barely differ.
+    """
+    squares, noise = shift.residuals[:, 0] ** 2 / shift.free, shift.noise[:, 0]
+
+    def logliks(point: Floats) -> Floats:
+        total = np.exp(2 * (point[0] + point[1] * log_error)) + noise
+        return np.asarray(
+            -shift.free * (np.log(total) + squares / total) / 2 - point[1] ** 2 / (2 * len(noise))
+        )
+
+    start = np.array([np.log(max(shift.variance[0], noise.min() / 100)) / 2, 0.0])
+    point, _ = maximise(logliks, weights, start, limit=4.0)
+    return np.exp(point[1] * log_error)[:, None], unit_scores(logliks, point)

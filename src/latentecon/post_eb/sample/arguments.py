@@ -1,0 +1,135 @@
+"""Checks of the arguments of `PostEB`, and of how they go together."""
+
+from collections.abc import Collection, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from latentecon.errors import InputError
+from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.estimators.recipes import METHODS, Settings
+from latentecon.post_eb.estimators.three_steps import Prior
+from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
+from latentecon.post_eb.mixture.fit import SOLVERS
+from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.priors.user_given import known_prior
+from latentecon.post_eb.sample.columns import Columns, Likelihood
+
+CONJUGATE = {"normal": "normal", "binomial": "beta", "poisson": "gamma"}
+COV_TYPES = ("auto", "stacked", "bootstrap", "paper")
+MAX_GRID_POINTS = 20_000
+MIN_DRAWS = 20
+
+
+def as_names(columns: str | Sequence[str] | None) -> list[str]:
+    """Return one name, several or none as a list."""
+    return [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a value that is not among the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def _require_count(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> Any:
+    """Return the trials or the exposure, whichever the likelihood takes."""
+    if not callable(likelihood):
+        require_choice("likelihood", likelihood, CONJUGATE)
+    for what, value, own in (
+        ("A number of trials", trials, "binomial"),
+        ("An exposure", exposure, "poisson"),
+    ):
+        if value is not None and likelihood != own:
+            raise InputError(f"{what} goes with the {own} likelihood. Choose that, or leave it out.")
+    if trials is not None and not isinstance(trials, str):
+        _require_count("trials", trials, 1)
+    if not isinstance(exposure, str | None) and not (
+        isinstance(exposure, Real) and 0 < float(exposure) < np.inf
+    ):
+        raise InputError(f"exposure must be a column's name or a positive number, not {exposure!r}.")
+    return exposure if trials is None else trials
+
+
+def check_columns(columns: Columns, likelihood: Likelihood) -> None:
+    """Refuse columns that the likelihood has no use for."""
+    for role in ("cluster", "occasion", "weights"):
+        if not isinstance(value := getattr(columns, role), str | None):
+            raise InputError(f"{role} must be the name of one column, not a {type(value).__name__}.")
+    d = len(columns.measurement)
+    if d not in DEFAULT_SIZES:
+        raise InputError(f"Name from 1 to {max(DEFAULT_SIZES)} measurement columns, not {d}.")
+    if len(columns.standard_error) not in (0, d):
+        raise InputError(f"Name one column of standard errors for each of the {d} measurement columns.")
+    if columns.occasion is not None and columns.unit is None:
+        raise InputError("An occasion divides a unit's rows. Name the column of units too.")
+    if callable(likelihood) and (columns.standard_error or columns.covariates or columns.occasion):
+        raise InputError(
+            "Your own likelihood takes no standard errors, covariates or occasions. List every column that "
+            "it needs as a measurement."
+        )
+    if likelihood in ("binomial", "poisson") and (d > 1 or columns.standard_error or columns.covariates):
+        raise InputError(
+            f"The {likelihood} likelihood takes one measurement column, and neither standard errors nor "
+            "measurement covariates. Use the normal likelihood for those."
+        )
+
+
+def checked_prior(prior: Any, likelihood: Likelihood, dimension: int) -> str | Prior:
+    """Return the name of a prior to estimate, or the known one."""
+    name = likelihood if isinstance(likelihood, str) else "user's"
+    if not isinstance(prior, str):
+        return known_prior(prior, name, dimension)
+    choices = ["npmle", *["smooth"] * (dimension == 1), *filter(None, [CONJUGATE.get(name)])]
+    require_choice(f"With a {name} likelihood, prior", prior, choices)
+    return prior
+
+
+def support_points(support: Any, likelihood: Likelihood, prior: str | Prior) -> Floats | None:
+    """Return the k x 1 points at which to tabulate the user's likelihood, unless the data are to say."""
+    if support is not None and not (callable(likelihood) and isinstance(prior, str)):
+        raise InputError("support goes with your own likelihood and an estimated prior. Leave it out.")
+    if support is None:
+        return (
+            np.unique(prior.atoms)[:, None]
+            if isinstance(prior, DiscretePrior) and callable(likelihood)
+            else None
+        )
+    try:
+        points = np.unique(np.asarray(support, dtype=np.float64))
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if not 2 <= len(points) <= MAX_GRID_POINTS or not np.isfinite(points).all():
+        raise InputError(
+            "support must be the lowest and the highest value of theta, or a grid of its values."
+        )
+    return (points if len(points) > 2 else np.linspace(points[0], points[1], DEFAULT_SIZES[1]))[:, None]
+
+
+def check_settings(settings: Settings, prior: str | Prior, dimension: int) -> None:
+    """Refuse settings that are wrong, or that do not go together."""
+    require_choice("recipe", settings.recipe, ("paper", "recommended"))
+    require_choice("method", settings.method, METHODS)
+    require_choice("cov_type", settings.cov_type, COV_TYPES)
+    require_choice("solver", settings.solver, SOLVERS)
+    _require_count("seed", settings.seed, 0)
+    _require_count("n_bootstrap", settings.n_bootstrap, MIN_DRAWS)
+    if settings.grid_size is not None:
+        _require_count("grid_size", settings.grid_size, 2)
+        if settings.grid_size**dimension > MAX_GRID_POINTS:
+            raise InputError(f"The grid would have over {MAX_GRID_POINTS} points. Lower grid_size.")
+    if settings.recipe == "recommended" and (settings.method, settings.cov_type) != ("two-step", "auto"):
+        raise InputError(
+            "The recommended recipe chooses its own method and standard errors. Leave out the method and "
+            "cov_type, or use recipe='paper'."
+        )
+    if settings.cov_type == "stacked" and prior == "npmle":
+        raise InputError("Stacked standard errors need a parametric prior. Use 'bootstrap' with the NPMLE.")
+    if settings.method == "joint" and settings.cov_type == "paper":
+        raise InputError("The paper's standard errors belong to its two-step method. Use 'bootstrap'.")

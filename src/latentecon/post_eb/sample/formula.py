@@ -1,0 +1,276 @@
+"""Formulas whose terms may hold the latent variable, split into functions of theta and data."""
+
+import ast
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import Formula, SimpleFormula
+from formulaic.errors import FormulaicError
+from formulaic.parser.types import Factor, Term
+from formulaic.transforms import TRANSFORMS
+
+from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats
+from latentecon.post_eb.algebra.within_units import RANK_TOLERANCE
+
+INTERCEPT = Term([Factor("1", eval_method="literal")])
+QUOTED_NAME = re.compile(r"`([^`]*)`|\bQ\('([^']*)'\)")
+NOT_COLUMNS = {"np", "contr", "int", "float", "str", "Treatment", "Sum", "Helmert", "Diff", "Poly"}
+MAX_COLUMNS = 2000
+MAX_ENTRIES = 2**28
+
+
+def variables(terms: list[Term]) -> list[str]:
+    """Return the names of the columns that `terms` use."""
+    return sorted({name for term in terms for factor in term.factors for name in _factor_variables(factor)})
+
+
+def _factor_variables(factor: Factor) -> list[str]:
+    """Formulaic's own list misses the arguments of `center` and `poly`, and cuts names at a dot."""
+    if factor.eval_method != Factor.EvalMethod.PYTHON:
+        return [factor.expr] if factor.eval_method == Factor.EvalMethod.LOOKUP else []
+    quoted = ["".join(groups) for groups in QUOTED_NAME.findall(factor.expr)]
+    nodes = list(ast.walk(ast.parse(QUOTED_NAME.sub("(0)", factor.expr), mode="eval")))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
+    return quoted + [name for name in names if name not in NOT_COLUMNS]
+
+
+def categorical_variables(terms: list[Term], frame: pd.DataFrame) -> list[str]:
+    """Return the columns that `terms` turn into dummies."""
+    text = " + ".join(map(str, terms))
+    return [
+        name
+        for name in variables(terms)
+        if not pd.api.types.is_numeric_dtype(frame[name])
+        or re.search(rf"\bC\(`?{re.escape(name)}`?\s*[,)]", text)
+    ]
+
+
+def _parse(text: str) -> Any:
+    try:
+        return Formula(text)
+    except (FormulaicError, SyntaxError, ValueError) as error:
+        raise InputError(f"Cannot read the formula {text!r}: {error}") from error
+
+
+def parse_covariates(covariates: str | list[str]) -> list[Term]:
+    """Read the right-hand side of a formula, or a list of column names."""
+    if not isinstance(covariates, str):
+        return [Term([Factor(name, eval_method="lookup")]) for name in covariates]
+    parsed = _parse(covariates)
+    if not isinstance(parsed, SimpleFormula):
+        raise InputError(f"Write the measurement covariates without '~' or '|': {covariates!r}.")
+    return [term for term in parsed if term != INTERCEPT]
+
+
+def _materialise(terms: list[Term], frame: pd.DataFrame, spec: Any = None) -> Any:
+    for name in categorical_variables(terms, frame):
+        levels = frame[name].nunique()
+        if levels > MAX_COLUMNS or levels * len(frame) > MAX_ENTRIES:
+            raise InputError(
+                f"Column {name!r} has {levels} categories, too many for {len(frame)} rows. If it holds "
+                f"numbers, remove the text from it; otherwise absorb it, as in 'y ~ theta | {name}'."
+            )
+    try:
+        with np.errstate(all="ignore"):
+            if spec is not None:
+                return spec.get_model_matrix(frame, context={})
+            return SimpleFormula(terms).get_model_matrix(
+                frame, context={}, na_action="ignore", output="numpy"
+            )
+    except (FormulaicError, TypeError, ValueError) as error:
+        raise InputError(f"Cannot evaluate {' + '.join(map(str, terms))!r} on the data: {error}") from error
+
+
+def design_matrix(
+    terms: list[Term], frame: pd.DataFrame, fitted: Bools | None = None
+) -> tuple[Floats, list[str]]:
+    """Evaluate `terms` on complete rows; return the matrix and its columns' names.
+
+    Transforms take their constants from the `fitted` rows.
+    """
+    if terms in ([], [INTERCEPT]):
+        return np.ones((len(frame), len(terms))), ["Intercept"] * len(terms)
+    used = pd.DataFrame({name: _plain(frame[name]) for name in variables(terms)}, pd.RangeIndex(len(frame)))
+    spec = None if fitted is None or fitted.all() else _materialise(terms, used[fitted]).model_spec
+    result = _materialise(terms, used, spec)
+    matrix, names = np.asarray(result, dtype=np.float64), list(result.model_spec.column_names)
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise InputError(
+            f"{names[column]} is not finite in row {frame.index[row]}. Correct or drop that row."
+        )
+    return matrix, names
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Formulaic takes pandas' nullable text for numbers, and gives unused categories a column."""
+    column = column.reset_index(drop=True)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_unused_categories()
+    if pd.api.types.is_string_dtype(column.dtype):
+        return column.astype(object)
+    return column.astype(getattr(column.dtype, "numpy_dtype", column.dtype))
+
+
+def require_full_rank(matrix: Floats, names: list[str]) -> None:
+    """Refuse columns that depend on one another, and name them."""
+    norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
+    values, vectors = np.linalg.eigh(matrix.T @ matrix / norms / norms[:, None])
+    if len(values) and values[0] <= RANK_TOLERANCE:
+        involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-4]
+        listed = ", ".join(involved[:8]) + (", ..." if len(involved) > 8 else "")
+        raise InputError(f"These columns are collinear on the rows in use: {listed}. Drop one of them.")
+
+
+@dataclass(frozen=True, eq=False)
+class LatentColumns:
+    """The regressors that hold theta: column k is `features(theta)[:, k] * modifiers[:, k]`.
+
+    `expression` gives the same features as formulaic's `specs`, in a hundredth of the time. A spline
+    ends at `limits`, and is held constant beyond them.
+    """
+
+    latent: list[str]
+    specs: list[Any]
+    picks: list[int]
+    modifiers: Floats | None
+    names: list[str]
+    expression: str | None = None
+    limits: tuple[Floats, Floats] | None = None
+
+    @property
+    def has_constants(self) -> bool:
+        """Whether a transform, such as `scale`, took constants from the typical thetas."""
+        return any(any(spec.transform_state.values()) for spec in self.specs)
+
+    def features(self, theta: Floats) -> Floats:
+        """Evaluate the functions of theta at P x d points."""
+        if self.expression is not None:
+            scope = TRANSFORMS | dict(zip(self.latent, theta.T, strict=True))
+            return np.array(eval(self.expression, scope), dtype=np.float64).T
+        values = pd.DataFrame(theta.clip(*self.limits) if self.limits else theta, columns=self.latent)
+        try:
+            with warnings.catch_warnings(action="error"):
+                parts = [np.asarray(spec.get_model_matrix(values, context={})) for spec in self.specs]
+        except (FormulaicError, ValueError, Warning) as error:
+            raise InputError(f"Cannot evaluate the functions of theta on its posterior: {error}") from error
+        return np.hstack(parts, dtype=np.float64)[:, self.picks]
+
+
+class LatentFormula:
+    """A formula `outcome ~ terms | fixed effects` in which the names in `latent` are not columns."""
+
+    def __init__(self, text: str, latent: list[str]) -> None:
+        parsed = _parse(text)
+        left, right = (getattr(parsed, side, None) for side in ("lhs", "rhs"))
+        right, effects = right if isinstance(right, tuple) and len(right) == 2 else (right, [])
+        if not isinstance(left, SimpleFormula) or not isinstance(right, SimpleFormula) or len(left) != 1:
+            raise InputError(
+                f"Write the formula with one outcome, as in 'y ~ {latent[0]} + z' or "
+                f"'y ~ {latent[0]} + z | school', not {text!r}."
+            )
+        self.text, self.latent, self.outcome = text, latent, left[0]
+        self.absorbed = [self._effect(term) for term in effects if term != INTERCEPT]
+        self.controls: list[Term] = [INTERCEPT] if self.absorbed and INTERCEPT not in right else []
+        self._latent_terms: list[tuple[Term, Term]] = []
+        for term in right:
+            of_theta = [factor for factor in term.factors if self._holds_theta(factor)]
+            if of_theta:
+                self._latent_terms.append(
+                    (Term(of_theta), Term(f for f in term.factors if f not in of_theta))
+                )
+            else:
+                self.controls.append(term)
+        if not self._latent_terms:
+            raise InputError(
+                f"The formula {text!r} does not use the latent variable, which is called "
+                f"{' and '.join(latent)}. Write, say, '{self.outcome} ~ {' + '.join(latent)}'."
+            )
+        self.interacted = [data for _, data in self._latent_terms if data.factors]
+
+    def _effect(self, term: Term) -> list[str]:
+        names = variables([term])
+        plain = {form.format(name) for name in names for form in ("{}", "C({})", "C(`{}`)")}
+        if not {factor.expr for factor in term.factors} <= plain or set(names) & set(self.latent):
+            raise InputError(
+                f"After '|' name the columns of the fixed effects, as in '| school + year' or "
+                f"'| school:year'; not {term}."
+            )
+        return names
+
+    def _holds_theta(self, factor: Factor) -> bool:
+        used = set(variables([Term([factor])]))
+        if used & set(self.latent) and used - set(self.latent):
+            raise InputError(
+                f"{factor} mixes the latent variable with data. Write a product of the two, as in "
+                f"'{self.latent[0]}:z' or 'I({self.latent[0]}**2):z'."
+            )
+        return bool(used & set(self.latent))
+
+    def latent_columns(self, typical: Floats, frame: pd.DataFrame, fitted: Bools) -> LatentColumns:
+        """Build the regressors. A transform such as `center` takes its constants from `typical` thetas."""
+        functions = list(dict.fromkeys(function for function, _ in self._latent_terms))
+        sample = pd.DataFrame(typical, columns=self.latent)
+        # Beside an intercept, one category of a function of theta must serve as the reference.
+        lead = [INTERCEPT] if INTERCEPT in self.controls else []
+        specs = [_materialise([*lead, function], sample).model_spec for function in functions]
+        starts = np.cumsum([0] + [len(spec.column_names) for spec in specs])
+        picks, modifiers, names = [], [], []
+        for function, data in self._latent_terms:
+            position = functions.index(function)
+            matrix, labels = self._modifier(function, data, frame, fitted)
+            if len(specs[position].column_names) == len(lead):
+                raise InputError(f"{function} takes one value over all the units' estimates. Leave it out.")
+            for offset, name in list(enumerate(specs[position].column_names))[len(lead) :]:
+                picks += [starts[position] + offset] * len(labels)
+                names += [f"{name}:{label}" if label else name for label in labels]
+                modifiers.append(matrix)
+        found = LatentColumns(
+            self.latent, specs, picks, np.hstack(modifiers) if self.interacted else None, names
+        )
+        if any("lower_bound" in state for spec in specs for state in spec.transform_state.values()):
+            found = replace(found, limits=(typical.min(axis=0), typical.max(axis=0)))
+        products = [
+            " * ".join(f"({factor.expr})" for factor in function.factors)
+            for function, _ in self._latent_terms
+        ]
+        repeated = [product for product, block in zip(products, modifiers, strict=False) for _ in block.T]
+        return _checked(found, typical, f"[{', '.join(repeated)}]")
+
+    def _modifier(
+        self, function: Term, data: Term, frame: pd.DataFrame, fitted: Bools
+    ) -> tuple[Floats, list[str]]:
+        if not data.factors:
+            return np.ones((len(frame), 1)), [""]
+        # Beside the function's own coefficient, a category must serve as the reference.
+        if any(other == function and not rest.factors for other, rest in self._latent_terms):
+            matrix, labels = design_matrix([INTERCEPT, data], frame, fitted)
+            return matrix[:, 1:], labels[1:]
+        return design_matrix([data], frame, fitted)
+
+
+def _checked(columns: LatentColumns, typical: Floats, expression: str) -> LatentColumns:
+    """Take the shortcut `expression` if it agrees with formulaic, and refuse statistics over theta."""
+    points = typical[np.argsort(typical[:, 0])[np.linspace(0, len(typical) - 1, 60).astype(int)]]
+    direct = replace(columns, expression=expression)
+    with np.errstate(all="ignore"):
+        whole = columns.features(points)
+        # Whatever goes wrong with the shortcut, formulaic's way remains.
+        with suppress(Exception):
+            found = None if columns.has_constants else direct.features(points)
+            if found is not None and found.shape == whole.shape and np.allclose(found, whole, equal_nan=True):
+                columns = direct
+        agrees = np.isclose(whole[:25], columns.features(points[:25]), equal_nan=True).all(axis=0)
+    if not agrees.all():
+        raise InputError(
+            f"{columns.names[agrees.argmin()]} takes a statistic over theta, which is not observed. Write "
+            "the number itself, or use center(theta) or scale(theta)."
+        )
+    return columns
