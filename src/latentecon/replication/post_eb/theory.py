@@ -9,7 +9,8 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
 from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals
-from latentecon.post_eb.priors.normal import BetaPrior, DiscretePrior
+from latentecon.post_eb.priors.counts import BetaPrior
+from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.post_eb.priors.posterior import Posterior
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
