@@ -1,13 +1,22 @@
-"""Folders that an earlier `latentecon init` wrote import these names from whichever library is installed."""
+"""What was written against a release keeps working: programs, and the folders of `latentecon init`."""
 
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
-LISTS = sorted((Path(__file__).parent / "stored").glob("names_*.txt"))
+from latentecon.released.names import MOVED_MODULES, MOVED_NAMES
+from latentecon.replication.report.listings import find_listing
+from tools.list_interface import interface
 
 
-@pytest.mark.parametrize("listing", LISTS, ids=lambda path: path.stem)
+def for_each_release(kind):
+    lists = sorted((Path(__file__).parent / "stored").glob(f"{kind}_*.txt"))
+    assert lists
+    return pytest.mark.parametrize("listing", lists, ids=lambda path: path.stem)
+
+
+@for_each_release("names")
 def test_every_name_that_a_released_folder_imports_exists(listing):
     names, missing = listing.read_text().split(), []
     for name in names:
@@ -17,3 +26,23 @@ def test_every_name_that_a_released_folder_imports_exists(listing):
             missing.append(name)
     assert names
     assert missing == []
+
+
+@for_each_release("captions")
+def test_the_code_that_a_released_caption_links_to_is_found(listing):
+    assert [name for name in listing.read_text().split() if find_listing(name) is None] == []
+
+
+@for_each_release("interface")
+def test_every_released_function_argument_and_flag_exists(listing):
+    assert sorted(set(listing.read_text().splitlines()) - interface()) == []
+
+
+def test_every_old_name_leads_to_something():
+    for old, homes in MOVED_MODULES.items():
+        for module in (old, *homes):
+            import_module(f"latentecon.{module}")
+    for old, new in MOVED_NAMES.items():
+        (old_module, old_name), (module, name) = old.split(":"), new.split(":")
+        found = getattr(import_module(f"latentecon.{old_module}"), old_name)
+        assert found is getattr(import_module(f"latentecon.{module}"), name), old

@@ -107,12 +107,21 @@ class Displayed:
     def _display(self) -> Display:
         raise NotImplementedError
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: print its summary()>"
+
     def summary(self) -> str:
         """The result as text."""
         return self._display().text()
 
     def to_latex(self, *, caption: str | None = None, label: str | None = None, digits: int = DIGITS) -> str:
-        """The result as a booktabs table. `caption` is plain text, and `digits` counts significant digits."""
+        """The result as a LaTeX table, which needs the package booktabs.
+
+        Args:
+            caption: Plain text, which is escaped. By default, the summary's title.
+            label: For cross-references, such as "tab:main".
+            digits: The number of significant digits.
+        """
         return self._display().latex(checked_digits(digits), caption, label)
 
     def _repr_html_(self) -> str:
