@@ -50,8 +50,8 @@ def least_squares_slopes(outcome: Floats, covariates: Floats, names: list[str]) 
 class MeanDesign:
     """The columns [S Z, Q], where Q is an orthonormal basis of what S Z leaves of the covariates.
 
-    A row of S sums to one at a node that nobody influences, and to two elsewhere, so the group means alone
-    are no intercept. An offset for the `uninfluenced` nodes makes them one.
+    A row of S sums to one at a node that nobody influences, and to 1 + peer elsewhere, so the group means
+    alone are no intercept. An offset for the `uninfluenced` nodes makes them one.
     """
 
     def __init__(
@@ -61,6 +61,7 @@ class MeanDesign:
         covariates: Floats,
         names: list[str],
         uninfluenced: Bools | None = None,
+        peer: float = 1.0,
     ) -> None:
         self.groups = groups
         self.n_groups = int(groups.max()) + 1
@@ -80,7 +81,7 @@ class MeanDesign:
         self.to_parameters = np.pad(linalg.block_diag(np.eye(self.n_groups), inverse), ((0, 1), (0, 0)))
         self.to_parameters[: self.n_groups, self.n_groups :] = -loadings @ inverse
         if uninfluenced is not None and uninfluenced.any() and not uninfluenced.all():
-            self._add_offset(exposure, uninfluenced)
+            self._add_offset(exposure, uninfluenced, peer)
         parts = [self._shares, self._basis]
         self.columns = np.hstack(parts) if few else sparse.hstack(parts, format="csc")
 
@@ -108,7 +109,7 @@ class MeanDesign:
             return coefficients, covariance, solved @ np.append(-coefficients, 1)
         return coefficients, covariance, solve((outcome - self.columns @ coefficients)[:, None])[:, 0]
 
-    def _add_offset(self, exposure: Exposure, uninfluenced: Bools) -> None:
+    def _add_offset(self, exposure: Exposure, uninfluenced: Bools, peer: float) -> None:
         n_groups = self.n_groups
         loadings, remainder = self._remove_groups((np.diff(exposure.matrix.indptr) == 1).astype(float))
         means = self.to_parameters[:n_groups]
@@ -118,7 +119,7 @@ class MeanDesign:
         )
         if not loadings.any():
             # None is observed, so each is taken to be exposed to an average effect.
-            self.to_parameters[-1] = others @ means
+            self.to_parameters[-1] = peer * others @ means
         elif np.linalg.norm(remainder) < SPAN_TOLERANCE:
             # They make up a group, whose mean the data cannot tell from the offset. It is set to the others'.
             if abs(gap := (own - others) @ loadings) > SPAN_TOLERANCE:

@@ -8,20 +8,27 @@ from scipy import sparse
 from scipy.special import stdtrit
 
 from latentecon.network_eb.covariance import Exposure
-from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.graphs import exposure_matrix, row_shares
 from latentecon.network_eb.inputs import Observations
 from latentecon.numerics.arrays import Floats, Ints
 
 
 class Problem:
-    """The network and the data. `matrix` is S at every node, and `exposure` is S at the observed ones."""
+    """The network and the data. `matrix` is S = I + peer * A, and `exposure` is S at the observed nodes."""
 
-    def __init__(self, weights: sparse.csr_array, data: Observations) -> None:
+    peer = 1.0
+
+    def __init__(self, weights: sparse.csr_array, data: Observations, peer: float = 1.0) -> None:
         self.weights = weights
         self.data = data
-        self.matrix = exposure_matrix(weights)
+        self.peer = peer
+        self.matrix = exposure_matrix(weights) if peer == 1 else _scaled_exposure(weights, peer)
         self.exposure = Exposure(self.matrix if data.used.all() else self.matrix[data.used])
-        self.uninfluenced = np.diff(weights.indptr) == 0
+        # Without a peer effect, a node that nobody influences is like any other.
+        self.uninfluenced = (np.diff(weights.indptr) == 0) & (peer != 0)
+
+    def with_peer(self, peer: float) -> "Problem":
+        return self if peer == self.peer else Problem(self.weights, self.data, peer)
 
     @cached_property
     def mutual_weights(self) -> sparse.csr_array:
@@ -30,6 +37,10 @@ class Problem:
     def draws_for_errors(self, solver: str) -> int | None:
         """How many simulated data sets measure a fit's errors. None asks for the exact sum."""
         return None if solver == "dense" else int(np.clip(2e7 / self.matrix.nnz, 32, 256))
+
+
+def _scaled_exposure(weights: sparse.csr_array, peer: float) -> sparse.csr_array:
+    return peer * row_shares(weights) + sparse.eye_array(weights.shape[0], format="csr")
 
 
 class Errors(NamedTuple):

@@ -65,6 +65,7 @@ class NetworkEB:
         seed: int | np.random.Generator = 0,
         *,
         recipe: str = "paper",
+        peer: float = 1.0,
         slopes: str = "joint",
         solver: str = "auto",
         progress: bool = False,
@@ -85,6 +86,8 @@ class NetworkEB:
             "paper" is Algorithm 1. "recommended" is for real data: it adds an intercept, pools the groups'
             means and variances, lets the effects vary smoothly over the network, and has standard errors
             that allow for heteroskedasticity.
+        peer
+            The assumed coefficient on the neighbours' mean effect. The paper's is 1, and 0 is no spillover.
         slopes
             "joint" estimates beta with the group means. "two-step" is the paper's: least squares first,
             without intercept, which is biased when a covariate's mean is not zero in every group.
@@ -97,12 +100,12 @@ class NetworkEB:
         if pooled and two_step:
             raise InputError("Two-step slopes belong to the paper's recipe, so slopes must be 'joint' here.")
         _check_noise_variance(noise_variance)
+        problem = self._problem.with_peer(checked_peer(peer, recipe))
         solver = self._choose_solver(solver)
         rng = inputs.read_seed(seed)
         # Drawn for either solver, so that both go on to find the same groups.
         settings: dict[str, Any] = {"solver": solver, "seed": int(rng.integers(2**63)), "progress": progress}
         codes, group_names = self._groups(n_groups, groups, rng, pooled, progress)
-        problem = self._problem
         fit: PaperFit | RecommendedFit
         if pooled:
             fit = RecommendedFit(problem, codes, noise_variance, **settings)
@@ -165,6 +168,20 @@ def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
     if n_groups is None:
         return None
     return inputs.whole_number(n_groups, "n_groups", 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
+
+
+def checked_peer(peer: Any, recipe: str) -> float:
+    if isinstance(peer, bool) or not (isinstance(peer, Real) and np.isfinite(float(peer))):
+        raise InputError(
+            f"peer must be a number, such as 1 or 0, not {peer!r}. It cannot be estimated: assume a value, "
+            "and compare others with peer_sensitivity()."
+        )
+    if peer == -1 and recipe == "paper":
+        raise InputError(
+            "With peer=-1 a shift of all effects cancels, so the group means are not identified. "
+            "Use another value, or recipe='recommended'."
+        )
+    return float(peer)
 
 
 def _check_noise_variance(value: Any) -> None:

@@ -45,7 +45,9 @@ class PaperFit:
             outcome = outcome - data.covariates @ self.slopes
             design = MeanDesign(exposure, groups, data.covariates[:, :0], [])
         else:
-            design = MeanDesign(exposure, groups, data.covariates, data.names, problem.uninfluenced)
+            design = MeanDesign(
+                exposure, groups, data.covariates, data.names, problem.uninfluenced, problem.peer
+            )
         iterative = partial(IterativeCovariance, probe_seed=seed, kept=[])
         covariance = DenseCovariance if solver == "dense" else iterative
         self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)

@@ -77,8 +77,8 @@ class RecommendedFit:
         effects = self._covariance.effects(point.weighted[:, None])[:, 0]
         parameters = self._to_parameters @ (first_coefficients + point.coefficients)
         self.effects, self.slopes = effects - effects.mean(), parameters[1:-1]
-        self.intercept = float(level + parameters[0] + 2 * effects.mean())
-        self.offset = float(parameters[-1] - effects.mean())
+        self.intercept = float(level + parameters[0] + (1 + problem.peer) * effects.mean())
+        self.offset = float(parameters[-1] - problem.peer * effects.mean())
         self.group_means = self._averages @ self.effects
         self.variances = self._variance_parts.sum(axis=1)
         self.variances[-1] += least_noise
