@@ -4,7 +4,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.joint import JointEstimate
-from latentecon.post_eb.estimators.recipes import Fit, Problem, RobustEstimator
+from latentecon.post_eb.estimators.recipes import Fit, Problem
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.post_eb.sample.rows import Sample
 
@@ -22,7 +22,9 @@ def missing_note(sample: Sample) -> str:
     return f"Missing values in {len(sample.data):,} rows: {counts}. Each stage uses the rows complete for it."
 
 
-def describe(problem: Problem, fit: Fit, likelihood: str, net_of: tuple[str, ...]) -> dict[str, object]:
+def describe(
+    problem: Problem, fit: Fit, recipe: str, likelihood: str, net_of: tuple[str, ...]
+) -> dict[str, object]:
     """Return the model, the sample and the method, by heading."""
     sample, measured, columns = problem.sample, fit.estimate.first.measured, problem.sample.columns
     units = np.count_nonzero(fit.estimator.regression.counts)
@@ -33,7 +35,7 @@ def describe(problem: Problem, fit: Fit, likelihood: str, net_of: tuple[str, ...
     facts: dict[str, object] = {
         "Formula": f"{sample.formula.text} ({sample.link} link)"
         + ("; joint likelihood" if isinstance(fit.estimate, JointEstimate) else ""),
-        "Recipe": _recipe(fit),
+        "Recipe": _recipe(fit, recipe),
         "Measurements": f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"
         + "".join(
             f"; {name} sd {_numbers(np.sqrt(v.diagonal()))}" for name, v in spreads.items() if v is not None
@@ -59,14 +61,14 @@ def describe(problem: Problem, fit: Fit, likelihood: str, net_of: tuple[str, ...
     return facts | ({"Note": " ".join(notes)} if notes else {})
 
 
-def _recipe(fit: Fit) -> str:
+def _recipe(fit: Fit, recipe: str) -> str:
     estimator = fit.estimator
-    if not isinstance(estimator, RobustEstimator):
+    if recipe == "paper":
         return "the paper's"
     if fit.corrected:
         return "recommended: least squares corrected for noise; the coefficients do not rest on the prior"
     allowed = {
-        "each unit's own noise": estimator.noise_ratios,
+        "each unit's own noise": estimator.first.noise_ratios,
         "noise that enters the outcome": estimator.overlap,
     }
     named = " and ".join(name for name, found in allowed.items() if found is not None)
@@ -74,14 +76,14 @@ def _recipe(fit: Fit) -> str:
 
 
 def _prior(fit: Fit) -> str:
-    estimator, first = fit.estimator, fit.estimate.first
-    prior, shape = first.prior, type(first.prior).__name__.removesuffix("Prior").lower()
-    if not isinstance(estimator.prior, str):
+    estimator, first = fit.estimator.first, fit.estimate.first
+    prior, shape = first.prior, first.prior.name
+    if not estimator.estimates_prior:
         shape = "known"
     elif isinstance(prior, DiscretePrior):
         shape = f"NPMLE with {len(prior.masses)} atoms"
-    given = ["controls"] * (estimator.n_controls > estimator.follows_precision)
-    given += ["precision"] * estimator.follows_precision
+    given = ["controls"] * (estimator.n_controls > (estimator.log_error is not None))
+    given += ["precision"] * (estimator.log_error is not None)
     return f"{shape}; mean {_numbers(prior.mean)}, sd {_numbers(np.sqrt(prior.covariance.diagonal()))}" + (
         f", given the units' {' and '.join(given)}" if first.shift is not None else ""
     )

@@ -201,7 +201,7 @@ class PostEB:
         doubts = list(self._doubts(problem, fit, settings))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
-        facts = describe(problem, fit, self._likelihood, self._measured.net_of)
+        facts = describe(problem, fit, recipe, self._likelihood, self._measured.net_of)
         return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, doubts)
 
     def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:

@@ -3,13 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import betaln, gammaln
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Prior
-from latentecon.post_eb.priors.counts import BetaPrior, GammaPrior
 from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.smooth import SmoothPrior
+from latentecon.post_eb.priors.families import Prior
 from latentecon.presentation.plotting import COLOURS, styled_figure
 
 MAX_POINTS = 5000
@@ -49,17 +46,8 @@ def _draw_prior(axes: Axes, prior: Prior, axis: int, raw: Floats) -> None:
         variance = prior.covariance[axis, axis]
         if variance < (x[1] - x[0]) ** 2:
             axes.axvline(prior.mean[axis], label="Prior (a point mass)")
-        elif isinstance(prior, SmoothPrior):
-            axes.plot(x, prior.density(x), label="Prior")
-        elif isinstance(prior, GammaPrior):
-            log_density = prior.shape * np.log(prior.rate * x) - prior.rate * x - gammaln(prior.shape)
-            axes.plot(x, np.exp(log_density) / x, label="Prior")
-        elif isinstance(prior, BetaPrior):
-            log_density = (prior.a - 1) * np.log(x) + (prior.b - 1) * np.log1p(-x) - betaln(prior.a, prior.b)
-            axes.plot(x, np.exp(log_density), label="Prior")
         else:
-            density = np.exp(-((x - prior.mean[axis]) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
-            axes.plot(x, density, label="Prior")
+            axes.plot(x, prior.density(x, axis), label="Prior")
         axes.set_ylabel("Density")
     axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
     axes.legend(loc="upper center", ncols=2)

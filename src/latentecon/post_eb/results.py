@@ -12,7 +12,6 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.alternatives import Refit, errors_in_variables, plug_in
 from latentecon.post_eb.estimators.recipes import Fit, Problem
 from latentecon.post_eb.inference.standard_errors import sandwich
-from latentecon.post_eb.measurement.signals import CountSignals
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 
@@ -88,9 +87,7 @@ class PostEBResults(Displayed):
                 measured.slopes[: len(covariates)], list(covariates)
             )
         self._counts = problem.measurements.counts.astype(int)
-        self._centred = (
-            None if first.shift is None or isinstance(first.centred, CountSignals) else first.centred.values
-        )
+        self._centred = None if first.shift is None or not first.centred.is_additive else first.centred.values
         self._foot = {
             "Units": sample.n_units,
             "Fixed effects": ", ".join(":".join(names) for names in sample.formula.absorbed) or None,
@@ -211,7 +208,7 @@ class PostEBResults(Displayed):
         prior, latent = self.prior, self._latent
         if isinstance(prior, DiscretePrior):
             return pd.DataFrame(prior.atoms, columns=latent).assign(probability=prior.masses)
-        values = {name: getattr(prior, name) for name in ("a", "b", "shape", "rate") if hasattr(prior, name)}
+        values = dict(prior.shape_parameters)
         values |= {f"mean({name})": mean for name, mean in zip(latent, prior.mean, strict=True)}
         for i, j in zip(*np.triu_indices(len(latent)), strict=True):
             name = f"var({latent[i]})" if i == j else f"cov({latent[i]}, {latent[j]})"

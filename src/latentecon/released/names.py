@@ -24,7 +24,7 @@ MOVED_MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.corrected": ("post_eb.estimators.corrected",),
     "post_eb.count_priors": ("post_eb.priors.counts",),
     "post_eb.diagnostics": ("post_eb.checks.diagnostics",),
-    "post_eb.estimator": ("post_eb.estimators.three_steps",),
+    "post_eb.estimator": ("post_eb.estimators.three_steps", "post_eb.estimators.first_stage"),
     "post_eb.factors": ("post_eb.sample.factors",),
     "post_eb.first_stage": ("post_eb.measurement.from_table",),
     "post_eb.formula": ("post_eb.sample.formula",),

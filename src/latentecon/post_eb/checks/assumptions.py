@@ -9,7 +9,6 @@ from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWar
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.estimators.recipes import Fit, Problem
-from latentecon.post_eb.measurement.signals import NormalSignals, TabulatedSignals, working_values
 from latentecon.post_eb.priors.shift import Shift, fit_shift
 from latentecon.post_eb.priors.smooth import Conjugate, shape_p_value
 from latentecon.post_eb.sample.factors import level_effects_p_value
@@ -54,8 +53,8 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
             f"shrunk as if it were one normal distribution. That can bias the coefficients. {CURE}."
         )
     first, shift = fit.estimate.first, None
-    if not isinstance(first.centred, TabulatedSignals):
-        between = fit.estimator.between or Between(np.ones((fit.estimator.n_units, 1)))
+    if first.centred.largest_shift:
+        between = fit.estimator.first.between or Between(np.ones((fit.estimator.n_units, 1)))
         shift = first.shift or fit_shift(first.measured.signals, between, problem.sample.sampling.weights)
         yield from _check_precision(problem, between, shift)
     yield from check_shape(problem, fit, f"{CURE} with the default prior")
@@ -124,7 +123,7 @@ def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterat
     """The prior must be the same for precise units as for noisy ones, given the controls."""
     sampling, own = problem.sample.sampling, problem.noise[0]
     precisions = 1 / (shift.variance + shift.noise)
-    size = np.log(working_values(problem.measured.signals)[1]).mean(axis=1, keepdims=True)
+    size = np.log(problem.measured.signals.working_values()[1]).mean(axis=1, keepdims=True)
     left = Projection(between, sampling.weights * precisions[:, 0]).residuals(size)
     tests = {}
     if left.std() > 1e-6:
@@ -172,9 +171,9 @@ def _units_that_matter(fit: Fit, shift: Shift | None) -> float:
     """
     estimator, first = fit.estimator, fit.estimate.first
     weights = estimator.sampling.weights * estimator.regression.counts
-    projection = Projection(estimator.between or Between(np.ones((estimator.n_units, 1))), weights)
+    projection = Projection(estimator.first.between or Between(np.ones((estimator.n_units, 1))), weights)
     versions = [first.posterior.expect(estimator.regression.features)]
-    if shift is not None and isinstance(first.centred, NormalSignals):
+    if shift is not None and first.centred.is_additive:
         shrunk = shift.fitted + shift.residuals * shift.variance / (shift.variance + shift.noise)
         with np.errstate(all="ignore"):
             versions.append(np.nan_to_num(estimator.regression.features(shrunk), posinf=0, neginf=0))

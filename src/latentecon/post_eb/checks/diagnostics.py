@@ -10,12 +10,6 @@ from latentecon.post_eb.algebra.within_units import RANK_TOLERANCE
 from latentecon.post_eb.estimators.corrected import CorrectedFit
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.measurement.grids import out_of_reach
-from latentecon.post_eb.measurement.signals import (
-    BinomialSignals,
-    NormalSignals,
-    PoissonSignals,
-    TabulatedSignals,
-)
 from latentecon.post_eb.priors.discrete import DiscretePrior
 
 NEARLY_COLLINEAR = 2e-3
@@ -32,23 +26,18 @@ def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
     zero is. A prior with no more atoms than there are functions gives zero.
     """
     signals, features = estimate.first.measured.signals, estimator.regression.features
-    raw = signals.values
-    if isinstance(signals, BinomialSignals):
-        raw = ((signals.successes + 0.5) / (signals.trials + 1))[:, None]
-    elif isinstance(signals, PoissonSignals):
-        raw = ((signals.events + 0.5) / signals.exposure)[:, None]
     with np.errstate(all="ignore"):
-        before = features(raw)
+        before = features(signals.interior_values)
     both = np.concatenate([before.T, estimate.first.posterior.expect(features).T])
     weights = np.isfinite(both.sum(axis=0)).astype(np.float64)
-    if isinstance(signals, NormalSignals) and np.ptp(variances := signals.noise[:, 0, 0]):
+    if signals.is_additive and np.ptp(variances := signals.noise[:, 0, 0]):
         # A very noisy unit is shrunk to nothing, which says nothing of the regressors' collinearity.
         weights /= np.maximum(variances / np.median(variances), 1)
     both = both if weights.all() else np.where(weights, both, 0)
-    if estimator.between is None:
+    if estimator.first.between is None:
         both -= (both @ weights / max(weights.sum(), 1))[:, None]
     else:
-        both = Projection(estimator.between, weights).residuals(both.T).T
+        both = Projection(estimator.first.between, weights).residuals(both.T).T
     gram, k = (both * weights) @ both.T, before.shape[1]
     scale = np.sqrt(gram.diagonal()[:k]) + 1e-150
     values, vectors = np.linalg.eigh(gram[:k, :k] / scale / scale[:, None])
@@ -71,9 +60,9 @@ def diagnose(
             "The second stage did not converge. A regressor may predict the outcome perfectly; "
             "drop it, or pool rare categories. With your own function, try other starting values."
             + " The NPMLE's atoms can do this too; use recipe='recommended'."
-            * (estimator.prior == "npmle")
+            * (estimator.first.prior == "npmle")
         )
-    if estimator.prior == "npmle" and isinstance(prior, DiscretePrior) and isinstance(signals, NormalSignals):
+    if estimator.first.prior == "npmle" and isinstance(prior, DiscretePrior) and signals.is_additive:
         errors = np.sqrt(np.einsum("naa->an", signals.noise))
         axes = [np.unique(axis) for axis in prior.grid.T]
         stranded = np.any(list(map(out_of_reach, signals.values.T, 2 * errors, axes)), axis=0).sum()
@@ -82,13 +71,13 @@ def diagnose(
                 f"{stranded} units lie over two standard errors from every point of the prior's grid, "
                 "so their posterior means are coarse. Raise the grid size."
             )
-    if isinstance(signals, TabulatedSignals) and isinstance(estimator.prior, str):
-        ends = signals.points[[0, -1], 0]
+    if signals.support is not None and estimator.first.estimates_prior:
+        ends = signals.support[[0, -1], 0]
         at_ends = estimate.first.posterior.expect(lambda theta: 1.0 * (theta == ends)).mean(axis=0).max()
-        spacing = np.ptp(ends) / len(signals.points)
+        spacing = np.ptp(ends) / len(signals.support)
         if at_ends > 0.05 or np.sqrt(np.median(signals.noise)) < spacing / 2:
             yield StabilityWarning(
-                f"Theta is confined to {len(signals.points)} points from {ends[0]:.4g} to {ends[1]:.4g}, "
+                f"Theta is confined to {len(signals.support)} points from {ends[0]:.4g} to {ends[1]:.4g}, "
                 "which are too few or do not reach far enough. Set support to the range that theta takes."
             )
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
-from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals, TabulatedSignals
+from latentecon.post_eb.measurement.signals import NormalSignals
 from latentecon.post_eb.outcome.regression import AdditiveRegression, RegressionFit
 from latentecon.post_eb.priors.normal import NormalPrior
 from latentecon.post_eb.priors.posterior import Posterior
@@ -26,9 +26,7 @@ def errors_in_variables(estimator: Estimator, estimate: Estimate) -> Refit | Non
     regression, signals = estimator.regression, estimate.first.measured.signals
     if not isinstance(regression, AdditiveRegression) or regression.modifiers is not None:
         return None
-    if isinstance(signals, TabulatedSignals):
-        return None
-    if isinstance(signals, BinomialSignals) and signals.trials.min() < 2:
+    if not signals.has_unbiased_noise:
         return None
     with np.errstate(all="ignore"):
         regressors = regression.features(signals.values)
@@ -39,7 +37,7 @@ def errors_in_variables(estimator: Estimator, estimate: Estimate) -> Refit | Non
     axes = picks.argmax(axis=1)
 
     def refit(weights: Floats) -> RegressionFit:
-        signals = estimator.measurements.fit(weights).signals
+        signals = estimator.first.measurements.fit(weights).signals
         return regression.fit_regressors(signals.values[:, axes], weights, signals.noise[:, axes][:, :, axes])
 
     return refit

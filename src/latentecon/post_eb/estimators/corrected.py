@@ -16,7 +16,7 @@ from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.algebra.within_units import is_positive_definite, solve_symmetric
 from latentecon.post_eb.inference.standard_errors import Uncertainty, derivatives
 from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
-from latentecon.post_eb.measurement.signals import NormalSignals, Signals, working_values
+from latentecon.post_eb.measurement.signals import NormalSignals, Signals
 from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial, UnitMoments
 from latentecon.post_eb.outcome.additive import AdditiveRegression
 from latentecon.post_eb.priors.shift import fit_shift
@@ -203,7 +203,7 @@ class CorrectedLeastSquares:
         return CorrectedFit(params, uncertainty, self._weakest[0], n_left_out, p_value)
 
     def _precision_p_value(self, residuals: Floats, moves: Floats, n_clusters: int) -> float:
-        log_noise = np.log(working_values(self._measured.signals)[1][:, :1])
+        log_noise = np.log(self._measured.signals.working_values()[1][:, :1])
         left = self._projection.residuals(log_noise)
         if left[self.usable].std() < 1e-6:
             return 1.0

@@ -13,7 +13,8 @@ from scipy.optimize import minimize
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator, FirstStage
+from latentecon.post_eb.estimators.first_stage import FirstStage
+from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.mixture.fit import NPMLEResults, fit_mixture
 from latentecon.post_eb.mixture.kernel import EVERY, STORED_ENTRIES, Kernel
 from latentecon.post_eb.outcome.additive import AdditiveRegression, RegressionFit, UnitOutcomes
@@ -64,7 +65,7 @@ class JointEstimator(Estimator):
             and regression.modifiers is None
             and regression.groups is None
             and isinstance(prior, DiscretePrior)
-            and self.prior == "npmle"
+            and self.first.prior == "npmle"
         ):
             raise InputError(
                 "The joint method needs the NPMLE prior, the identity link, no absorbed fixed effects and "

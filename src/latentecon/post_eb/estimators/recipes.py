@@ -9,7 +9,7 @@ import numpy as np
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.corrected import CorrectedFit, CorrectedLeastSquares
 from latentecon.post_eb.estimators.joint import JointEstimator
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator, Prior
+from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.rescaling import constants_influence
 from latentecon.post_eb.inference.standard_errors import (
     Uncertainty,
@@ -19,11 +19,10 @@ from latentecon.post_eb.inference.standard_errors import (
 )
 from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
 from latentecon.post_eb.measurement.noise import Overlap, OwnNoise, read_noise
-from latentecon.post_eb.measurement.signals import NormalSignals, TabulatedSignals, working_values
 from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial
-from latentecon.post_eb.outcome.additive import SharedNoise
 from latentecon.post_eb.outcome.from_table import SecondStage
 from latentecon.post_eb.outcome.index import IndexRegression
+from latentecon.post_eb.priors.families import Prior
 from latentecon.post_eb.priors.quadrature import find_breaks
 from latentecon.post_eb.sample.rows import Sample
 
@@ -60,7 +59,7 @@ class Problem:
         if not self.second.latent.has_constants:
             return self
         estimator = self.robust(settings) if settings.recipe == "recommended" else self.estimator(settings)
-        posterior = estimator.first_stage(self.sample.sampling.weights).posterior
+        posterior = estimator.first.fit(self.sample.sampling.weights).posterior
         typical = posterior.representative(self.sample.sampling.weights, self.measured.signals.values)
         return replace(self, second=SecondStage(self.sample, typical), typical=typical)
 
@@ -115,17 +114,17 @@ class Problem:
         ratios = own.shrunk() if own is not None and own.differs and is_scalar else None
         if prior == "npmle" and is_scalar and self.needs_prior:
             prior = "smooth"
-        log_error = np.log(working_values(signals)[1].prod(axis=1) * (1 if ratios is None else ratios)) / 2
+        log_error = np.log(signals.working_values()[1].prod(axis=1) * (1 if ratios is None else ratios)) / 2
         log_error -= np.average(log_error, weights=self.sample.sampling.weights)
         # A precision in which only a handful of units differ cannot carry a slope.
         varies = np.subtract(*np.quantile(log_error, [0.98, 0.02])) > 0.02
         options = self._options(settings, prior)
-        if varies and isinstance(prior, str) and not isinstance(signals, TabulatedSignals):
+        if varies and isinstance(prior, str) and signals.largest_shift:
             options["log_error"] = log_error
         regression = self.second.regression
         if isinstance(regression, IndexRegression):
             regression = regression.by_likelihood()
-        return RobustEstimator(
+        return Estimator(
             self.measurements, regression, prior, noise_ratios=ratios, overlap=overlap, **options
         )
 
@@ -159,39 +158,6 @@ class Fit:
         return self.estimate.params if self.corrected is None else self.corrected.params
 
 
-class RobustEstimator(Estimator):
-    """The three steps, with each unit's own noise and with the part of it that enters the outcome."""
-
-    def __init__(
-        self, *data: Any, noise_ratios: Floats | None, overlap: Overlap | None, **options: Any
-    ) -> None:
-        super().__init__(*data, **options)
-        self.noise_ratios, self.overlap = noise_ratios, overlap
-
-    def measure(self, weights: Floats) -> MeasurementFit:
-        measured = super().measure(weights)
-        if self.noise_ratios is None:
-            return measured
-        values, noise = measured.signals.values, measured.signals.noise
-        return replace(measured, signals=NormalSignals(values, noise * self.noise_ratios[:, None, None]))
-
-    def fit(self, weights: Floats | None = None, start: Estimate | None = None) -> Estimate:
-        weights = self.sampling.weights if weights is None else weights
-        first, shared = self.first_stage(weights, start.first if start else None), None
-        if self.overlap is not None:
-            signals = first.measured.signals
-            shared = SharedNoise(signals.values, self.overlap.loadings(signals.noise, weights)[0])
-        return Estimate(
-            first, self.regression.fit(first.posterior, weights, start.second if start else None, shared)
-        )
-
-    def scores(self, estimate: Estimate) -> tuple[Floats, ...]:
-        if self.overlap is None:
-            return super().scores(estimate)
-        noise = estimate.first.measured.signals.noise
-        return *super().scores(estimate), self.overlap.loadings(noise, self.sampling.weights)[1]
-
-
 def fit_paper(problem: Problem, settings: Settings) -> Fit:
     """Take the paper's assumptions as they are."""
     fit = _with_errors(problem, problem.estimator(settings), settings)
@@ -213,7 +179,7 @@ def fit_recommended(problem: Problem, settings: Settings) -> Fit:
 def _with_errors(problem: Problem, estimator: Estimator, settings: Settings) -> Fit:
     estimate, cov_type = estimator.fit(), settings.cov_type
     if cov_type == "auto":
-        cov_type = "bootstrap" if estimator.prior == "npmle" else "stacked"
+        cov_type = "bootstrap" if estimator.first.prior == "npmle" else "stacked"
     extra, progress = problem.extra_influence(estimate.params), settings.progress
     if not estimate.second.identified:
         uncertainty = Uncertainty(np.full((len(estimate.params),) * 2, np.nan))

@@ -4,7 +4,7 @@ import numpy as np
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.measurement.signals import NormalSignals, Signals
+from latentecon.post_eb.measurement.signals import Signals
 from latentecon.post_eb.outcome.from_table import SecondStage
 from latentecon.post_eb.sample.rows import Sample
 
@@ -39,7 +39,7 @@ def constants_influence(
             row[second.terms.index("Intercept")] = solution[k] / STEP
     # The likelihood's scores under a normal prior, in units of the sd.
     standardised, noise = (signals.values[:, 0] - mean) / sd, signals.noise[:, 0, 0] / sd**2
-    reliability = 1 / (1 + noise) if isinstance(signals, NormalSignals) else np.ones(len(noise))
+    reliability = 1 / (1 + noise) if signals.is_additive else np.ones(len(noise))
     shares = np.column_stack([reliability, reliability**2])
     terms = shares * np.column_stack([standardised, (standardised**2 - noise - 1) / 2])
     weights = sample.sampling.weights

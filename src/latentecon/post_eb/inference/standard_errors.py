@@ -85,7 +85,7 @@ def sandwich(
     estimator: Estimator, refit: Refit, scores: Sequence[Floats], progress: bool = False
 ) -> Uncertainty:
     """Return A^-1 B A^-T, the sum of the influences' outer products."""
-    between = estimator.between
+    between = estimator.first.between
     probes = (
         0
         if not between or between.groups is None
@@ -101,9 +101,9 @@ def _inflation(estimator: Estimator) -> float:
     """What the variance loses to fitting the unit-level controls and the mean of the clusters."""
     sampling, between, n, lost = (
         estimator.sampling,
-        estimator.between,
+        estimator.first.between,
         estimator.n_units,
-        estimator.n_controls,
+        estimator.first.n_controls,
     )
     if between and between.groups is not None and sampling.nests(between.groups):
         lost = max(lost - len(np.unique(between.groups)) + 1, 0)

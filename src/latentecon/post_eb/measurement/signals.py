@@ -1,7 +1,12 @@
-"""What the measurements say about each unit's theta: sufficient statistics and their likelihood."""
+"""What the measurements say about each unit's theta: sufficient statistics and their likelihood.
+
+There is a class for each likelihood. The other stages ask these classes, and do not tell them apart.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import comb, prod
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import expit, logit
@@ -9,9 +14,14 @@ from scipy.special import expit, logit
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.algebra.within_units import totals_by
 from latentecon.post_eb.measurement.grids import proportion_grid, rate_grid, real_grid
+from latentecon.post_eb.mixture.kernel import STORED_ENTRIES, Kernel
+from latentecon.post_eb.mixture.low_rank import normal_kernel
 
+# Units this close in estimate and in noise are merged, which adds under 0.1% to a noise variance.
 BINS_PER_STANDARD_ERROR = 12
 BINS_PER_LOG_VARIANCE = 20
+# A group without a single event would otherwise move to minus infinity, on the log or logit scale.
+MAX_LOG_SHIFT = 6.0
 
 
 def invert(matrices: Floats) -> Floats:
@@ -38,12 +48,88 @@ def _bins(first: Floats, second: Floats) -> Ints:
     return np.asarray(np.cumsum(np.bincount(small) > 0)[small] - 1)
 
 
+def hermite(values: Floats, variance: Floats, k: int, freedom: Floats | float) -> Floats:
+    """Return the unbiased estimate of theta^k from a normal estimate, whose variance has `freedom` degrees.
+
+    With a known variance v it is Hermite's polynomial: x, x^2 - v, x^3 - 3 v x, and so on.
+    """
+    total, power = values**k, np.ones(len(values))
+    for j in range(1, k // 2 + 1):
+        power = -power * variance / (1 + 2 * (j - 1) / freedom)
+        total = total + comb(k, 2 * j) * prod(range(1, 2 * j, 2)) * power * values ** (k - 2 * j)
+    return total
+
+
+def _centred_power(steps: list[Floats], centre: Floats, scale: Floats) -> Floats:
+    """Estimate ((theta - centre) / scale)^k, where the product of the first j `steps` estimates theta^j."""
+    k, powers = len(steps), np.cumprod([np.ones(len(steps[0])), *steps], axis=0)
+    terms = [comb(k, j) * powers[j] * (-centre[0]) ** (k - j) for j in range(k + 1)]
+    return np.asarray(np.sum(terms, axis=0) / scale[0] ** k)
+
+
+class _Likelihood:
+    """What a likelihood answers unless it says otherwise.
+
+    Attributes:
+        likelihood: Its name.
+        largest_shift: How far controls may move a unit's prior, on the scale of `working_values`.
+        is_additive: Whether an estimate is theta plus noise that does not depend on theta.
+        support: The k x 1 points to which theta is confined, if it is.
+    """
+
+    likelihood: ClassVar[str]
+    largest_shift: ClassVar[float] = MAX_LOG_SHIFT
+    is_additive: ClassVar[bool] = False
+
+    @property
+    def support(self) -> Floats | None:
+        return None
+
+    @property
+    def has_unbiased_noise(self) -> bool:
+        """Whether `noise` estimates every unit's variance without bias."""
+        return True
+
+    def interpolated_kernel(self, grid: Floats) -> Kernel | None:
+        """Return the likelihood matrix on a grid in a compact form, if it has one."""
+        return None
+
+    def repeated(self) -> "tuple[Signals, Ints] | None":
+        """Where many units have the same data: the data that occur, and which of them each unit has."""
+        return None
+
+
 @dataclass(frozen=True)
-class NormalSignals:
+class NormalSignals(_Likelihood):
     """Unit i's estimate `values[i]` (n x d) is normal about theta_i with covariance `noise[i]`."""
 
     values: Floats
     noise: Floats
+    likelihood: ClassVar[str] = "normal"
+    largest_shift: ClassVar[float] = np.inf
+    is_additive: ClassVar[bool] = True
+    # Controls move the estimates themselves.
+    offsets: ClassVar[None] = None
+
+    @property
+    def interior_values(self) -> Floats:
+        """The estimates, kept off the ends of theta's range."""
+        return self.values
+
+    def working_values(self, fitted: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return n x d estimates and their variances, on the scale where controls shift theta."""
+        return self.values, np.einsum("naa->na", self.noise)
+
+    def unbiased_power(self, axes: tuple[int, ...], centre: Floats, scale: Floats) -> Floats:
+        """Estimate the product of some axes of (theta - centre) / scale, if the noise is known."""
+        values, noise = (self.values - centre) / scale, np.einsum("naa->an", self.noise) / scale[:, None] ** 2
+        return np.prod([hermite(values[:, a], noise[a], axes.count(a), np.inf) for a in set(axes)], axis=0)
+
+    def interpolated_kernel(self, grid: Floats) -> Kernel | None:
+        # The compact form holds up to a hundred columns in memory.
+        if grid.shape[1] > 1 or len(self.values) > STORED_ENTRIES // 100:
+            return None
+        return normal_kernel(self.values[:, 0], self.noise[:, 0, 0], grid[:, 0])
 
     @cached_property
     def _whitened(self) -> Floats:
@@ -89,7 +175,7 @@ class NormalSignals:
 
 
 @dataclass(frozen=True)
-class BinomialSignals:
+class BinomialSignals(_Likelihood):
     """Unit i has `successes[i]` in `trials[i]`, each with probability theta_i.
 
     The logit of theta_i is that of a draw from the prior, plus `offsets[i]`.
@@ -98,6 +184,7 @@ class BinomialSignals:
     successes: Floats
     trials: Floats
     offsets: Floats | None = None
+    likelihood: ClassVar[str] = "binomial"
 
     @property
     def values(self) -> Floats:
@@ -109,6 +196,33 @@ class BinomialSignals:
         """Unbiased estimates of the shares' variances, for units with at least two trials."""
         shares = self.values[:, 0]
         return (shares * (1 - shares) / np.maximum(self.trials - 1, 1))[:, None, None]
+
+    @property
+    def has_unbiased_noise(self) -> bool:
+        return bool(self.trials.min() >= 2)
+
+    @property
+    def interior_values(self) -> Floats:
+        """The shares, kept off zero and one by half a success and half a failure."""
+        return ((self.successes + 0.5) / (self.trials + 1))[:, None]
+
+    def working_values(self, fitted: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return logits and their variances, linearised about `fitted` or else the pooled share.
+
+        So the variances depend on a unit's size, and not on its luck.
+        """
+        sizes = self.trials[:, None]
+        centre = logit((self.successes.sum() + 0.5) / (sizes.sum() + 1)) if fitted is None else fitted
+        slope = expit(centre) * expit(-centre)
+        return centre + (self.values - expit(centre)) / slope, 1 / (sizes * slope)
+
+    def unbiased_power(self, axes: tuple[int, ...], centre: Floats, scale: Floats) -> Floats:
+        """Estimate a power of (theta - centre) / scale by falling factorials; NaN with too few trials."""
+        left = [np.where(self.trials > j, self.trials - j, np.nan) for j in range(len(axes))]
+        return _centred_power([(self.successes - j) / n for j, n in enumerate(left)], centre, scale)
+
+    def repeated(self) -> "tuple[Signals, Ints] | None":
+        return self.distinct if self.offsets is None else None
 
     def log_likelihood(self, rows: slice, points: Floats) -> Floats:
         """Return the log mass of some units at k x 1 `points`, up to a constant for each unit."""
@@ -148,7 +262,7 @@ class BinomialSignals:
 
 
 @dataclass(frozen=True)
-class PoissonSignals:
+class PoissonSignals(_Likelihood):
     """Unit i has `events[i]` at the rate theta_i over `exposure[i]`.
 
     Theta_i is a draw from the prior times exp(`offsets[i]`).
@@ -157,6 +271,7 @@ class PoissonSignals:
     events: Floats
     exposure: Floats
     offsets: Floats | None = None
+    likelihood: ClassVar[str] = "poisson"
 
     @property
     def values(self) -> Floats:
@@ -167,6 +282,22 @@ class PoissonSignals:
     def noise(self) -> Floats:
         """Unbiased estimates of the rates' variances."""
         return (self.events / self.exposure**2)[:, None, None]
+
+    @property
+    def interior_values(self) -> Floats:
+        """The rates, kept off zero by half an event."""
+        return ((self.events + 0.5) / self.exposure)[:, None]
+
+    def working_values(self, fitted: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return log rates and their variances, linearised about `fitted` or else the pooled rate."""
+        sizes = self.exposure[:, None]
+        centre = np.log((self.events.sum() + 0.5) / sizes.sum()) if fitted is None else fitted
+        mean = np.exp(centre)
+        return centre + (self.values - mean) / mean, 1 / (sizes * mean)
+
+    def unbiased_power(self, axes: tuple[int, ...], centre: Floats, scale: Floats) -> Floats:
+        """Estimate a power of (theta - centre) / scale by falling factorials."""
+        return _centred_power([(self.events - j) / self.exposure for j in range(len(axes))], centre, scale)
 
     @cached_property
     def factors(self) -> Floats:
@@ -192,7 +323,7 @@ class PoissonSignals:
 
 
 @dataclass(frozen=True)
-class TabulatedSignals:
+class TabulatedSignals(_Likelihood):
     """The user's own likelihood: `table[i, j]` is unit i's log-likelihood at the sorted k x 1 `points`.
 
     `values` and `noise` are the mean and variance of the likelihood over the points.
@@ -202,6 +333,31 @@ class TabulatedSignals:
     table: Floats
     values: Floats
     noise: Floats
+    likelihood: ClassVar[str] = "user's"
+    # A table cannot be moved along its points.
+    largest_shift: ClassVar[float] = 0.0
+    offsets: ClassVar[None] = None
+
+    @property
+    def support(self) -> Floats:
+        return self.points
+
+    @property
+    def has_unbiased_noise(self) -> bool:
+        return False
+
+    @property
+    def interior_values(self) -> Floats:
+        """The estimates, which lie inside the support."""
+        return self.values
+
+    def working_values(self, fitted: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return n x 1 estimates and their variances."""
+        return self.values, self.noise[:, 0]
+
+    def unbiased_power(self, axes: tuple[int, ...], centre: Floats, scale: Floats) -> Floats:
+        """No unbiased estimate is known, so all are NaN."""
+        return np.full(len(self.values), np.nan)
 
     def log_likelihood(self, rows: slice, points: Floats) -> Floats:
         """Look up some units at `points`, which are among the table's."""
@@ -223,22 +379,3 @@ class TabulatedSignals:
 
 CountSignals = BinomialSignals | PoissonSignals
 Signals = NormalSignals | CountSignals | TabulatedSignals
-
-
-def working_values(signals: Signals, fitted: Floats | None = None) -> tuple[Floats, Floats]:
-    """Return n x d estimates and their variances, on the scale where controls shift theta.
-
-    For counts that is the logit or log scale, linearised about `fitted` or else the pooled mean. So
-    the variances depend on a unit's size, and not on its luck.
-    """
-    if isinstance(signals, BinomialSignals):
-        sizes = signals.trials[:, None]
-        centre = logit((signals.successes.sum() + 0.5) / (sizes.sum() + 1)) if fitted is None else fitted
-        mean, slope = expit(centre), expit(centre) * expit(-centre)
-    elif isinstance(signals, PoissonSignals):
-        sizes = signals.exposure[:, None]
-        centre = np.log((signals.events.sum() + 0.5) / sizes.sum()) if fitted is None else fitted
-        mean = slope = np.exp(centre)
-    else:
-        return signals.values, np.einsum("naa->na", signals.noise)
-    return centre + (signals.values - mean) / slope, 1 / (sizes * slope)

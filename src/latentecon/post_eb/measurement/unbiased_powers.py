@@ -8,18 +8,18 @@ the sample in every possible way would give.
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations_with_replacement
-from math import comb, prod
 
 import numpy as np
 
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.measurement.models import MeasurementFit
-from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals, PoissonSignals
+from latentecon.post_eb.measurement.signals import hermite
 from latentecon.post_eb.priors.posterior import Features
 
 # The axes of theta that are multiplied: (0, 0, 1) is theta1^2 theta2.
 Monomial = tuple[int, ...]
 OUTCOME = -1
+# By theta's dimension. The normal equations hold twice these powers, and higher ones are all noise.
 MAX_DEGREES = {1: 4, 2: 3, 3: 2, 4: 2}
 
 
@@ -194,33 +194,10 @@ class UnitMoments:
         return self._values((0,)) ** 2 - self._ratio((0, 0), self.pieces > 1)
 
     def _from_likelihood(self, axes: Monomial) -> Floats:
-        signals, k = self._measured.signals, len(axes)
-        if isinstance(signals, NormalSignals):
-            values = (signals.values - self._centre) / self._scale
-            if self._noise_is_known:
-                noise = np.einsum("naa->an", signals.noise) / self._scale[:, None] ** 2
-                return np.prod(
-                    [_hermite(values[:, a], noise[a], axes.count(a), np.inf) for a in set(axes)], axis=0
-                )
-            if set(axes) == {0}:
-                return _hermite(values[:, 0], self.own_noise(), k, np.maximum(self.pieces - 1.0, 1))
+        signals = self._measured.signals
+        if self._noise_is_known:
+            return signals.unbiased_power(axes, self._centre, self._scale)
+        if set(axes) != {0}:
             return np.full(self._n_units, np.nan)
-        powers = [np.ones(self._n_units)]
-        for j in range(k):
-            if isinstance(signals, BinomialSignals):
-                step = (signals.successes - j) / np.where(signals.trials > j, signals.trials - j, np.nan)
-            else:
-                assert isinstance(signals, PoissonSignals)
-                step = (signals.events - j) / signals.exposure
-            powers.append(powers[-1] * step)
-        terms = [comb(k, j) * powers[j] * (-self._centre[0]) ** (k - j) for j in range(k + 1)]
-        return np.asarray(np.sum(terms, axis=0) / self._scale[0] ** k)
-
-
-def _hermite(values: Floats, variance: Floats, k: int, freedom: Floats | float) -> Floats:
-    """The unbiased estimate of theta^k from a normal estimate, whose variance has `freedom` degrees."""
-    total, power = values**k, np.ones(len(values))
-    for j in range(1, k // 2 + 1):
-        power = -power * variance / (1 + 2 * (j - 1) / freedom)
-        total = total + comb(k, 2 * j) * prod(range(1, 2 * j, 2)) * power * values ** (k - 2 * j)
-    return total
+        values = (signals.values[:, 0] - self._centre[0]) / self._scale[0]
+        return hermite(values, self.own_noise(), len(axes), np.maximum(self.pieces - 1.0, 1))

@@ -2,28 +2,44 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import betaln, digamma, expit, gammaln, logit, zeta
+from scipy.special import betaln, digamma, expit, gammaln, logit, polygamma, zeta
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.algebra.newton import maximise, unit_scores
+from latentecon.post_eb.algebra.newton import damped_newton, maximise, unit_scores
 from latentecon.post_eb.measurement.signals import BinomialSignals, PoissonSignals
 from latentecon.post_eb.priors.quadrature import normalise, stretched_rule
 
-MAX_ITERATIONS = 200
 # A beta prior with a parameter beyond these is a point mass, or lies on 0 and 1.
 BETA_LIMITS = np.log([1e-3, 1e7])
 
 
 @dataclass(frozen=True)
 class BetaPrior:
-    """The Beta(a, b) distribution. A unit's offset moves the logit of its mean, and leaves a + b alone."""
+    """The Beta(a, b) distribution. A unit's offset moves the logit of its mean, and leaves a + b alone.
+
+    Attributes:
+        a: The first shape parameter.
+        b: The second.
+        converged: Whether the fit that gave it converged.
+    """
 
     a: float
     b: float
     converged: bool = True
+    name: ClassVar[str] = "beta"
+    likelihood: ClassVar[str] = "binomial"
+
+    @property
+    def shape_parameters(self) -> dict[str, float]:
+        """The parameters by name."""
+        return {"a": self.a, "b": self.b}
+
+    def density(self, theta: Floats, axis: int = 0) -> Floats:
+        """Return the density at some values of theta, which has one `axis`."""
+        return np.exp((self.a - 1) * np.log(theta) + (self.b - 1) * np.log1p(-theta) - betaln(self.a, self.b))
 
     @property
     def mean(self) -> Floats:
@@ -55,16 +71,15 @@ class BetaPrior:
         excess = shares @ (signals.values[:, 0] - means[0]) ** 2 / max(means.prod(), 1e-300) - noise
         spread = min(max(excess / max(1 - noise, 1e-9), 0.01), 0.5)
         logs = np.clip(np.log(means * (1 / spread - 1) + 1e-9), *BETA_LIMITS)
-        for _ in range(MAX_ITERATIONS):
-            step = _beta_newton_step(np.exp(logs), counts, shares)
-            while np.abs(step).max() > 1e-2 and loglik(logs + step) < loglik(logs):
-                step /= 2
-            logs = logs + step
-            is_inside = BETA_LIMITS[0] < logs.min() and logs.max() < BETA_LIMITS[1]
-            if np.abs(step).max() < 1e-7 or not is_inside:
-                break
-        a, b = np.exp(logs)
-        return cls(float(a), float(b), bool(np.abs(step).max() < 1e-7))
+        found = damped_newton(
+            loglik,
+            partial(_beta_derivatives, counts, shares),
+            logs,
+            tolerance=1e-7,
+            is_inside=lambda logs: bool(BETA_LIMITS[0] < logs.min() and logs.max() < BETA_LIMITS[1]),
+        )
+        a, b = np.exp(found.point)
+        return cls(float(a), float(b), found.converged)
 
     def updated(self, signals: BinomialSignals, rows: slice) -> tuple[Floats, Floats]:
         """Return the posterior's a and b, as columns."""
@@ -74,6 +89,7 @@ class BetaPrior:
         return a + successes, b + signals.trials[rows, None] - successes
 
     def scores(self, signals: BinomialSignals) -> tuple[Floats, ...]:
+        """Return each unit's derivatives of its marginal log-likelihood."""
         if signals.offsets is not None:
             return (unit_scores(partial(_shifted_beta_logliks, signals), np.log([self.a, self.b])),)
         a, b = self.updated(signals, slice(None))
@@ -85,11 +101,34 @@ class BetaPrior:
     ) -> tuple[Floats, Floats]:
         """Nodes on a stretched logit scale, which copes with log(theta) near zero."""
         a, b = self.updated(signals, rows)
-        cuts = None if breaks is None else logit(breaks[rows].clip(1e-15, 1 - 1e-15))
-        logits, log_widths = stretched_rule(np.log(a / b), np.sqrt(1 / a + 1 / b + 1 / a**2 + 1 / b**2), cuts)
+        logits, log_widths = _logit_rule(a, b, None if breaks is None else breaks[rows])
         log_one_plus_odds = np.maximum(logits, 0) + np.log1p(np.exp(-np.abs(logits)))
         log_masses = a * logits - (a + b) * log_one_plus_odds + log_widths
         return expit(np.clip(logits, -700, 36))[:, :, None], normalise(log_masses)
+
+    # A smooth prior is built on the next four, as on `NormalPrior`'s. Here u is the logit of theta.
+
+    def _frame(self) -> tuple[float, float]:
+        return digamma(self.a) - digamma(self.b), np.sqrt(polygamma(1, [self.a, self.b]).sum())
+
+    def _log_density(self, u: Floats) -> Floats:
+        return np.asarray(self.a * u - (self.a + self.b) * np.logaddexp(0, u))
+
+    def _theta(self, u: Floats) -> Floats:
+        return np.asarray(expit(u.clip(-700, 36)))
+
+    def _likelihood_rule(
+        self, signals: BinomialSignals, rows: slice, breaks: Floats | None
+    ) -> tuple[Floats, Floats]:
+        u, log_widths = _logit_rule(*self.updated(signals, rows), breaks)
+        return u, log_widths + signals.successes[rows, None] * u - signals.trials[rows, None] * np.logaddexp(
+            0, u
+        )
+
+
+def _logit_rule(a: Floats, b: Floats, breaks: Floats | None) -> tuple[Floats, Floats]:
+    cuts = None if breaks is None else logit(breaks.clip(1e-15, 1 - 1e-15))
+    return stretched_rule(np.log(a / b), np.sqrt(1 / a + 1 / b + 1 / a**2 + 1 / b**2), cuts)
 
 
 def _shifted_shapes(a: float, b: float, offsets: Floats | None) -> tuple[Any, Any]:
@@ -104,24 +143,43 @@ def _shifted_beta_logliks(signals: BinomialSignals, logs: Floats) -> Floats:
     return np.asarray(betaln(a + signals.successes, b + signals.trials - signals.successes) - betaln(a, b))
 
 
-def _beta_newton_step(shape: Floats, counts: Floats, shares: Floats) -> Floats:
-    """The last row of `points` is the prior's a, b and a + b; the others are the posteriors'."""
+def _beta_derivatives(counts: Floats, shares: Floats, logs: Floats) -> tuple[Floats, Floats]:
+    """The gradient and Hessian of the mean beta-binomial log-likelihood, in (log a, log b)."""
+    shape = np.exp(logs)
+    # The last row is the prior's a, b and a + b; the others are the posteriors'.
     points = np.vstack([counts, [0, 0]]) @ [[1, 0, 1], [0, 1, 1]] + [*shape, shape.sum()]
     first, second = np.append(shares, -1) @ np.array([digamma(points), zeta(2, points)])
     gradient = shape * (first[:2] - first[2])
     hessian = np.outer(shape, shape) * (np.diag(second[:2]) - second[2]) + np.diag(gradient)
-    values, vectors = np.linalg.eigh(hessian)
-    step = vectors @ (vectors.T @ gradient / np.maximum(np.abs(values), 1e-14))
-    return np.asarray(step / max(1.0, np.abs(step).max()))
+    return gradient, hessian
 
 
 @dataclass(frozen=True)
 class GammaPrior:
-    """The gamma distribution with `shape` and `rate`, for Poisson counts."""
+    """The gamma distribution with `shape` and `rate`, for Poisson counts.
+
+    Attributes:
+        shape: The shape parameter.
+        rate: The rate parameter.
+        converged: Whether the fit that gave it converged.
+    """
 
     shape: float
     rate: float
     converged: bool = True
+    name: ClassVar[str] = "gamma"
+    likelihood: ClassVar[str] = "poisson"
+
+    @property
+    def shape_parameters(self) -> dict[str, float]:
+        """The parameters by name."""
+        return {"shape": self.shape, "rate": self.rate}
+
+    def density(self, theta: Floats, axis: int = 0) -> Floats:
+        """Return the density at some values of theta, which has one `axis`."""
+        return (
+            np.exp(self.shape * np.log(self.rate * theta) - self.rate * theta - gammaln(self.shape)) / theta
+        )
 
     @property
     def mean(self) -> Floats:
@@ -148,6 +206,7 @@ class GammaPrior:
         return self.shape + signals.events[rows, None], rate[:, None]
 
     def scores(self, signals: PoissonSignals) -> tuple[Floats, ...]:
+        """Return each unit's derivatives of its marginal log-likelihood."""
         return (unit_scores(partial(_gamma_logliks, signals), np.log([self.shape, self.mean[0]])),)
 
     def posterior(
@@ -155,11 +214,34 @@ class GammaPrior:
     ) -> tuple[Floats, Floats]:
         """Nodes on a stretched log scale."""
         shape, rate = self.updated(signals, rows)
-        cuts = None if breaks is None else np.log(np.maximum(breaks[rows], 1e-300))
-        logs, log_widths = stretched_rule(np.log(shape / rate), np.sqrt(1 / shape + 1 / shape**2), cuts)
+        logs, log_widths = _log_rule(shape, rate, None if breaks is None else breaks[rows])
         # Beyond these the masses vanish, and a function of theta may overflow.
         nodes = np.exp(np.clip(logs, -700, np.log((2 * shape + 200) / rate)))
         return nodes[:, :, None], normalise(shape * logs - rate * np.exp(logs.clip(max=300)) + log_widths)
+
+    # A smooth prior is built on the next four, as on `NormalPrior`'s. Here u is the log of theta.
+
+    def _frame(self) -> tuple[float, float]:
+        return digamma(self.shape) - np.log(self.rate), np.sqrt(polygamma(1, self.shape))
+
+    def _log_density(self, u: Floats) -> Floats:
+        return np.asarray(self.shape * u - self.rate * np.exp(u.clip(max=300)))
+
+    def _theta(self, u: Floats) -> Floats:
+        mean, sd = self._frame()
+        return np.exp(u.clip(-700, mean + min(12 * sd, 30)))
+
+    def _likelihood_rule(
+        self, signals: PoissonSignals, rows: slice, breaks: Floats | None
+    ) -> tuple[Floats, Floats]:
+        u, log_widths = _log_rule(*self.updated(signals, rows), breaks)
+        expected = signals.exposure[rows, None] * np.exp(u.clip(max=300))
+        return u, log_widths + signals.events[rows, None] * u - expected
+
+
+def _log_rule(shape: Floats, rate: Floats, breaks: Floats | None) -> tuple[Floats, Floats]:
+    cuts = None if breaks is None else np.log(np.maximum(breaks, 1e-300))
+    return stretched_rule(np.log(shape / rate), np.sqrt(1 / shape + 1 / shape**2), cuts)
 
 
 def _gamma_logliks(signals: PoissonSignals, logs: Floats) -> Floats:

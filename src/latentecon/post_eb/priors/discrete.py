@@ -2,28 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.measurement.signals import (
-    NormalSignals,
     Signals,
 )
 from latentecon.post_eb.mixture.fit import fit_mixture
-from latentecon.post_eb.mixture.kernel import STORED_ENTRIES, Kernel
-from latentecon.post_eb.mixture.low_rank import normal_kernel
+from latentecon.post_eb.mixture.kernel import Kernel
 from latentecon.post_eb.priors.quadrature import normalise
 
 
 @dataclass(frozen=True)
 class DiscretePrior:
-    """The NPMLE: `probabilities` on the k x d points of `grid`, and its optimality `gap`."""
+    """The NPMLE: `probabilities` on the k x d points of `grid`, and its optimality `gap`.
+
+    Attributes:
+        grid: The points.
+        probabilities: Their probabilities, most of them zero.
+        gap: A bound on how far the mean log-likelihood is from its maximum.
+        converged: Whether the solver reached its tolerance.
+    """
 
     grid: Floats
     probabilities: Floats
     gap: float = 0.0
     converged: bool = True
+    name: ClassVar[str] = "npmle"
 
     @cached_property
     def atoms(self) -> Floats:
@@ -50,17 +57,20 @@ class DiscretePrior:
     def fit(
         cls, signals: Signals, weights: Floats, grid: Floats, start: Floats | None, solver: str
     ) -> "DiscretePrior":
-        kernel: Kernel | None = None
-        may_interpolate = solver == "newton" and len(weights) <= STORED_ENTRIES // 100
-        if may_interpolate and isinstance(signals, NormalSignals) and grid.shape[1] == 1:
-            kernel = normal_kernel(signals.values[:, 0], signals.noise[:, 0, 0], grid[:, 0])
+        """Maximise the sum of log f(x_i) over all distributions on the grid (Kiefer and Wolfowitz 1956)."""
+        kernel = signals.interpolated_kernel(grid) if solver == "newton" else None
         kernel = kernel or Kernel.build(
             lambda rows, columns: signals.log_likelihood(rows, grid[columns]), len(weights), len(grid)
         )
         mixture = fit_mixture(kernel, weights, start, solver)
         return cls(grid, mixture.probabilities, mixture.gap, mixture.converged)
 
+    def scores(self, signals: Signals) -> tuple[Floats, ...]:
+        """Return nothing: the estimate is not a smooth function of the data, so it needs the bootstrap."""
+        return ()
+
     def posterior(self, signals: Signals, rows: slice, breaks: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return the atoms, and their posterior probabilities for some units."""
         atoms = self.atoms
         return signals.theta(rows, atoms), normalise(
             signals.log_likelihood(rows, atoms) + np.log(self.masses)

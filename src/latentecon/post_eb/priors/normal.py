@@ -1,6 +1,7 @@
 """The normal prior (eq. 5, 7 and 8)."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,18 +12,28 @@ from latentecon.post_eb.measurement.signals import (
     invert,
     square_root,
 )
-from latentecon.post_eb.priors.quadrature import normal_rule
+from latentecon.post_eb.priors.quadrature import normal_rule, stretched_rule
 
 MAX_ITERATIONS = 200
+# In the prior's standard deviations: beyond this a smooth prior's tails are exponential.
+REACH = 3.5
 
 
 @dataclass(frozen=True)
 class NormalPrior:
-    """A normal distribution with `mean` (mu, length d) and `covariance` (tau^2, d x d)."""
+    """A normal distribution with `mean` (mu, length d) and `covariance` (tau^2, d x d).
+
+    Attributes:
+        mean: The mean.
+        covariance: The covariance matrix.
+        converged: Whether the fit that gave it converged.
+    """
 
     mean: Floats
     covariance: Floats
     converged: bool = True
+    name: ClassVar[str] = "normal"
+    likelihood: ClassVar[str] = "normal"
 
     def __post_init__(self) -> None:
         """Take plain numbers too, for a prior that is known."""
@@ -55,7 +66,18 @@ class NormalPrior:
                 return cls(mean, covariance)
         return cls(mean, covariance, converged=False)
 
+    @property
+    def shape_parameters(self) -> dict[str, float]:
+        """The parameters beyond the mean and covariance: none."""
+        return {}
+
+    def density(self, theta: Floats, axis: int = 0) -> Floats:
+        """Return the density of one coordinate at some values."""
+        variance = self.covariance[axis, axis]
+        return np.exp(-((theta - self.mean[axis]) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+
     def scores(self, signals: NormalSignals) -> tuple[Floats, ...]:
+        """Return each unit's derivatives of its marginal log-likelihood."""
         precision = invert(self.covariance + signals.noise)
         location = np.einsum("nab,nb->na", precision, signals.values - self.mean)
         spread = location[:, :, None] * location[:, None, :] - precision
@@ -76,3 +98,28 @@ class NormalPrior:
         theta = product(nodes, roots.swapaxes(1, 2))
         theta += centres[:, None, :]
         return theta, masses
+
+    # A smooth prior is built on the next four, in u: here theta itself.
+
+    def _frame(self) -> tuple[float, float]:
+        """The mean and standard deviation of u."""
+        return self.mean[0], np.sqrt(self.covariance[0, 0])
+
+    def _log_density(self, u: Floats) -> Floats:
+        """Up to a constant, and with exponential tails, so that an outlier is not pulled far in."""
+        mean, sd = self._frame()
+        distance = np.abs(u - mean) / sd
+        inside = np.minimum(distance, REACH)
+        return np.asarray(-inside * (distance - inside / 2))
+
+    def _theta(self, u: Floats) -> Floats:
+        return u
+
+    def _likelihood_rule(
+        self, signals: NormalSignals, rows: slice, breaks: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """Points of u under some units' posteriors, and the logs of their widths times the likelihood."""
+        values, noise, (mean, sd) = signals.values[rows], signals.noise[rows, 0], self._frame()
+        pull = ((values - mean) / (sd**2 + noise)).clip(-REACH / sd, REACH / sd)
+        u, log_widths = stretched_rule(values - noise * pull, sd * np.sqrt(noise / (sd**2 + noise)), breaks)
+        return u, log_widths - (values - u) ** 2 / (2 * noise)

@@ -8,11 +8,9 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.algebra.newton import maximise, unit_scores
 from latentecon.post_eb.algebra.within_units import row_outer
-from latentecon.post_eb.measurement.signals import CountSignals, Signals, working_values
+from latentecon.post_eb.measurement.signals import Signals
 
 MAX_ITERATIONS = 60
-# A group without a single event would otherwise move to minus infinity, on the log or logit scale.
-MAX_LOG_SHIFT = 6.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def fit_shift(
     between = between or Between(np.ones((len(weights), 1)))
     fitted, variance = (None, None) if start is None else (start.fitted, start.variance)
     for iteration in range(MAX_ITERATIONS):
-        values, noise = working_values(signals, fitted)
+        values, noise = signals.working_values(fitted)
         variance = np.median(noise, axis=0) if variance is None else variance
         precisions = 1 / (variance + noise)
         fits = [Projection(between, weights * precision) for precision in precisions.T]
@@ -54,9 +52,9 @@ def fit_shift(
         excess = precisions**2 * (residuals**2 - free * (variance + noise))
         change = np.maximum(weights @ excess / (weights @ (precisions**2 * free)), -variance)
         last, fitted = fitted, values - residuals
-        if isinstance(signals, CountSignals):
+        if np.isfinite(signals.largest_shift):
             middle = np.median(fitted)
-            fitted = np.clip(fitted, middle - MAX_LOG_SHIFT, middle + MAX_LOG_SHIFT)
+            fitted = np.clip(fitted, middle - signals.largest_shift, middle + signals.largest_shift)
         size = variance + np.median(noise, axis=0)
         if (
             last is not None

@@ -7,28 +7,25 @@ from scipy.special import ndtr
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Prior
-from latentecon.post_eb.priors.counts import BetaPrior, GammaPrior
 from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.normal import NormalPrior
-from latentecon.post_eb.priors.smooth import SmoothPrior
+from latentecon.post_eb.priors.families import Prior
+from latentecon.post_eb.priors.smooth import Conjugate, SmoothPrior
 
+# A continuous prior becomes this many atoms: far finer than any posterior.
 ATOMS = 1000
 MAX_VECTOR_DRAWS = 5000
-CONJUGATES = {NormalPrior: "normal", BetaPrior: "binomial", GammaPrior: "poisson"}
 RANGES = {"binomial": (0.0, 1.0), "poisson": (0.0, np.inf)}
 
 
 def known_prior(prior: Any, likelihood: str, dimension: int) -> Prior:
     """Take one of the library's priors, a SciPy distribution, or an array of draws."""
     family = prior.base if isinstance(prior, SmoothPrior) else prior
-    if type(family) in CONJUGATES:
-        if CONJUGATES[type(family)] != likelihood or getattr(prior, "support", None) is not None:
+    if isinstance(family, Conjugate):
+        if family.likelihood != likelihood or getattr(prior, "support", None) is not None:
             raise InputError(
                 f"A {type(prior).__name__} does not go with this likelihood. Give draws from it instead."
             )
-        shapes = [value for name, value in vars(family).items() if name in ("a", "b", "shape", "rate")]
-        if not min(shapes, default=1) > 0 or not np.isfinite(family.mean).all():
+        if not min(family.shape_parameters.values(), default=1) > 0 or not np.isfinite(family.mean).all():
             raise InputError(f"The known prior {family} is not a distribution.")
         if family.covariance.shape != (dimension, dimension) or len(family.mean) != dimension:
             raise InputError(f"The known prior must have {dimension} dimensions, as theta has.")

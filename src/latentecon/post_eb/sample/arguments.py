@@ -9,10 +9,10 @@ import numpy as np
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.recipes import METHODS, Settings
-from latentecon.post_eb.estimators.three_steps import Prior
 from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
 from latentecon.post_eb.mixture.fit import SOLVERS
 from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.priors.families import Prior
 from latentecon.post_eb.priors.user_given import known_prior
 from latentecon.post_eb.sample.columns import Columns, Likelihood
 
