@@ -192,6 +192,7 @@ class MMNAR:
             lag_coefficients=var.by_lag(phi),
             unrestricted_coefficients=sample.coefficients(estimator.unrestricted),
             shock_covariance=pd.DataFrame(sample.shock_covariance(estimator.unrestricted), units, units),
+            _panel=self._centred,
         )
 
     def _intercepts(self, moments: var.Moments, phi: Floats) -> Floats:

@@ -1,17 +1,19 @@
 """What `MMNAR.fit` returns."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from latentecon.errors import InputError
+from latentecon.errors import IdentificationWarning, InputError
 from latentecon.mmnar import bootstrap, var
 from latentecon.mmnar.checks import require_whole
 from latentecon.mmnar.connectedness import LONGEST_HORIZON, Connectedness, variance_shares
 from latentecon.mmnar.evidence import WEAK_GROUP
+from latentecon.mmnar.mixing.decision import LEVEL, Mixing, examine_mixing
 from latentecon.mmnar.score import MixedScoreResults
 from latentecon.numerics.arrays import Floats
 
@@ -51,6 +53,7 @@ class MMNARResults(MixedScoreResults):
     unrestricted_coefficients: Floats
     """N x Np, by OLS or, after a shrunken first step, by ridge. `connectedness` is of this VAR."""
     shock_covariance: pd.DataFrame
+    _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
     def lags(self) -> int:
@@ -77,6 +80,52 @@ class MMNARResults(MixedScoreResults):
             pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index), horizon
         )
 
+    def mixing_test(self) -> pd.DataFrame:
+        """Test, for each unit, that it belongs to one group only.
+
+        A weight below 1 does not show mixing: noise lowers it, and so does a large market loading. This test
+        asks whether a unit is tied to a second group more closely than the pure members of its own group are.
+
+        There is no test if the groups do not hold, if one has fewer than three members, or for two groups
+        that share shocks. The values are then missing, and an `IdentificationWarning` says why.
+
+        Returns:
+            By unit: `pvalue`, which is small for a mixed unit, and `other_group`, the number of the group
+            beside its main one that it leans to most. That number means little unless `pvalue` is small.
+        """
+        if self._mixing.obstacle:
+            warnings.warn(self._no_test(), IdentificationWarning, stacklevel=2)
+        others = self._mixing.other_groups + 1
+        columns = {"pvalue": self._mixing.pvalues, "other_group": np.nan if self._mixing.obstacle else others}
+        return pd.DataFrame(columns, self.memberships.index)
+
+    @cached_property
+    def _mixing(self) -> Mixing:
+        memberships = self.memberships.to_numpy()
+        if self.doubt:
+            return Mixing.untested(memberships.shape, "the groups themselves are in doubt")
+        if self._panel is None:
+            return Mixing.untested(memberships.shape, "this result has no panel. Get it from MMNAR.fit")
+        return examine_mixing(
+            self._panel,
+            self.unrestricted_coefficients,
+            self.shock_covariance.to_numpy(),
+            memberships,
+            network=self.network,
+            shrunken=var.UNRESTRICTED[self.first_step] == "ridge",
+        )
+
+    def _no_test(self) -> str:
+        return f"There is no test of mixing: {self._mixing.obstacle}."
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The test of mixing is stored in place of the panel that it needs."""
+        return super().__getstate__() | {"mixing": vars(self._mixing)}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        mixing = Mixing(**state.pop("mixing"))
+        super()._restore(state | {"_mixing": mixing})
+
     @property
     def std_errors(self) -> pd.DataFrame:
         """The bootstrap standard deviation of each membership."""
@@ -89,19 +138,37 @@ class MMNARResults(MixedScoreResults):
         return bootstrap.instability(self.memberships.to_numpy(), self._draws())
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Percentile intervals, `lower` and `upper`, by unit and group.
+        """Bootstrap percentile intervals for the weights.
 
-        The recommended recipe shrinks, so its intervals add the spread of each draw's posterior.
+        The bootstrap repeats the estimate's bias, so its percentiles rule out purity for many pure units.
+        Under the recommended recipe an interval therefore reaches to purity unless `mixing_test` rejects that
+        at the same level. Under the paper's recipe, or where there is no test, the percentiles stand as they
+        are, and one that stops short of 1 does not show mixing; the summary says so.
+
+        Args:
+            level: The share of true weights that the intervals should hold.
+
+        Returns:
+            `lower` and `upper`, by unit and group.
         """
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level!r}.")
         lower, upper = np.quantile(self._draws(plausible=True), [(1 - level) / 2, (1 + level) / 2], axis=0)
+        if self._intervals_allow_purity:
+            may_be_pure = self._mixing.pvalues_by_group >= 1 - level
+            may_be_pure_elsewhere = may_be_pure.sum(axis=1, keepdims=True) > may_be_pure
+            lower, upper = np.where(may_be_pure_elsewhere, 0, lower), np.where(may_be_pure, 1, upper)
         index = pd.MultiIndex.from_product(
             [self.memberships.index, self.memberships.columns], names=["unit", "group"]
         )
         return pd.DataFrame({"lower": lower.ravel(), "upper": upper.ravel()}, index)
 
+    @property
+    def _intervals_allow_purity(self) -> bool:
+        return self.recipe == "recommended" and not self._mixing.obstacle
+
     def tables(self) -> dict[str, pd.DataFrame]:
+        """Tidy tables by file stem. `mixing` is among them if there is a test."""
         tables = super().tables()
         units = self.coefficients.index
         pairs = pd.MultiIndex.from_product([units, units], names=["unit", "lagged_unit"]).to_frame(
@@ -117,6 +184,8 @@ class MMNARResults(MixedScoreResults):
                 percent=found.table.to_numpy().ravel()
             )
             tables["spillovers"] = found.margins().rename_axis("unit").reset_index()
+        if not self._mixing.obstacle:
+            tables["mixing"] = self.mixing_test().rename_axis("unit").reset_index()
         if self.bootstrap_draws is not None:
             intervals = self.conf_int()
             intervals.insert(0, "membership", self.memberships.to_numpy().ravel())
@@ -135,6 +204,29 @@ class MMNARResults(MixedScoreResults):
         return table if self.groups_hold is None else table.assign(replicability=self.group_replicability)
 
     def _notes(self) -> list[str]:
+        return [*self._notes_on_groups(), *self._notes_on_mixing()]
+
+    def _notes_on_mixing(self) -> list[str]:
+        notes = [
+            "A weight below 1 does not show that a unit is mixed: noise, or a large market loading, lowers "
+            "the weights of pure units too."
+        ]
+        if self._mixing.obstacle:
+            notes.append(self._no_test())
+        else:
+            pvalues = self._mixing.pvalues
+            notes.append(
+                f"mixing_test() gives {(pvalues < LEVEL).sum()} of the units a p-value below {LEVEL}, where "
+                f"chance would give about {LEVEL * len(pvalues):.0f}. The count beyond doubt allows for "
+                f"making {len(pvalues)} tests."
+            )
+        if self.bootstrap_draws is not None and not self._intervals_allow_purity:
+            notes.append(
+                "These intervals can rule out purity for pure units, far more often than their level allows."
+            )
+        return notes
+
+    def _notes_on_groups(self) -> list[str]:
         if self.doubt:
             return [self.doubt.partition(". ")[0] + "."]  # the finding, without the advice
         return [
@@ -154,7 +246,9 @@ class MMNARResults(MixedScoreResults):
 
     def _more_facts(self) -> dict[str, object]:
         estimate = "OLS" if var.UNRESTRICTED[self.first_step] == "ols" else "ridge"
+        mixed = f"{self._mixing.n_beyond_doubt()} of {len(self.memberships)}"
         facts: dict[str, object] = {
+            "Units mixed beyond doubt": "not tested" if self._mixing.obstacle else mixed,
             "Periods": self.n_periods,
             "Lags": self.lags,
             "Network": self.network + (", chosen by the data" if self.network_chosen else ""),

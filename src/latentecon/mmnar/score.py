@@ -11,6 +11,7 @@ from latentecon.errors import IdentificationWarning, InputError
 from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
 from latentecon.mmnar.checks import listed, require_whole
 from latentecon.mmnar.spectrum import count_observed_groups
+from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
 
@@ -23,7 +24,7 @@ FEWEST_UNITS_TO_CHECK = 20  # fewer eigenvalues show no edge of the noise
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MixedScoreResults(Displayed):
+class MixedScoreResults(Stored, Displayed):
     """Memberships, and the geometry behind them. Groups are numbered from the largest down."""
 
     memberships: pd.DataFrame
