@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks import rolling
 from benchmarks.harness import (
     Extrapolation,
     Floor,
@@ -36,6 +37,7 @@ def measure() -> Iterator[Result]:
                 f"MMNAR, {recipe} recipe", f"N = {n_units:,}, T = {n_periods:,}", seconds, megabytes, check
             )
     yield from _floors()
+    yield rolling.race()
 
 
 def _race() -> Race:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import AssumptionWarning, DataWarning, InputError, StabilityWarning
-from latentecon.mmnar import algorithm, bootstrap, var
+from latentecon.mmnar import algorithm, bootstrap, reported, var
 from latentecon.mmnar.checks import require_choice, require_columns, require_whole
 from latentecon.mmnar.connectedness import HORIZON, LONGEST_HORIZON
 from latentecon.mmnar.evidence import Evidence, choose_network
 from latentecon.mmnar.gaps import balance
+from latentecon.mmnar.independent import own_autoregressions
 from latentecon.mmnar.missing_codes import suspected_codes
 from latentecon.mmnar.networks import NETWORKS, Estimator
 from latentecon.mmnar.panel import (
@@ -24,12 +25,13 @@ from latentecon.mmnar.panel import (
     wide_panel,
 )
 from latentecon.mmnar.results import MMNARResults
+from latentecon.mmnar.rolling import roll
+from latentecon.mmnar.rolling_results import RollingResults
 from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
+from latentecon.mmnar.var import NEAR_UNIT_ROOT
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
-
-NEAR_UNIT_ROOT = 0.99
 
 
 class MMNAR:
@@ -134,7 +136,10 @@ class MMNAR:
         announce(f"Fitting a VAR of {len(units):,} series over {n_periods:,} periods", show=progress)
         sample = self._sample if lags == 1 else Sample.of_panel(self._centred, lags)
         estimator = Estimator(steps, _checked_first_step(sample, first_step, steps), horizon=horizon)
-        radius = _checked_radius(sample.coefficients(estimator.unrestricted))
+        own_step = steps.recommended and first_step is None
+        ridge_weight = reported.ridge_weight(sample, None if own_step else estimator.first_step)
+        unrestricted, shock_covariance = reported.unrestricted_var(sample, ridge_weight)
+        radius = _checked_radius(unrestricted)
         of_lags, of_shocks = (
             Evidence(sample, one, n_groups or max_groups, seed) for one in (estimator, estimator.on_shocks())
         )
@@ -171,7 +176,11 @@ class MMNAR:
                 horizon=horizon,
             )
             _warn_if_unstable(bootstrap.instability(solution.memberships, draws.estimates))
-        phi = sample.coefficients(estimator.first_step)
+        phi = unrestricted
+        if estimator.first_step != estimator.unrestricted:
+            phi = reported.stationary_coefficients(
+                sample.coefficients(estimator.first_step), radius, rescale=own_step
+            )
         return MMNARResults(
             **fields,
             coefficients=pd.DataFrame(var.by_lag(phi).sum(axis=0), units, units),
@@ -190,10 +199,45 @@ class MMNAR:
             groups_hold=doubt is None if check else None,
             doubt=str(doubt or ""),
             lag_coefficients=var.by_lag(phi),
-            unrestricted_coefficients=sample.coefficients(estimator.unrestricted),
-            shock_covariance=pd.DataFrame(sample.shock_covariance(estimator.unrestricted), units, units),
+            unrestricted_coefficients=unrestricted,
+            shock_covariance=pd.DataFrame(shock_covariance, units, units),
+            ridge_weight=ridge_weight,
+            own_autoregressions=own_autoregressions(self._centred),
             _panel=self._centred,
         )
+
+    def rolling(
+        self,
+        window: int = 200,
+        step: int = 5,
+        n_groups: int | None = None,
+        lags: int = 1,
+        horizon: int = HORIZON,
+        *,
+        first_step: Literal["ols", "ridge"] = "ols",
+        network: Literal["auto", "lags", "shocks"] = "auto",
+        seed: int | np.random.Generator = 0,
+        progress: bool = False,
+    ) -> RollingResults:
+        """Diebold and Yilmaz's connectedness in a window that moves through the panel.
+
+        Args:
+            window: the periods in a window. The first window starts at the first period.
+            step: the periods from one window to the next.
+            n_groups: K, for each window's memberships by the recommended recipe. None fits no groups.
+            lags: the order of the VAR.
+            horizon: that of the forecasts, in periods.
+            first_step: how the VAR of the connectedness is fitted. "ridge" suits a window that is short for
+                its number of series.
+            network: where the groups are sought. "auto" takes the lags if the whole panel's groups lie
+                there and hold, and otherwise the shocks.
+            seed: for k-means.
+            progress: report on standard error.
+
+        Returns:
+            Totals, margins and memberships, by each window's last period.
+        """
+        return roll(self, window, step, n_groups, lags, horizon, first_step, network, seed, progress)
 
     def _intercepts(self, moments: var.Moments, phi: Floats) -> Floats:
         lagged_means = np.resize(self._means, phi.shape[1]) + moments.sum_x / moments.count

@@ -11,7 +11,13 @@ import pandas as pd
 from latentecon.errors import IdentificationWarning, InputError
 from latentecon.mmnar import bootstrap, var
 from latentecon.mmnar.checks import require_whole
-from latentecon.mmnar.connectedness import LONGEST_HORIZON, Connectedness, variance_shares
+from latentecon.mmnar.connectedness import (
+    LONGEST_HORIZON,
+    Connectedness,
+    estimator_name,
+    percent,
+    variance_shares,
+)
 from latentecon.mmnar.evidence import WEAK_GROUP
 from latentecon.mmnar.mixing.decision import LEVEL, Mixing, examine_mixing
 from latentecon.mmnar.score import MixedScoreResults
@@ -51,8 +57,12 @@ class MMNARResults(MixedScoreResults):
     lag_coefficients: Floats
     """Phi by lag, unit and lagged unit."""
     unrestricted_coefficients: Floats
-    """N x Np, by OLS or, after a shrunken first step, by ridge. `connectedness` is of this VAR."""
+    """N x Np, by OLS, by ridge or by a mean of the two. `connectedness` is of this VAR."""
     shock_covariance: pd.DataFrame
+    ridge_weight: float = 0.0
+    """The weight of ridge regression in `unrestricted_coefficients`."""
+    own_autoregressions: Floats | None = None
+    """Each series' autoregression on its own past, by lag and series, for the null level of connectedness."""
     _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
@@ -76,8 +86,9 @@ class MMNARResults(MixedScoreResults):
         horizon = self.horizon if horizon is None else horizon
         require_whole("horizon", horizon, 1, LONGEST_HORIZON)
         shares = variance_shares(self.unrestricted_coefficients, self.shock_covariance.to_numpy(), horizon)
+        table = pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index)
         return Connectedness(
-            pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index), horizon
+            table, horizon, self.n_periods, self.lags, self.ridge_weight, self.own_autoregressions
         )
 
     def mixing_test(self) -> pd.DataFrame:
@@ -245,7 +256,7 @@ class MMNARResults(MixedScoreResults):
         return draws
 
     def _more_facts(self) -> dict[str, object]:
-        estimate = "OLS" if var.UNRESTRICTED[self.first_step] == "ols" else "ridge"
+        estimate = estimator_name(self.ridge_weight)
         mixed = f"{self._mixing.n_beyond_doubt()} of {len(self.memberships)}"
         facts: dict[str, object] = {
             "Units mixed beyond doubt": "not tested" if self._mixing.obstacle else mixed,
@@ -255,10 +266,14 @@ class MMNARResults(MixedScoreResults):
             "First step": self.first_step,
             f"Spectral radius ({estimate})": f"{self.ols_spectral_radius:.3f}",
         }
+        if self.first_step != var.UNRESTRICTED[self.first_step]:
+            facts["Spectral radius of the coefficients"] = f"{self.spectral_radius:.3f}"
         if self.n_groups_chosen:
             facts["Groups"] = f"{self.n_groups}, chosen by the data"
         if self._reads_shocks:
-            facts["Total connectedness"] = f"{self.connectedness().total:.2f}% at horizon {self.horizon}"
+            found = self.connectedness()
+            facts["Total connectedness"] = f"{percent(found.total)} at horizon {self.horizon}"
+            facts["Independent series would score"] = percent(found.null_total)
         if self.groups_hold is not None:
             known = not np.isnan(self.replicability)
             facts["Replicability"] = f"{self.replicability:.2f}" if known else "not known"

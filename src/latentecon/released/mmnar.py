@@ -2,7 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
+from latentecon.mmnar.independent import BURN_IN, MOST_PERIODS_READ, own_autoregressions
 from latentecon.mmnar.mixing.decision import Mixing
+from latentecon.numerics.arrays import Floats
 
 
 def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
@@ -10,4 +14,20 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     if "shock_covariance" not in state:  # a result of `mixed_score`
         return state
     obstacle = "this result was saved by an earlier release, without what the test needs. Fit the panel again"
-    return state | {"mixing": vars(Mixing.untested(state["memberships"].shape, obstacle))}
+    return state | {
+        "mixing": vars(Mixing.untested(state["memberships"].shape, obstacle)),
+        "ridge_weight": float(state["first_step"] in ("ridge", "nnridge")),
+        "own_autoregressions": _implied_persistence(state) if state["ols_spectral_radius"] < 1 else None,
+    }
+
+
+def _implied_persistence(state: dict[str, Any]) -> Floats:
+    """The null level of connectedness needs each series' persistence. A path of the stored VAR shows it."""
+    phi, covariance = state["unrestricted_coefficients"], state["shock_covariance"].to_numpy()
+    rng, lags = np.random.default_rng(0), len(state["lag_coefficients"])
+    path = rng.multivariate_normal(
+        np.zeros(len(phi)), covariance, BURN_IN + MOST_PERIODS_READ, check_valid="ignore", method="eigh"
+    )
+    for period in range(lags, len(path)):
+        path[period] += phi @ path[period - lags : period][::-1].ravel()
+    return own_autoregressions(path)

@@ -1,0 +1,155 @@
+"""`MMNAR.rolling`: connectedness, and memberships if they are asked for, in a window that moves."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import (
+    AssumptionWarning,
+    DataWarning,
+    EstimationError,
+    IdentificationWarning,
+    InputError,
+)
+from latentecon.mmnar import algorithm
+from latentecon.mmnar.checks import listed, require_choice, require_whole
+from latentecon.mmnar.connectedness import LONGEST_HORIZON
+from latentecon.mmnar.networks import NETWORKS
+from latentecon.mmnar.panel import check_lags
+from latentecon.mmnar.rolling_groups import confirms, quiet_fit, steady_labels
+from latentecon.mmnar.rolling_results import RollingResults
+from latentecon.mmnar.windows import window_tables
+from latentecon.numerics.arrays import Bools
+from latentecon.presentation.progress import track
+
+if TYPE_CHECKING:
+    from latentecon.mmnar.model import MMNAR
+
+SHORTEST_WINDOW = 10
+
+
+def roll(
+    model: "MMNAR",
+    window: int,
+    step: int,
+    n_groups: int | None,
+    lags: int,
+    horizon: int,
+    first_step: str,
+    network: str,
+    seed: Any,
+    progress: bool,
+) -> RollingResults:
+    """See `MMNAR.rolling`."""
+    panel = model.panel
+    require_choice("first_step", first_step, ("ols", "ridge"))
+    require_choice("network", network, NETWORKS)
+    require_whole("step", step, 1)
+    require_whole("horizon", horizon, 1, LONGEST_HORIZON)
+    _check_window(window, lags, first_step, *panel.shape)
+    if n_groups is not None:
+        algorithm.check_sizes(n_groups, panel.shape[1], algorithm.Recipe())
+    if not isinstance(seed, np.random.Generator):
+        require_whole("seed", seed, 0)
+
+    values = panel.to_numpy()
+    values = (values - values.mean(axis=0)) / values.std(axis=0)  # the shares do not depend on units
+    received, given, explosive = [], [], []
+    for tables in window_tables(values, window, step, lags, horizon, ridge=first_step == "ridge"):
+        own = np.diagonal(tables.shares, axis1=1, axis2=2)
+        received.append(100 * (1 - own))
+        given.append(100 * (tables.shares.sum(axis=1) - own))
+        explosive.append(tables.explosive)
+    ends = panel.index[window - 1 :: step]
+    from_, to = (pd.DataFrame(np.vstack(margin), ends, panel.columns) for margin in (received, given))
+    doubts = _doubts_of_var(
+        panel, window, step, from_.iloc[:, 0].isna().to_numpy(), np.concatenate(explosive)
+    )
+
+    groups: dict[str, Any] = {}
+    if n_groups is not None:
+        options = {"n_groups": n_groups, "lags": lags, "horizon": horizon, "seed": seed, "network": network}
+        groups = _groups(model, window, step, options, progress)
+        doubts += _doubts_of_groups(groups["groups_hold"])
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    settings = window, step, lags, horizon, first_step
+    return RollingResults(from_, to, *settings, values, tuple(map(str, doubts)), **groups)
+
+
+def _check_window(window: int, lags: int, first_step: str, n_periods: int, n_series: int) -> None:
+    require_whole(f"window, with {n_periods:,} periods,", window, min(SHORTEST_WINDOW, n_periods), n_periods)
+    check_lags(lags, window, n_series)
+    shortest = (n_series + 1) * lags + 2
+    if first_step == "ols" and window < shortest:
+        raise InputError(
+            f"A window of {window} periods is too short for least squares: {n_series} series with {lags} "
+            f"lag(s) need at least {shortest}, and better several times that. Use a longer window, fewer "
+            "series or first_step='ridge'."
+        )
+
+
+def _groups(
+    model: "MMNAR", window: int, step: int, options: dict[str, Any], progress: bool
+) -> dict[str, Any]:
+    """The fields of `RollingResults` that concern groups. One network serves all, so that they compare."""
+    panel, n_groups = model.panel, options["n_groups"]
+    whole = quiet_fit(type(model), panel, **options)
+    if options["network"] == "auto":
+        options = options | {"network": whole.network if whole and whole.groups_hold else "shocks"}
+    ends = panel.index[window - 1 :: step]
+    weights, hold = np.full((len(ends), panel.shape[1], n_groups), np.nan), np.zeros(len(ends), bool)
+    for index in track(range(len(ends)), "Finding each window's groups", show=progress):
+        if fit := quiet_fit(type(model), panel.iloc[index * step : index * step + window], **options):
+            weights[index], hold[index] = fit.memberships, fit.groups_hold or confirms(whole, fit)
+    memberships = pd.DataFrame(
+        steady_labels(weights, hold, step / window).reshape(-1, n_groups),
+        pd.MultiIndex.from_product([ends, panel.columns], names=["period", "unit"]),
+        [f"group_{number}" for number in range(1, n_groups + 1)],
+    )
+    groups_hold = pd.Series(hold, ends, name="groups_hold")
+    return {"memberships": memberships, "groups_hold": groups_hold, "network": options["network"]}
+
+
+def _doubts_of_var(
+    panel: pd.DataFrame, window: int, step: int, failed: Bools, explosive: Bools
+) -> list[Warning]:
+    ends, doubts = panel.index[window - 1 :: step], list[Warning]()
+    if failed.any():
+        start = failed.argmax() * step
+        periods = panel.iloc[start : start + window]
+        # A series that moves only in the first or last period is constant as an outcome or a regressor.
+        constant = panel.columns[periods.iloc[1:-1].nunique() <= 1]
+        cause = (
+            f"{listed(constant)} is constant"
+            if len(constant)
+            else "a series is constant, or others determine it"
+        )
+        where = (
+            f"in the one that ends at {listed(ends[failed][:1])}, {cause}. Drop it, or use a longer window."
+        )
+        if failed.all():
+            raise EstimationError(f"No window has a VAR: {where}")
+        doubts.append(
+            DataWarning(f"{failed.sum()} of {len(ends)} windows have no VAR, and are left empty: {where}")
+        )
+    if explosive.any():
+        message = (
+            f"The VAR is explosive in {explosive.sum()} of {len(ends)} windows (ending at "
+            f"{listed(ends[explosive], 3)}), and the total there can spike for that reason alone. If the "
+            "series are levels, use returns or differences; otherwise try a longer window."
+        )
+        doubts.append(AssumptionWarning(message))
+    return doubts
+
+
+def _doubts_of_groups(hold: pd.Series) -> list[Warning]:
+    if hold.mean() >= 0.5:
+        return []
+    message = (
+        f"The groups hold in only {hold.sum()} of {len(hold)} windows. In the others, the memberships and "
+        "their changes may be noise. Use a longer window or fewer groups."
+    )
+    return [IdentificationWarning(message)]

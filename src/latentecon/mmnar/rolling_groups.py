@@ -1,0 +1,65 @@
+"""Memberships in each window of a panel, under group labels that keep their meaning."""
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import LatentEconError, LatentEconWarning
+from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.evidence import correlations
+from latentecon.numerics.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from latentecon.mmnar.model import MMNAR
+    from latentecon.mmnar.results import MMNARResults
+
+# The correlation with the truth at which noise is a third of the memberships' variance, as `fit` demands.
+AGREES = np.sqrt(2 / 3)
+
+
+def quiet_fit(
+    model: Callable[[pd.DataFrame], "MMNAR"], periods: pd.DataFrame, **options: Any
+) -> "MMNARResults | None":
+    """The recommended fit, or None if these periods allow none. The caller sums up all windows' doubts."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LatentEconWarning)
+        try:
+            return model(periods).fit(recipe="recommended", **options)
+        except LatentEconError:
+            return None
+
+
+def confirms(whole: "MMNARResults | None", window: "MMNARResults") -> bool:
+    """Whether the whole panel's groups hold, and the window shows the same ones.
+
+    The window's own check splits it in two, and a half is often too short to show even clear groups.
+    """
+    if whole is None or not whole.groups_hold:
+        return False
+    reference = whole.memberships.to_numpy()
+    return bool(correlations(aligned(window.memberships.to_numpy(), reference), reference).mean() >= AGREES)
+
+
+def steady_labels(memberships: Floats, hold: Bools, new_share: float) -> Floats:
+    """Memberships by window, unit and group, with each window's groups matched to those before it.
+
+    Matching to the last window alone would lose the labels in a stretch of noise, and matching to a fixed
+    one would lose groups that drift. So the reference is a moving average of the windows whose groups
+    `hold`, plus the last window at half that weight. `new_share` is the share of a window's periods that the
+    one before lacks, so the average remembers about one window's length. The largest group comes first.
+    """
+    matched = memberships.copy()
+    fitted = np.flatnonzero(~np.isnan(memberships).any(axis=(1, 2)))
+    if not len(fitted):
+        return matched
+    first = hold.argmax() if hold.any() else fitted[0]
+    for onwards in (fitted[fitted > first], fitted[fitted < first][::-1]):
+        average = last = matched[first]
+        for index in onwards:
+            matched[index] = last = aligned(memberships[index], average + last / 2)
+            if hold[index] or not hold.any():
+                average = average + min(new_share, 0.5) * (last - average)
+    return matched[..., np.argsort(-matched[fitted].sum(axis=(0, 1)), kind="stable")]
