@@ -88,3 +88,12 @@ def test_the_recommended_coefficients_are_stable_when_the_data_are(persistent, l
     assert errors[0] < errors[1]
     fitted = sum(persistent.panel[lags - k : -k] @ phi.T for k, phi in enumerate(fit.lag_coefficients, 1))
     np.testing.assert_allclose((persistent.panel[lags:] - fitted).mean(axis=0), fit.intercepts, atol=1e-8)
+
+
+def test_a_fit_stored_without_its_persistence_still_has_a_null_level():
+    panel = lfilter([1], [1, -0.7], np.random.default_rng(0).standard_normal((400, 15)), axis=0)
+    fit = MMNAR(panel).fit(2, check=False)
+    added = ("format_version", "mixing", "ridge_weight", "own_autoregressions")
+    stored = object.__new__(type(fit))
+    stored.__setstate__({name: value for name, value in fit.__getstate__().items() if name not in added})
+    assert stored.connectedness().null_total == pytest.approx(fit.connectedness().null_total, rel=0.1)

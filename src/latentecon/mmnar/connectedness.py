@@ -4,10 +4,9 @@ Diebold and Yilmaz (2012), "Better to Give than to Receive".
 """
 
 from collections import deque
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from latentecon.errors import EstimationError
 from latentecon.mmnar.independent import independent_panels
 from latentecon.mmnar.reported import unrestricted_var
 from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
 from latentecon.presentation.grid import Numeral
@@ -26,7 +26,6 @@ MOST_COLUMNS_SHOWN = 8
 # A total is a mean over pairs of series. This many simulated pairs fix the null level to about 2% of itself.
 NULL_PAIRS = 10_000
 MOST_NULL_PANELS = 200
-FORMAT_VERSION = 2
 
 
 def variance_shares(phi: Floats, covariance: Floats, horizon: int) -> Floats:
@@ -78,7 +77,7 @@ def estimator_name(ridge_weight: float) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Connectedness(Displayed):
+class Connectedness(Stored, Displayed):
     """Diebold and Yilmaz's table, in percent. `to` and `from_` are its margins, not divided by N.
 
     Attributes:
@@ -149,11 +148,3 @@ class Connectedness(Displayed):
 
     def __repr__(self) -> str:
         return f"<Connectedness: {len(self.table)} series, horizon {self.horizon}, total {self.total:.2f}%>"
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)} | {
-            "format_version": FORMAT_VERSION
-        }
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)  # a field that version 1 lacks keeps its default

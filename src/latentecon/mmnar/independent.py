@@ -17,14 +17,15 @@ def own_autoregressions(panel: Floats) -> Floats:
     """Each series' autoregression on its own past, by lag and series.
 
     Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting", 5.1.2) always gives a
-    stationary one. BIC chooses each order, of at least 1. Chance correlations grow fast with
+    stationary one. AIC chooses each order, of at least 1; BIC would cut off the long memory of
+    volatilities. Chance correlations grow fast with
     persistence, so the partial autocorrelation r at lag k is raised by its bias, (c + (k + 2) r) / T, where c
     is 1 for odd k and 2 for even k (Shaman and Stine 1988).
     """
     recent = panel[-MOST_PERIODS_READ:]
     n_periods, n_series = recent.shape
     partials = _partial_autocorrelations(recent, int(np.clip(n_periods // 10, 1, LONGEST_MEMORY)))
-    criterion = np.cumsum(n_periods * np.log1p(-(partials**2)) + np.log(n_periods), axis=0)
+    criterion = np.cumsum(n_periods * np.log1p(-(partials**2)) + 2, axis=0)
     orders = 1 + criterion.argmin(axis=0)
     lag = np.arange(1, len(partials) + 1)[:, None]
     partials += (2 - lag % 2 + (lag + 2) * partials) / n_periods

@@ -123,7 +123,7 @@ class MMNARResults(MixedScoreResults):
             self.shock_covariance.to_numpy(),
             memberships,
             network=self.network,
-            shrunken=var.UNRESTRICTED[self.first_step] == "ridge",
+            ridge_weight=self.ridge_weight,
         )
 
     def _no_test(self) -> str:

@@ -1,14 +1,15 @@
 """What `MMNAR.rolling` returns."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from latentecon.mmnar.checks import listed, shown
-from latentecon.mmnar.connectedness import FORMAT_VERSION, estimator_name, null_total, percent
+from latentecon.mmnar.connectedness import estimator_name, null_total, percent
 from latentecon.mmnar.independent import own_autoregressions
+from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
 
@@ -19,7 +20,7 @@ MOST_SERIES_SHOWN = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RollingResults(Displayed):
+class RollingResults(Stored, Displayed):
     """Connectedness in percent, and perhaps memberships, by each window's last period.
 
     Attributes:
@@ -128,7 +129,3 @@ class RollingResults(Displayed):
             f"<RollingResults: {self.to.shape[1]} series, {len(total)} windows of {self.window} periods, "
             f"total {total.min():.1f}% to {total.max():.1f}%>"
         )
-
-    def __getstate__(self) -> dict[str, Any]:
-        own = {field.name: getattr(self, field.name) for field in fields(self)}
-        return own | {"format_version": FORMAT_VERSION}

@@ -11,7 +11,7 @@ from latentecon.numerics.arrays import Floats
 
 def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     """Version 1 holds neither a test of mixing nor the panel that it would need."""
-    if "shock_covariance" not in state:  # a result of `mixed_score`
+    if "shock_covariance" not in state:  # a result of `mixed_score`, or a table of connectedness
         return state
     obstacle = "this result was saved by an earlier release, without what the test needs. Fit the panel again"
     return state | {

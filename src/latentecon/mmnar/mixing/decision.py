@@ -41,7 +41,7 @@ class Mixing:
 
 
 def examine_mixing(
-    panel: Floats, phi: Floats, covariance: Floats, memberships: Floats, *, network: str, shrunken: bool
+    panel: Floats, phi: Floats, covariance: Floats, memberships: Floats, *, network: str, ridge_weight: float
 ) -> Mixing:
     """Test every unit. `phi`, N x Np, and `covariance` are those of the VAR without Phi >= 0."""
     cores = find_cores(memberships)
@@ -62,7 +62,7 @@ def examine_mixing(
         return Mixing.untested(memberships.shape, obstacle)
     sample = Sample.of_panel(panel, phi.shape[1] // len(phi))
     shocks = sample.current - sample.lagged @ phi.T
-    n_regressors = 0 if shrunken else phi.shape[1] + 1
+    n_regressors = round((1 - ridge_weight) * (phi.shape[1] + 1))
     excess = excess_in_shocks(shocks - shocks.mean(axis=0), memberships, cores, n_regressors)
     return _outcome(excess, memberships)
 
