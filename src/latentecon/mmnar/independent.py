@@ -16,23 +16,19 @@ MOST_CELLS_AT_ONCE = 2_000_000
 def own_autoregressions(panel: Floats) -> Floats:
     """Each series' autoregression on its own past, by lag and series.
 
-    Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting", 5.1.2) always gives a
-    stationary one. AIC chooses each order, of at least 1; BIC would cut off the long memory of
-    volatilities. Chance correlations grow fast with
-    persistence, so the partial autocorrelation r at lag k is raised by its bias, (c + (k + 2) r) / T, where c
-    is 1 for odd k and 2 for even k (Shaman and Stine 1988).
+    It has a lag for every ten periods, up to 12: a criterion would cut off the long memory of volatilities.
+    Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting") always gives a stationary
+    one. Chance correlations grow fast with persistence, so the partial autocorrelation r at lag k is raised by
+    its bias, (c + (k + 2) r) / T, where c is 1 for odd k and 2 for even k (Shaman and Stine 1988).
     """
     recent = panel[-MOST_PERIODS_READ:]
     n_periods, n_series = recent.shape
     partials = _partial_autocorrelations(recent, int(np.clip(n_periods // 10, 1, LONGEST_MEMORY)))
-    criterion = np.cumsum(n_periods * np.log1p(-(partials**2)) + 2, axis=0)
-    orders = 1 + criterion.argmin(axis=0)
     lag = np.arange(1, len(partials) + 1)[:, None]
     partials += (2 - lag % 2 + (lag + 2) * partials) / n_periods
-    partials = np.where(lag <= orders, partials.clip(-LARGEST_ROOT, LARGEST_ROOT), 0)
 
     coefficients = np.empty((0, n_series))
-    for partial in partials[: orders.max()]:  # the recursion of Durbin and Levinson
+    for partial in partials.clip(-LARGEST_ROOT, LARGEST_ROOT):  # the recursion of Durbin and Levinson
         coefficients = np.vstack([coefficients - partial * coefficients[::-1], partial])
     return coefficients
 
