@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import source as files
-from latentecon.data.cells import shown
+from latentecon.inputs.cells import quoted
 from latentecon.data.graphs import Graph, read_graph
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.nodes import match_column, match_vertices, own_nodes
@@ -114,7 +114,7 @@ def symmetric_matrix(name: str, edges: pd.DataFrame, *, directed: bool) -> "spar
     links = pd.DataFrame(ends if directed else np.sort(ends), edges.index, ["row", "column"])
     links = links.assign(weight=edges.get("weight", 1.0)).drop_duplicates()
     if len(clashes := links[links.duplicated(["row", "column"])]):
-        first, second = (shown(nodes[clashes[end].iloc[0]]) for end in ("row", "column"))
+        first, second = (quoted(nodes[clashes[end].iloc[0]]) for end in ("row", "column"))
         raise InputError(
             f"{name}: the link between {first} and {second} is listed twice with different weights. "
             "Combine the two, or give --unweighted."

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.data.cells import header_key, shown
+from latentecon.inputs.cells import header_key, quoted
 from latentecon.data.encoding import to_utf8
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import parse_table
@@ -66,7 +66,7 @@ def _table(name: str, columns: dict[str, Any], rows: Any, notes: list[str]) -> T
 def _count(place: str, field: str, what: str, low: int = 0, high: int = limits.MAX_VERTICES) -> int:
     if not (field.isdecimal() and len(field) < 19 and low <= int(field) <= high):
         raise InputError(
-            f"{place}: {what} must be a whole number from {low} to {high:,}, not {shown(field)}."
+            f"{place}: {what} must be a whole number from {low} to {high:,}, not {quoted(field)}."
         )
     return int(field)
 
@@ -89,10 +89,10 @@ def _gal(name: str, lines: Lines, notes: list[str]) -> Graph:
             neighbours += more[1].split()
         if len(neighbours) != count:
             problem = f"should have {count} neighbours, but the GAL file lists {len(neighbours)}"
-            raise InputError(f"{place}: unit {shown(unit)} {problem}. Correct the count or the list.")
+            raise InputError(f"{place}: unit {quoted(unit)} {problem}. Correct the count or the list.")
         if unit in records:
             raise InputError(
-                f"{place}: unit {shown(unit)} repeats row {records[unit][0]}. Keep one of the two."
+                f"{place}: unit {quoted(unit)} repeats row {records[unit][0]}. Keep one of the two."
             )
         records[unit] = row, neighbours
     if len(records) != size:
@@ -103,7 +103,7 @@ def _gal(name: str, lines: Lines, notes: list[str]) -> Graph:
     ends = []
     for unit, (row, neighbours) in records.items():
         if unknown := [other for other in neighbours if other not in position]:
-            problem = f"the neighbour {shown(unknown[0])} is not a unit of this GAL file"
+            problem = f"the neighbour {quoted(unknown[0])} is not a unit of this GAL file"
             raise InputError(f"{name}, row {row}: {problem}. Correct or remove it.")
         ends += [(position[other], position[unit]) for other in neighbours]
     notes.append(f"{name}: read as a GAL file. A unit's neighbours influence it.")
@@ -146,7 +146,7 @@ def _pajek(name: str, lines: Lines, notes: list[str]) -> Graph:
             raise InputError(f"{name}: the Pajek matrix has {matrix_row} rows, not {first_mode or size}.")
 
     for row, line in lines:
-        place, fields = f"{name}, row {row}", [quoted or bare for quoted, bare in PAJEK_FIELD.findall(line)]
+        place, fields = f"{name}, row {row}", [within or bare for within, bare in PAJEK_FIELD.findall(line)]
         if line.startswith("%"):
             continue
         if line.startswith("*"):
@@ -161,7 +161,7 @@ def _pajek(name: str, lines: Lines, notes: list[str]) -> Graph:
                     break
             elif section not in PAJEK_LINKS or size is None:
                 raise InputError(
-                    f"{place}: {shown(line)} is out of place. Pajek has *Vertices, then the links."
+                    f"{place}: {quoted(line)} is out of place. Pajek has *Vertices, then the links."
                 )
             elif links and ":" in line:
                 notes.append(f"{place}: this relation is merged with those before it.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from latentecon.data.cells import MISSING, PADDING, header_key
+from latentecon.inputs.cells import MISSING, PADDING, header_key
 from latentecon.errors import InputError
 
 SAMPLE_ROWS = 200

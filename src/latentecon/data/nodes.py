@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from latentecon.data.cells import clean_labels, shown
+from latentecon.inputs.cells import clean_labels, quoted
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Ints
@@ -33,7 +33,7 @@ def match_column(table: Table, column: Column, nodes: pd.Index) -> Ints:
         raise table.error(position, column, "the node is missing. Fill it in or delete the row.")
     count = f" ({found.null_count:,} such rows)" if found.null_count > 1 else ""
     raise table.error(
-        position, column, f"{shown(label)} is not in the file of nodes{count}. {_cure(label, nodes)}"
+        position, column, f"{quoted(label)} is not in the file of nodes{count}. {_cure(label, nodes)}"
     )
 
 
@@ -51,17 +51,17 @@ def match_vertices(table: Table, namings: pd.DataFrame, nodes: pd.Index | None) 
     if (flawed := labels.isna() | labels.duplicated()).any():
         label = labels[flawed].iloc[0]
         problem = (
-            f"a node has no {naming}" if pd.isna(label) else f"two nodes have the {naming} {shown(label)}"
+            f"a node has no {naming}" if pd.isna(label) else f"two nodes have the {naming} {quoted(label)}"
         )
         raise InputError(f"{table.name}: {problem}. Give each its own.")
     if len(names) > 1:
-        table.notes.append(f"{table.name}: the nodes go by their {naming}, such as {shown(labels.iloc[0])}.")
+        table.notes.append(f"{table.name}: the nodes go by their {naming}, such as {quoted(labels.iloc[0])}.")
     if nodes is None:
         return pd.Index(labels.array), np.arange(len(labels))
     positions = known.get_indexer(labels)
     if len(absent := labels[positions < 0]):
         raise InputError(
-            f"{table.name}: the {naming} {shown(absent.iloc[0])} is not in the file of nodes "
+            f"{table.name}: the {naming} {quoted(absent.iloc[0])} is not in the file of nodes "
             f"({len(absent):,} of {len(labels):,} are not). {_cure(absent.iloc[0], known)}"
         )
     if len(labels) < len(nodes):

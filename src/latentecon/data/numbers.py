@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 import pyarrow as pa
 
-from latentecon.data.cells import MISSING, PADDING, map_distinct, refuse
+from latentecon.inputs.cells import MISSING, PADDING, map_distinct, refuse
 
 PLAIN_FORMS = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans(
     "\u2212\u2013\xa0\u202f\u2009\u2019€£¥₹₩", "--   '$$$$$"

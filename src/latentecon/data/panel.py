@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.data.cells import CellError, header_key
-from latentecon.data.dates import looks_like_date, parse_dates
+from latentecon.inputs.cells import CellError, header_key
+from latentecon.inputs.dates import looks_like_date, parse_dates
 from latentecon.data.options import ReadOptions
 from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
 from latentecon.data.reader import Table, read_table

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.data.cells import clean_label, header_key
+from latentecon.inputs.cells import clean_label, header_key
 from latentecon.data.header import count_expected
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import Table, read_table

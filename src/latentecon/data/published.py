@@ -5,7 +5,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from latentecon.data.cells import header_key
+from latentecon.inputs.cells import header_key
 from latentecon.data.table import Table
 
 # McCracken and Ng, "FRED-MD: A Monthly Database for Macroeconomic Research". Each code gives whether to

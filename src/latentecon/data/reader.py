@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 
 from latentecon.data import source
-from latentecon.data.cells import PADDING, is_text
+from latentecon.inputs.cells import PADDING, is_text
 from latentecon.data.delimited import read_delimited
 from latentecon.data.header import FOOTNOTE, SAMPLE_ROWS, filled
 from latentecon.data.options import ReadOptions, checked

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
-from latentecon.data.cells import header_key
+from latentecon.inputs.cells import header_key
 from latentecon.data.header import NUMBER_OR_DATE, Row, count_expected, filled
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError

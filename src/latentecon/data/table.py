@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from latentecon.data.cells import CellError, clean_label, clean_labels, header_key, is_text, refuse, shown
-from latentecon.data.dates import parse_dates
+from latentecon.inputs.cells import CellError, clean_label, clean_labels, header_key, is_text, refuse, quoted
+from latentecon.inputs.dates import parse_dates
 from latentecon.data.numbers import as_floats, marks_shown_by, parse_numbers
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError
@@ -117,7 +117,7 @@ class Table:
         near = difflib.get_close_matches(header_key(column), self._positions, n=1)
         if near and not cure:
             cure = f"Did you mean {self.columns[self._positions[near[0]][0]]!r}?"
-        names = ", ".join(map(shown, self.columns[:12]))
+        names = ", ".join(map(quoted, self.columns[:12]))
         more = f" and {len(self.columns) - 12:,} more" if len(self.columns) > 12 else ""
         if not cure and self.grid.header_row:
             cure = "If these are not its column names, give --header-row or --delimiter."
@@ -127,7 +127,7 @@ class Table:
     def error(self, position: int, column: Column, problem: str) -> InputError:
         """The error for one cell, with its row as a spreadsheet numbers it."""
         index = self.position(column)
-        label = shown(self.columns[index]) if self.columns[index] else index + 1
+        label = quoted(self.columns[index]) if self.columns[index] else index + 1
         return InputError(f"{self.name}, row {self.grid.rows[position]}, column {label}: {problem}")
 
     def require_filled(self, values: pd.Series, column: Column, cure: str = "") -> None:
@@ -143,7 +143,7 @@ class Table:
         if (repeated := frame.duplicated().to_numpy()).any():
             second = int(repeated.argmax())
             first = int((frame == frame.iloc[second]).all(axis=1).to_numpy().argmax())
-            key = " for ".join(shown(str(v).removesuffix(" 00:00:00")) for v in frame.iloc[second])
+            key = " for ".join(quoted(str(v).removesuffix(" 00:00:00")) for v in frame.iloc[second])
             problem = f"{key} is a duplicate of row {self.grid.rows[first]}. Keep one of the two."
             raise self.error(second, column, problem)
 

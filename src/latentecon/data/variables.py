@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from latentecon.data.cells import MISSING, header_key, is_text
+from latentecon.inputs.cells import MISSING, header_key, is_text
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.data.cells import header_key
+from latentecon.inputs.cells import header_key
 from latentecon.data.header import SAMPLE_ROWS, count_expected, filled, find_header
 from latentecon.data.options import ReadOptions
 from latentecon.data.table import Grid

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from datetime import datetime, timedelta
 
+import numpy as np
 import pandas as pd
 
-from latentecon.data.cells import MISSING, refuse
+from latentecon.inputs.cells import MISSING, refuse
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 MONTH_NAMES = (
@@ -38,8 +39,10 @@ SELF_EVIDENT = [
         r"Y(?P<m>\d\d)(?P<d>\d\d)",
         r"(?=1[6-9]|2[01])Y(?P<m>\d\d)?",
         *("Y(?:[-/m:]|-m)M", r"Y\.(?P<m>\d\d)", "M[/.-]Y", "Y[ :-]?qQ", "qQ[ /-]?Y"),
+        "Y[ -]?[hs](?P<h>[12])",
     )
 ]
+WEEK = re.compile(r"(\d{4})([ -]?)w(\d\d?)")
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 CENTURY_PIVOT = 50
 LONGEST_DATE = 100  # characters; the patterns would be slow on a cell of thousands
@@ -68,7 +71,33 @@ def parse_dates(cells: pd.Series, order: str | None) -> pd.Series:
             flags = " or ".join(f"--date-order {each} ({ORDER_WORDS[each]})" for each in (best, rival))
             dates = " or ".join(f"{each[differ.idxmax()]:%d %B %Y}" for each in (stamps, others))
             refuse(spellings, differ, f"could be {dates}. Say which with {flags}.")
+    stamps = _in_their_centuries(stamps, spellings)
     return stamps.set_axis(spellings).reindex(cells).set_axis(cells.index)
+
+
+def four_digit_years(years: pd.Series) -> pd.Series | None:
+    """Give two-digit years the centuries that bring them closest together: 47 to 21 is 1947 to 2021.
+
+    The data end where the longest run of unused years begins. None if all hundred are used.
+    """
+    used = np.unique(years)
+    if len(used) == 100:
+        return None
+    unused_after = np.diff(used, append=used[0] + 100)
+    last = int(used[len(used) - 1 - unused_after[::-1].argmax()])
+    return _year(f"{last:02}") - (last - years) % 100
+
+
+def _in_their_centuries(stamps: pd.Series, spellings: pd.Series) -> pd.Series:
+    is_short = ~spellings.str.contains(r"(?<![\d:.+])\d{4}|\.\d{4}(?!\d)")
+    if spellings.empty or not is_short.all():
+        return stamps
+    if (years := four_digit_years(stamps.dt.year % 100)) is None:
+        refuse(spellings, is_short, "has a two-digit year, among a hundred years. Write all four digits.")
+    shifts = years - stamps.dt.year
+    for shift in set(shifts) - {0}:
+        stamps = stamps.mask(shifts == shift, stamps + pd.DateOffset(years=int(shift)))
+    return stamps
 
 
 def looks_like_date(cell: str) -> bool:
@@ -98,10 +127,19 @@ def _parse(spelling: str, order: str) -> datetime | None:
             text, time = text[: clock.start()], _time_of_day(clock)
         if re.fullmatch(r"[1-7]\d{4}(\.\d+)?", text):
             return SPREADSHEET_EPOCH + timedelta(seconds=round(float(text) * 86_400))
+        if week := WEEK.fullmatch(text):
+            return _start_of_week(int(week[1]), int(week[3]), is_iso=bool(week[2]))
         fields = _numeric_fields(text, order) or _named_fields(text)
         return datetime(*fields) + time if fields else None
     except (ValueError, OverflowError):
         return None
+
+
+def _start_of_week(year: int, week: int, *, is_iso: bool) -> datetime:
+    """2020-W05 is a week from Monday. Stata's 2020w5 counts from the first of January."""
+    if is_iso or not 1 <= week <= 53:
+        return datetime.fromisocalendar(year, week, 1)
+    return datetime(year, 1, 1) + timedelta(weeks=week - 1)
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
@@ -124,7 +162,8 @@ def _numeric_fields(text: str, order: str) -> tuple[int, int, int] | None:
         return (_year(field["y"]), int(field["m"]), int(field["d"])) if field["y"][1:] else None
     if match := next(filter(None, (form.fullmatch(text) for form in SELF_EVIDENT)), None):
         found = {name: int(digits) for name, digits in match.groupdict().items() if digits}
-        return found["y"], found.get("m", 3 * found.get("q", 1) - 2), found.get("d", 1)
+        month = 6 * found["h"] - 5 if "h" in found else 3 * found.get("q", 1) - 2
+        return found["y"], found.get("m", month), found.get("d", 1)
     return None
 
 

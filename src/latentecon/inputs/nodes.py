@@ -1,57 +1,29 @@
-"""Node labels: checking them, and matching one labelled input to another."""
+"""The nodes of a network, and inputs that have a row for each."""
 
-from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.frames import as_frame, as_series, is_frame
+from latentecon.inputs.labels import label_order, positions, require_unique
 from latentecon.numerics.arrays import Ints
-
-EXAMPLES_SHOWN = 3
-
-
-def examples(labels: Iterable[Any]) -> str:
-    """The first few labels, quoted so that 1 and '1' look different."""
-    first = [label.item() if isinstance(label, np.generic) else label for label in islice(labels, 4)]
-    return ", ".join(map(repr, first[:EXAMPLES_SHOWN])) + (", ..." if len(first) > EXAMPLES_SHOWN else "")
-
-
-def require_unique(labels: pd.Index, what: str) -> None:
-    if labels.has_duplicates:
-        repeated = labels[labels.duplicated()].unique()
-        raise InputError(f"Labels repeat in {what}: {examples(repeated)}. Give each node once.")
-
-
-def positions(wanted: pd.Index, available: pd.Index, what: str) -> Ints:
-    """Where each of `wanted` stands in `available`."""
-    require_unique(available, what)
-    found = available.get_indexer(wanted)
-    if (found < 0).any():
-        raise InputError(
-            f"{(found < 0).sum()} nodes are missing from {what}: {examples(wanted[found < 0])}. "
-            f"Its labels begin {examples(available)}. Use the same labels, of the same type, everywhere."
-        )
-    return found
 
 
 class Nodes:
     """The nodes in the caller's order, and in the sorted order that all computing uses.
 
     Sorting makes the random starts and probes, and so every result, independent of the order of the rows.
+    With `sort=False` the two orders are the same.
     """
 
-    def __init__(self, labels: pd.Index) -> None:
-        require_unique(labels, "the outcome")
+    def __init__(self, labels: pd.Index, *, sort: bool = True) -> None:
+        require_unique(labels, "the nodes")
         if labels.to_frame().isna().any(axis=None) if labels.nlevels > 1 else labels.hasnans:
             raise InputError("A node has no label. Fill it in, or drop that row.")
         self.given = labels
-        try:
-            self.order: Ints = labels.argsort()
-        except TypeError:
-            self.order = labels.map(repr).argsort()
+        self.order: Ints = label_order(labels) if sort else np.arange(len(labels))
         self.sorted = labels[self.order]
         self._inverse = np.argsort(self.order)
 
@@ -69,7 +41,8 @@ class Nodes:
         if isinstance(data, pd.Series | pd.DataFrame):
             return pd.DataFrame(data).iloc[positions(self.sorted, data.index, what)]
         try:
-            frame = pd.DataFrame(data)
+            is_column = hasattr(data, "null_count") and not is_frame(data)  # of polars or Arrow
+            frame = as_frame(data) if is_frame(data) else pd.DataFrame(as_series(data) if is_column else data)
         except (TypeError, ValueError) as error:
             raise InputError(f"Cannot read {what} as a table. Give one row for each node.") from error
         if len(frame) != len(self):

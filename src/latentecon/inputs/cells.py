@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from string import ascii_lowercase
 
 import pandas as pd
 import pyarrow as pa
@@ -10,8 +11,11 @@ import pyarrow as pa
 PADDING = " \t\r\n\x00\xa0\u2009\u200b\u202f\u3000\ufeff"
 # These mean "no value" among numbers and dates. Among labels, only an empty cell does.
 MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none", "\\n")
+BLOOMBERG_MISSING = [f"#N/A {why}" for why in ("N/A", "N.A.", "Field Not Applicable", "Invalid Security")]
 MISSING = frozenset(
     {"", ".", "..", "...", "-", "--", "\u2013", "\u2014", "NaN", "NaT"}
+    | {":", *BLOOMBERG_MISSING}  # the colon is Eurostat's
+    | {f".{letter}" for letter in ascii_lowercase}  # Stata's
     | {spell(word) for word in MISSING_WORDS for spell in (str.lower, str.upper, str.title)}
 )
 # The two ways to keep a spreadsheet from evaluating a label: ="01001" and '=label.
@@ -29,7 +33,7 @@ class CellError(Exception):
 def refuse(cells: pd.Series, wrong: pd.Series, problem: str) -> None:
     """Report the first wrong cell, if there is one. The index of `cells` holds their rows."""
     if wrong.any():
-        raise CellError(wrong.idxmax(), f"{shown(cells[wrong.idxmax()])} {problem}")
+        raise CellError(wrong.idxmax(), f"{quoted(cells[wrong.idxmax()])} {problem}")
 
 
 def header_key(name: str) -> str:
@@ -44,7 +48,7 @@ def clean_label(cell: str) -> str:
     return (guarded[1] or guarded[2] or "") if guarded else cell
 
 
-def shown(cell: object) -> str:
+def quoted(cell: object) -> str:
     """A cell as a message quotes it."""
     text = str(cell)
     return repr(text if len(text) <= 40 else text[:37] + "...")
