@@ -63,6 +63,8 @@ dependencies:
   - pillow==13.0.0
   - platformdirs==4.16.0
   - pluggy==1.7.0
+  - polars==2.2.0
+  - polars-runtime-32==2.2.0
   - pooch==1.9.0
   - protobuf==7.37.1
   - psutil==7.2.2
@@ -74,10 +76,12 @@ dependencies:
   - pygments==2.21.0
   - pyparsing==3.3.4
   - pyreadline3==3.5.6 ; sys_platform == 'win32'
+  - pyreadstat==1.3.8
   - pytest==9.2.0
   - python-dateutil==4.0.0
   - pytz==2026.6
   - pyyaml==6.0.5
+  - rdata==1.1.0
   - referencing==0.37.0
   - requests==2.34.2
   - rich==15.0.0
@@ -115,5 +119,6 @@ dependencies:
   - urllib3==2.8.1
   - websockets==17.4
   - wrapt==2.5.2
+  - xarray==2026.9.0
   - yfinance==1.9.0
   - yte==1.9.4

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import source as files
-from latentecon.inputs.cells import quoted
 from latentecon.data.graphs import Graph, read_graph
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.nodes import match_column, match_vertices, own_nodes
@@ -19,6 +18,7 @@ from latentecon.data.options import ReadOptions, checked
 from latentecon.data.reader import Table, parse_table
 from latentecon.data.variables import note_lookalikes
 from latentecon.errors import InputError
+from latentecon.inputs.cells import quoted
 from latentecon.numerics.arrays import Ints
 
 if TYPE_CHECKING:

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.inputs.cells import header_key, quoted
 from latentecon.data.encoding import to_utf8
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import parse_table
 from latentecon.data.table import Grid, Table
 from latentecon.errors import InputError
+from latentecon.inputs.cells import header_key, quoted
 
 Lines = Iterator[tuple[int, str]]
 PAJEK_FIELD = re.compile(r'"([^"]*)"|(\S+)')

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from latentecon.inputs.cells import MISSING, PADDING, header_key
 from latentecon.errors import InputError
+from latentecon.inputs.cells import MISSING, PADDING, header_key
 
 SAMPLE_ROWS = 200
 NUMBER_OR_DATE = re.compile(r"[-+\u2212($€£]*[.,]?\d[-+\d\s.,/:'%)eETZ]*")

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from latentecon.inputs.cells import clean_labels, quoted
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError
+from latentecon.inputs.cells import clean_labels, quoted
 from latentecon.numerics.arrays import Ints
 
 

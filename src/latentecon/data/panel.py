@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.inputs.cells import CellError, header_key
-from latentecon.inputs.dates import looks_like_date, parse_dates
 from latentecon.data.options import ReadOptions
 from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
 from latentecon.data.reader import Table, read_table
 from latentecon.data.variables import note_lookalikes, periods, share_of_numbers
 from latentecon.errors import InputError
+from latentecon.inputs.cells import CellError, header_key
+from latentecon.inputs.dates import looks_like_date, parse_dates
 
 TIME_NAMES = ("date", "datetime", "timestamp", "time", "period", "day", "week", "month", "quarter", "year")
 DOTTED_MONTH = r"(0[1-9]|1[0-2])\.(19|20)\d\d|(19|20)\d\d\.(0[1-9]|1[0-2])"

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.inputs.cells import clean_label, header_key
 from latentecon.data.header import count_expected
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import Table, read_table
 from latentecon.errors import InputError
+from latentecon.inputs.cells import clean_label, header_key
 
 FIELDS = {
     "open": ("open", "open price", "px open", "openprc"),

@@ -5,8 +5,8 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from latentecon.inputs.cells import header_key
 from latentecon.data.table import Table
+from latentecon.inputs.cells import header_key
 
 # McCracken and Ng, "FRED-MD: A Monthly Database for Macroeconomic Research". Each code gives whether to
 # take logs, and how many differences. Code 7 is the difference of the growth rate.

@@ -10,7 +10,6 @@ from typing import Unpack
 import numpy as np
 
 from latentecon.data import source
-from latentecon.inputs.cells import PADDING, is_text
 from latentecon.data.delimited import read_delimited
 from latentecon.data.header import FOOTNOTE, SAMPLE_ROWS, filled
 from latentecon.data.options import ReadOptions, checked
@@ -18,6 +17,7 @@ from latentecon.data.table import Grid, Table
 from latentecon.data.typed import read_parquet, read_stata
 from latentecon.data.workbook import read_workbook
 from latentecon.errors import InputError
+from latentecon.inputs.cells import PADDING, is_text
 
 __all__ = ["Table", "read_table"]
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
-from latentecon.inputs.cells import header_key
 from latentecon.data.header import NUMBER_OR_DATE, Row, count_expected, filled
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError
+from latentecon.inputs.cells import header_key
 
 BLANK_LINES = re.compile(rb"\n(?:[ \t\r,;|]*+\n)++")
 LINE = re.compile(rb"[^\n]*\n|[^\n]+")

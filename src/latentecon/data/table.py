@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from latentecon.inputs.cells import CellError, clean_label, clean_labels, header_key, is_text, refuse, quoted
-from latentecon.inputs.dates import parse_dates
 from latentecon.data.numbers import as_floats, marks_shown_by, parse_numbers
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError
+from latentecon.inputs.cells import CellError, clean_label, clean_labels, header_key, is_text, quoted, refuse
+from latentecon.inputs.dates import parse_dates
 
 Column = str | int
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import pandas as pd
 
-from latentecon.inputs.cells import MISSING, header_key, is_text
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError
+from latentecon.inputs.cells import MISSING, header_key, is_text
 
 SAMPLE_CELLS = 1000
 YES_NO = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}

@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 
 from latentecon.data import limits
-from latentecon.inputs.cells import header_key
 from latentecon.data.header import SAMPLE_ROWS, count_expected, filled, find_header
 from latentecon.data.options import ReadOptions
 from latentecon.data.table import Grid
 from latentecon.errors import InputError
+from latentecon.inputs.cells import header_key
 
 
 def read_workbook(name: str, data: bytes, expect: Sequence[str], options: ReadOptions) -> Grid:

@@ -38,10 +38,11 @@ def require_positive(name: str, value: object) -> None:
         raise InputError(f"{name} must be a positive number, not {value!r}.")
 
 
-def require_level(level: object) -> None:
-    """Refuse a confidence level that does not lie strictly between 0 and 1."""
+def require_level(level: object) -> float:
+    """Return a confidence level, which must lie strictly between 0 and 1."""
     if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    return float(level)
 
 
 def as_names(columns: str | Sequence[str] | None) -> list[str]:

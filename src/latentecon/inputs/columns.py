@@ -27,7 +27,9 @@ def as_numbers(column: pd.Series) -> pd.Series:
     if holds_numbers(column):
         return column.astype(float)
     if column.dtype.kind in "mMc":
-        raise InputError(f"Column {column.name!r} holds {column.dtype}, not numbers. Convert it or leave it out.")
+        raise InputError(
+            f"Column {column.name!r} holds {column.dtype}, not numbers. Convert it or leave it out."
+        )
     codes, distinct = pd.factorize(column)
     values, is_word = _read_distinct(distinct)
     answers = np.array([YES_NO.get(str(word).strip().lower(), np.nan) for word in distinct[is_word]])
@@ -82,7 +84,9 @@ def as_regressor(column: pd.Series) -> pd.Series:
             numbers = as_numbers(column)
         except InputError as error:
             raise InputError(f"{error} {as_categories}") from None
-        warn_of_data(f"Column {column.name!r} holds numbers as text, which are read as numbers. {as_categories}")
+        warn_of_data(
+            f"Column {column.name!r} holds numbers as text, which are read as numbers. {as_categories}"
+        )
         return numbers
     if not distinct.str.match(r"0\d").any():  # a leading zero marks a code
         warn_of_data(

@@ -10,7 +10,14 @@ from formulaic.errors import FormulaicError
 from formulaic.parser.types import Term
 
 from latentecon.errors import InputError
-from latentecon.inputs.columns import as_categories, as_numbers, as_outcome, as_regressor, holds_numbers, require_cells
+from latentecon.inputs.columns import (
+    as_categories,
+    as_numbers,
+    as_outcome,
+    as_regressor,
+    holds_numbers,
+    require_cells,
+)
 from latentecon.inputs.formulas import COLOUR, INTERCEPT, used_as, used_only_as, variables
 from latentecon.inputs.frames import select
 from latentecon.inputs.wording import listed
@@ -87,7 +94,9 @@ def formula_columns(terms: list[Term], frame: pd.DataFrame) -> pd.DataFrame:
         if holds_numbers(column):
             # Narrow integers wrap round in powers, and True + True is True. Levels and & need their type.
             keeps_type = name in exact and column.dtype.kind != "f" and not column.hasnans
-            columns[name] = column.astype(float if not keeps_type else bool if column.dtype.kind == "b" else int)
+            columns[name] = column.astype(
+                float if not keeps_type else bool if column.dtype.kind == "b" else int
+            )
         elif name in in_logic and not isinstance(column.dtype, pd.CategoricalDtype):
             columns[name] = column.astype(object) if isinstance(column.dtype, pd.StringDtype) else column
         elif name in in_logic:
@@ -133,7 +142,9 @@ def design_matrix(
     return matrix, names
 
 
-def outcome_values(term: Term, frame: pd.DataFrame, *, allow_missing: bool = False) -> tuple[Floats, str | None]:
+def outcome_values(
+    term: Term, frame: pd.DataFrame, *, allow_missing: bool = False
+) -> tuple[Floats, str | None]:
     """Evaluate a formula's left side. If it is two words, also say which counts as 1."""
     if len(term.factors) == 1 and (names := used_as([term], "itself")):
         column, coding = as_outcome(frame[names[0]])
@@ -161,7 +172,10 @@ def require_full_rank(matrix: Floats, names: list[str]) -> None:
     if is_redundant.any():
         last = int(is_redundant.argmax())
         weights = np.linalg.solve(triangle[:last, :last], triangle[:last, last])
-        involved = [*(name for name, weight in zip(names, weights, strict=False) if abs(weight) > 1e-4), names[last]]
+        involved = [
+            *(name for name, weight in zip(names, weights, strict=False) if abs(weight) > 1e-4),
+            names[last],
+        ]
         raise InputError(
             f"These columns are collinear on the rows in use: {listed(involved, most=8)}. Drop one of them. "
             "If they are powers of a large number such as the year, write poly(year, 3) or subtract its mean."

@@ -29,7 +29,9 @@ def as_frame(data: Any, what: str = "data") -> pd.DataFrame:
             return pd.DataFrame(dict(data))
         except (TypeError, ValueError) as error:
             raise InputError(f"{what} must have columns of one length ({error}).") from None
-    raise InputError(f"{what} must be a pandas or polars DataFrame or an Arrow table, not {type(data).__name__}.")
+    raise InputError(
+        f"{what} must be a pandas or polars DataFrame or an Arrow table, not {type(data).__name__}."
+    )
 
 
 def as_series(values: Any) -> pd.Series:

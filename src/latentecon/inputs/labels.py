@@ -101,7 +101,9 @@ def label_codes(column: pd.Series) -> tuple[Ints, pd.Index]:
 
 def require_unique(labels: pd.Index, what: str) -> None:
     """Refuse a label that comes twice, in one spelling or in two."""
-    keys = label_keys(labels) if pd.api.types.is_string_dtype(labels.dtype) and labels.nlevels == 1 else labels
+    keys = (
+        label_keys(labels) if pd.api.types.is_string_dtype(labels.dtype) and labels.nlevels == 1 else labels
+    )
     if keys.has_duplicates:
         repeated = labels[keys.duplicated()].unique()
         raise InputError(f"Labels repeat in {what}: {examples(repeated)}. Give each once.")

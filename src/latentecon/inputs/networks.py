@@ -55,15 +55,20 @@ def _end_names(frame: pd.DataFrame) -> tuple[str, str] | None:
 def own_labels(network: Any) -> pd.Index:
     """The nodes that a network names by itself; in an edge list, in the order in which they first appear."""
     if is_graph(network):
-        return pd.Index(list(network.nodes), tupleize_cols=False)
+        return _distinct(pd.Series(list(network.nodes), dtype=object))
     if not is_frame(network):
         return pd.RangeIndex(_square(network).shape[0])
     if (ends := _end_names(as_frame(network))) is None:
-        return _labelled_matrix(network).index
+        matrix = _labelled_matrix(network)
+        _square(matrix)
+        return matrix.index
     links = select(network, ends).reset_index(drop=True)
     first_seen = pd.concat([links[end].drop_duplicates() for end in ends]).sort_index(kind="stable")
-    distinct = plain(first_seen.astype(object)).dropna().drop_duplicates()
-    return pd.Index(list(distinct), tupleize_cols=False)
+    return _distinct(first_seen.astype(object))
+
+
+def _distinct(labels: pd.Series) -> pd.Index:
+    return pd.Index(list(plain(labels).dropna().drop_duplicates()), tupleize_cols=False)
 
 
 def read_network(
@@ -162,7 +167,9 @@ def _from_matrix(network: Any, nodes: Nodes, keep_dense: bool) -> Any:
 
 def _from_graph(graph: Any, nodes: Nodes, directed: bool | None) -> sparse.csr_array:
     """A graph may hold one node under two spellings, and parallel links, which add up."""
-    place = dict(zip(graph.nodes, _locate(own_labels(graph), nodes), strict=True))
+    place = dict(
+        zip(graph.nodes, _locate(pd.Index(list(graph.nodes), tupleize_cols=False), nodes), strict=True)
+    )
     if absent := len(nodes) - len(set(place.values())):
         warn_of_data(f"{absent} nodes are not in the graph and count as isolated.")
     links = list(graph.edges(data="weight", default=1.0))
@@ -211,7 +218,9 @@ def _two_way(arcs: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array(both - sparse.diags_array(loops)) if loops.any() else both
 
 
-def _each_once(source: Ints, target: Ints, values: Floats, nodes: Nodes, *, directed: bool) -> sparse.csr_array:
+def _each_once(
+    source: Ints, target: Ints, values: Floats, nodes: Nodes, *, directed: bool
+) -> sparse.csr_array:
     """A link that is listed again counts once, provided that its weights agree."""
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)

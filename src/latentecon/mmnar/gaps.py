@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
-from latentecon.mmnar.checks import listed, require_choice, require_share, shown
+from latentecon.inputs.arguments import require_choice, require_share
+from latentecon.inputs.wording import listed, shown
 from latentecon.numerics.arrays import Bools
 
 GAP_POLICIES = ("carry", "drop", "error")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.mmnar.checks import listed
+from latentecon.inputs.wording import listed
 from latentecon.numerics.arrays import Bools, Floats
 
 FAR = 5.0  # standard deviations of a series' other values

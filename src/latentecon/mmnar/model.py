@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import AssumptionWarning, DataWarning, InputError, StabilityWarning
+from latentecon.inputs.arguments import Seed, require_choice, require_whole, whole_seed
+from latentecon.inputs.panels import long_panel, wide_panel
 from latentecon.mmnar import algorithm, bootstrap, reported, var
-from latentecon.mmnar.checks import require_choice, require_columns, require_whole
 from latentecon.mmnar.connectedness import HORIZON, LONGEST_HORIZON
 from latentecon.mmnar.evidence import Evidence, choose_network
 from latentecon.mmnar.gaps import balance
@@ -20,9 +21,6 @@ from latentecon.mmnar.panel import (
     check_fit_for_var,
     check_lags,
     check_not_collinear,
-    numeric,
-    pivot,
-    wide_panel,
 )
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.rolling import roll
@@ -38,7 +36,7 @@ class MMNAR:
     """Y[t] = mu + Phi Y[t-1] + e[t], where Phi is a network among units that mix K groups (Definition 2.1).
 
     Args:
-        panel: T x N, an array or a DataFrame. Rows are sorted by an index of dates or numbers.
+        panel: T x N, an array or a table. Rows are put in time order by the index, or by a column of dates.
         gaps: for a missing value, raise an "error", "carry" the last value forward or "drop" the period.
         incomplete: for a series that starts late or ends early, raise an "error", "drop" it, or "trim"
             the panel to the span that all series share.
@@ -72,16 +70,15 @@ class MMNAR:
         check_not_collinear(self._sample.moments.correlations()[0], self.panel.columns, len(values))
 
     @classmethod
-    def from_long(cls, data: pd.DataFrame, *, time: str, unit: str, value: str, **policies: Any) -> "MMNAR":
+    def from_long(cls, data: Any, *, time: str, unit: str, value: str, **policies: Any) -> "MMNAR":
         """From one row for each unit and period. `policies` are `gaps`, `incomplete` and `max_missing`."""
-        require_columns(data, [time, unit, value])
-        return cls(pivot(data, time, unit, numeric(data[value])), **policies)
+        return cls(long_panel(data, time, unit, value), **policies)
 
     def fit(
         self,
         n_groups: int | None = 3,
         first_step: Literal["ols", "nnls", "ridge", "nnridge"] | None = None,
-        seed: int = 0,
+        seed: Seed = 0,
         *,
         recipe: Literal["paper", "recommended"] = "paper",
         network: Literal["auto", "lags", "shocks"] | None = None,
@@ -124,7 +121,7 @@ class MMNAR:
         n_periods, units = len(self.panel), self.panel.columns
         require_choice("network", network, NETWORKS)
         require_whole("horizon", horizon, 1, LONGEST_HORIZON)
-        require_whole("seed", seed, 0)
+        seed = whole_seed(seed)
         require_whole("max_groups", max_groups, 2, algorithm.MAX_GROUPS)
         if block_length is not None:
             require_whole("block_length", block_length, 1, n_periods // 2)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import IdentificationWarning, InputError
+from latentecon.inputs.arguments import require_level, require_whole
 from latentecon.mmnar import bootstrap, var
-from latentecon.mmnar.checks import require_whole
 from latentecon.mmnar.connectedness import (
     LONGEST_HORIZON,
     Connectedness,
@@ -162,8 +162,7 @@ class MMNARResults(MixedScoreResults):
         Returns:
             `lower` and `upper`, by unit and group.
         """
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level!r}.")
+        require_level(level)
         lower, upper = np.quantile(self._draws(plausible=True), [(1 - level) / 2, (1 + level) / 2], axis=0)
         if self._intervals_allow_purity:
             may_be_pure = self._mixing.pvalues_by_group >= 1 - level

@@ -13,8 +13,9 @@ from latentecon.errors import (
     IdentificationWarning,
     InputError,
 )
+from latentecon.inputs.arguments import require_choice, require_whole
+from latentecon.inputs.wording import listed
 from latentecon.mmnar import algorithm
-from latentecon.mmnar.checks import listed, require_choice, require_whole
 from latentecon.mmnar.connectedness import LONGEST_HORIZON
 from latentecon.mmnar.networks import NETWORKS
 from latentecon.mmnar.panel import check_lags

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from latentecon.mmnar.checks import listed, shown
+from latentecon.inputs.wording import listed, shown
 from latentecon.mmnar.connectedness import estimator_name, null_total, percent
 from latentecon.mmnar.independent import own_autoregressions
 from latentecon.mmnar.storage import Stored

@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import IdentificationWarning, InputError
+from latentecon.inputs.arguments import Seed, whole_seed
+from latentecon.inputs.networks import is_graph, own_labels, read_network
+from latentecon.inputs.nodes import Nodes
+from latentecon.inputs.wording import listed
 from latentecon.mmnar.algorithm import Recipe, Solution, check_sizes, solve, warn_of_weaknesses
-from latentecon.mmnar.checks import listed, require_whole
 from latentecon.mmnar.spectrum import count_observed_groups
 from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
@@ -115,7 +118,7 @@ def labelled_fields(solution: Solution, units: pd.Index, recipe: Recipe) -> dict
 def mixed_score(
     matrix: Any,
     n_groups: int,
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     recipe: Literal["paper", "recommended"] = "paper",
     vertex_search: Literal["sketched", "successive"] = "sketched",
@@ -131,7 +134,7 @@ def mixed_score(
     `labels` names the rows of an array or a sparse matrix.
     """
     steps = Recipe(recipe, vertex_search, n_centers, trim)
-    require_whole("seed", seed, 0)
+    seed = whole_seed(seed)
     values, units = _square_matrix(matrix, keep_sparse=not steps.recommended)
     if labels is not None and not (len(units := pd.Index(labels)) == values.shape[0] and units.is_unique):
         raise InputError(f"labels must name each of the {values.shape[0]} rows once.")
@@ -156,51 +159,21 @@ def _warn_of_noise(n_clear: int, n_groups: int) -> None:
     warnings.warn(message, IdentificationWarning, stacklevel=3)
 
 
-def _is_edge_list(matrix: Any) -> bool:
-    return isinstance(matrix, pd.DataFrame) and {"source", "target"} <= set(matrix) - set(matrix.index)
-
-
-def _matrix_of_graph(graph: Any) -> tuple[Any, pd.Index]:
-    import networkx as nx
-
-    if _is_edge_list(graph):
-        if graph[["source", "target"]].isna().any(axis=None):
-            raise InputError("A link of the edge list lacks its source or its target. Complete or drop it.")
-        weight = "weight" if "weight" in graph else None
-        graph = nx.from_pandas_edgelist(graph, edge_attr=weight, create_using=nx.MultiGraph)
-    try:
-        matrix = nx.to_scipy_sparse_array(graph, dtype=float)
-    except (nx.NetworkXError, TypeError, ValueError):
-        raise InputError("The network must have nodes, and its weights must be numbers.") from None
-    return matrix, pd.Index(list(graph), tupleize_cols=False)
-
-
 def _square_matrix(matrix: Any, *, keep_sparse: bool) -> tuple[Any, pd.Index]:
     from scipy import sparse
 
-    units = None
-    if _is_edge_list(matrix) or hasattr(matrix, "is_directed"):
-        matrix, units = _matrix_of_graph(matrix)
-    elif isinstance(matrix, pd.DataFrame):
-        units = matrix.index
-        if units.has_duplicates or matrix.columns.has_duplicates or set(units) != set(matrix.columns):
-            raise InputError("The matrix must have the same labels, once each, on its rows and its columns.")
-        matrix = matrix.loc[:, units]
-    is_sparse = sparse.issparse(matrix)
-    try:
-        values: Any = sparse.csr_array(matrix, dtype=float) if is_sparse else np.asarray(matrix, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("The matrix must hold numbers only.") from None
-    if values.ndim != 2 or values.shape[0] != values.shape[1] or values.shape[0] < 2:
-        raise InputError(f"The matrix must be square and at least 2 x 2; got shape {values.shape}.")
-    if not np.isfinite(values.data if is_sparse else values).all():
-        raise InputError("The matrix has missing or infinite entries. Write 0 where there is no link.")
+    units = own_labels(matrix)
+    if len(units) < 2:
+        raise InputError(f"The network must have at least 2 nodes, not {len(units)}.")
+    values = read_network(matrix, Nodes(units, sort=False), add_repeats=True, keep_dense=True)
+    if is_graph(matrix):
+        values = values.T.tocsr()  # as in networkx, whose rows are the sources
     if not abs(values + values.T).max():
         raise InputError("The symmetrised matrix is all zeros, so there is no network to decompose.")
-    if is_sparse and not keep_sparse:
+    if sparse.issparse(values) and not keep_sparse:
         if values.shape[0] > LARGEST_DENSE_NETWORK:
             raise InputError(
                 f"The recommended recipe takes at most {LARGEST_DENSE_NETWORK:,} units. Use recipe='paper'."
             )
         values = values.toarray()
-    return values, pd.RangeIndex(values.shape[0]) if units is None else units
+    return values, units

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from latentecon.errors import InputError
+from latentecon.inputs.arguments import random_generator
 from latentecon.numerics.arrays import Floats
 
 STRETCH = 128  # periods in each of the stretches of a path that advance side by side; a power of two
@@ -46,7 +47,7 @@ def simulate(
         raise InputError(
             f"n_periods must be positive and burn_in not negative; got {n_periods} and {burn_in}."
         )
-    rng = np.random.default_rng(seed)
+    rng = random_generator(seed)
     probabilities = link_probabilities(memberships, interactions, activity)
     phi = draw_coefficients(probabilities, link_weights, persistence, rng)
     return Simulation(draw_path(phi, burn_in + n_periods, rng)[burn_in:], phi)

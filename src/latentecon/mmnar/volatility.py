@@ -1,21 +1,22 @@
 """Parkinson's log volatility from daily bars (Eq. 4.1)."""
 
 import warnings
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from latentecon.errors import DataWarning, InputError
-from latentecon.mmnar.checks import require_choice, require_columns
+from latentecon.inputs.arguments import require_choice
+from latentecon.inputs.bars import as_bars
+from latentecon.inputs.panels import pivot
 from latentecon.mmnar.gaps import balance, name_cells
-from latentecon.mmnar.panel import numeric, pivot
 
 PARKINSON = 0.361  # 1 / (4 log 2), rounded as in Eq. 4.1
 
 
 def log_volatility(
-    bars: pd.DataFrame,
+    bars: Any,
     *,
     gaps: Literal["carry", "drop", "error"] = "carry",
     flat: Literal["gap", "floor", "error"] = "gap",
@@ -30,7 +31,7 @@ def log_volatility(
 
     Args:
         bars: one row for each date and ticker, with columns date, ticker, high and low, and
-            optionally close and adj_close.
+            optionally close and adj_close. CRSP's and Compustat's names serve too.
         gaps: for a day without a usable bar, "carry" the ticker's last volatility forward, "drop" the
             day for all tickers, or raise an "error". Unless it is "error", a day that most tickers
             lack is first taken off the calendar.
@@ -46,10 +47,10 @@ def log_volatility(
     require_choice("flat", flat, ("gap", "floor", "error"))
     require_choice("impossible", impossible, ("gap", "error"))
     require_choice("prices", prices, ("log", "level"))
-    require_columns(bars, ["date", "ticker", "high", "low"])
+    bars = as_bars(bars)
     if bars.empty:
         raise InputError("There are no bars.")
-    high, low = (pivot(bars, "date", "ticker", numeric(bars[column])) for column in ("high", "low"))
+    high, low = pivot(bars, "date", "ticker", [bars["high"], bars["low"]])
 
     recorded = (high.notna() | low.notna()).to_numpy()
     possible = (low > 0) & (high >= low) & np.isfinite(high)
@@ -89,5 +90,5 @@ def log_volatility(
 def _adjustment(bars: pd.DataFrame) -> pd.DataFrame | float:
     if not {"close", "adj_close"} <= set(bars.columns):
         return 1.0
-    factors = pivot(bars, "date", "ticker", numeric(bars["adj_close"]) / numeric(bars["close"]))
+    (factors,) = pivot(bars, "date", "ticker", [bars["adj_close"] / bars["close"]])
     return factors.where((factors > 0) & np.isfinite(factors)).ffill().bfill().fillna(1.0)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from latentecon.errors import InputError
+from latentecon.inputs.wording import examples
 from latentecon.network_eb.covariance import Exposure
-from latentecon.network_eb.labels import examples
 from latentecon.network_eb.solvers import Operator, blocks
 from latentecon.numerics.arrays import Bools, Floats, Ints
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning
+from latentecon.inputs.wording import examples
 from latentecon.network_eb.fit import Fit, Problem
-from latentecon.network_eb.labels import examples
 from latentecon.network_eb.paper import PaperFit
 from latentecon.network_eb.recommended import RecommendedFit
 from latentecon.numerics.arrays import Floats

@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import DataWarning, InputError
-from latentecon.network_eb.labels import Nodes, examples
+from latentecon.inputs.columns import as_numbers, as_outcome, as_regressor, holds_numbers
+from latentecon.inputs.frames import as_frame, as_series, is_frame, plain
+from latentecon.inputs.labels import label_codes
+from latentecon.inputs.nodes import Nodes
+from latentecon.inputs.wording import examples, shown, warn_of_data
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 MIN_NODES = 3
@@ -30,14 +34,18 @@ class Observations(NamedTuple):
 
 
 def read_outcome(outcome: Any) -> pd.Series:
-    if isinstance(outcome, pd.DataFrame) and outcome.shape[1] == 1:
-        outcome = outcome.iloc[:, 0]
+    """One float a node. Of two words, the later counts as 1."""
+    if is_frame(outcome) and (table := as_frame(outcome)).shape[1] == 1:
+        outcome = table.iloc[:, 0]
     if isinstance(outcome, np.ndarray) and outcome.shape[1:] == (1,):
         outcome = outcome[:, 0]
     try:
-        values = pd.Series(outcome).astype(float)
+        column = as_series(outcome)
     except (TypeError, ValueError) as error:
         raise InputError("The outcome must be one number for each node.") from error
+    values, coding = as_outcome(column.rename("outcome" if column.name is None else column.name))
+    if coding:
+        warn_of_data(f"The outcome is counted as {coding}.")
     if len(values) < MIN_NODES:
         raise InputError(f"The outcome has {len(values)} values; at least {MIN_NODES} nodes are needed.")
     return values
@@ -48,7 +56,7 @@ def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Obse
     values = outcome.to_numpy()[nodes.order]
     table = pd.DataFrame(index=range(len(nodes)))
     if covariates is not None:
-        table = nodes.rows(covariates, "the covariates")
+        table = read_covariates(nodes.rows(covariates, "the covariates"))
     used = ~np.isnan(values) & table.notna().to_numpy(dtype=bool).all(axis=1)
     if used.sum() < MIN_NODES:
         raise InputError(f"Only {used.sum()} nodes have an outcome and every covariate; that is too few.")
@@ -73,31 +81,34 @@ def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Obse
     return Observations(values[used], matrix, list(design.columns), used, everywhere)
 
 
-def numeric_columns(table: pd.DataFrame, used: Bools | None = None) -> pd.DataFrame:
-    """Numbers as they are, and an indicator `name[level]` for each level of a category but its first.
-
-    The `used` rows decide which is which, and what the levels are.
-    """
+def read_covariates(table: pd.DataFrame) -> pd.DataFrame:
+    """The covariates under names that are text, each as numbers or as categories."""
     table = table.rename(columns=lambda name: f"x{name}" if type(name) is int else str(name))
     if table.columns.has_duplicates:
         raise InputError(f"Covariate names repeat: {examples(table.columns[table.columns.duplicated()])}.")
+    return pd.DataFrame(
+        {name: as_regressor(plain(column)).array for name, column in table.items()}, table.index
+    )
+
+
+def numeric_columns(table: pd.DataFrame, used: Bools | None = None) -> pd.DataFrame:
+    """Numbers as they are, and an indicator `name[level]` for each level of a category but its first.
+
+    `table` comes from `read_covariates`. The `used` rows decide what the levels are.
+    """
     columns: dict[str, Any] = {}
     for name, column in table.items():
-        seen = column
-        if not pd.api.types.is_numeric_dtype(column):
-            seen = (column if used is None else column[used]).infer_objects()
-        if pd.api.types.is_numeric_dtype(seen):
+        if holds_numbers(column):
             _check_size(len(columns) + 1, len(table), name)
-            numbers = column if seen is column else pd.to_numeric(column, errors="coerce")
-            columns[name] = numbers.to_numpy(dtype=float, na_value=np.nan)
+            columns[name] = as_numbers(column).to_numpy()
             continue
-        levels = pd.Categorical(seen).remove_unused_categories().categories
+        levels = label_codes(column if used is None else column[used])[1]
         if len(levels) == 1:
             raise InputError(f"The covariate {name!r} has one level only. Drop it.")
         _check_size(len(columns) + len(levels) - 1, len(table), name)
-        codes = levels.get_indexer(column)
+        codes = pd.Index(list(levels)).get_indexer(column)
         for code, level in enumerate(levels[1:], start=1):
-            columns[f"{name}[{level}]"] = np.where(codes < 0, np.nan, codes == code)
+            columns[f"{name}[{shown(level)}]"] = np.where(codes < 0, np.nan, codes == code)
     return pd.DataFrame(columns, index=table.index, dtype=float)
 
 
@@ -106,30 +117,12 @@ def read_groups(groups: Any, nodes: Nodes) -> tuple[Ints, pd.Index]:
     table = nodes.rows(groups, "the groups")
     if table.shape[1] != 1:
         raise InputError("The groups must be one label for each node.")
-    codes, names = pd.factorize(table.iloc[:, 0], sort=True)
+    codes, names = label_codes(plain(table.iloc[:, 0]))
     if (codes < 0).any():
         raise InputError(f"Some nodes have no group: {examples(nodes.sorted[codes < 0])}. Give each one.")
     if len(names) > MAX_GROUPS:
         raise InputError(f"There are {len(names)} groups; the limit is {MAX_GROUPS}. Combine some of them.")
     return codes, pd.Index(list(names), name="group", tupleize_cols=False)
-
-
-def whole_number(value: Any, name: str, lowest: int, highest: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not lowest <= value <= highest:
-        raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}.")
-    return int(value)
-
-
-def read_seed(seed: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"seed must be a whole number >= 0 or a NumPy Generator, not {seed!r}.") from error
-
-
-def require_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
 
 def _check_size(n_columns: int, n_rows: int, name: str) -> None:

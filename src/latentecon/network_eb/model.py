@@ -7,12 +7,19 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.arguments import (
+    random_generator,
+    require_choice,
+    require_positive,
+    require_whole,
+)
+from latentecon.inputs.networks import is_edge_list, own_labels
+from latentecon.inputs.nodes import Nodes
 from latentecon.network_eb import graphs, inputs
 from latentecon.network_eb.communities import find_groups
 from latentecon.network_eb.design import least_squares_slopes
 from latentecon.network_eb.diagnostics import issue, paper_doubts, recommended_doubts
 from latentecon.network_eb.fit import Problem
-from latentecon.network_eb.labels import Nodes
 from latentecon.network_eb.least_squares import least_squares_effects
 from latentecon.network_eb.paper import PaperFit
 from latentecon.network_eb.recommended import RecommendedFit
@@ -50,11 +57,11 @@ class NetworkEB:
         values = inputs.read_outcome(outcome)
         labels = values.index
         unlabelled = not isinstance(outcome, pd.Series | pd.DataFrame | dict)
-        labelled_matrix = isinstance(adjacency, pd.DataFrame) and not graphs.is_edge_list(adjacency)
+        labelled_matrix = isinstance(adjacency, pd.DataFrame) and not is_edge_list(adjacency)
         if unlabelled and labelled_matrix and len(adjacency) == len(values):
             labels = adjacency.index
         self._nodes = Nodes(labels)
-        weights = graphs.read_network(adjacency, self._nodes, directed)
+        weights = graphs.influence_weights(adjacency, self._nodes, directed)
         self._problem = Problem(weights, inputs.read_observations(values, covariates, self._nodes))
 
     def fit(
@@ -94,15 +101,16 @@ class NetworkEB:
         solver
             "dense" is exact, "iterative" scales, and "auto" is dense up to 1,000 nodes.
         """
-        inputs.require_choice(slopes, "slopes", ("joint", "two-step"))
-        inputs.require_choice(recipe, "recipe", ("paper", "recommended"))
+        require_choice("slopes", slopes, ("joint", "two-step"))
+        require_choice("recipe", recipe, ("paper", "recommended"))
         pooled, two_step = recipe == "recommended", slopes == "two-step"
         if pooled and two_step:
             raise InputError("Two-step slopes belong to the paper's recipe, so slopes must be 'joint' here.")
-        _check_noise_variance(noise_variance)
+        if noise_variance is not None:
+            require_positive("noise_variance", noise_variance)
         problem = self._problem.with_peer(checked_peer(peer, recipe))
         solver = self._choose_solver(solver)
-        rng = inputs.read_seed(seed)
+        rng = random_generator(seed)
         # Drawn for either solver, so that both go on to find the same groups.
         settings: dict[str, Any] = {"solver": solver, "seed": int(rng.integers(2**63)), "progress": progress}
         codes, group_names = self._groups(n_groups, groups, rng, pooled, progress)
@@ -124,7 +132,7 @@ class NetworkEB:
         return self._nodes.series(least_squares_effects(outcome, problem.exposure, problem.weights), "effect")
 
     def _choose_solver(self, solver: str) -> str:
-        inputs.require_choice(solver, "solver", ("auto", "dense", "iterative"))
+        require_choice("solver", solver, ("auto", "dense", "iterative"))
         if solver == "dense" and len(self._nodes) > MAX_DENSE_NODES:
             raise InputError(
                 f"The dense solver takes up to {MAX_DENSE_NODES:,} nodes. Use solver='iterative'."
@@ -157,17 +165,17 @@ def detect_groups(
     `adjacency` is anything that `NetworkEB` takes; direction is ignored. By default the Bethe Hessian
     chooses `n_groups`.
     """
-    nodes = Nodes(graphs.own_labels(adjacency))
-    weights = graphs.read_network(adjacency, nodes, directed=True)
+    nodes = Nodes(own_labels(adjacency))
+    weights = graphs.influence_weights(adjacency, nodes, directed=True)
     return nodes.series(
-        find_groups(weights, _checked_count(n_groups, nodes), inputs.read_seed(seed)), "group"
+        find_groups(weights, _checked_count(n_groups, nodes), random_generator(seed)), "group"
     )
 
 
 def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
     if n_groups is None:
         return None
-    return inputs.whole_number(n_groups, "n_groups", 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
+    return require_whole("n_groups", n_groups, 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
 
 
 def checked_peer(peer: Any, recipe: str) -> float:
@@ -182,8 +190,3 @@ def checked_peer(peer: Any, recipe: str) -> float:
             "Use another value, or recipe='recommended'."
         )
     return float(peer)
-
-
-def _check_noise_variance(value: Any) -> None:
-    if value is not None and not (isinstance(value, Real) and 0 < float(value) < np.inf):
-        raise InputError(f"noise_variance must be a positive number, or None to estimate it, not {value!r}.")

@@ -1,6 +1,7 @@
 """A panel on a fixed network, fitted one period at a time as in the paper's application (section 6)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,10 +9,15 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.arguments import (
+    Seed,
+)
+from latentecon.inputs.frames import select
+from latentecon.inputs.periods import period_codes
+from latentecon.inputs.wording import examples
 from latentecon.network_eb import inputs
 from latentecon.network_eb.design import least_squares_slopes
 from latentecon.network_eb.diagnostics import issue, zero_doubts
-from latentecon.network_eb.labels import examples
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.presentation.display import Display, Displayed
@@ -73,7 +79,7 @@ def fit_by_period(
     groups: pd.Series | None = None,
     noise_variance: float | None = None,
     directed: bool | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: bool = False,
 ) -> PeriodResults:
     """Remove the covariates by pooled least squares without intercept, then run Algorithm 1 on each period.
@@ -82,11 +88,12 @@ def fit_by_period(
     follow the order in which the nodes first appear. Other arguments are as in `NetworkEB` and its `fit`.
     """
     covariates = [covariates] if isinstance(covariates, str) else list(covariates)
-    _check_panel(data, [node, period], [outcome, *covariates])
-    data = data.reset_index(drop=True)
+    data = select(data, [node, period, outcome, *covariates]).reset_index(drop=True)
+    _check_panel(data, [node, period])
+    controls = inputs.read_covariates(data[covariates])
     values = inputs.read_outcome(data[outcome])
-    complete = values.notna() & data[covariates].notna().all(axis=1)
-    design = inputs.numeric_columns(data.loc[complete, covariates])
+    complete = values.notna() & controls.notna().all(axis=1)
+    design = inputs.numeric_columns(controls[complete])
     if np.isinf(values).any() or np.isinf(design).any(axis=None):
         raise InputError("The outcome or a covariate is infinite. Correct it, or mark it as missing.")
     observed = values[complete].to_numpy(), design.to_numpy(), list(design.columns)
@@ -94,17 +101,18 @@ def fit_by_period(
     issue(zero_doubts(*observed, slopes, "Centre the covariates, or add a constant to them."))
     residuals = data[[node, period]].assign(**{outcome: values - design @ slopes})
     wide = residuals.pivot(index=node, columns=period, values=outcome).reindex(data[node].unique())
+    periods = list(wide.columns)
+    with suppress(InputError):  # each period is fitted by itself, so their order is only for show
+        periods = list(period_codes(data[period])[1])
     fits = {}
-    for label in track(list(wide.columns), "Periods", show=progress):
+    for label in track(periods, "Periods", show=progress):
         model = NetworkEB(wide[label], adjacency, directed=directed)
         fits[label] = model.fit(n_groups, groups, noise_variance, seed)
         groups = fits[label].groups
     return PeriodResults(pd.Series(slopes, design.columns, name="estimate"), fits, period)
 
 
-def _check_panel(data: pd.DataFrame, keys: list[str], values: list[str]) -> None:
-    if absent := [name for name in keys + values if name not in data.columns]:
-        raise InputError(f"The data have no column {examples(absent)}. They have {list(data.columns)}.")
+def _check_panel(data: pd.DataFrame, keys: list[str]) -> None:
     if data[keys].isna().any(axis=None):
         raise InputError(f"Some rows have no {keys[0]!r} or no {keys[1]!r}. Fill them in, or drop them.")
     repeated = data.loc[data.duplicated(keys), keys]

@@ -10,13 +10,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtr, stdtrit
 
-from latentecon.errors import DataWarning, InputError
-from latentecon.network_eb import inputs
+from latentecon.errors import DataWarning
+from latentecon.inputs.arguments import (
+    random_generator,
+    require_choice,
+    require_level,
+    require_whole,
+)
+from latentecon.inputs.nodes import Nodes
+from latentecon.inputs.wording import examples
 from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.communities import number_by_size
 from latentecon.network_eb.density import MAX_EXACT_ROWS
 from latentecon.network_eb.fit import Fit, Problem
-from latentecon.network_eb.labels import Nodes, examples
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 
 if TYPE_CHECKING:
@@ -124,7 +130,7 @@ class NetworkEBResults(Displayed):
         "adjusted" allows for the error in the estimated means, slopes and variances. "plug-in" does not, and
         has no width in a group whose variance is estimated at zero.
         """
-        inputs.require_choice(method, "method", ("adjusted", "plug-in"))
+        require_choice("method", method, ("adjusted", "plug-in"))
         quantile = ndtri(_upper(level))
         widths = quantile * self._fit.plug_in_sds if method == "plug-in" else self._fit.half_widths(level)
         return _interval(self.effects, self._nodes.series(widths, "width"))
@@ -147,15 +153,15 @@ class NetworkEBResults(Displayed):
 
     def prediction_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals for a missing outcome; at an observed node, for its outcome with the noise drawn anew."""
-        widths = self._fit.prediction_errors.half_widths(_checked(level))
+        widths = self._fit.prediction_errors.half_widths(require_level(level))
         return _interval(self.predict(), self._nodes.series(widths, "width"))
 
     def merge_groups(self, k: int, *, seed: int = 0) -> pd.Series:
         """Algorithm 2: k-means over nodes on their groups' means and standard deviations."""
-        k = inputs.whole_number(k, "k", 1, len(self.group_means))
+        k = require_whole("k", k, 1, len(self.group_means))
         priors = np.column_stack([self.group_means - self.group_means.mean(), np.sqrt(self.group_variances)])
         groups = self._fit.groups
-        merged = kmeans_labels(priors[groups], k, inputs.read_seed(seed))
+        merged = kmeans_labels(priors[groups], k, random_generator(seed))
         return self._nodes.series(number_by_size(merged), "merged_group")
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -232,15 +238,9 @@ class NetworkEBResults(Displayed):
         return pd.concat([sizes, *means, *variances], axis=1)
 
 
-def _checked(level: float) -> float:
-    if not (isinstance(level, float) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    return level
-
-
 def _upper(level: float) -> float:
     """The probability below an interval's upper end."""
-    return (1 + _checked(level)) / 2
+    return (1 + require_level(level)) / 2
 
 
 def _interval(centre: pd.Series, half_width: pd.Series) -> pd.DataFrame:

@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from latentecon.errors import InputError
-from latentecon.network_eb.graphs import row_shares, with_small_indices
-from latentecon.network_eb.inputs import read_seed
+from latentecon.inputs.arguments import (
+    random_generator,
+)
+from latentecon.inputs.networks import with_small_indices
+from latentecon.network_eb.graphs import row_shares
 from latentecon.numerics.arrays import Floats, Ints
 
 
@@ -39,7 +42,7 @@ def simulate_block_model(
     codes, block = np.asarray(groups), np.asarray(probabilities, dtype=float)
     theta = np.ones(codes.shape) if degrees is None else np.asarray(degrees, dtype=float)
     _check_block_model(codes, block, theta, directed)
-    rng = read_seed(seed)
+    rng = random_generator(seed)
     members = [np.flatnonzero(codes == k) for k in range(len(block))]
     peaks = [theta[nodes].max(initial=0) for nodes in members]
     n_nodes, keys = len(codes), []
@@ -89,7 +92,7 @@ def simulate_network_data(
         raise InputError("Group sizes and variances cannot be negative.")
     if cutoffs is not None and len(cutoffs) != len(means) - 1:
         raise InputError(f"{len(means)} groups need {len(means) - 1} cutoffs, not {len(cutoffs)}.")
-    rng = read_seed(seed)
+    rng = random_generator(seed)
     groups = np.repeat(np.arange(len(means)), group_sizes)
     effects = rng.normal(means[groups], np.sqrt(variances[groups]))
     if cutoffs is not None:

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pandas as pd
-
 from latentecon.errors import (
     AssumptionWarning,
     DataWarning,
@@ -15,6 +13,9 @@ from latentecon.errors import (
     LatentEconWarning,
     StabilityWarning,
 )
+from latentecon.inputs.arguments import Seed, as_names, require_choice, whole_seed
+from latentecon.inputs.formulas import parse_terms
+from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.checks.assumptions import check_assumptions, check_design, check_shape
 from latentecon.post_eb.checks.diagnostics import TOO_LITTLE, diagnose
@@ -26,9 +27,8 @@ from latentecon.post_eb.outcome.from_table import MeanFunction, SecondStage
 from latentecon.post_eb.outcome.regression import LINKS
 from latentecon.post_eb.results import PostEBResults
 from latentecon.post_eb.sample import arguments
-from latentecon.post_eb.sample.arguments import as_names
 from latentecon.post_eb.sample.columns import Columns, Likelihood
-from latentecon.post_eb.sample.formula import LatentFormula, parse_covariates
+from latentecon.post_eb.sample.formula import LatentFormula
 from latentecon.post_eb.sample.rows import Sample
 from latentecon.presentation.progress import announce
 
@@ -49,7 +49,7 @@ class PostEB:
     def from_formula(
         cls,
         formula: str,
-        data: pd.DataFrame,
+        data: Any,
         unit: str | None = None,
         measurement: str | Sequence[str] = (),
         likelihood: Likelihood = "normal",
@@ -70,9 +70,10 @@ class PostEB:
         Args:
             formula: Such as "y ~ theta + I(theta**2) + z | school", where `theta` is the latent variable
                 and fixed effects follow the bar. With several measurement columns theta's coordinates are
-                `theta1`, `theta2` and so on. The outcome may be text with two values; the later in the
-                alphabet counts as 1. An outcome that never varies within a unit counts once for each unit.
-            data: One row per measurement. A row may lack the measurement or the outcome.
+                `theta1`, `theta2` and so on. The outcome may be two words: the later category counts as 1,
+                or for text the later in the alphabet. An outcome that never varies within a unit counts once.
+            data: A pandas, polars or Arrow table with one row per measurement. A row may lack the
+                measurement or the outcome.
             unit: The column that names each row's unit; None if every row is its own unit.
             measurement: The column that measures theta, or up to four for a vector.
             likelihood: "normal", "binomial" or "poisson"; or your own log density (eq. 18), a function
@@ -92,18 +93,18 @@ class PostEB:
             support: With your own likelihood: the least and greatest theta, or a grid of its values.
                 By default the range of the first measurement column.
         """
-        is_text = isinstance(measurement_covariates, str)
+        data = as_frame(data)
         columns = Columns(
             unit,
             as_names(measurement),
             as_names(standard_error),
             arguments.checked_size(likelihood, trials, exposure),
-            parse_covariates(str(measurement_covariates) if is_text else as_names(measurement_covariates)),
+            parse_terms(measurement_covariates),
             cluster,
             occasion,
             weights,
         )
-        arguments.require_choice("link", link, LINKS)
+        require_choice("link", link, LINKS)
         arguments.check_columns(columns, likelihood)
         latent = _latent_names(measurement, likelihood)
         prior = arguments.checked_prior(prior, likelihood, len(latent))
@@ -127,7 +128,7 @@ class PostEB:
         cls,
         function: Callable[..., Floats],
         start: Mapping[str, float] | Sequence[float],
-        data: pd.DataFrame,
+        data: Any,
         outcome: str,
         unit: str | None = None,
         measurement: str | Sequence[str] = (),
@@ -166,7 +167,7 @@ class PostEB:
 
     def fit(
         self,
-        seed: int = 0,
+        seed: Seed = 0,
         *,
         recipe: str = "paper",
         method: str = "two-step",
@@ -193,7 +194,9 @@ class PostEB:
             solver: The NPMLE's solver: "newton", or "transport" for the paper's Algorithm 1.
             progress: Show progress on standard error.
         """
-        settings = Settings(recipe, method, cov_type, n_bootstrap, grid_size, solver, seed, progress)
+        settings = Settings(
+            recipe, method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress
+        )
         arguments.check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
         announce("Estimating the prior and the coefficients", show=progress)
         problem = self._problem.on_thetas_own_scale(settings)

@@ -7,12 +7,11 @@ import numpy as np
 from scipy.special import expit
 
 from latentecon.errors import InputError
+from latentecon.inputs.arguments import Seed, random_generator
 from latentecon.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Seed = int | np.random.Generator
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def simulate_log_model(
     seed: Seed = 0,
 ) -> SimulatedPanel:
     """Section 5.1.1: x ~ Binomial(trials, theta) and y = beta0 + beta1 log(theta) + e, once per unit."""
-    rng = np.random.default_rng(seed)
+    rng = random_generator(seed)
     _rows(theta, trials)
     if not 0 < np.min(theta) <= np.max(theta) <= 1:
         raise InputError("theta is a probability here, so it must be above 0 and at most 1.")
@@ -66,7 +65,7 @@ def simulate_logit_model(
     seed: Seed = 0,
 ) -> SimulatedPanel:
     """Section 5.1.2: x ~ N(theta, noise_sd^2) and P(y = 1) = logistic(beta0 + beta1 theta), m times each."""
-    rng, unit = np.random.default_rng(seed), _rows(theta, m)
+    rng, unit = random_generator(seed), _rows(theta, m)
     measurement = theta[unit] + noise_sd * rng.standard_normal(len(unit))
     outcome = rng.random(len(unit)) < expit(beta[0] + beta[1] * theta)[unit]
     return SimulatedPanel(theta, unit, measurement, outcome.astype(np.float64))
@@ -83,7 +82,7 @@ def simulate_polynomial_model(
     seed: Seed = 0,
 ) -> SimulatedPanel:
     """Section 5.2: x ~ N(theta, noise_sd^2) and y = sum_k beta_k theta^k + alpha z + e, z standard normal."""
-    rng, unit = np.random.default_rng(seed), _rows(theta, m)
+    rng, unit = random_generator(seed), _rows(theta, m)
     noise, control, error = rng.standard_normal((3, len(unit)))
     outcome = np.polyval(beta[::-1], theta)[unit] + control_slope * control + error_sd * error
     return SimulatedPanel(theta, unit, theta[unit] + noise_sd * noise, outcome, control)

@@ -13,6 +13,10 @@ MOVED_MODULES: dict[str, tuple[str, ...]] = {
     "plotting": ("presentation.plotting",),
     "progress": ("presentation.progress",),
     # data and cli
+    "data.cells": ("inputs.cells",),
+    "data.dates": ("inputs.dates",),
+    "mmnar.checks": ("inputs.arguments", "inputs.wording"),
+    "network_eb.labels": ("inputs.nodes", "inputs.labels", "inputs.wording"),
     # mmnar
     # network_eb
     # post_eb
@@ -27,7 +31,7 @@ MOVED_MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.estimator": ("post_eb.estimators.three_steps", "post_eb.estimators.first_stage"),
     "post_eb.factors": ("post_eb.sample.factors",),
     "post_eb.first_stage": ("post_eb.measurement.from_table",),
-    "post_eb.formula": ("post_eb.sample.formula",),
+    "post_eb.formula": ("post_eb.sample.formula", "inputs.formulas", "inputs.design"),
     "post_eb.general": ("post_eb.outcome.user_function",),
     "post_eb.grids": ("post_eb.measurement.grids",),
     "post_eb.inference": ("post_eb.inference.standard_errors",),

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from latentecon.errors import AssumptionWarning
+from latentecon.inputs.frames import find_column
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.algebra.within_units import unit_means
 from latentecon.post_eb.sample.factors import renumbered
@@ -40,7 +41,8 @@ def find_shocks(
     deviations /= np.maximum(np.sqrt(variances[unit, 0]), 1e-300)
     is_ordered = _neighbours_agree(unit, deviations)
     # Any trait of the rows whose effect differs between units would pass the test, so another sign is needed.
-    unused = [j for j, name in enumerate(data.columns) if name not in sample.data.columns]
+    used = {find_column(data.columns, name) for name in sample.data.columns}
+    unused = [j for j, name in enumerate(data.columns) if name not in used]
     unused = [j for j in unused if is_ordered or OCCASION_NAMES.search(str(data.columns[j]))][:MAX_COLUMNS]
     found = {}
     for j in unused:

@@ -7,6 +7,12 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.columns import finite_numbers, require_cells
+from latentecon.inputs.design import (
+    design_matrix,
+    require_full_rank,
+)
+from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
 from latentecon.post_eb.measurement.models import (
@@ -17,7 +23,7 @@ from latentecon.post_eb.measurement.models import (
     PoissonMeasurements,
     TabulatedMeasurements,
 )
-from latentecon.post_eb.sample.columns import Likelihood, numbers, require
+from latentecon.post_eb.sample.columns import Likelihood
 from latentecon.post_eb.sample.factors import (
     FEW_LEVELS,
     codes,
@@ -25,7 +31,6 @@ from latentecon.post_eb.sample.factors import (
     independent_columns,
     level_effects_p_value,
 )
-from latentecon.post_eb.sample.formula import INTERCEPT, design_matrix, require_full_rank
 from latentecon.post_eb.sample.rows import Sample
 
 LEVEL_EFFECTS_SIGNIFICANCE = 0.001
@@ -43,7 +48,7 @@ class Measured:
 def read_measurements(sample: Sample, likelihood: Likelihood, points: Floats | None) -> Measured:
     """Check the measurements against the likelihood. The user's own is tabulated at k x 1 `points`."""
     rows, unit, columns = sample.data[sample.is_measured], sample.unit[sample.is_measured], sample.columns
-    values = numbers(rows, columns.measurement)
+    values = finite_numbers(rows, columns.measurement)
     if not isinstance(likelihood, str):
         if points is None:
             points = np.linspace(values[:, 0].min(), values[:, 0].max(), DEFAULT_SIZES[1])[:, None]
@@ -51,16 +56,16 @@ def read_measurements(sample: Sample, likelihood: Likelihood, points: Floats | N
     if likelihood == "normal":
         return _normal(sample, rows, unit, values)
     size = columns.size
-    sizes = numbers(rows, [size]) if isinstance(size, str) else np.full_like(values, size or 1)
+    sizes = finite_numbers(rows, [size]) if isinstance(size, str) else np.full_like(values, size or 1)
     is_count = (values >= 0) & (values % 1 == 0)
     if likelihood == "poisson":
-        require(is_count, rows, columns.measurement, "a whole number of events, from 0")
+        require_cells(is_count, rows, columns.measurement, "a whole number of events, from 0")
         if not values.any():
             raise InputError(f"Column {columns.measurement[0]!r} has no event at all.")
         return Measured(PoissonMeasurements(unit, values[:, 0], sizes[:, 0]))
-    require(sizes % 1 == 0, rows, [str(size)], "a whole number")
+    require_cells(sizes % 1 == 0, rows, [str(size)], "a whole number")
     wanted = "a whole number of successes, from 0 to the number of trials (1 unless trials is given)"
-    require(is_count & (values <= sizes), rows, columns.measurement, wanted)
+    require_cells(is_count & (values <= sizes), rows, columns.measurement, wanted)
     return Measured(BinomialMeasurements(unit, values[:, 0], sizes[:, 0]))
 
 
@@ -82,8 +87,8 @@ def _tabulated(likelihood: Callable[..., Floats], unit: Ints, values: Floats, po
 def _normal(sample: Sample, rows: pd.DataFrame, unit: Ints, values: Floats) -> Measured:
     columns, errors = sample.columns, None
     if columns.standard_error:
-        errors = numbers(rows, columns.standard_error)
-        require(errors > 0, rows, columns.standard_error, "a positive standard error")
+        errors = finite_numbers(rows, columns.standard_error)
+        require_cells(errors > 0, rows, columns.standard_error, "a positive standard error")
     covariates: Floats = np.ones((len(rows), 1))
     names, net_of = ["Intercept"], list[str]()
     if columns.covariates:

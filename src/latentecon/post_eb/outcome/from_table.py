@@ -7,6 +7,15 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.columns import finite_numbers
+from latentecon.inputs.design import (
+    MAX_COLUMNS,
+    MAX_ENTRIES,
+    categorical_variables,
+    design_matrix,
+    require_full_rank,
+)
+from latentecon.inputs.formulas import INTERCEPT, variables
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.algebra.between_units import Between
 from latentecon.post_eb.algebra.within_units import unit_means
@@ -15,17 +24,7 @@ from latentecon.post_eb.outcome.index import IndexRegression
 from latentecon.post_eb.outcome.regression import Regression
 from latentecon.post_eb.outcome.user_function import FunctionRegression
 from latentecon.post_eb.priors.posterior import Posterior
-from latentecon.post_eb.sample.columns import numbers
 from latentecon.post_eb.sample.factors import codes, dummies, independent_columns
-from latentecon.post_eb.sample.formula import (
-    INTERCEPT,
-    MAX_COLUMNS,
-    MAX_ENTRIES,
-    categorical_variables,
-    design_matrix,
-    require_full_rank,
-    variables,
-)
 from latentecon.post_eb.sample.rows import Sample
 
 
@@ -113,7 +112,7 @@ class SecondStage:
     def _control_matrix(self, rows: pd.DataFrame, fitted: Bools) -> tuple[Floats, list[str]]:
         sample = self._sample
         if self._mean is not None:
-            return numbers(rows, self._mean.controls), self._mean.controls
+            return finite_numbers(rows, self._mean.controls), self._mean.controls
         matrix, names = design_matrix(sample.formula.controls, rows, fitted)
         if sample.groups is None:
             return matrix, names

@@ -1,12 +1,11 @@
 """Checks of the arguments of `PostEB`, and of how they go together."""
 
-from collections.abc import Collection, Sequence
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from latentecon.errors import InputError
+from latentecon.inputs.arguments import require_choice, require_positive, require_whole
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.recipes import METHODS, Settings
 from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
@@ -22,22 +21,6 @@ MAX_GRID_POINTS = 20_000
 MIN_DRAWS = 20
 
 
-def as_names(columns: str | Sequence[str] | None) -> list[str]:
-    """Return one name, several or none as a list."""
-    return [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
-
-
-def require_choice(name: str, value: object, choices: Collection[str]) -> None:
-    """Refuse a value that is not among the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
-
-
-def _require_count(name: str, value: object, least: int) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
 def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> Any:
     """Return the trials or the exposure, whichever the likelihood takes."""
     if not callable(likelihood):
@@ -49,11 +32,9 @@ def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> Any:
         if value is not None and likelihood != own:
             raise InputError(f"{what} goes with the {own} likelihood. Choose that, or leave it out.")
     if trials is not None and not isinstance(trials, str):
-        _require_count("trials", trials, 1)
-    if not isinstance(exposure, str | None) and not (
-        isinstance(exposure, Real) and 0 < float(exposure) < np.inf
-    ):
-        raise InputError(f"exposure must be a column's name or a positive number, not {exposure!r}.")
+        require_whole("trials", trials, 1)
+    if not isinstance(exposure, str | None):
+        require_positive("exposure, unless it names a column,", exposure)
     return exposure if trials is None else trials
 
 
@@ -118,10 +99,9 @@ def check_settings(settings: Settings, prior: str | Prior, dimension: int) -> No
     require_choice("method", settings.method, METHODS)
     require_choice("cov_type", settings.cov_type, COV_TYPES)
     require_choice("solver", settings.solver, SOLVERS)
-    _require_count("seed", settings.seed, 0)
-    _require_count("n_bootstrap", settings.n_bootstrap, MIN_DRAWS)
+    require_whole("n_bootstrap", settings.n_bootstrap, MIN_DRAWS)
     if settings.grid_size is not None:
-        _require_count("grid_size", settings.grid_size, 2)
+        require_whole("grid_size", settings.grid_size, 2)
         if settings.grid_size**dimension > MAX_GRID_POINTS:
             raise InputError(f"The grid would have over {MAX_GRID_POINTS} points. Lower grid_size.")
     if settings.recipe == "recommended" and (settings.method, settings.cov_type) != ("two-step", "auto"):

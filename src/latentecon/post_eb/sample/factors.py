@@ -6,6 +6,7 @@ from scipy.linalg import lapack
 from scipy.special import fdtrc
 
 from latentecon.errors import InputError
+from latentecon.inputs.labels import label_codes
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.algebra.between_units import Between
 from latentecon.post_eb.algebra.within_units import unit_means
@@ -18,7 +19,7 @@ def codes(data: pd.DataFrame, names: list[str]) -> Ints:
     """Number the combinations of some columns in the order of their labels."""
     found: Ints = np.zeros(len(data), dtype=np.int64)
     for name in names:
-        own, levels = pd.factorize(data[name], sort=True)
+        own, levels = label_codes(data[name])
         found = renumbered(np.where((own < 0) | (found < 0), -1, found * len(levels) + own))
     return found
 

@@ -1,7 +1,5 @@
 """Formulas whose terms may hold the latent variable, split into functions of theta and data."""
 
-import ast
-import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,124 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import Formula, SimpleFormula
 from formulaic.errors import FormulaicError
 from formulaic.parser.types import Factor, Term
 from formulaic.transforms import TRANSFORMS
 
 from latentecon.errors import InputError
+from latentecon.inputs.design import design_matrix, materialise
+from latentecon.inputs.formulas import INTERCEPT, parse_formula, variables
 from latentecon.numerics.arrays import Bools, Floats
-from latentecon.post_eb.algebra.within_units import RANK_TOLERANCE
-
-INTERCEPT = Term([Factor("1", eval_method="literal")])
-QUOTED_NAME = re.compile(r"`([^`]*)`|\bQ\('([^']*)'\)")
-NOT_COLUMNS = {"np", "contr", "int", "float", "str", "Treatment", "Sum", "Helmert", "Diff", "Poly"}
-MAX_COLUMNS = 2000
-MAX_ENTRIES = 2**28
-
-
-def variables(terms: list[Term]) -> list[str]:
-    """Return the names of the columns that `terms` use."""
-    return sorted({name for term in terms for factor in term.factors for name in _factor_variables(factor)})
-
-
-def _factor_variables(factor: Factor) -> list[str]:
-    """Formulaic's own list misses the arguments of `center` and `poly`, and cuts names at a dot."""
-    if factor.eval_method != Factor.EvalMethod.PYTHON:
-        return [factor.expr] if factor.eval_method == Factor.EvalMethod.LOOKUP else []
-    quoted = ["".join(groups) for groups in QUOTED_NAME.findall(factor.expr)]
-    nodes = list(ast.walk(ast.parse(QUOTED_NAME.sub("(0)", factor.expr), mode="eval")))
-    called = [node.func for node in nodes if isinstance(node, ast.Call)]
-    names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
-    return quoted + [name for name in names if name not in NOT_COLUMNS]
-
-
-def categorical_variables(terms: list[Term], frame: pd.DataFrame) -> list[str]:
-    """Return the columns that `terms` turn into dummies."""
-    text = " + ".join(map(str, terms))
-    return [
-        name
-        for name in variables(terms)
-        if not pd.api.types.is_numeric_dtype(frame[name])
-        or re.search(rf"\bC\(`?{re.escape(name)}`?\s*[,)]", text)
-    ]
-
-
-def _parse(text: str) -> Any:
-    try:
-        return Formula(text)
-    except (FormulaicError, SyntaxError, ValueError) as error:
-        raise InputError(f"Cannot read the formula {text!r}: {error}") from error
-
-
-def parse_covariates(covariates: str | list[str]) -> list[Term]:
-    """Read the right-hand side of a formula, or a list of column names."""
-    if not isinstance(covariates, str):
-        return [Term([Factor(name, eval_method="lookup")]) for name in covariates]
-    parsed = _parse(covariates)
-    if not isinstance(parsed, SimpleFormula):
-        raise InputError(f"Write the measurement covariates without '~' or '|': {covariates!r}.")
-    return [term for term in parsed if term != INTERCEPT]
-
-
-def _materialise(terms: list[Term], frame: pd.DataFrame, spec: Any = None) -> Any:
-    for name in categorical_variables(terms, frame):
-        levels = frame[name].nunique()
-        if levels > MAX_COLUMNS or levels * len(frame) > MAX_ENTRIES:
-            raise InputError(
-                f"Column {name!r} has {levels} categories, too many for {len(frame)} rows. If it holds "
-                f"numbers, remove the text from it; otherwise absorb it, as in 'y ~ theta | {name}'."
-            )
-    try:
-        with np.errstate(all="ignore"):
-            if spec is not None:
-                return spec.get_model_matrix(frame, context={})
-            return SimpleFormula(terms).get_model_matrix(
-                frame, context={}, na_action="ignore", output="numpy"
-            )
-    except (FormulaicError, TypeError, ValueError) as error:
-        raise InputError(f"Cannot evaluate {' + '.join(map(str, terms))!r} on the data: {error}") from error
-
-
-def design_matrix(
-    terms: list[Term], frame: pd.DataFrame, fitted: Bools | None = None
-) -> tuple[Floats, list[str]]:
-    """Evaluate `terms` on complete rows; return the matrix and its columns' names.
-
-    Transforms take their constants from the `fitted` rows.
-    """
-    if terms in ([], [INTERCEPT]):
-        return np.ones((len(frame), len(terms))), ["Intercept"] * len(terms)
-    used = pd.DataFrame({name: _plain(frame[name]) for name in variables(terms)}, pd.RangeIndex(len(frame)))
-    spec = None if fitted is None or fitted.all() else _materialise(terms, used[fitted]).model_spec
-    result = _materialise(terms, used, spec)
-    matrix, names = np.asarray(result, dtype=np.float64), list(result.model_spec.column_names)
-    if not np.isfinite(matrix).all():
-        row, column = np.argwhere(~np.isfinite(matrix))[0]
-        raise InputError(
-            f"{names[column]} is not finite in row {frame.index[row]}. Correct or drop that row."
-        )
-    return matrix, names
-
-
-def _plain(column: pd.Series) -> pd.Series:
-    """Formulaic takes pandas' nullable text for numbers, and gives unused categories a column."""
-    column = column.reset_index(drop=True)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_unused_categories()
-    if pd.api.types.is_string_dtype(column.dtype):
-        return column.astype(object)
-    return column.astype(getattr(column.dtype, "numpy_dtype", column.dtype))
-
-
-def require_full_rank(matrix: Floats, names: list[str]) -> None:
-    """Refuse columns that depend on one another, and name them."""
-    norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
-    values, vectors = np.linalg.eigh(matrix.T @ matrix / norms / norms[:, None])
-    if len(values) and values[0] <= RANK_TOLERANCE:
-        involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-4]
-        listed = ", ".join(involved[:8]) + (", ..." if len(involved) > 8 else "")
-        raise InputError(f"These columns are collinear on the rows in use: {listed}. Drop one of them.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,16 +56,10 @@ class LatentFormula:
     """A formula `outcome ~ terms | fixed effects` in which the names in `latent` are not columns."""
 
     def __init__(self, text: str, latent: list[str]) -> None:
-        parsed = _parse(text)
-        left, right = (getattr(parsed, side, None) for side in ("lhs", "rhs"))
-        right, effects = right if isinstance(right, tuple) and len(right) == 2 else (right, [])
-        if not isinstance(left, SimpleFormula) or not isinstance(right, SimpleFormula) or len(left) != 1:
-            raise InputError(
-                f"Write the formula with one outcome, as in 'y ~ {latent[0]} + z' or "
-                f"'y ~ {latent[0]} + z | school', not {text!r}."
-            )
-        self.text, self.latent, self.outcome = text, latent, left[0]
-        self.absorbed = [self._effect(term) for term in effects if term != INTERCEPT]
+        example = f"'y ~ {latent[0]} + z' or 'y ~ {latent[0]} + z | school'"
+        self.outcome, right, effects = parse_formula(text, example)
+        self.text, self.latent = text, latent
+        self.absorbed = [self._effect(term) for term in effects]
         self.controls: list[Term] = [INTERCEPT] if self.absorbed and INTERCEPT not in right else []
         self._latent_terms: list[tuple[Term, Term]] = []
         for term in right:
@@ -220,7 +102,7 @@ class LatentFormula:
         sample = pd.DataFrame(typical, columns=self.latent)
         # Beside an intercept, one category of a function of theta must serve as the reference.
         lead = [INTERCEPT] if INTERCEPT in self.controls else []
-        specs = [_materialise([*lead, function], sample).model_spec for function in functions]
+        specs = [materialise([*lead, function], sample).model_spec for function in functions]
         starts = np.cumsum([0] + [len(spec.column_names) for spec in specs])
         picks, modifiers, names = [], [], []
         for function, data in self._latent_terms:

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.columns import as_outcome, non_negative, require_cells
+from latentecon.inputs.design import model_frame, outcome_values
+from latentecon.inputs.formulas import used_as, variables
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.algebra.within_units import unit_means
 from latentecon.post_eb.measurement.unbiased_powers import Occasions
-from latentecon.post_eb.sample.columns import Columns, named, non_negative, read_outcome, require, select
+from latentecon.post_eb.sample.columns import Columns, named
 from latentecon.post_eb.sample.factors import (
     FEW_LEVELS,
     codes,
@@ -16,7 +19,7 @@ from latentecon.post_eb.sample.factors import (
     renumbered,
     unit_clusters,
 )
-from latentecon.post_eb.sample.formula import LatentFormula, variables
+from latentecon.post_eb.sample.formula import LatentFormula
 from latentecon.post_eb.sample.survey_design import Sampling
 
 
@@ -40,7 +43,15 @@ class Sample:
         controls = variables(formula.controls + formula.interacted) + absorbed
         outcome = variables([formula.outcome]) + named(columns.weights)
         roles = named(columns.unit, columns.cluster)
-        self.data = select(data, [*roles, *columns.measured, *outcome, *controls])
+        self.data = model_frame(
+            data,
+            columns.covariates + formula.controls + formula.interacted,
+            numbers=[*columns.measurement, *columns.standard_error, *named(columns.size, columns.weights)],
+            labels=[*roles, *columns.measured, *outcome, *controls],
+        )
+        self.coding = None
+        for name in used_as([formula.outcome], "itself"):
+            self.data[name], self.coding = as_outcome(self.data[name])
         present = self.data.notna()
         self.missing = {str(name): int(count) for name, count in (~present).sum().items() if count}
         self.notes: list[str] = []
@@ -77,9 +88,9 @@ class Sample:
         if not isinstance(name := self.columns.size, str):
             return True
         sizes = non_negative(self.data, name)
-        counts = pd.to_numeric(self.data[self.columns.measurement[0]], errors="coerce")
+        counts = self.data[self.columns.measurement[0]]
         is_possible = ~((sizes == 0) & (counts.to_numpy(float, na_value=0) > 0))
-        require(is_possible[:, None], self.data, [name], "above zero where the count is")
+        require_cells(is_possible[:, None], self.data, [name], "above zero where the count is")
         return self._nonzero(sizes, repr(name))
 
     def _in_a_cluster(self, is_given: pd.Series) -> Bools:
@@ -131,11 +142,13 @@ class Sample:
 
     def _read_outcome(self) -> None:
         rows = self.data[self.has_outcome]
-        self.outcome, self.coding = read_outcome(self.formula.outcome, rows)
+        self.outcome, _ = outcome_values(self.formula.outcome, rows)
+        if np.ptp(self.outcome) == 0:
+            raise InputError(f"The outcome {self.formula.outcome} has the same value in every usable row.")
         if self.link != "identity":
             is_share = (self.outcome >= 0) & (self.outcome <= 1)
             wanted = f"from 0 to 1 under a {self.link} link"
-            require(is_share[:, None], rows, [str(self.formula.outcome)], wanted)
+            require_cells(is_share[:, None], rows, [str(self.formula.outcome)], wanted)
             if self.groups is not None:
                 self._drop_constant_groups(self.groups[self.unit[self.has_outcome]])
         units = self.unit[self.has_outcome]
