@@ -77,7 +77,7 @@ def test_prediction_intervals_cover_though_the_noise_is_not_normal(recipe):
 
 
 def test_a_large_log_likelihood_is_simulated_and_says_so(gappy, monkeypatch):
-    fits = [NetworkEB(*gappy[:3]).fit(groups=gappy.groups, recipe="recommended") for _ in range(2)]
+    fits = [NetworkEB(*gappy[:3]).fit(groups=gappy.groups, recipe="recommended", checks=False) for _ in "ab"]
     exact = fits[0].loglik
     monkeypatch.setattr(density, "MAX_EXACT_ROWS", 50)
     with pytest.warns(ConvergenceWarning, match="simulated"):

@@ -69,7 +69,7 @@ class MeanDesign:
         members = by_group(groups, self.n_groups, np.ones(len(groups)))
         few = self.n_groups <= MAX_DENSE_GROUPS
         self._shares = exposure.forward @ members.toarray() if few else (exposure.matrix @ members).tocsc()
-        self._gram = _dense(self._shares.T @ self._shares)
+        self._gram = dense(self._shares.T @ self._shares)
         _require_identified_means(self._gram)
         loadings, remainder = self._remove_groups(covariates)
         others = "the other covariates and the group means (which take the place of an intercept)"
@@ -99,7 +99,7 @@ class MeanDesign:
         n_rows, n_columns = self.columns.shape
         products = []
         for block in blocks(n_columns + 1, n_rows):
-            part = _dense(self.columns[:, block])
+            part = dense(self.columns[:, block])
             solved = solve(np.column_stack([part, outcome]) if block.stop > n_columns else part)
             products.append(self.columns.T @ solved)
         gram, moments = np.split(np.hstack(products), [n_columns], axis=1)
@@ -111,7 +111,8 @@ class MeanDesign:
 
     def _add_offset(self, exposure: Exposure, uninfluenced: Bools, peer: float) -> None:
         n_groups = self.n_groups
-        loadings, remainder = self._remove_groups((np.diff(exposure.matrix.indptr) == 1).astype(float))
+        alone = np.diff(exposure.matrix.indptr) == 1
+        loadings, remainder = self._remove_groups(alone * exposure.matrix.sum(axis=1))
         means = self.to_parameters[:n_groups]
         own, others = (
             np.bincount(self.groups[nodes], minlength=n_groups) / nodes.sum()
@@ -140,7 +141,7 @@ class MeanDesign:
         return loadings, values - self._shares @ loadings
 
 
-def _dense(matrix: Floats | sparse.sparray) -> Floats:
+def dense(matrix: Floats | sparse.sparray) -> Floats:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 

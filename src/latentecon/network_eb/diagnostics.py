@@ -1,7 +1,7 @@
 """Warnings about what a fit can and cannot say."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.inputs.wording import examples
 from latentecon.network_eb.fit import Fit, Problem
 from latentecon.network_eb.paper import PaperFit
-from latentecon.network_eb.recommended import RecommendedFit
+from latentecon.network_eb.recipes import RecipeFit, Settings
 from latentecon.numerics.arrays import Floats
 
 Doubt = tuple[str, type[Warning]]
@@ -21,7 +21,7 @@ MIN_GROUP_SIZE = 3
 MAX_SHIFT_IN_ERRORS = 2
 
 
-def issue(doubts: Iterator[Doubt]) -> list[str]:
+def issue(doubts: Iterable[Doubt]) -> list[str]:
     """Issue each warning, and return their texts for the summary."""
     found = list(doubts)
     for message, category in found:
@@ -29,7 +29,15 @@ def issue(doubts: Iterator[Doubt]) -> list[str]:
     return [message for message, _ in found]
 
 
-def paper_doubts(
+def recipe_doubts(
+    fit: RecipeFit, problem: Problem, group_names: pd.Index, settings: Settings
+) -> Iterator[Doubt]:
+    if isinstance(fit, PaperFit):
+        return _paper_doubts(fit, problem, group_names, two_step=settings.slopes == "two-step")
+    return _noise_doubts(fit, settings.noise_variance, fit.residual_variance, problem)
+
+
+def _paper_doubts(
     fit: PaperFit, problem: Problem, group_names: pd.Index, *, two_step: bool
 ) -> Iterator[Doubt]:
     likelihood, data = fit.likelihood, problem.data
@@ -57,10 +65,6 @@ def paper_doubts(
             "recipe='recommended', or fix the noise variance."
         )
         yield message, AssumptionWarning
-
-
-def recommended_doubts(fit: RecommendedFit, problem: Problem, fixed_noise: float | None) -> Iterator[Doubt]:
-    return _noise_doubts(fit, fixed_noise, fit.residual_variance, problem)
 
 
 def zero_doubts(
@@ -91,15 +95,21 @@ def zero_doubts(
 def _noise_doubts(
     fit: Fit, fixed: float | None, residual_variance: float, problem: Problem
 ) -> Iterator[Doubt]:
-    if fixed is None:
+    if fixed is None and problem.peer == 0:
+        message = (
+            "With peer=0 the data cannot tell a node's own effect from noise, so how far each effect is "
+            "shrunk towards its group is a guess. Fix the noise variance if you know it, or use a panel."
+        )
+        yield message, IdentificationWarning
+    elif fixed is None:
         share_error = fit.variance_errors[-1] / residual_variance
         if share_error > MAX_NOISE_SHARE_ERROR:
             size = f"{share_error:.0%} of" if share_error < 1 else "larger than"
             message = (
                 "The noise variance and the group variances are not well identified apart: the noise "
-                f"variance's standard error is {size} the residual variance. This happens on cliques, and on "
-                "dense or small networks. How far the effects are shrunk depends on that split, so fix the "
-                "noise variance if you know it."
+                f"variance's standard error is {size} the residual variance. This happens on cliques, on "
+                "dense or small networks, and with a small peer coefficient. How far the effects are shrunk "
+                "depends on that split, so fix the noise variance if you know it."
             )
             yield message, IdentificationWarning
     # Four standard errors of a variance, on the log scale.

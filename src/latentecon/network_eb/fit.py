@@ -1,34 +1,49 @@
 """What a recipe is given, and what it gives to the results. Arrays follow the nodes' sorted order."""
 
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from latentecon.network_eb.covariance import Exposure
+from latentecon.network_eb.covariance import Covariance, Exposure
 from latentecon.network_eb.graphs import exposure_matrix, row_shares
 from latentecon.network_eb.inputs import Observations
 from latentecon.numerics.arrays import Floats, Ints
 
+if TYPE_CHECKING:
+    from latentecon.network_eb.mixed import MixedCovariance
+    from latentecon.network_eb.posterior import Mixture
+
+# With a peer coefficient smaller than this, the data say little about how much of a residual is noise.
+WEAK_PEER = 0.5
+
 
 class Problem:
-    """The network and the data. `matrix` is S = I + peer * A, and `exposure` is S at the observed nodes."""
+    """The network and the data. `matrix` is S = I + peer * A, and `exposure` is S at the observed nodes.
 
-    peer = 1.0
+    Where observations differ in precision, `data` comes multiplied by `scales`, which makes the noise equal.
+    The rows of `exposure` are multiplied likewise.
+    """
 
-    def __init__(self, weights: sparse.csr_array, data: Observations, peer: float = 1.0) -> None:
+    def __init__(
+        self, weights: sparse.csr_array, data: Observations, peer: float = 1.0, scales: Floats | None = None
+    ) -> None:
         self.weights = weights
         self.data = data
         self.peer = peer
+        self.scales = np.ones(len(data.outcome)) if scales is None else scales
         self.matrix = exposure_matrix(weights) if peer == 1 else _scaled_exposure(weights, peer)
-        self.exposure = Exposure(self.matrix if data.used.all() else self.matrix[data.used])
+        observed = self.matrix if data.used.all() else self.matrix[data.used]
+        if (self.scales != 1).any():
+            observed = sparse.csr_array(sparse.diags_array(self.scales) @ observed)
+        self.exposure = Exposure(observed)
         # Without a peer effect, a node that nobody influences is like any other.
         self.uninfluenced = (np.diff(weights.indptr) == 0) & (peer != 0)
 
     def with_peer(self, peer: float) -> "Problem":
-        return self if peer == self.peer else Problem(self.weights, self.data, peer)
+        return self if peer == self.peer else Problem(self.weights, self.data, peer, self.scales)
 
     @cached_property
     def mutual_weights(self) -> sparse.csr_array:
@@ -48,6 +63,31 @@ class Errors(NamedTuple):
 
     sds: Floats
     df: Floats | float
+
+    def half_widths(self, level: float) -> Floats:
+        return stdtrit(self.df, (1 + level) / 2) * self.sds
+
+    def widened(self, variances: Floats) -> "Errors":
+        """With a further, independent error."""
+        return self._replace(sds=np.sqrt(self.sds**2 + variances))
+
+
+class FittedMean(NamedTuple):
+    """The generalised least squares inside a fit. `weighted` is V^-1 times its residuals."""
+
+    columns: Floats | sparse.sparray
+    coefficient_covariance: Floats
+    weighted: Floats
+    covariance: "Covariance | MixedCovariance"
+
+
+class Response(NamedTuple):
+    """What a fit would estimate from other outcomes at the same variances, with a column for each."""
+
+    effects: Floats
+    group_means: Floats
+    slopes: Floats
+    predictions: Floats
 
 
 class PredictionErrors(NamedTuple):
@@ -75,15 +115,22 @@ def standardised(weighted: Floats, variances: Floats) -> Floats:
 class Fit(Protocol):
     """`variances` holds each group's and then the noise's. `offset` is that of uninfluenced nodes."""
 
-    groups: Ints
-    effects: Floats
-    group_means: Floats
-    variances: Floats
-    slopes: Floats
-    intercept: float
-    offset: float
-    converged: bool
-
+    @property
+    def groups(self) -> Ints: ...
+    @property
+    def effects(self) -> Floats: ...
+    @property
+    def group_means(self) -> Floats: ...
+    @property
+    def variances(self) -> Floats: ...
+    @property
+    def slopes(self) -> Floats: ...
+    @property
+    def intercept(self) -> float: ...
+    @property
+    def offset(self) -> float: ...
+    @property
+    def converged(self) -> bool: ...
     @property
     def group_mean_errors(self) -> Floats: ...
     @property
@@ -97,5 +144,6 @@ class Fit(Protocol):
     @property
     def plug_in_sds(self) -> Floats: ...
     @property
-    def loglik(self) -> float: ...
-    def half_widths(self, level: float) -> Floats: ...
+    def effect_errors(self) -> "Errors | Mixture": ...
+    @property
+    def loglik(self) -> float | None: ...

@@ -1,6 +1,5 @@
 """The model y = (I + A) alpha + X beta + noise with a normal prior for each group, and Algorithm 1."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,12 +17,14 @@ from latentecon.inputs.nodes import Nodes
 from latentecon.network_eb import graphs, inputs
 from latentecon.network_eb.communities import find_groups
 from latentecon.network_eb.design import least_squares_slopes
-from latentecon.network_eb.diagnostics import issue, paper_doubts, recommended_doubts
+from latentecon.network_eb.diagnostics import issue, recipe_doubts
 from latentecon.network_eb.fit import Problem
 from latentecon.network_eb.least_squares import least_squares_effects
-from latentecon.network_eb.paper import PaperFit
-from latentecon.network_eb.recommended import RecommendedFit
-from latentecon.network_eb.results import FitRecord, NetworkEBResults
+from latentecon.network_eb.neighbours import Neighbourhoods, refuse_neighbours_outcome
+from latentecon.network_eb.peer import peer_doubts
+from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
+from latentecon.network_eb.results import NetworkEBResults
+from latentecon.network_eb.stacked import stacking_doubts
 from latentecon.numerics.arrays import Ints
 from latentecon.presentation.progress import announce
 
@@ -75,6 +76,7 @@ class NetworkEB:
         peer: float = 1.0,
         slopes: str = "joint",
         solver: str = "auto",
+        checks: bool = True,
         progress: bool = False,
     ) -> NetworkEBResults:
         """Find the groups, estimate the effects' prior, and shrink.
@@ -112,17 +114,15 @@ class NetworkEB:
         solver = self._choose_solver(solver)
         rng = random_generator(seed)
         # Drawn for either solver, so that both go on to find the same groups.
-        settings: dict[str, Any] = {"solver": solver, "seed": int(rng.integers(2**63)), "progress": progress}
+        settings = Settings(recipe, slopes, solver, noise_variance, int(rng.integers(2**63)))
+        if checks:
+            self._refuse_neighbours_outcome()
         codes, group_names = self._groups(n_groups, groups, rng, pooled, progress)
-        fit: PaperFit | RecommendedFit
-        if pooled:
-            fit = RecommendedFit(problem, codes, noise_variance, **settings)
-            notes = issue(recommended_doubts(fit, problem, noise_variance))
-        else:
-            fit = PaperFit(problem, codes, noise_variance, two_step=two_step, **settings)
-            notes = issue(paper_doubts(fit, problem, group_names, two_step=two_step))
-        record = FitRecord(recipe, slopes, solver, noise_variance is not None, notes)
-        return NetworkEBResults(self._nodes, group_names, problem, fit, record)
+        fit = fit_recipe(problem, codes, settings, progress=progress)
+        doubts = list(recipe_doubts(fit, problem, group_names, settings))
+        if checks:
+            doubts += [*stacking_doubts(problem, self._nodes.sorted), *peer_doubts(fit, problem, settings)]
+        return NetworkEBResults(self._nodes, group_names, problem, fit, settings, issue(doubts))
 
     def least_squares(self) -> pd.Series:
         """The effects without shrinkage (Theorem 2): least-squares slopes first, then S^-1 times the rest."""
@@ -130,6 +130,12 @@ class NetworkEB:
         slopes = least_squares_slopes(data.outcome, data.covariates, data.names)[0]
         outcome = data.outcome - data.covariates @ slopes
         return self._nodes.series(least_squares_effects(outcome, problem.exposure, problem.weights), "effect")
+
+    def _refuse_neighbours_outcome(self) -> None:
+        data = self._problem.data
+        nodes = np.flatnonzero(data.used)
+        neighbourhoods = Neighbourhoods(self._problem.weights, nodes, np.zeros_like(nodes))
+        refuse_neighbours_outcome(data.outcome, data.covariates, data.names, neighbourhoods)
 
     def _choose_solver(self, solver: str) -> str:
         require_choice("solver", solver, ("auto", "dense", "iterative"))
@@ -176,17 +182,3 @@ def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
     if n_groups is None:
         return None
     return require_whole("n_groups", n_groups, 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
-
-
-def checked_peer(peer: Any, recipe: str) -> float:
-    if isinstance(peer, bool) or not (isinstance(peer, Real) and np.isfinite(float(peer))):
-        raise InputError(
-            f"peer must be a number, such as 1 or 0, not {peer!r}. It cannot be estimated: assume a value, "
-            "and compare others with peer_sensitivity()."
-        )
-    if peer == -1 and recipe == "paper":
-        raise InputError(
-            "With peer=-1 a shift of all effects cancels, so the group means are not identified. "
-            "Use another value, or recipe='recommended'."
-        )
-    return float(peer)

@@ -18,6 +18,7 @@ from latentecon.inputs.wording import examples
 from latentecon.network_eb import inputs
 from latentecon.network_eb.design import least_squares_slopes
 from latentecon.network_eb.diagnostics import issue, zero_doubts
+from latentecon.network_eb.estimates import FORMAT_VERSION, require_known_format
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.presentation.display import Display, Displayed
@@ -29,22 +30,43 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class PeriodResults(Displayed):
-    """`params` are the slopes that all periods share, and `fits` holds each period's results."""
+    """The result of `fit_by_period`.
+
+    Attributes:
+        params: The slopes that all periods share. They have no standard errors.
+        fits: Each period's `NetworkEBResults`.
+        period: The name of the period's column.
+    """
 
     params: pd.Series
     fits: dict[Any, NetworkEBResults]
     period: str
 
+    format_version = FORMAT_VERSION
+
+    def __repr__(self) -> str:
+        return f"<PeriodResults: {len(self.effects.columns)} nodes in {len(self.fits)} periods>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"format_version": self.format_version}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_known_format(state)
+        vars(self).update({name: state[name] for name in ("params", "fits", "period")})
+
     @property
     def group_means(self) -> pd.DataFrame:
+        """A row for each period, and a column for each group."""
         return self._by_period("group_means")
 
     @property
     def group_variances(self) -> pd.DataFrame:
+        """A row for each period, and a column for each group."""
         return self._by_period("group_variances")
 
     @property
     def effects(self) -> pd.DataFrame:
+        """A row for each period, and a column for each node."""
         return self._by_period("effects")
 
     def _display(self) -> Display:
@@ -53,7 +75,8 @@ class PeriodResults(Displayed):
             "Group means": self.group_means,
             "Group variances": self.group_variances,
         }
-        return Display("Empirical Bayes on a network, period by period", tables=tables)
+        note = "Note: The peer coefficient is assumed to be 1, not estimated."
+        return Display("Empirical Bayes on a network, period by period", tables=tables, notes=[note])
 
     def plot(self) -> "Figure":
         """The group means and variances over time."""
@@ -107,7 +130,7 @@ def fit_by_period(
     fits = {}
     for label in track(periods, "Periods", show=progress):
         model = NetworkEB(wide[label], adjacency, directed=directed)
-        fits[label] = model.fit(n_groups, groups, noise_variance, seed)
+        fits[label] = model.fit(n_groups, groups, noise_variance, seed, checks=False)
         groups = fits[label].groups
     return PeriodResults(pd.Series(slopes, design.columns, name="estimate"), fits, period)
 

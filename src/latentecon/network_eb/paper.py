@@ -9,9 +9,17 @@ from latentecon.network_eb.communities import MANY_COMPONENTS
 from latentecon.network_eb.covariance import DenseCovariance, IterativeCovariance
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import MeanDesign, by_group, least_squares_slopes
-from latentecon.network_eb.fit import Errors, PredictionErrors, Problem, standardised
+from latentecon.network_eb.fit import (
+    WEAK_PEER,
+    Errors,
+    FittedMean,
+    PredictionErrors,
+    Problem,
+    Response,
+    standardised,
+)
 from latentecon.network_eb.likelihood import MarginalLikelihood
-from latentecon.network_eb.posterior import Posterior
+from latentecon.network_eb.posterior import Mixture, Posterior
 from latentecon.network_eb.solvers import column_dots, shocks
 from latentecon.numerics.arrays import Floats, Ints
 
@@ -53,7 +61,10 @@ class PaperFit:
         self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)
         tolerance = max(TOLERANCES[solver], TOLERANCE_PER_ROW * exposure.n_rows * (solver != "dense"))
         self._point, self.converged = self.likelihood.maximise(tolerance, progress=progress)
-        self.posterior = posterior = Posterior(self.likelihood, self._point, progress=progress)
+        weak_peer = abs(problem.peer) < WEAK_PEER
+        self.posterior = posterior = Posterior(
+            self.likelihood, self._point, weak_peer=weak_peer, progress=progress
+        )
         self._design, self._slopes = design, slice(design.n_groups, -1)
         self.groups, self.effects, self.variances = groups, posterior.means, posterior.variances
         self.group_means = posterior.parameters[: design.n_groups]
@@ -76,11 +87,22 @@ class PaperFit:
     @cached_property
     def sds(self) -> Floats:
         """Eq. 10's, but where it leaves out most of the error, as it does at a variance of zero."""
-        plug_in, adjusted = self.posterior.sds, self.posterior.adjusted_sds()
+        plug_in, adjusted = self.posterior.sds, self.posterior.mixture.sds
         return np.where(plug_in < adjusted / 2, adjusted, plug_in)
 
-    def half_widths(self, level: float) -> Floats:
-        return self.posterior.half_widths(level)
+    @property
+    def effect_errors(self) -> Mixture:
+        return self.posterior.mixture
+
+    @property
+    def fitted_mean(self) -> FittedMean:
+        point = self._point
+        return FittedMean(
+            self._design.columns, point.coefficient_covariance, point.weighted, point.covariance
+        )
+
+    def response(self, outcomes: Floats) -> Response:
+        return self._refitted(outcomes)[0]
 
     @cached_property
     def loglik(self) -> float:
@@ -111,7 +133,7 @@ class PaperFit:
     @cached_property
     def prediction_errors(self) -> PredictionErrors:
         """The fit's own steps, applied to data that have the restricted likelihood's variances."""
-        problem, design, point = self._problem, self._design, self._point
+        problem, point = self._problem, self._point
         exposure, truth = problem.exposure, self.posterior.restricted_variances
         n_draws = problem.draws_for_errors(self._solver)
         total, spread = np.full(exposure.n_nodes, truth[-1]), np.zeros(exposure.n_rows)
@@ -119,19 +141,26 @@ class PaperFit:
         for effects, noise in shocks(sizes, n_draws, np.random.default_rng(self._seed)):
             effects = effects * np.sqrt(truth[self.groups, None])
             outcome = exposure.forward @ effects + np.sqrt(truth[-1]) * noise
-            if self._first_step is not None:
-                first_slopes = self._first_step.T @ outcome
-                outcome -= problem.data.covariates @ first_slopes
-            coefficients = point.coefficient_covariance @ (design.columns.T @ point.covariance.solve(outcome))
-            weighted = point.covariance.solve(outcome - design.columns @ coefficients)
+            response, weighted = self._refitted(outcome)
             spread += np.square(weighted).sum(axis=1)
-            signal = exposure.transposed @ weighted
-            parameters = design.to_parameters @ coefficients
-            slopes = parameters[self._slopes] if self._first_step is None else first_slopes
-            errors = parameters[self.groups] + point.variances[self.groups, None] * signal - effects
-            errors = problem.matrix @ errors + problem.data.all_covariates @ slopes
-            total += np.square(errors + np.outer(problem.uninfluenced, parameters[-1])).sum(axis=1)
+            total += np.square(response.predictions - problem.matrix @ effects).sum(axis=1)
         return PredictionErrors(np.sqrt(total), standardised(point.weighted, spread))
+
+    def _refitted(self, outcomes: Floats) -> tuple[Response, Floats]:
+        """The estimates from each column of outcomes, and V^-1 times its residuals."""
+        problem, design, point = self._problem, self._design, self._point
+        if self._first_step is not None:
+            first_slopes = self._first_step.T @ outcomes
+            outcomes = outcomes - problem.data.covariates @ first_slopes
+        coefficients = point.coefficient_covariance @ (design.columns.T @ point.covariance.solve(outcomes))
+        weighted = point.covariance.solve(outcomes - design.columns @ coefficients)
+        parameters = design.to_parameters @ coefficients
+        slopes = parameters[self._slopes] if self._first_step is None else first_slopes
+        signal = problem.exposure.transposed @ weighted
+        effects = parameters[self.groups] + point.variances[self.groups, None] * signal
+        predictions = problem.matrix @ effects + problem.data.all_covariates @ slopes
+        predictions += np.outer(problem.uninfluenced, parameters[-1])
+        return Response(effects, parameters[: design.n_groups], slopes, predictions), weighted
 
     @property
     def _residual_df(self) -> int:

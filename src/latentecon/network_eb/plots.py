@@ -34,7 +34,7 @@ def plot_effects(effects: pd.Series, groups: pd.Series, priors: pd.DataFrame) ->
             color=COLOURS[1],
             label="Group prior: mean ± 2 sd",
         )
-        labels = [f"{_short(name)} ({size:,})" for name, size in shown["nodes"].items()]
+        labels = [f"{short_label(name)} ({size:,})" for name, size in shown["nodes"].items()]
         axes.set_yticks(range(len(shown)), labels)
         axes.set(xlabel="Effect", ylabel="Group (nodes)", ylim=(-0.6, len(shown) - 0.4))
         if len(shown) < len(priors):
@@ -52,12 +52,12 @@ def plot_periods(means: pd.DataFrame, variances: pd.DataFrame) -> Figure:
         for axes, table, title in zip(panels, (means, variances), titles, strict=True):
             for k, name in enumerate(table.columns):
                 style = {"marker": MARKERS[k % len(MARKERS)], "linestyle": LINES[k % len(LINES)]}
-                axes.plot(periods, table[name], label=_short(name), **style)
+                axes.plot(periods, table[name], label=short_label(name), **style)
             axes.set(title=title, xlabel=literal(means.index.name).capitalize())
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 
 
-def _short(name: object) -> str:
+def short_label(name: object) -> str:
     text = str(name)
     return literal(text if len(text) <= MAX_LABEL_LENGTH else text[: MAX_LABEL_LENGTH - 1] + "…")

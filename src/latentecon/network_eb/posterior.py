@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from latentecon.network_eb.likelihood import MarginalLikelihood, Point
-from latentecon.numerics.arrays import Floats
+from latentecon.numerics.arrays import Floats, Ints
 
 QUADRATURE_NODES = 32
 BISECTIONS = 12
@@ -17,7 +18,10 @@ NODES_PER_BLOCK = 20_000
 class Posterior:
     """Arrays in the nodes' sorted order. All but the means are computed on first use."""
 
-    def __init__(self, likelihood: MarginalLikelihood, point: Point, *, progress: bool) -> None:
+    def __init__(
+        self, likelihood: MarginalLikelihood, point: Point, *, weak_peer: bool, progress: bool
+    ) -> None:
+        self._weak_peer = weak_peer
         self._likelihood = likelihood
         self._exposure = likelihood.exposure
         self._design = design = likelihood.design
@@ -48,18 +52,19 @@ class Posterior:
         prior = self._prior_variances
         return np.sqrt(prior * np.maximum(1 - prior * self._precisions, 0))
 
-    def half_widths(self, level: float) -> Floats:
-        """Half-widths about the means that hold `level` of the posterior, mixed over plausible variances."""
-        return np.concatenate([mixture_half_widths(*mixture, level) for mixture in self._mixtures()])
-
-    def adjusted_sds(self) -> Floats:
-        """The root mean squared error of the means, under the same mixture."""
-        squares = [np.mean(shifts**2 + sds**2, axis=1) for shifts, sds in self._mixtures()]
-        return np.sqrt(np.concatenate(squares))
-
-    def _mixtures(self) -> Iterator[tuple[Floats, Floats]]:
-        starts = range(0, len(self.means), NODES_PER_BLOCK)
-        return (self._mixture(slice(start, start + NODES_PER_BLOCK)) for start in starts)
+    @cached_property
+    def mixture(self) -> "Mixture":
+        plausible, noise_changes = self._plausible_variances
+        return Mixture(
+            groups=self.groups,
+            fitted=self._prior_variances,
+            plausible=plausible,
+            noise_changes=noise_changes,
+            precisions=self._precisions,
+            signal=self._point.signal,
+            norms=self._exposure.column_norms,
+            passed_on=self._cost_of_means[0],
+        )
 
     @cached_property
     def _information(self) -> Floats:
@@ -95,32 +100,80 @@ class Posterior:
         """Quantiles of each group's variance, and the change in the noise variance that goes with each.
 
         They come from the normal confidence distribution about the unconstrained maximum of the restricted
-        likelihood, with its negative part moved to zero.
+        likelihood, with its negative part moved to zero. Under a weak peer coefficient that distribution is
+        so wide that nearly all of it would move to the two ends, no effects and no noise, where intervals
+        have no width. It is then truncated to the range between them instead.
         """
         covariance = self.variance_covariance
         variances, noise = self.variances[:-1, None], self.variances[-1]
         errors = np.sqrt(np.diag(covariance))[:-1, None]
-        quantiles = ndtri((np.arange(QUADRATURE_NODES) + 0.5) / QUADRATURE_NODES)
+        shares = (np.arange(QUADRATURE_NODES) + 0.5) / QUADRATURE_NODES
         # Where the variances are confounded these are unbounded, but their total is still known.
         total = variances + noise
         score = self._point.score + self._cost_of_means[1]
         to_maximum = np.clip((covariance @ score)[:-1, None], -total, total)
-        change = np.maximum(to_maximum + np.minimum(errors, 2 * total) * quantiles, -variances)
+        spread = np.minimum(errors, 2 * total)
+        if self._weak_peer and self._likelihood.noise_variance is None:
+            # A variance may take all the noise, and two standard errors of the group's total.
+            most = noise + 2 * total * np.sqrt(2 / np.bincount(self.groups))[:, None]
+            change = _truncated_normal(to_maximum, spread, -variances, most, shares)
+        else:
+            change = np.maximum(to_maximum + spread * ndtri(shares), -variances)
         return variances + change, np.maximum(covariance[:-1, -1:] / errors**2 * change, -noise)
 
-    def _mixture(self, block: slice) -> tuple[Floats, Floats]:
+
+class Mixture(NamedTuple):
+    """Each effect's posterior, mixed over plausible values of its group's variance.
+
+    `plausible` and `noise_changes` have a row for each group. The others are by node: the `fitted` prior
+    variance v, the precision h, S' V^-1 times the residuals, the diagonal of S'S, and the variance that the
+    estimated means and slopes pass on.
+    """
+
+    groups: Ints
+    fitted: Floats
+    plausible: Floats
+    noise_changes: Floats
+    precisions: Floats
+    signal: Floats
+    norms: Floats
+    passed_on: Floats
+
+    def half_widths(self, level: float) -> Floats:
+        """Half-widths about the posterior means that hold `level` of the mixture."""
+        return np.concatenate([mixture_half_widths(*block, level) for block in self._blocks()])
+
+    @property
+    def sds(self) -> Floats:
+        """The root mean squared error of the posterior means."""
+        squares = [np.mean(shifts**2 + sds**2, axis=1) for shifts, sds in self._blocks()]
+        return np.sqrt(np.concatenate(squares))
+
+    def widened(self, variances: Floats) -> "Mixture":
+        """With a further, independent error."""
+        return self._replace(passed_on=self.passed_on + variances)
+
+    def _blocks(self) -> Iterator[tuple[Floats, Floats]]:
         """For each node and plausible variance, the shift of the posterior mean and the posterior sd.
 
-        To node i the data amount to one reading signal / h of its effect, with error variance 1 / h - v.
+        To node i the data amount to one measurement signal / h of its effect, with error variance 1 / h - v.
         """
-        prior, noise_change = (values[self.groups[block]] for values in self._plausible_variances)
-        fitted, precision = self._prior_variances[block, None], self._precisions[block, None]
-        signal = self._point.signal[block, None]
-        norms = np.maximum(self._exposure.column_norms[block, None], 1e-12)
-        relative_error = np.maximum(1 - precision * (fitted - noise_change / norms), 1e-12)
-        kept = prior / (relative_error + precision * prior)
-        variance = kept * relative_error + self._cost_of_means[0][block, None]
-        return (kept - fitted) * signal, np.sqrt(variance)
+        for start in range(0, len(self.groups), NODES_PER_BLOCK):
+            block = slice(start, start + NODES_PER_BLOCK)
+            prior, noise_change = self.plausible[self.groups[block]], self.noise_changes[self.groups[block]]
+            fitted, precision = self.fitted[block, None], self.precisions[block, None]
+            norms = np.maximum(self.norms[block, None], 1e-12)
+            relative_error = np.maximum(1 - precision * (fitted - noise_change / norms), 1e-12)
+            kept = prior / (relative_error + precision * prior)
+            variance = kept * relative_error + self.passed_on[block, None]
+            yield (kept - fitted) * self.signal[block, None], np.sqrt(variance)
+
+
+def _truncated_normal(centre: Floats, spread: Floats, low: Floats, high: Floats, shares: Floats) -> Floats:
+    """Its quantiles. A centre far outside the bounds is brought nearer, so that nothing underflows."""
+    centre = np.clip(centre, low - 4 * spread, high + 4 * spread)
+    below, above = ndtr((low - centre) / spread), ndtr((high - centre) / spread)
+    return centre + spread * ndtri(below + (above - below) * shares)
 
 
 def mixture_half_widths(shifts: Floats, sds: Floats, level: float) -> Floats:

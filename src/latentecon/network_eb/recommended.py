@@ -5,14 +5,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from latentecon.errors import InputError
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import by_group, is_spanned, orthonormal_basis
-from latentecon.network_eb.fit import Errors, PredictionErrors, Problem, standardised
+from latentecon.network_eb.fit import (
+    WEAK_PEER,
+    Errors,
+    FittedMean,
+    PredictionErrors,
+    Problem,
+    Response,
+    standardised,
+)
 from latentecon.network_eb.mixed import MixedModel
-from latentecon.network_eb.restricted import Solution, maximise, with_unequal_variances
+from latentecon.network_eb.restricted import PRIOR_WEIGHT, Solution, maximise, with_unequal_variances
 from latentecon.network_eb.solvers import column_dots
 from latentecon.network_eb.sources import effect_sources, noise_patterns
 from latentecon.numerics.arrays import Floats, Ints
@@ -50,9 +57,10 @@ class RecommendedFit:
         self._sizes = np.bincount(groups)
         self._averages = by_group(groups, len(self._sizes), 1 / self._sizes[groups]).T
         basis, self._to_parameters = _mean_design(problem)
-        outcome, level = problem.data.outcome, problem.data.outcome.mean()
-        first_coefficients = basis.T @ (outcome - level)
-        residuals = outcome - level - basis @ first_coefficients
+        outcome, level = problem.data.outcome, np.mean(problem.data.outcome / problem.scales)
+        centred = outcome - level * problem.scales
+        first_coefficients = basis.T @ centred
+        residuals = centred - basis @ first_coefficients
         self.residual_variance = float(np.mean(residuals**2))
         if self.residual_variance <= 1e-26 * np.mean(outcome**2):
             raise InputError(
@@ -112,8 +120,17 @@ class RecommendedFit:
     def sds(self) -> Floats:
         return np.sqrt(self._squares.effects)
 
-    def half_widths(self, level: float) -> Floats:
-        return stdtrit(min(self._residual_df, self._n_draws or np.inf), (1 + level) / 2) * self.sds
+    @property
+    def effect_errors(self) -> Errors:
+        return Errors(self.sds, min(self._residual_df, self._n_draws or np.inf))
+
+    @property
+    def fitted_mean(self) -> FittedMean:
+        point = self._point
+        return FittedMean(point.model.basis, point.coefficient_covariance, point.weighted, self._covariance)
+
+    def response(self, outcomes: Floats) -> Response:
+        return self._refitted(outcomes)[0]
 
     @property
     def prediction_errors(self) -> PredictionErrors:
@@ -170,34 +187,49 @@ class RecommendedFit:
 
     @cached_property
     def _squares(self) -> Squares:
-        """A change in a variance moves the estimates as if its source's fitted part were fitted again."""
-        root = np.linalg.cholesky(self._point.relative_covariance)
+        """A change in a variance moves the estimates as if its source's fitted part were fitted again.
+
+        With no peer effect the data cannot split a residual into own effect and noise. The prior splits it
+        evenly, and the mean squared error is then the plug-in one whatever the true split. So as the peer
+        coefficient nears zero, the variances' covariance C gives way to their sampling covariance,
+        C - PRIOR_WEIGHT * C^2, which is zero along a direction that the data do not inform.
+        """
+        spread = self._point.relative_covariance
+        weakness = np.clip(1 - abs(self._problem.peer) / WEAK_PEER, 0, 0.999)  # keeps C positive definite
+        root = np.linalg.cholesky(spread - weakness * PRIOR_WEIGHT * spread @ spread)
         effects, outcomes = self._covariance.parts(self._point.weighted)
         passed_on = self._summed_squares(iter([(effects @ root, outcomes @ root)]))
         return Squares(*map(np.add, self._given_variances, passed_on))
 
     def _summed_squares(self, blocks: Iterator[tuple[Floats, Floats]]) -> Squares:
         """The errors that the fit makes on outcomes whose effects are known."""
-        problem = self._problem
         totals = [np.zeros(1)] * len(Squares._fields)
         for effects, outcomes in blocks:
-            coefficients, weighted = self._point.project(outcomes)
-            parameters = self._to_parameters @ coefficients
-            errors = self._covariance.effects(weighted) - effects
-            predictions = problem.matrix @ errors + problem.data.all_covariates @ parameters[1:-1]
-            predictions += parameters[0] + np.outer(problem.uninfluenced, parameters[-1])
-            errors -= errors.mean(axis=0)
+            response, weighted = self._refitted(outcomes)
+            errors = response.effects - (effects - effects.mean(axis=0))
+            predictions = response.predictions - self._problem.matrix @ effects
             found = (errors, self._averages @ errors, predictions, weighted)
             totals = [total + np.square(part).sum(axis=1) for total, part in zip(totals, found, strict=True)]
         return Squares(*totals)
+
+    def _refitted(self, outcomes: Floats) -> tuple[Response, Floats]:
+        """The estimates from each column y of outcomes, and P y."""
+        problem = self._problem
+        coefficients, weighted = self._point.project(outcomes)
+        parameters = self._to_parameters @ coefficients
+        effects, slopes = self._covariance.effects(weighted), parameters[1:-1]
+        predictions = problem.matrix @ effects + problem.data.all_covariates @ slopes
+        predictions += parameters[0] + np.outer(problem.uninfluenced, parameters[-1])
+        effects -= effects.mean(axis=0)
+        return Response(effects, self._averages @ effects, slopes, predictions), weighted
 
 
 def _mean_design(problem: Problem) -> tuple[Floats, Floats]:
     """An orthonormal basis, and what takes its coefficients to the intercept, the slopes and the offset."""
     data, others = problem.data, "the other covariates and the intercept (which is always there)"
-    columns, names = np.column_stack([np.ones(len(data.outcome)), data.covariates]), ["", *data.names]
+    columns, names = np.column_stack([problem.scales, data.covariates]), ["", *data.names]
     basis, triangle = orthonormal_basis(columns, np.linalg.norm(columns, axis=0), names, others)
-    offset = problem.uninfluenced[data.used].astype(float)
+    offset = problem.uninfluenced[data.used] * problem.scales
     if is_spanned(offset, basis):
         return basis, np.vstack([np.linalg.inv(triangle), np.zeros(len(triangle))])
     columns = np.column_stack([columns, offset])

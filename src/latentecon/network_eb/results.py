@@ -1,17 +1,17 @@
 """What a fit gives back, under the caller's labels."""
 
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtr, stdtrit
+from scipy.special import stdtr
 
 from latentecon.errors import DataWarning
-from latentecon.inputs.arguments import (
+from latentecon.inputs.arguments import Seed, (
     random_generator,
     require_choice,
     require_level,
@@ -22,53 +22,61 @@ from latentecon.inputs.wording import examples
 from latentecon.network_eb.clusters import kmeans_labels
 from latentecon.network_eb.communities import number_by_size
 from latentecon.network_eb.density import MAX_EXACT_ROWS
-from latentecon.network_eb.fit import Fit, Problem
+from latentecon.network_eb.estimates import (
+    FORMAT_VERSION,
+    Estimates,
+    problem_from_numbers,
+    problem_numbers,
+    require_known_format,
+)
+from latentecon.network_eb.fit import Errors, Fit, Problem
+from latentecon.network_eb.peer import DEFAULT_VALUES, sensitivity
+from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
+from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.released.forwarding import old_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_GROUPS_SHOWN = 20
 
-
-@dataclass(frozen=True)
-class FitRecord:
-    recipe: str
-    slopes: str
-    solver: str
-    noise_is_fixed: bool
-    notes: list[str]
+__getattr__ = old_names(__name__)
 
 
 class NetworkEBResults(Displayed):
     """The result of `NetworkEB.fit`.
 
-    Attributes
-    ----------
-    effects, groups
-        By node: the posterior mean of alpha (eq. 10), and the group. The recommended recipe measures
-        effects from the average node's.
-    group_means, group_variances, group_means_se, group_variances_se
-        By group: the prior's mu and sigma^2, and their standard errors given the groups. Under the
-        recommended recipe a group's mean is that of its effects.
-    noise_variance, noise_variance_se
-        The standard error is 0 where the variance was fixed.
-    params, std_errors, pvalues
-        By covariate: beta, and a two-sided t test that it is zero.
-    intercept, uninfluenced_offset
-        What the outcome has beside effects and covariates: at every node (0 under the paper's recipe), and
-        at the nodes that nobody influences.
-    nobs
-        The number of nodes with an outcome and every covariate.
-    converged
-        Whether the likelihood reached its maximum.
+    Attributes:
+        recipe: "paper" or "recommended".
+        peer: The peer coefficient that the fit assumed.
+        effects: By node, the posterior mean of alpha (eq. 10). The recommended recipe measures effects from
+            the average node's.
+        groups: Each node's group.
+        group_means: By group, the prior's mean mu. Under the recommended recipe, the mean of its effects.
+        group_variances: By group, the prior's variance sigma^2.
+        noise_variance: The variance of the noise, estimated or as it was fixed.
+        params: The slopes beta, by covariate.
+        intercept: What every outcome has beside effects and covariates. It is 0 under the paper's recipe.
+        uninfluenced_offset: What is added to that at the nodes that nobody influences.
+        nobs: The number of observations with an outcome and every covariate.
+        converged: Whether the likelihood reached its maximum.
     """
 
+    format_version = FORMAT_VERSION
+
     def __init__(
-        self, nodes: Nodes, group_names: pd.Index, problem: Problem, fit: Fit, record: FitRecord
+        self,
+        nodes: Nodes,
+        group_names: pd.Index,
+        problem: Problem,
+        fit: Fit,
+        settings: Settings,
+        notes: list[str],
     ) -> None:
-        self._nodes, self._problem, self._fit, self._record = nodes, problem, fit, record
-        self.recipe = record.recipe
+        self._nodes, self._problem, self._fit = nodes, problem, fit
+        self._settings, self._notes = settings, notes
+        self.recipe, self.peer = settings.recipe, problem.peer
         self.effects = nodes.series(fit.effects, "effect")
         self.groups = nodes.series(group_names.to_numpy()[fit.groups], "group")
         self.group_means = pd.Series(fit.group_means, group_names, name="mean")
@@ -82,34 +90,63 @@ class NetworkEBResults(Displayed):
     def __repr__(self) -> str:
         return f"<NetworkEBResults: {len(self.effects)} nodes in {len(self.group_means)} groups>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Arrays, labels and plain values. What is computed on demand is computed now."""
+        return {
+            "format_version": self.format_version,
+            "nodes": self.effects.index,
+            "group_names": self.group_means.index,
+            "problem": problem_numbers(self._problem),
+            "estimates": Estimates.of(self._fit, self._problem).numbers(),
+            "settings": asdict(self._settings),
+            "notes": self._notes,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "format_version" not in state:
+            from latentecon.released.network_eb import from_version_1
+
+            state = from_version_1(state)
+        require_known_format(state)
+        problem, fit = problem_from_numbers(state["problem"]), Estimates.from_numbers(state["estimates"])
+        nodes, settings = Nodes(state["nodes"]), Settings(**state["settings"])
+        NetworkEBResults.__init__(self, nodes, state["group_names"], problem, fit, settings, state["notes"])
+
     @cached_property
     def group_means_se(self) -> pd.Series:
+        """Standard errors of the group means, given the groups."""
         return pd.Series(self._fit.group_mean_errors, self.group_means.index, name="mean_se")
 
     @cached_property
     def group_variances_se(self) -> pd.Series:
+        """Standard errors of the group variances, given the groups."""
         return pd.Series(self._fit.variance_errors[:-1], self.group_means.index, name="variance_se")
 
     @cached_property
     def noise_variance_se(self) -> float:
+        """The noise variance's standard error, which is 0 if it was fixed."""
         return float(self._fit.variance_errors[-1])
 
     @cached_property
     def std_errors(self) -> pd.Series:
+        """The slopes' standard errors."""
         return pd.Series(self._fit.slope_errors.sds, self.params.index, name="std_error")
 
     @cached_property
     def pvalues(self) -> pd.Series:
+        """For each slope, the two-sided t test that it is zero."""
         errors, df = self._fit.slope_errors
         return pd.Series(2 * stdtr(df, -np.abs(self._fit.slopes / errors)), self.params.index, name="pvalue")
 
-    @property
+    @cached_property
     def loglik(self) -> float:
         """The normal log-likelihood of the observed outcomes at the estimates, the effects integrated out.
 
         Above 5,000 observations it is simulated, and a warning gives its standard error.
         """
-        return self._fit.loglik
+        if (loglik := self._fit.loglik) is not None:
+            return loglik
+        return fit_recipe(self._problem, self._fit.groups, self._settings).loglik
 
     @cached_property
     def effects_sd(self) -> pd.Series:
@@ -121,19 +158,56 @@ class NetworkEBResults(Displayed):
         return self._nodes.series(self._fit.sds, "sd")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for the slopes, from the t distribution."""
-        return _interval(self.params, stdtrit(self._fit.slope_errors.df, _upper(level)) * self.std_errors)
+        """Intervals for the slopes, from the t distribution.
+
+        Args:
+            level: The confidence level.
+
+        Returns:
+            By covariate, the columns `lower` and `upper`.
+        """
+        return _interval(self.params, self._fit.slope_errors.half_widths(require_level(level)))
 
     def effect_intervals(self, level: float = 0.95, *, method: str = "adjusted") -> pd.DataFrame:
         """Intervals that hold `level` of the effects, on average over nodes and over data sets.
 
-        "adjusted" allows for the error in the estimated means, slopes and variances. "plug-in" does not, and
-        has no width in a group whose variance is estimated at zero.
+        They take the assumed peer coefficient as true.
+
+        Args:
+            level: The confidence level.
+            method: "adjusted" allows for the error in the estimated means, slopes and variances. "plug-in"
+                does not, and has no width in a group whose variance is estimated at zero.
+
+        Returns:
+            By node, the columns `lower` and `upper`.
         """
         require_choice("method", method, ("adjusted", "plug-in"))
-        quantile = ndtri(_upper(level))
-        widths = quantile * self._fit.plug_in_sds if method == "plug-in" else self._fit.half_widths(level)
-        return _interval(self.effects, self._nodes.series(widths, "width"))
+        errors = Errors(self._fit.plug_in_sds, np.inf) if method == "plug-in" else self._fit.effect_errors
+        return _interval(self.effects, self._nodes.series(errors.half_widths(require_level(level)), "width"))
+
+    def peer_sensitivity(self, values: Iterable[float] | None = None) -> pd.DataFrame:
+        """Refit under other peer coefficients, with the same groups, to see what rests on the assumed one.
+
+        The value with the highest likelihood is no estimate: the data barely identify the coefficient, and
+        neighbours who are alike for other reasons move the peak.
+
+        Args:
+            values: The coefficients to try. By default -0.5, 0, 0.5, 1, 2 and the assumed one.
+
+        Returns:
+            A row for each value of `peer`. `loglik` is the refit's log-likelihood. `effects_change` is the
+            root mean square by which the effects move, each measured from the average node's, and
+            `effects_correlation` is their correlation with this fit's. `slopes_change` is the largest move
+            of a slope, in standard errors. `rejected` says whether another row rejects this one, by the
+            restricted likelihood ratio at the 1% level.
+        """
+        if values is None:
+            values = sorted({*DEFAULT_VALUES, self.peer})
+        listed = list(values) if isinstance(values, Iterable) else [values]
+        if not listed:
+            raise InputError("values is empty. Give peer coefficients, such as [0, 0.5, 1].")
+        checked = [checked_peer(value, self.recipe) for value in listed]
+        return sensitivity(self._fit, self._problem, self._settings, checked)
 
     def predict(self) -> pd.Series:
         """The outcome without its noise, at every node, given all observed outcomes.
@@ -152,12 +226,27 @@ class NetworkEBResults(Displayed):
         return self._nodes.series(values + fit.intercept + fit.offset * problem.uninfluenced, "prediction")
 
     def prediction_intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for a missing outcome; at an observed node, for its outcome with the noise drawn anew."""
+        """Intervals for a missing outcome; at an observed node, for its outcome with the noise drawn anew.
+
+        Args:
+            level: The share of outcomes that they should hold.
+
+        Returns:
+            The columns `lower` and `upper`, labelled like `predict()`.
+        """
         widths = self._fit.prediction_errors.half_widths(require_level(level))
         return _interval(self.predict(), self._nodes.series(widths, "width"))
 
-    def merge_groups(self, k: int, *, seed: int = 0) -> pd.Series:
-        """Algorithm 2: k-means over nodes on their groups' means and standard deviations."""
+    def merge_groups(self, k: int, *, seed: Seed = 0) -> pd.Series:
+        """Algorithm 2: k-means over nodes on their groups' means and standard deviations.
+
+        Args:
+            k: The number of groups to keep.
+            seed: For the starts of k-means.
+
+        Returns:
+            Each node's merged group, numbered from 0 by falling size.
+        """
         k = require_whole("k", k, 1, len(self.group_means))
         priors = np.column_stack([self.group_means - self.group_means.mean(), np.sqrt(self.group_variances)])
         groups = self._fit.groups
@@ -189,11 +278,28 @@ class NetworkEBResults(Displayed):
 
         return plot_effects(self.effects, self.groups, self._group_table())
 
+    def plot_network(self, colour: str = "group", *, positions: Any = None) -> "Figure":
+        """Draw the network, if it is small enough to read: up to 1,000 nodes and 20,000 links.
+
+        Args:
+            colour: Colour the nodes by "group" or by "effect".
+            positions: Two coordinates for each node, such as longitude and latitude: a table, or a dict by
+                node. By default linked nodes are placed near one another.
+
+        Returns:
+            A matplotlib figure. Up to 60 nodes are named. Links have no arrows.
+        """
+        from latentecon.network_eb.drawing import draw_network
+
+        require_choice("colour", colour, ("group", "effect"))
+        values = self.groups if colour == "group" else self.effects
+        return draw_network(self._problem.mutual_weights, self._nodes, values, positions)
+
     def _display(self) -> Display:
-        record, groups = self._record, self._group_table()
-        precision = "fixed" if record.noise_is_fixed else f"standard error {self.noise_variance_se:.3g}"
+        record, groups = self._settings, self._group_table()
+        precision = "fixed" if not self.noise_variance_se else f"standard error {self.noise_variance_se:.3g}"
         facts: dict[str, object] = {
-            "Nodes": f"{len(self.effects):,} ({self.nobs:,} observed)",
+            **self._sizes(),
             "Arcs": self._problem.weights.nnz,
             **self._statistics(),
             "Noise variance": f"{self.noise_variance:.4g} ({precision})",
@@ -205,19 +311,31 @@ class NetworkEBResults(Displayed):
                 groups.nlargest(MAX_GROUPS_SHOWN, "nodes"),
                 f"{heading}: the {MAX_GROUPS_SHOWN} largest",
             )
-        tables = {f"Slopes ({record.slopes})": coefficient_table(self), heading: groups}
-        notes = [f"Note: {note}" for note in [*record.notes, *self._remarks()]]
+        tables = {self._slopes_heading(): coefficient_table(self), heading: groups}
+        notes = [f"Note: {note}" for note in [*self._notes, *self._remarks()]]
         return Display("Empirical Bayes regression on a network", facts, tables, notes)
+
+    def _sizes(self) -> dict[str, object]:
+        return {"Nodes": f"{len(self.effects):,} ({self.nobs:,} observed)"}
+
+    def _slopes_heading(self) -> str:
+        return f"Slopes ({self._settings.slopes})"
 
     def _statistics(self) -> dict[str, object]:
         rows: dict[str, object] = {"Recipe": self.recipe, "Groups": len(self.group_means)}
+        rows["Peer coefficient"] = f"{self.peer:g} (assumed)"
         if self.recipe == "recommended":
             rows["Intercept"] = self.intercept
-        if self.nobs <= MAX_EXACT_ROWS:
+        if self._problem.exposure.n_rows <= MAX_EXACT_ROWS:
             rows["Log-likelihood"] = self.loglik
         return rows
 
     def _remarks(self) -> Iterator[str]:
+        yield (
+            f"The peer coefficient is assumed to be {self.peer:g}, not estimated. The effects and their "
+            "intervals hold only if that is right, and the data can seldom tell. peer_sensitivity() shows "
+            "how far they move under other values."
+        )
         if self.uninfluenced_offset and (count := self._problem.uninfluenced.sum()):
             yield (
                 f"Nobody influences {count} of the nodes. In place of the others' effects, their outcomes "
@@ -238,12 +356,9 @@ class NetworkEBResults(Displayed):
         return pd.concat([sizes, *means, *variances], axis=1)
 
 
-def _upper(level: float) -> float:
-    """The probability below an interval's upper end."""
-    return (1 + require_level(level)) / 2
 
 
-def _interval(centre: pd.Series, half_width: pd.Series) -> pd.DataFrame:
+def _interval(centre: pd.Series, half_width: pd.Series | Floats) -> pd.DataFrame:
     return pd.DataFrame({"lower": centre - half_width, "upper": centre + half_width})
 
 

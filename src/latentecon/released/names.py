@@ -70,6 +70,7 @@ MOVED_NAMES: dict[str, str] = {
     # data and cli
     # mmnar
     # network_eb
+    "network_eb.results:FitRecord": "released.network_eb:FitRecord",
     # post_eb
     # replication
 }

@@ -20,7 +20,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     sample = draw_sample(design, rng)
     groups = estimated_groups(sample, rng)
     model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
-    fit = model.fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng)
+    fit = model.fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng, checks=False)
     shrunk = _eq10_as_printed(sample, fit) if design["posterior"] == "as_printed" else fit.effects.to_numpy()
     row: dict[str, Any] = {"precision": 100 * float(np.mean(groups == sample.groups))}
     for k in range(N_GROUPS):

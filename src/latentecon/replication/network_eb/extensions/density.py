@@ -18,7 +18,12 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
         estimates = {"OLS": model.least_squares()}
         for name, groups in (("EB", estimated_groups(sample, rng)), ("EB, true groups", sample.groups)):
             fit = model.fit(
-                groups=groups, noise_variance=1.0, seed=rng, slopes="two-step", solver="iterative"
+                groups=groups,
+                noise_variance=1.0,
+                seed=rng,
+                slopes="two-step",
+                solver="iterative",
+                checks=False,
             )
             estimates[name] = fit.effects
         row |= {

@@ -12,7 +12,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     sample = draw_sample(design, rng)
     model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
     noise = 1.0 if design["noise_is_known"] else None
-    fit = model.fit(groups=estimated_groups(sample, rng), noise_variance=noise, seed=rng)
+    fit = model.fit(groups=estimated_groups(sample, rng), noise_variance=noise, seed=rng, checks=False)
     row = {}
     for method in ("plug-in", "adjusted"):
         lower, upper = fit.effect_intervals(method=method).to_numpy().T

@@ -27,7 +27,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
             seed=rng,
         )
         model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
-        fit = model.fit(n_groups, noise_variance=1.0, seed=rng, solver="iterative")
+        fit = model.fit(n_groups, noise_variance=1.0, seed=rng, solver="iterative", checks=False)
         truth = types[sample.groups]
         found = {
             "algorithm": fit.merge_groups(n_types),

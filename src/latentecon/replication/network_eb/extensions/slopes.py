@@ -16,7 +16,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     groups = estimated_groups(sample, rng)
     row: dict[str, float] = {}
     for method in ("two-step", "joint"):
-        fit = model.fit(groups=groups, noise_variance=1.0, slopes=method, seed=rng)
+        fit = model.fit(groups=groups, noise_variance=1.0, slopes=method, seed=rng, checks=False)
         lower, upper = fit.conf_int().iloc[0]
         row |= {
             f"{method} error": fit.params.iloc[0] - design["slope"],

@@ -1,0 +1,107 @@
+"""The network itself, with its nodes coloured by group or by effect."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from latentecon.errors import InputError
+from latentecon.inputs.nodes import Nodes
+from latentecon.network_eb.plots import short_label
+from latentecon.numerics.arrays import Floats
+from latentecon.presentation.plotting import COLOURS, MARKERS, styled_figure
+
+MAX_NODES = 1_000
+MAX_LINKS = 20_000
+MAX_NAMED_NODES = 60
+MAX_GROUPS_IN_LEGEND = 16
+# Kamada and Kawai's layout keeps a map flat, but its cost grows fast.
+MAX_NODES_FOR_DISTANCES = 200
+
+
+def draw_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, positions: Any) -> Figure:
+    """`links` is symmetric. `values` is a result's `groups` or its `effects`."""
+    ends = np.column_stack(sparse.triu(links).nonzero())
+    if len(nodes) > MAX_NODES or len(ends) > MAX_LINKS:
+        raise InputError(
+            f"A drawing of {len(nodes):,} nodes and {len(ends):,} links could not be read; the limits are "
+            f"{MAX_NODES:,} and {MAX_LINKS:,}. Use plot(), which shows the effects by group."
+        )
+    points = _layout(links) if positions is None else _given_positions(positions, nodes)
+    values = values.iloc[nodes.order]
+    style: dict[str, Any] = {"s": np.clip(5_000 / len(nodes), 12, 70), "edgecolors": "0.3", "linewidths": 0.3}
+    with styled_figure(height=5.0) as figure:
+        axes = figure.subplots()
+        width = np.clip(200 / max(len(ends), 1), 0.2, 0.8)
+        axes.add_collection(LineCollection(list(points[ends]), colors="0.75", linewidths=width, zorder=0))
+        if values.name == "group":
+            _draw_groups(figure, axes, points, values, style)
+        else:
+            centred = CenteredNorm(values.mean())
+            dots = axes.scatter(*points.T, c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style)
+            figure.colorbar(dots, label="Effect", shrink=0.7)
+        if len(nodes) <= MAX_NAMED_NODES:
+            for name, point in zip(values.index, points, strict=True):
+                axes.annotate(
+                    short_label(name), point, (0, 5), textcoords="offset points", ha="center", size=7
+                )
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_axis_off()
+    return figure
+
+
+def _draw_groups(
+    figure: Figure, axes: Axes, points: Floats, groups: pd.Series, style: dict[str, Any]
+) -> None:
+    codes, names = pd.factorize(groups, sort=True)
+    for k, name in enumerate(names):
+        # The markers slip by one at each round of the colours, so that 64 groups all differ.
+        marker = MARKERS[(k + k // len(COLOURS)) % len(MARKERS)]
+        colour = COLOURS[k % len(COLOURS)]
+        axes.scatter(*points[codes == k].T, color=colour, marker=marker, label=short_label(name), **style)
+    if len(names) <= MAX_GROUPS_IN_LEGEND:
+        figure.legend(title="Group", loc="outside right center")
+
+
+def _layout(links: sparse.csr_array) -> Floats:
+    """Each component by itself, in a square whose area follows its size. The squares fill rows."""
+    components = connected_components(links, directed=False)[1]
+    sizes = np.bincount(components)
+    sides = np.sqrt(sizes)
+    row_width = max(sides.max(), 1.25 * np.sqrt(sizes.sum()))
+    points, left, top, height = np.zeros((len(components), 2)), 0.0, 0.0, 0.0
+    for component in np.argsort(-sizes, kind="stable"):
+        members, side = np.flatnonzero(components == component), sides[component]
+        if left + side > row_width:
+            left, top, height = 0.0, top - height, 0.0
+        centre = [left + side / 2, top - side / 2]
+        points[members] = centre + 0.45 * side * _component_layout(links[members][:, members])
+        left, height = left + side, max(height, side)
+    return points
+
+
+def _component_layout(links: sparse.csr_array) -> Floats:
+    """Coordinates from -1 to 1. Weights are left out, since one layout would read them as lengths."""
+    graph = nx.from_scipy_sparse_array((links > 0).astype(float))
+    if len(graph) <= MAX_NODES_FOR_DISTANCES:
+        places = nx.kamada_kawai_layout(graph)
+    else:
+        places = nx.spring_layout(graph, seed=0)
+    return np.array([places[node] for node in range(len(graph))])
+
+
+def _given_positions(positions: Any, nodes: Nodes) -> Floats:
+    if isinstance(positions, dict):
+        positions = pd.Series(positions).apply(pd.Series)
+    table = nodes.rows(positions, "the positions").apply(pd.to_numeric, errors="coerce")
+    points: Floats = table.to_numpy(dtype=float)
+    if points.shape[1] != 2 or not np.isfinite(points).all():
+        raise InputError("positions must give each node two numbers, such as its longitude and latitude.")
+    return points

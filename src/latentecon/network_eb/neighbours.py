@@ -1,0 +1,119 @@
+"""Means over a node's neighbours, and the refusal of their mean outcome as a covariate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.errors import InputError
+from latentecon.numerics.arrays import Bools, Floats, Ints
+
+# A column is taken for another if the two differ by less than this share of the other's own variation.
+# That allows for rounding to two digits.
+LARGEST_MISMATCH = 0.01
+# Below this correlation a column is not examined. A logarithm or a rank still correlates more.
+LEAST_CORRELATION = 0.5
+FEWEST_SPARE_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Neighbourhoods:
+    """Who influences each row of a table. `nodes` and `periods` number each row's node and period."""
+
+    weights: sparse.csr_array
+    nodes: Ints
+    periods: Ints
+
+    def sums(self, values: Floats) -> Floats:
+        """Weighted, over the neighbours that have a value in the row's period."""
+        return (self.weights @ np.nan_to_num(self._grid(values)))[self.nodes, self.periods]
+
+    def coverage(self, values: Floats) -> Floats:
+        """The share of a row's links whose other end has a value. NaN if it has no links."""
+        return _ratio(self.sums(np.isfinite(values) * 1.0), self.weights.sum(axis=1)[self.nodes])
+
+    def means(self, values: Floats) -> Floats:
+        """NaN where no neighbour has a value."""
+        return _ratio(self.sums(values), self.sums(np.isfinite(values) * 1.0))
+
+    def earlier(self, values: Floats) -> Floats:
+        """The same node's value one period before."""
+        return np.where(self.periods > 0, self._grid(values)[self.nodes, self.periods - 1], np.nan)
+
+    def _grid(self, values: Floats) -> Floats:
+        grid = np.full((self.weights.shape[0], self.periods.max() + 1), np.nan)
+        grid[self.nodes, self.periods] = np.where(np.isfinite(values), values, np.nan)
+        return grid
+
+
+def refuse_neighbours_outcome(
+    outcome: Floats, covariates: Floats, names: list[str], neighbourhoods: Neighbourhoods
+) -> None:
+    """Raise if a covariate is the neighbours' mean or total outcome, in any units.
+
+    The neighbours' outcomes hold the node's own effect and its neighbours', which the model counts as error.
+    """
+    if not names:
+        return
+    means, totals = neighbourhoods.means(outcome), neighbourhoods.sums(outcome)
+    degrees = neighbourhoods.sums(np.ones(len(outcome)))
+    with_own = (totals + outcome) / (degrees + 1)
+    # The user may have had outcomes that are missing here, so rows that lack none are tried by themselves.
+    complete = neighbourhoods.coverage(outcome) > 1 - 1e-9
+    for rows in (np.isfinite(means), complete) if (complete != np.isfinite(means)).any() else (complete,):
+        for kind, candidate in (("mean", means), ("total", totals), ("mean", with_own)):
+            name = matching_covariate(candidate, covariates, names, neighbourhoods, rows)
+            if name is not None:
+                raise InputError(
+                    f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units. Its slope "
+                    "would be far from zero even with no peer effect, since the model already makes "
+                    "neighbours' outcomes move together. Drop it. Set the spillover of effects with peer=, "
+                    "and compare values with peer_sensitivity(); for the neighbours' covariates, write "
+                    "neighbours(x) in NetworkEB.from_formula. To estimate a slope on the neighbours' "
+                    "outcome, use a spatial lag model, such as spreg's."
+                )
+
+
+def matching_covariate(
+    target: Floats, covariates: Floats, names: list[str], neighbourhoods: Neighbourhoods, rows: Bools
+) -> str | None:
+    """The first covariate that is a monotone function of `target` in the given rows.
+
+    A high correlation is not enough. A group's indicator is close to the neighbours' mean outcome on cliques,
+    and so are the neighbours' covariates if these explain the outcome well. So the match must hold for the
+    part of `target` that its own neighbours' mean and the neighbours' other covariates leave.
+    """
+    rows = rows & np.isfinite(target) & np.isfinite(covariates).all(axis=1)
+    if rows.sum() < FEWEST_SPARE_ROWS:
+        return None
+    centred = target[rows] - target[rows].mean()
+    for k, name in enumerate(names):
+        column = covariates[rows, k] - covariates[rows, k].mean()
+        if abs(product := column @ centred) <= LEAST_CORRELATION * np.linalg.norm(column) * np.linalg.norm(
+            centred
+        ):
+            continue
+        # The target's own values, handed out in the covariate's order, are free of the covariate's units.
+        ranks = np.unique(np.sign(product) * column, return_inverse=True)[1]
+        rescaled = np.bincount(np.sort(ranks), np.sort(centred)) / np.bincount(ranks)
+        mismatch = np.sum((rescaled[ranks] - centred) ** 2)
+        if mismatch > LARGEST_MISMATCH * centred @ centred:
+            continue
+        others = [target, *np.delete(covariates, k, axis=1).T][: rows.sum() - FEWEST_SPARE_ROWS]
+        unexplained = _unexplained(centred, [neighbourhoods.means(other)[rows] for other in others])
+        if unexplained > 1e-12 * centred @ centred and mismatch <= LARGEST_MISMATCH * unexplained:
+            return name
+    return None
+
+
+def _unexplained(centred: Floats, columns: list[Floats]) -> float:
+    """The residual sum of squares. A missing value counts as the column's mean."""
+    known = [column for column in columns if np.isfinite(column).any() and np.nanstd(column) > 0]
+    if not known:
+        return float(centred @ centred)
+    design = np.nan_to_num(np.column_stack([(c - np.nanmean(c)) / np.nanstd(c) for c in known]))
+    return float(np.sum((centred - design @ np.linalg.lstsq(design, centred)[0]) ** 2))
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)

@@ -1,0 +1,141 @@
+"""What the data say about the assumed peer coefficient: a check of it, and refits at other values.
+
+There is no estimate. The likelihood is nearly flat in the coefficient, and neighbours whose effects are
+alike for other reasons move its peak.
+"""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from latentecon.errors import AssumptionWarning, ConvergenceWarning, LatentEconError
+from latentecon.network_eb.design import by_group, dense
+from latentecon.network_eb.diagnostics import Doubt
+from latentecon.network_eb.fit import Fit, Problem
+from latentecon.network_eb.graphs import row_shares
+from latentecon.network_eb.recipes import RecipeFit, Settings, fit_recipe
+from latentecon.numerics.arrays import Floats
+
+DEFAULT_VALUES = (-0.5, 0.0, 0.5, 1.0, 2.0)
+# Half of the 1% point of a chi-square with one degree of freedom.
+REJECTING_GAP = 3.32
+# Refits are slow, so the check makes them only in a small network, and only if the residuals give cause.
+MAX_ROWS_FOR_REFITS = 1_000
+# Less is asked of Moran's statistic, since the fitted variances absorb much of it.
+MORAN_FOR_REFITS = 1.5
+MEANS_FOR_REFITS = 2.0
+# Without refits the scores decide alone: at the 0.1% level each, since they are approximations.
+REJECTING_SCORE = 3.3
+
+
+def peer_doubts(fit: RecipeFit, problem: Problem, settings: Settings) -> Iterator[Doubt]:
+    """A warning if the data reject the model with the assumed coefficient."""
+    moran, means = abs(neighbours_score(fit, problem)), abs(group_means_score(fit, problem))
+    if problem.exposure.n_rows > MAX_ROWS_FOR_REFITS:
+        if (score := max(moran, means)) < REJECTING_SCORE:
+            return
+        evidence = f"the residuals still depend on the neighbours, by {score:.1f} standard errors"
+    else:
+        suspect = moran > MORAN_FOR_REFITS or means > MEANS_FOR_REFITS
+        better = _better_value(fit, problem, settings) if suspect else None
+        if better is None:
+            return
+        evidence = f"the restricted log-likelihood is {better[1]:.1f} higher at {better[0]:g}"
+    other_cure = ", or use recipe='recommended'" if settings.recipe == "paper" else ""
+    message = (
+        f"The data reject the assumed peer coefficient of {problem.peer:g}: {evidence}. That gives no "
+        "estimate, since neighbours may be alike or unlike for other reasons, but the effects and their "
+        f"intervals may be wrong. Compare other values of peer with peer_sensitivity(){other_cure}."
+    )
+    yield message, AssumptionWarning
+
+
+def sensitivity(fit: Fit, problem: Problem, settings: Settings, values: Sequence[float]) -> pd.DataFrame:
+    """The table of `NetworkEBResults.peer_sensitivity`."""
+    effects, rows, restricted = fit.effects - fit.effects.mean(), [], []
+    for peer in values:
+        other = problem.with_peer(peer)
+        refit = fit_recipe(other, fit.groups, settings)
+        moved = refit.effects - refit.effects.mean()
+        lengths = np.linalg.norm(effects) * np.linalg.norm(moved)
+        row = {
+            "loglik": refit.loglik,
+            "effects_change": np.std(moved - effects),
+            "effects_correlation": effects @ moved / lengths if lengths else np.nan,
+        }
+        if problem.data.names:
+            row["slopes_change"] = np.max(np.abs(refit.slopes - fit.slopes) / fit.slope_errors.sds)
+        rows.append(row)
+        restricted.append(restricted_loglik(refit, fit.variances.mean()))
+    table = pd.DataFrame(rows, pd.Index(values, name="peer"))
+    return table.assign(rejected=max(restricted) - np.array(restricted) > REJECTING_GAP)
+
+
+def restricted_loglik(fit: RecipeFit, unit: float) -> float:
+    """loglik - (log|X' V^-1 X| - log|X'X / unit|) / 2, with X the mean's columns (Harville 1974).
+
+    The plain likelihood favours a coefficient that makes V small along the group means, which are fitted
+    exactly. `unit` is any variance in the outcome's units, for fits that differ in their number of columns.
+    """
+    mean = fit.fitted_mean
+    gram = dense(mean.columns.T @ mean.columns) / unit
+    return fit.loglik + float(np.linalg.slogdet(mean.coefficient_covariance @ gram)[1]) / 2
+
+
+def neighbours_score(fit: RecipeFit, problem: Problem) -> float:
+    """Moran's statistic u'A r, in standard errors, for the residuals r and u = V^-1 r.
+
+    Since E[r u'] = I - H, with H the projection on the mean's columns, its mean is -tr(A H) whatever V is.
+    The variance is the sum of the squares of its terms, link by link, so it allows for heteroskedasticity.
+    """
+    mean, used = fit.fitted_mean, problem.data.used
+    shares = row_shares(problem.weights)
+    shares = shares if used.all() else shares[used][:, used]
+    residuals = mean.covariance.times(mean.weighted[:, None])[:, 0]
+    terms = sparse.diags_array(mean.weighted) @ shares @ sparse.diags_array(residuals)
+    variance = np.square((terms + terms.T).data).sum() / 2
+    gram, lagged = dense(mean.columns.T @ mean.columns), dense(mean.columns.T @ (shares @ mean.columns))
+    total = terms.sum() + np.trace(np.linalg.solve(gram, lagged))
+    return float(total / np.sqrt(variance)) if variance else 0.0
+
+
+def group_means_score(fit: RecipeFit, problem: Problem) -> float:
+    """The t statistic of one more covariate: the neighbours' group means, less what S Z explains of them.
+
+    It has power where links cross between groups that differ.
+    """
+    mean, n_groups = fit.fitted_mean, len(fit.group_means)
+    centred = (fit.group_means - fit.group_means.mean())[fit.groups]
+    lagged = (row_shares(problem.weights) @ centred)[problem.data.used] * problem.scales
+    if not lagged.any():
+        return 0.0
+    lagged /= np.linalg.norm(lagged)
+    shares = problem.exposure.matrix @ by_group(fit.groups, n_groups, np.ones(len(fit.groups)))
+    column: Floats = lagged - shares @ lsqr(shares, lagged, atol=1e-9, btol=1e-9)[0]
+    if np.linalg.norm(column) < 1e-4:
+        return 0.0
+    solved = mean.covariance.solve(column[:, None], rough=True)[:, 0]
+    loadings = mean.columns.T @ solved
+    information = column @ solved - loadings @ mean.coefficient_covariance @ loadings
+    if information < 1e-3 * column @ solved:  # it is among the covariates already
+        return 0.0
+    return float(mean.weighted @ column / np.sqrt(information))
+
+
+def _better_value(fit: RecipeFit, problem: Problem, settings: Settings) -> tuple[float, float] | None:
+    """The nearest of the default values whose likelihood rejects the assumed one, and its lead."""
+    unit = fit.variances.mean()
+    own = restricted_loglik(fit, unit)
+    for peer in sorted(set(DEFAULT_VALUES) - {problem.peer}, key=lambda value: abs(value - problem.peer)):
+        try:
+            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+                refit = fit_recipe(problem.with_peer(peer), fit.groups, settings)
+        except LatentEconError:  # a model that cannot be fitted is no evidence against the user's
+            continue
+        if (gap := restricted_loglik(refit, unit) - own) > REJECTING_GAP:
+            return peer, gap
+    return None
