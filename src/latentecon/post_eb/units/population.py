@@ -1,0 +1,83 @@
+"""Theta's regression on the covariates, and its spread about that, by moments that need no prior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.algebra.within_units import solve_symmetric
+from latentecon.post_eb.units.hierarchy import Hierarchy
+
+
+@dataclass(frozen=True)
+class Population:
+    """The coefficients and their covariance; theta's standard deviation about them, and its standard error."""
+
+    params: Floats
+    covariance: Floats
+    sd: float
+    sd_error: float
+
+
+def _least_squares_map(columns: Floats, weights: Floats) -> Floats:
+    """Return the p x n matrix that turns n values into their weighted least-squares coefficients."""
+    weighted = (columns * weights[:, None]).T
+    return solve_symmetric(weighted @ columns, np.eye(columns.shape[1]))[0] @ weighted
+
+
+def describe_population(
+    hierarchy: Hierarchy, moments: Floats, covariates: Floats, weights: Floats, noise_freedom: float
+) -> Population:
+    """Estimate what least squares of theta on the n x p `covariates` would give, were theta observed.
+
+    The raw estimates are regressed on the covariates and the log standard error, weighted by their
+    precision. The log standard error's part is then projected on the covariates without those weights, so
+    that the answer describes all units, and not the precise ones most. The spread is that of what is left
+    of this part, plus the mean of r^2 / (1 - leverage) - noise. The errors are sandwich ones.
+
+    Args:
+        hierarchy: The fitted model, which supplies only the weights.
+        moments: The n x 2 posterior means and standard deviations, likewise.
+        covariates: With an intercept.
+        weights: The units' sampling weights.
+        noise_freedom: The degrees of freedom of the noise's variance, or infinity if it is known.
+    """
+    units, shares = hierarchy.posteriors.units, weights / weights.sum()
+    values, (unbiased, noise) = units.family.values, units.family.raw_noise()
+    ordinary = _least_squares_map(covariates, weights)
+    log_error = np.zeros(len(values)) if hierarchy.log_error is None else hierarchy.log_error
+    apart = log_error - covariates @ (ordinary @ log_error)
+    apart *= apart @ apart > 1e-8 * (log_error @ log_error)
+    columns = np.column_stack([covariates, apart])
+
+    left = moments[:, 0] - covariates @ (ordinary @ moments[:, 0])
+    left -= apart * (shares @ (apart * left)) / max(shares @ apart**2, 1e-300)
+    relative = units.scale**2 / (shares @ units.scale**2)
+    totals = relative * (shares @ (left**2 + moments[:, 1] ** 2)) + noise
+    pulls = _least_squares_map(columns, weights / totals)
+    coefficients = pulls @ values
+    residuals, leverage = values - columns @ coefficients, np.einsum("np,pn->n", columns, pulls).clip(0, 1)
+    # A residual lacks the share of its variance that the fit took; the model supplies that share.
+    squares = residuals**2 + leverage * totals
+    trend = coefficients[-1] * apart
+    covariance = (pulls[:-1] * squares) @ pulls[:-1].T + (ordinary * trend**2) @ ordinary.T
+
+    slope_variance, spread_of_error = pulls[-1] ** 2 @ squares, shares @ apart**2
+    explained = (coefficients[-1] ** 2 - slope_variance) * spread_of_error
+    variance_error = 4 * coefficients[-1] ** 2 * spread_of_error**2 * slope_variance
+    variance_error += shares**2 @ (trend**2 - shares @ trend**2) ** 2
+
+    free = np.maximum(1 - leverage, 1e-9)
+    excess = residuals**2 / free - np.where(np.isnan(unbiased), noise, unbiased)
+    basis = np.column_stack([relative, relative * log_error] if hierarchy.elasticity else [relative])
+    variance_map = _least_squares_map(basis, weights * free / totals**2)
+    averaging = shares @ basis @ variance_map
+    misfit = excess - basis @ (variance_map @ excess)
+    # With few units the sandwich is often too small, so the value for normal effects is its floor.
+    variance_error += max(averaging**2 @ misfit**2, 2 * averaging**2 @ (totals**2 / free))
+    variance_error += 2 * (averaging @ noise) ** 2 / noise_freedom
+    sd, error = np.sqrt(max(explained + averaging @ excess, 0)), np.sqrt(variance_error)
+    # The delta method fails near zero. There two standard errors reach the variance's upper limit.
+    return Population(
+        coefficients[:-1], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
+    )
