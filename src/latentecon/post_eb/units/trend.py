@@ -9,8 +9,8 @@ from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.units.families import CountFamily, Family
 
 # The slopes on the log standard error and on its square are multiplied by 1 - c / t^2, or by zero if that is
-# negative. With c = 1 this is the empirical Bayes estimate of one slope; a curve must show more evidence.
-EVIDENCE_NEEDED = (1.0, 4.0)
+# negative. c = 1 would be the empirical Bayes estimate; more is asked since the noisy units extrapolate.
+EVIDENCE_NEEDED = (1.5, 10.0)
 LEAST_UNITS_FOR_PRECISION = 20
 # Under a normal prior, fewer than one unit in a million lies this many standard deviations out.
 OUTLIER_SCORE = 5.0
