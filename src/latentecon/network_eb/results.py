@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from latentecon.errors import DataWarning
-from latentecon.inputs.arguments import Seed, (
+from latentecon.errors import DataWarning, InputError
+from latentecon.inputs.arguments import (
+    Seed,
     random_generator,
     require_choice,
     require_level,
@@ -354,8 +355,6 @@ class NetworkEBResults(Displayed):
             (self.group_variances, self.group_variances_se),
         )
         return pd.concat([sizes, *means, *variances], axis=1)
-
-
 
 
 def _interval(centre: pd.Series, half_width: pd.Series | Floats) -> pd.DataFrame:
