@@ -11,6 +11,7 @@ include: "workflow/rules/mmnar.smk"
 include: "workflow/rules/post_eb.smk"
 include: "workflow/rules/extensions.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/hooks.smk"
 
 
 rule all:
@@ -34,3 +35,7 @@ for paper in PAPERS:
             paper
         input:
             exhibits_of(paper),
+
+
+# Other jobs take seconds, less than a cluster's queue does, and compute nodes often cannot download.
+ENGINE.submit_only_batches()

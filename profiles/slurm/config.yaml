@@ -7,6 +7,7 @@ retries: 2
 keep-going: true
 rerun-incomplete: true
 scheduler: greedy
+logger: latentecon # a progress bar and brief errors; it is installed with the library
 latency-wait: 60 # seconds for a shared file system to show a job's output
 
 # Snakemake's own rates, 100 submissions and 10 queries a second, are more than shared clusters allow.

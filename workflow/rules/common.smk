@@ -5,27 +5,25 @@ from functools import cache, partial
 
 try:
     from latentecon.replication import PAPERS, launch
-    from latentecon.replication.console import show_progress_only
+    from latentecon.replication.engine import Engine
     from latentecon.replication.experiments import Experiment
+    from latentecon.replication.hooks import Hooks
     from latentecon.replication.report import closing
-    from latentecon.replication.rules import Project, call, report_settings, settings
+    from latentecon.replication.rules import Project, call, exhibit_name, report_settings, settings
     from latentecon.replication.startup import begin_run
 except ModuleNotFoundError as error:
     sys.exit(f"{error}. Start the workflow with ./run snakemake, or install latentecon beside Snakemake.")
 
-PROJECT = Project.at(f"{workflow.current_basedir}/../..", is_module=not workflow.modifier.is_main_snakefile())
+ENGINE = Engine(workflow, globals())  # the one way to Snakemake's undocumented parts
+PROJECT = Project.at(f"{ENGINE.rules_folder()}/../..", is_module=ENGINE.is_module)
 
 
 configfile: PROJECT.default_config()
 
 
-CONFIG = begin_run(config, is_main_process=workflow.is_main_process)
-IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-IN_DETAIL = PROJECT.is_module or workflow.output_settings.dryrun or workflow.output_settings.verbose
-if workflow.is_main_process and not IN_DETAIL:
-    show_progress_only(logger)
+CONFIG = begin_run(config, is_main_process=ENGINE.is_main_process)
 
-source, script = PROJECT.source, cache(PROJECT.script)
+source, script, code_checksum = PROJECT.source, cache(PROJECT.script), cache(PROJECT.code_checksum)
 experiment = cache(partial(Experiment, CONFIG))
 acquisition = cache(partial(PROJECT.acquisition, CONFIG))  # decided only if a target needs the data set
 
@@ -38,13 +36,24 @@ def batches(paper, name):
     return lambda wildcards: experiment(paper, name).batch_files()
 
 
+def in_report(path):
+    """For Snakemake's own `--report`, where an exhibit is listed under its folder."""
+    return report(
+        path,
+        category=lambda wildcards, output: exhibit_name(output.layout).rpartition("/")[0],
+        labels=lambda wildcards, output: {"exhibit": Path(output.layout).stem, "file": Path(path).suffix[1:]},
+    )
+
+
 def job(wildcards, input, output):
     files = dict(input.items()), dict(output.items())
-    return launch.command(*files, conda=IN_CONDA, warm=workflow.is_main_process)
+    # A benchmark measures the shell's children, and a forked job is not one.
+    warm = ENGINE.is_main_process and not ENGINE.may_be_benchmarked(output[0])
+    return launch.command(*files, conda=ENGINE.in_conda, warm=warm)
 
 
 def own_rules(*kinds):
-    return [r for r in workflow.rules if r.module_globals is globals() and any(k in r.name for k in kinds)]
+    return [rule for name, rule in ENGINE.own_rules().items() if any(kind in name for kind in kinds)]
 
 
 def exhibits_of(paper):
@@ -54,5 +63,5 @@ def exhibits_of(paper):
 
 def extensions_if_requested(wildcards):
     """Otherwise they are not inputs, or the default run would remake them whenever they were out of date."""
-    requested = any(target.endswith("extensions") for target in workflow.dag_settings.targets)
+    requested = any(target.endswith("extensions") for target in ENGINE.targets())
     return [path for rule in own_rules("_extension_") for path in rule.output if requested]

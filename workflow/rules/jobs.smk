@@ -3,11 +3,10 @@
 
 JOB = {"job": job, "versions": launch.installed_versions()}
 LAYOUT = {"layout": result("layout/<name>.json")}
-TABLE = {form: result(f"<name>.{form}") for form in ("csv", "tex", "md")} | LAYOUT
-FIGURE = {form: result(f"<name>.{form}") for form in ("pdf", "png")} | LAYOUT
+TABLE = {form: in_report(result(f"<name>.{form}")) for form in ("csv", "tex", "md")} | LAYOUT
+FIGURE = {form: in_report(result(f"<name>.{form}")) for form in ("pdf", "png")} | LAYOUT
 
 
-# Steps take seconds, less than a cluster's queue does, and compute nodes often cannot download.
 rule any_step:
     output:
         result("<name>"),
@@ -15,7 +14,6 @@ rule any_step:
         result("logs/<name>.log"),
     pathvars:
         name="{never,(?!)}",  # no file matches, so this is only ever inherited
-    localrule: True
     conda:
         "../../envs/environment.yaml"
     params:
@@ -52,6 +50,7 @@ for paper in PAPERS:
             "../../envs/environment.yaml"
         params:
             **JOB,
+            code=lambda w, p=paper: code_checksum("simulate.py", experiment(p, w.experiment).module),
             settings=lambda w, p=paper: experiment(p, w.experiment).batch_settings(w.design, w.first, w.last),
         shell:
             "{params.job} {params.settings:q} {log:q}"

@@ -1,6 +1,6 @@
 EXHIBITS = [exhibits_of(paper) for paper in PAPERS]
-EXTENSIONS = {rule.pathvars.get("name"): rule.output for rule in own_rules("_extension_")}
-OPTIONS = closing.config_options(workflow.config_settings.configfiles, workflow.config_settings.config)
+EXTENSIONS = {exhibit_name(rule.output.layout): rule.output for rule in own_rules("_extension_")}
+OPTIONS = closing.config_options(*ENGINE.given_config())
 
 
 use rule any_step as scorecard with:
@@ -48,27 +48,8 @@ use rule any_step as report with:
         exhibits=EXHIBITS,
         extensions=extensions_if_requested,
     output:
-        html=result("report.html"),
+        html=report(result("report.html"), category="Report"),
     pathvars:
         name="report/report",
     params:
         settings=lambda w: report_settings(EXTENSIONS, extensions_if_requested(w), OPTIONS),
-
-
-onstart:
-    # The default limit of 100 jobs a second never binds, yet makes the scheduler poll all waiting jobs.
-    rate = workflow.scheduling_settings.max_jobs_per_timespan
-    if rate and rate.max_jobs >= 100 * rate.timespan:
-        workflow.scheduler.job_rate_limiter = None
-    if not IN_CONDA:
-        launch.start_warm_server()
-
-
-onsuccess:
-    planned = [path for step in workflow.dag.jobs for path in step.output]
-    print("", *closing.success_lines(Path(CONFIG.results), planned, log), sep="\n", file=sys.stderr)
-
-
-onerror:
-    unfinished = [path for step in workflow.dag.needrun_jobs() for path in step.log]
-    print("", *closing.failure_lines(unfinished, log), sep="\n", file=sys.stderr)

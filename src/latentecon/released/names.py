@@ -63,6 +63,7 @@ MOVED_MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.transport": ("post_eb.mixture.transport",),
     "post_eb.unbiased": ("post_eb.measurement.unbiased_powers",),
     # replication
+    "replication.warm_start": ("replication.execution.warm_start",),
 }
 
 # A name that was changed, or that left a module which still exists, as "module:name".
@@ -73,4 +74,7 @@ MOVED_NAMES: dict[str, str] = {
     "network_eb.results:FitRecord": "released.network_eb:FitRecord",
     # post_eb
     # replication
+    "replication.console:show_progress_only": "released.workflow:show_progress_only",
+    "replication.report.closing:error_lines": "replication.failures:error_lines",
+    "replication.report.closing:failure_lines": "replication.failures:failure_lines",
 }

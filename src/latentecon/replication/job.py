@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from latentecon.errors import LatentEconError
+from latentecon.replication.execution import FINISHED
 from latentecon.replication.usage import usage_line
 
 
@@ -74,6 +75,7 @@ def start_job() -> Iterator[Job]:
         _remove_partial_files(job)
         with _logged(Path(sys.argv[3])):
             yield job
+            print(usage_line(), FINISHED, sep="\n")
         for name, final in job.output_files.items():
             job.output(name).replace(final)
     except LatentEconError as error:
@@ -93,6 +95,10 @@ def start_job() -> Iterator[Job]:
 
 @contextmanager
 def _logged(path: Path) -> Iterator[None]:
+    """A supervisor has sent all output to the log already. A script that is run without one does it here."""
+    if path.exists() and os.path.samestat(path.stat(), os.fstat(2)):
+        yield
+        return
     with ExitStack() as stack:
         log = stack.enter_context(path.open("w", encoding="utf-8", buffering=1))
         stack.enter_context(redirect_stdout(log))
@@ -103,7 +109,6 @@ def _logged(path: Path) -> Iterator[None]:
             with suppress(OSError):
                 print(f"Error: {error}" if isinstance(error, LatentEconError) else traceback.format_exc())
             raise
-        print(usage_line(), "Finished.", sep="\n")
 
 
 def _remove_partial_files(job: Job) -> None:

@@ -5,7 +5,6 @@ import hashlib
 import json
 import os
 import shlex
-import shutil
 import socket
 import subprocess
 import sys
@@ -16,7 +15,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from latentecon.replication import warm_start
+from latentecon.replication.execution import supervisor, warm_start
 from latentecon.replication.imports import PACKAGE
 
 VARIABLES = [
@@ -27,12 +26,13 @@ VARIABLES = [
     f"MALLOC_TRIM_THRESHOLD_={2**28}",
     f"MALLOC_MMAP_THRESHOLD_={2**25}",
 ]
+FORK = "LATENTECON_FORK"
 INTERPRETER = sys.executable
 COMPUTING = ("numpy", "scipy", "pandas", "scikit-learn", "formulaic", "matplotlib", "pyarrow")
 
 
 def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool, warm: bool = False) -> str:
-    """Starts the input `script`, with the files that `start_job` hands to it."""
+    """Starts the input `script`, with the files that `start_job` hands to it. If `warm`, it may be forked."""
     files: dict[str, Any] = {
         "input": {
             name: [str(paths)] if isinstance(paths, str) else list(map(str, paths))
@@ -45,24 +45,29 @@ def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: boo
         module = Path(inputs["module"]).absolute().relative_to(PACKAGE.parent)
         files["module"] = ".".join(module.with_suffix("").parts)
     python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [INTERPRETER]
-    if warm and not conda:
-        python += ["-P", warm_start.__file__]
+    python += ["-P", "-m", supervisor.__name__, *(["--fork"] if warm and not conda else [])]
     return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
 
 
 def start_warm_server() -> None:
     """For the local jobs of this run. Only on Linux, since macOS's system libraries do not survive a fork."""
-    if sys.platform != "linux":
+    if sys.platform != "linux" or os.environ.get(FORK, "").strip().lower() in ("0", "false", "no"):
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:  # else jobs start by themselves
-        folder = tempfile.mkdtemp(prefix="latentecon-")  # which no other user can enter
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        folder = tempfile.mkdtemp(prefix="latentecon-")  # no other user can enter it; the server removes it
         listener.bind(f"{folder}/socket")
         listener.listen()
         # The warning is of forking beside the idle thread of Arrow's allocator, which is made for that.
-        python = [INTERPRETER, "-P", "-W", "ignore:This process:DeprecationWarning", warm_start.__file__]
+        python = [
+            INTERPRETER,
+            "-P",
+            "-W",
+            "ignore:This process:DeprecationWarning",
+            "-m",
+            warm_start.__name__,
+        ]
         server = subprocess.Popen(
-            ["env", *VARIABLES, *python, "--serve", str(listener.fileno())],
+            ["env", *VARIABLES, *python, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
         )

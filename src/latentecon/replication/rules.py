@@ -1,5 +1,6 @@
 """The inputs and settings that rules are written with. Read with the workflow, so it imports little."""
 
+import hashlib
 import json
 import os
 from collections.abc import Callable, Collection, Mapping
@@ -11,8 +12,10 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from latentecon.data.download.files import sha256
+from latentecon.replication.acquire.choice import Choice
 from latentecon.replication.acquire.plan import data_job
 from latentecon.replication.config import Config
+from latentecon.replication.engine import Engine
 from latentecon.replication.imports import library_files, module_file, workflow_root
 
 Inputs = dict[str, str | list[str]]
@@ -20,6 +23,7 @@ Inputs = dict[str, str | list[str]]
 Settings = Callable[[Any], str]
 
 TICKERS = "resources/tickers.csv"
+PRICE_ARCHIVE = "resources/price_archive.csv"
 COUNTRIES = "resources/network_eb/countries.csv"
 
 
@@ -58,14 +62,36 @@ class Project:
         local = "config/config.yaml"
         return local if Path(local).exists() and not self.is_module else self.source(local)
 
+    def code_checksum(self, path: str, module: str | None = None) -> str:
+        """Of all that `script` lists. As a setting, it records the code that a job was planned with.
+
+        Snakemake records the code as it is when it learns that the job has ended, on a cluster much later.
+        """
+        named = self.script(path, module).values()
+        files = {file for entry in named for file in ([entry] if isinstance(entry, str) else entry)}
+        return hashlib.sha256("".join(sorted(sha256(Path(file)) for file in files)).encode()).hexdigest()
+
     def acquisition(self, config: Config, name: str) -> Acquisition:
-        """Each source of a data set has its own script, so a change of source reruns all that follows."""
-        path, files, values = data_job(name, config, Path(self.source(TICKERS)))
+        """Each source of a data set has its own script, so a change of source reruns all that follows.
+
+        The source is chosen where the run starts. A submitted job follows that choice.
+        """
+        engine, choice = Engine.running(), Choice(name, config.results)
+        if engine.is_main_process:
+            path, files, values = job = data_job(name, config, Path(self.source(TICKERS)))
+            choice.keep(job)
+            if "stand_in" not in path:
+                choice.order_out_a_stand_in()
+        else:
+            path, files, values = choice.kept()
+        if "stand_in" not in path:
+            files |= {"trigger": choice.trigger_file}
         named = {key: self.source(file.absolute()) for key, file in files.items()}
-        units = (
-            {"tickers": self.source(TICKERS)} if name == "prices" else {"countries": self.source(COUNTRIES)}
-        )
-        return Acquisition({**self.script(path), **named, **units}, json.dumps(values))
+        lists = {"tickers": TICKERS} if name == "prices" else {"countries": COUNTRIES}
+        if path == "data/prices_archive.py":
+            lists["archive"] = PRICE_ARCHIVE
+        named |= {key: self.source(file) for key, file in lists.items()}
+        return Acquisition({**self.script(path), **named}, json.dumps(values))
 
 
 def settings(**values: Any) -> Settings:
@@ -90,6 +116,11 @@ def report_settings(
     }
     shown = {name: checksums for name, checksums in shown.items() if planned or all(checksums)}
     return json.dumps({"extensions": shown, "options": options})
+
+
+def exhibit_name(layout: str) -> str:
+    """Such as mmnar/table1, from the path of the exhibit's layout file."""
+    return layout.rpartition("layout/")[2].removesuffix(".json")
 
 
 @cache

@@ -7,12 +7,14 @@ from typing import Any
 from latentecon.errors import LatentEconError
 from latentecon.replication.acquire.plan import check_files
 from latentecon.replication.config import Config, validate_config
+from latentecon.replication.execution.supervisor import tie_jobs_to_this_process
 from latentecon.replication.launch import name_interpreter_safely
 from latentecon.replication.run_lock import clear_lock_of_killed_run
 
 
 def begin_run(values: dict[str, Any], *, is_main_process: bool) -> Config:
     """The validated config. A cluster's jobs read the workflow too, but leave its files and lock alone."""
+    _end_an_interrupt_in_one_line()
     try:
         config = validate_config(values)
         if is_main_process:
@@ -21,4 +23,18 @@ def begin_run(values: dict[str, Any], *, is_main_process: bool) -> Config:
     except LatentEconError as error:
         sys.exit(str(error))
     name_interpreter_safely()
+    tie_jobs_to_this_process()
     return config
+
+
+def _end_an_interrupt_in_one_line() -> None:
+    """Snakemake catches Ctrl-C only while jobs run, and not while it plans them."""
+    usual = sys.excepthook
+
+    def report(kind: type[BaseException], *details: Any) -> None:
+        if issubclass(kind, KeyboardInterrupt):
+            print("Interrupted.", file=sys.stderr)
+        else:
+            usual(kind, *details)
+
+    sys.excepthook = report

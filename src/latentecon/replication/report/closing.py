@@ -7,12 +7,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from latentecon.released.forwarding import old_names
 from latentecon.replication.acquire.source import FILE_NAMES
 from latentecon.replication.claims import read_claims
 from latentecon.replication.report import headline
 from latentecon.replication.scorecard import read_scores
 
 WIDTH = 80
+
+__getattr__ = old_names(__name__)
 
 
 def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) -> Iterator[str]:
@@ -28,11 +31,6 @@ def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) 
         yield f"The extensions are in {results / 'extensions'}; the next default run adds them to the report."
     else:
         yield f"Done. The files are in {results}."
-
-
-def failure_lines(job_logs: Iterable[str], logs: Iterable[str]) -> Iterator[str]:
-    yield from (f"Log: {os.path.relpath(log)}" for log in logs)
-    yield from error_lines(map(Path, job_logs))
 
 
 def config_options(files: Iterable[Path], values: Mapping[str, Any]) -> list[str]:
@@ -67,13 +65,3 @@ def data_lines(source_record: Path) -> Iterator[str]:
     for ticker, reason in record.get("missing", {}).items():
         yield f"Left out of the {name}: {ticker} ({reason})."
     yield from (f"In the {name}: {gap}" for gap in record.get("gaps", []))
-
-
-def error_lines(logs: Iterable[Path]) -> Iterator[str]:
-    """Repeat each failed job's message, which the jobs that went on have pushed off the screen."""
-    for log in logs:
-        lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines() if log.exists() else []
-        messages = [line for line in lines if line.startswith("Error: ")]
-        if lines and lines[-1] != "Finished.":
-            yield f"{(messages or lines)[-1]} [{log}]"
-    yield "Finished work is kept; the same command resumes."
