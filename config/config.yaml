@@ -32,12 +32,17 @@ data:
     url: 'https://raw.githubusercontent.com/martinmugnier/TPWD-Estimators/8d14dc296db1fe3d805df9a4f2e27c5cdbefed89/5yearpanel.dta'
     # What the download must hash to.
     sha256: 8b93e6d1b78893396507c1bc18b5671f9f6bbd7705dfeed399f3fc0e3aed7971
+    # The R package pder's copy, tried when `url` fails and `sha256` is the default.
+    fallback_url: 'https://raw.githubusercontent.com/cran/pder/498bba1227ac15add830996f5cf80498b63a052d/data/DemocracyIncome.rda'
   # Daily prices of the 98 financial firms.
   prices:
-    # Force one source. `auto` takes a file, else a download, else (offline) a stand-in.
+    # Force one source. `auto` takes a file, else Yahoo (`download`), else (offline) a stand-in. `archive`
+    # downloads the fixed copy of all 98 firms that is behind our findings.
     source: auto
     # A file to read in place of the one in LATENTECON_DATA.
     file: null
+    # The address under which the archive's paths, such as `data/JPM.csv`, lie.
+    archive_url: 'https://raw.githubusercontent.com/CarlosGBerreteaga/trading-ai/5d39eb6b3099be9a38ece580489a912c436a555e'
     # Tries for each ticker before the download gives up.
     attempts: 4
     # Pause after a failed try; it doubles each time.

@@ -1,18 +1,22 @@
-"""Send the quick run through profiles/slurm to a one-node SLURM on loopback, and compare with a local run.
+"""Send a run through profiles/slurm to a one-node SLURM on loopback, and compare with a local run.
 
+It checks that SLURM was given the batches and nothing else, and that the tables are the same bytes.
 Run it only on a machine that you can spare, as root, with Debian's slurm-wlm and munge installed:
 
-    ./run python -m tools.try_slurm --yes
+    ./run python -m tools.try_slurm --yes [TARGET ...]           # with config/quick.yaml
+    ./run python -m tools.try_slurm --yes --full --against results    # the papers' sizes
 """
 
 import argparse
 import os
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -38,7 +42,7 @@ JobAcctGatherType=jobacct_gather/none
 JobCompType=jobcomp/filetxt
 JobCompLoc={state}/completed
 MpiDefault=none
-MinJobAge=3600
+MinJobAge=86400
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
@@ -107,11 +111,19 @@ def one_node_slurm() -> Iterator[Path]:
         yield state / "completed"
 
 
-def quick_run(results: Path, *options: str) -> None:
+def run(results: Path, options: list[str], *, full: bool) -> None:
     shutil.rmtree(results, ignore_errors=True)
-    config = ["--configfile", "config/quick.yaml", "--config", f"results={results.relative_to(ROOT)}"]
+    config = [] if full else ["--configfile", "config/quick.yaml"]
+    config += ["--config", f"results={results.relative_to(ROOT)}"]
     if subprocess.run([sys.executable, "-m", "snakemake", *options, *config], cwd=ROOT).returncode:
         sys.exit(f"The run into {results} failed.")
+
+
+def submitted_rules() -> Counter[str]:
+    """As SLURM itself lists them. The executor puts the rule's name in each job's comment."""
+    listing = ["squeue", "--noheader", "--states=all", "--format=%k"]
+    comments = subprocess.check_output(listing, text=True).splitlines()
+    return Counter(re.sub(r"^rule_|_wildcards_.*", "", comment) for comment in comments)
 
 
 def tables(results: Path) -> dict[Path, bytes]:
@@ -124,24 +136,31 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--yes", action="store_true", required=True, help=f"allow writing {SLURM_CONFIG}")
-    parser.parse_args()
+    parser.add_argument("targets", nargs="*", help="default: all")
+    parser.add_argument("--full", action="store_true", help="use the papers' sizes")
+    parser.add_argument("--against", type=Path, help="the results of a finished local run, to spare another")
+    options = parser.parse_args()
     refuse_unless_safe()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped."))  # so that the daemons are stopped too
     with one_node_slurm() as completed:
         # This SLURM has no accounting database, and so no accounts and no sacct.
-        without_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
-        polling = ["--slurm-init-seconds-before-status-checks", "5"]
-        quick_run(CLUSTER, "--profile", "profiles/slurm", *without_accounting, *polling)
-        jobs = completed.read_text().count("JobState=COMPLETED")
-    quick_run(LOCAL, "--cores", "all")
-    ours, theirs = tables(LOCAL), tables(CLUSTER)
-    different = sorted(
-        str(name) for name in ours.keys() | theirs.keys() if ours.get(name) != theirs.get(name)
-    )
-    if different or not jobs or not ours:
-        sys.exit(f"SLURM completed {jobs} jobs. Tables that differ from the local run's: {different}")
+        flags = ["--profile", "profiles/slurm", "--slurm-status-command", "squeue", "--slurm-no-account"]
+        flags += ["--slurm-init-seconds-before-status-checks", "5"]
+        run(CLUSTER, [*options.targets, *flags], full=options.full)
+        rules, jobs = submitted_rules(), completed.read_text().count("JobState=COMPLETED")
+    batches = len(list(CLUSTER.glob("batches/**/*.parquet")))
+    if not 0 < jobs == batches or not all(rule.endswith("_simulate") for rule in rules):
+        sys.exit(f"SLURM should have got the {batches} batches alone. It completed {jobs} of {dict(rules)}.")
+    if not options.against:
+        run(LOCAL, [*options.targets, "--cores", "all"], full=options.full)
+    ours, theirs = tables(options.against or LOCAL), tables(CLUSTER)
+    names = theirs.keys() if options.against else ours.keys() | theirs.keys()
+    different = sorted(str(name) for name in names if ours.get(name) != theirs.get(name))
+    if different or not names:
+        sys.exit(f"Of {len(names)} table files, these differ from the local run's: {different}")
     print(
-        f"SLURM completed {jobs} jobs, and all {len(ours)} table files equal the local run's byte for byte."
+        f"SLURM got the {jobs} batches and nothing else. "
+        f"All {len(names)} table files equal the local run's byte for byte."
     )
 
 

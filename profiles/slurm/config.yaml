@@ -15,21 +15,10 @@ max-jobs-per-timespan: 2/1s
 max-status-checks-per-second: 0.1
 slurm-init-seconds-before-status-checks: 30 # the executor waits longer while no job ends
 
+# Only batches of replications are submitted. A batch of 250 takes under 300 MB, and shares its allocation with two
+# Snakemake processes and the file cache. The longest, in extensions, take about three minutes. Run time is in minutes.
 default-resources:
   # slurm_account: my_account
   # slurm_partition: my_partition
-  mem_mb: 2000
-  runtime: 10
-
-# Only batches of replications are submitted. A batch of 250 takes under 300 MB, and shares its allocation with two
-# Snakemake processes and the file cache. The longest, in extensions, take about three minutes. Run time is in minutes.
-set-resources:
-  network_eb_simulate:
-    mem_mb: 2000 * attempt
-    runtime: 15 * attempt
-  mmnar_simulate:
-    mem_mb: 2000 * attempt
-    runtime: 15 * attempt
-  post_eb_simulate:
-    mem_mb: 2000 * attempt
-    runtime: 15 * attempt
+  mem_mb: 2000 * attempt
+  runtime: 15 * attempt

@@ -52,9 +52,8 @@ def test_a_full_disk_leaves_nothing_partial(project):
 )
 def test_a_bad_download_is_an_error_and_no_stand_in(clean, answer, message):
     with serve(lambda path, query: answer) as address:
-        printed = clean.run(
-            "network_eb_table3", fails=True, env=ONLINE, data={"democracy": {"url": f"{address}/p.dta"}}
-        )
+        addresses = {"url": f"{address}/p.dta", "fallback_url": f"{address}/p.rda"}
+        printed = clean.run("network_eb_table3", fails=True, env=ONLINE, data={"democracy": addresses})
     assert any(line.startswith("Error: ") and message in line for line in printed.splitlines())
     assert not [path for path in clean.root.glob("data/**/*") if path.is_file()]
     assert not clean.tables()
@@ -69,7 +68,8 @@ def test_a_damaged_data_file_is_an_error(clean, tmp_path):
 
 def test_an_unreachable_host_gives_a_stand_in(clean):
     with refusing_address() as address:
-        assert "STAND-IN" in clean.run("network_eb_table3", env=ONLINE, data={"democracy": {"url": address}})
+        addresses = {"url": address, "fallback_url": address}
+        assert "STAND-IN" in clean.run("network_eb_table3", env=ONLINE, data={"democracy": addresses})
 
 
 @pytest.mark.parametrize("fault", ["rate limit", "nothing"])

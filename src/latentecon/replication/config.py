@@ -17,6 +17,13 @@ DEMOCRACY_URL = (
     "8d14dc296db1fe3d805df9a4f2e27c5cdbefed89/5yearpanel.dta"
 )
 DEMOCRACY_SHA256 = "8b93e6d1b78893396507c1bc18b5671f9f6bbd7705dfeed399f3fc0e3aed7971"
+DEMOCRACY_FALLBACK_URL = (
+    "https://raw.githubusercontent.com/cran/pder/498bba1227ac15add830996f5cf80498b63a052d/"
+    "data/DemocracyIncome.rda"
+)
+PRICE_ARCHIVE_URL = (
+    "https://raw.githubusercontent.com/CarlosGBerreteaga/trading-ai/5d39eb6b3099be9a38ece580489a912c436a555e"
+)
 
 
 class DataSet(Section):
@@ -32,9 +39,24 @@ class Democracy(DataSet):
     sha256: str = Field(
         DEMOCRACY_SHA256, pattern="^[0-9a-f]{64}$", description="What the download must hash to."
     )
+    fallback_url: str | None = Field(
+        DEMOCRACY_FALLBACK_URL,
+        pattern="^https?://",
+        description="The R package pder's copy, tried when `url` fails and `sha256` is the default.",
+    )
 
 
 class Prices(DataSet):
+    source: Literal["auto", "file", "download", "archive", "stand-in"] = Field(  # type: ignore[assignment]
+        "auto",
+        description="Force one source. `auto` takes a file, else Yahoo (`download`), else (offline) a "
+        "stand-in. `archive` downloads the fixed copy of all 98 firms that is behind our findings.",
+    )
+    archive_url: str = Field(
+        PRICE_ARCHIVE_URL,
+        pattern="^https?://",
+        description="The address under which the archive's paths, such as `data/JPM.csv`, lie.",
+    )
     attempts: int = Field(4, ge=1, le=10, description="Tries for each ticker before the download gives up.")
     wait_seconds: float = Field(
         5.0, ge=0, le=600, description="Pause after a failed try; it doubles each time."

@@ -77,6 +77,7 @@ def start_warm_server() -> None:
 
 def name_interpreter_safely() -> None:
     """Cluster executors put `sys.executable` in a shell command unquoted. Jobs inherit PATH, so use that."""
+    os.environ["LATENTECON_PYTHON"] = INTERPRETER  # for the commands in profiles/generic
     if shlex.quote(INTERPRETER) != INTERPRETER:
         folder, sys.executable = os.path.split(INTERPRETER)
         os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])

@@ -24,6 +24,10 @@ def democracy_file(downloads: Path) -> Path:
     return downloads / "5yearpanel.dta"
 
 
+def r_package_file(downloads: Path) -> Path:
+    return downloads / "DemocracyIncome.rda"
+
+
 def ticker_file(downloads: Path, ticker: str) -> Path:
     return downloads / "prices" / f"{ticker}.csv"
 

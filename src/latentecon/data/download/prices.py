@@ -19,9 +19,10 @@ from latentecon.errors import DownloadError
 
 # A few firms get delisted over the years. More than this share means that Yahoo is at fault.
 MAX_UNAVAILABLE_SHARE = 0.1
+WAY_OUT = "set data.prices.source: archive for a fixed copy of all 98 firms"
 CURE = (
     "Run again later or on another network: what has arrived is kept, and only the rest will be fetched. "
-    "Or put prices.csv.gz in the folder LATENTECON_DATA (docs/data.md)."
+    f"Or {WAY_OUT}, or put prices.csv.gz in the folder LATENTECON_DATA (docs/data.md)."
 )
 
 
@@ -66,7 +67,7 @@ def download_prices(
         if lost and is_offline():
             raise DownloadError(
                 f"the prices of {', '.join(lost)} are missing or damaged in {downloads}, and "
-                "LATENTECON_OFFLINE forbids a download. Unset it and run again."
+                f"LATENTECON_OFFLINE forbids a download. Unset it and run again. You may also {WAY_OUT}."
             )
         if not wanted or is_offline() or not (lost or is_reachable(request.mirror or YAHOO_URL)):
             break

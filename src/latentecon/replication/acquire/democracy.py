@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from latentecon.data.download.files import sha256
@@ -9,6 +10,7 @@ from latentecon.data.reader import read_table
 from latentecon.errors import InputError
 
 NUMBERS = ("year", "fhpolrigaug", "lrgdpch", "samplebalancefe")
+SAMPLE_YEARS = (1970, 2000)
 
 
 def read_democracy(path: Path, checksum: str | None = None) -> pd.DataFrame:
@@ -22,3 +24,27 @@ def read_democracy(path: Path, checksum: str | None = None) -> pd.DataFrame:
         {"country": table.text("country"), **{name: table.numbers(name) for name in NUMBERS}}
     )
     return panel.reset_index(drop=True)
+
+
+def read_r_package_copy(path: Path, countries: Path) -> pd.DataFrame:
+    """The same columns from pder's DemocracyIncome.rda, whose years read "1950-1954".
+
+    It does not mark the balanced sample, which is the paper's `countries` in the paper's years.
+    """
+    import rdata
+
+    copy = rdata.read_rda(path)["DemocracyIncome"].reset_index(drop=True)
+    country, year = copy["country"].astype(str), copy["year"].astype(str).str[:4].astype(float)
+    in_sample = country.isin(pd.read_csv(countries)["country"]) & year.between(*SAMPLE_YEARS)
+    # The Stata file holds single precision, so rounding to that gives its very numbers.
+    with np.errstate(invalid="ignore"):  # R's NA is a NaN that signals
+        numbers = copy[["democracy", "income"]].astype("float32").astype(float)
+    return pd.DataFrame(
+        {
+            "country": country,
+            "year": year,
+            "fhpolrigaug": numbers["democracy"],
+            "lrgdpch": numbers["income"],
+            "samplebalancefe": in_sample.astype(float),
+        }
+    )

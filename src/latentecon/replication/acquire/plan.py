@@ -3,12 +3,12 @@
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
-from latentecon.data.download.files import democracy_file, ticker_file, unavailable_file
+from latentecon.data.download.files import democracy_file, r_package_file, ticker_file, unavailable_file
+from latentecon.replication.acquire.choice import DataJob
 from latentecon.replication.acquire.source import FILE_NAMES, YAHOO_URL, choose_source, data_folder, find_file
 from latentecon.replication.acquire.tickers import read_tickers
-from latentecon.replication.config import Config, Data
+from latentecon.replication.config import DEMOCRACY_SHA256, Config, Data
 
 
 def check_files(data: Data) -> None:
@@ -19,22 +19,30 @@ def check_files(data: Data) -> None:
         print(f"LATENTECON_DATA is {data_folder()}, which is not a folder.", file=sys.stderr)
 
 
-def data_job(name: str, config: Config, tickers: Path) -> tuple[str, dict[str, Path], dict[str, Any]]:
+def data_job(name: str, config: Config, tickers: Path) -> DataJob:
     """The script, input files and settings for the first source that is available."""
     data_set, downloads = getattr(config.data, name), Path(config.data.downloads)
     if name == "democracy":
-        url, downloaded = data_set.url, democracy_file(downloads).exists()
-        request = {"url": url, "sha256": data_set.sha256}
+        # The R package has the pinned panel, and so cannot stand for another version.
+        url, fallback = data_set.url, data_set.fallback_url if data_set.sha256 == DEMOCRACY_SHA256 else None
+        downloaded = democracy_file(downloads).exists() or bool(
+            fallback and r_package_file(downloads).exists()
+        )
+        request = {"url": url, "sha256": data_set.sha256, "fallback_url": fallback}
         expected = {"sha256": None if data_set.file else data_set.sha256}
+    elif data_set.source == "archive":
+        request = {"url": data_set.archive_url, "downloads": str(downloads)}
+        patience = data_set.model_dump(include={"attempts", "wait_seconds"})
+        return "data/prices_archive.py", {}, request | {"request": patience}
     else:
-        url = data_set.mirror or YAHOO_URL
+        url, fallback = data_set.mirror or YAHOO_URL, None
         downloaded = all(
             ticker_file(downloads, ticker).exists() or unavailable_file(downloads, ticker).exists()
             for ticker in read_tickers(tickers)
         )
         request = {"request": data_set.model_dump(include={"attempts", "wait_seconds", "mirror"})}
         expected = {}
-    source = choose_source(name, data_set, url=url, downloaded=downloaded)
+    source = choose_source(name, data_set, url=url, downloaded=downloaded, fallback_url=fallback)
     if source == "download":
         return f"data/{name}_download.py", {}, request | {"downloads": str(downloads)}
     if source == "file" and (file := find_file(name, data_set)):

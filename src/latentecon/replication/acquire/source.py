@@ -32,10 +32,14 @@ def find_file(name: str, data_set: DataSet) -> Path | None:
     return None
 
 
-def choose_source(name: str, data_set: DataSet, *, url: str, downloaded: bool) -> str:
+def choose_source(
+    name: str, data_set: DataSet, *, url: str, downloaded: bool, fallback_url: str | None = None
+) -> str:
     """The first of file, download and stand-in that is available, unless the config forces one."""
     if data_set.source != "auto":
         return data_set.source
     if find_file(name, data_set):
         return "file"
-    return "download" if downloaded or (not is_offline() and is_reachable(url)) else "stand-in"
+    if downloaded or (not is_offline() and any(map(is_reachable, filter(None, [url, fallback_url])))):
+        return "download"
+    return "stand-in"

@@ -1,7 +1,11 @@
 """The firms of the `mmnar` application."""
 
 import csv
+from datetime import date
 from pathlib import Path
+
+# The first and last trading days of the paper's years.
+FIRST_DAY, LAST_DAY = date(2013, 1, 2), date(2024, 12, 31)
 
 
 def read_tickers(path: Path) -> dict[str, list[str]]:

@@ -62,6 +62,11 @@ def data_lines(source_record: Path) -> Iterator[str]:
             "For the real data, run with a network and without LATENTECON_OFFLINE, or put "
             f"{FILE_NAMES[name]} in the folder LATENTECON_DATA (default data/)."
         )
-    for ticker, reason in record.get("missing", {}).items():
-        yield f"Left out of the {name}: {ticker} ({reason})."
+    if record.get("fallback"):
+        yield f"The {name} data's first address failed, so the same panel came from {record['origin']}."
+    missing = record.get("missing", {})
+    for count, (ticker, reason) in enumerate(missing.items(), 1):
+        is_last = count == len(missing) and record["source"] != "archive"
+        way_out = " For all 98 firms, as in our findings, set data.prices.source: archive." if is_last else ""
+        yield f"Left out of the {name}: {ticker} ({reason}).{way_out}"
     yield from (f"In the {name}: {gap}" for gap in record.get("gaps", []))

@@ -1,0 +1,62 @@
+"""Download one file whose sha256 is known."""
+
+import time
+from pathlib import Path
+
+import pooch
+from curl_cffi import CurlError, CurlOpt
+from curl_cffi.requests import Session
+
+from latentecon.data.download.files import is_offline, sha256
+from latentecon.data.download.network import describe_failure, proxy_for
+from latentecon.errors import DownloadError
+
+TIMEOUT_SECONDS = 30
+
+
+class ChecksumError(DownloadError):
+    """The host served another file than the one expected. No other source should paper over that."""
+
+
+def download_checked(
+    url: str, checksum: str, target: Path, *, attempts: int = 1, wait_seconds: float = 0
+) -> Path:
+    """The checked file. A sound copy is reused, a damaged one replaced; a failed download leaves nothing.
+
+    A failed request is tried `attempts` times, with a pause that doubles. The errors name no cure.
+    """
+    if target.exists() and sha256(target) == checksum:
+        return target
+    if is_offline():
+        raise DownloadError(
+            f"{target} is missing or has the wrong checksum, and LATENTECON_OFFLINE forbids a download. "
+            "Unset it."
+        )
+    try:
+        pooch.retrieve(url, f"sha256:{checksum}", target.name, target.parent, downloader=_fetch)
+    except CurlError as error:
+        if attempts > 1:
+            time.sleep(wait_seconds)
+            return download_checked(
+                url, checksum, target, attempts=attempts - 1, wait_seconds=2 * wait_seconds
+            )
+        cause = describe_failure(error, url)
+        raise DownloadError(f"the download of {url} failed or was cut short ({cause}).") from error
+    except ValueError as error:
+        raise ChecksumError(
+            f"the file at {url} has the wrong checksum (expected sha256 {checksum}), and was not kept."
+        ) from error
+    return target
+
+
+def _fetch(url: str, path: str, _: object) -> None:
+    """Through libcurl, like the prices. Unlike pooch's client, it speaks SOCKS and skips dead addresses."""
+    patience = {
+        CurlOpt.CONNECTTIMEOUT: TIMEOUT_SECONDS,
+        CurlOpt.LOW_SPEED_TIME: TIMEOUT_SECONDS,
+        CurlOpt.LOW_SPEED_LIMIT: 1,
+    }
+    with Session(proxy=proxy_for(url), curl_options=patience) as session:
+        reply = session.get(url, timeout=None)
+    reply.raise_for_status()
+    Path(path).write_bytes(reply.content)
