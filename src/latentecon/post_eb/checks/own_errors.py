@@ -89,9 +89,9 @@ def _column_of_small_sizes(rows: pd.DataFrame, errors: Floats) -> str | None:
         if not SIZE_NAMES.fullmatch(str(name)) or not pd.api.types.is_numeric_dtype(column):
             continue
         sizes = column.to_numpy(float, na_value=np.nan)
-        if (sizes >= 2).all() and (sizes % 1 == 0).all() and np.median(sizes) <= SMALL_SAMPLE:
-            if 0.5 < np.log(errors**2 * sizes).var() / np.mean(2 / (sizes - 1)) < 4:
-                return str(name)
+        are_small = (sizes >= 2).all() and (sizes % 1 == 0).all() and np.median(sizes) <= SMALL_SAMPLE
+        if are_small and 0.5 < np.log(errors**2 * sizes).var() / np.mean(2 / (sizes - 1)) < 4:
+            return str(name)
     return None
 
 

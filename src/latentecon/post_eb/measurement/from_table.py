@@ -14,9 +14,11 @@ from latentecon.inputs.design import (
 )
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats, Ints
+from latentecon.post_eb.measurement.crossed import Factor, fit_crossed, split_crossed
 from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
 from latentecon.post_eb.measurement.models import (
     BinomialMeasurements,
+    CrossedMeasurements,
     Measurements,
     NormalMeasurements,
     OccasionMeasurements,
@@ -29,9 +31,11 @@ from latentecon.post_eb.sample.factors import (
     codes,
     dummies,
     independent_columns,
+    is_crossed,
     level_effects_p_value,
+    renumbered,
 )
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.sample.rows import MeasuredRows
 
 LEVEL_EFFECTS_SIGNIFICANCE = 0.001
 
@@ -45,7 +49,7 @@ class Measured:
     net_of: tuple[str, ...] = ()
 
 
-def read_measurements(sample: Sample, likelihood: Likelihood, points: Floats | None) -> Measured:
+def read_measurements(sample: MeasuredRows, likelihood: Likelihood, points: Floats | None) -> Measured:
     """Check the measurements against the likelihood. The user's own is tabulated at k x 1 `points`."""
     rows, unit, columns = sample.data[sample.is_measured], sample.unit[sample.is_measured], sample.columns
     values = finite_numbers(rows, columns.measurement)
@@ -84,15 +88,16 @@ def _tabulated(likelihood: Callable[..., Floats], unit: Ints, values: Floats, po
     return TabulatedMeasurements(unit, log_density, points)
 
 
-def _normal(sample: Sample, rows: pd.DataFrame, unit: Ints, values: Floats) -> Measured:
+def _normal(sample: MeasuredRows, rows: pd.DataFrame, unit: Ints, values: Floats) -> Measured:
     columns, errors = sample.columns, None
     if columns.standard_error:
         errors = finite_numbers(rows, columns.standard_error)
         require_cells(errors > 0, rows, columns.standard_error, "a positive standard error")
     covariates: Floats = np.ones((len(rows), 1))
     names, net_of = ["Intercept"], list[str]()
-    if columns.covariates:
-        covariates, names = design_matrix([INTERCEPT, *columns.covariates], rows)
+    terms, crossed = split_crossed(columns.covariates, rows, unit)
+    if terms:
+        covariates, names = design_matrix([INTERCEPT, *terms], rows)
         require_full_rank(covariates, names)
     covariates = covariates[:, 1:]
     # What moves all units alike, such as a hard year's test, is neither noise nor theta.
@@ -106,11 +111,24 @@ def _normal(sample: Sample, rows: pd.DataFrame, unit: Ints, values: Floats) -> M
             left = own - _fitted(covariates, own)
             kept = independent_columns(left * (left.std(axis=0) > 1e-8))
             covariates, net_of = np.hstack([covariates, own[:, kept]]), net_of + [name] * bool(len(kept))
+        elif levels.max() >= FEW_LEVELS and name in sample.factors:
+            is_new = name not in (factor.column for factor in crossed)
+            if is_new and is_crossed(unit, levels) and _moves(unit, levels + 1, values):
+                crossed.append(Factor(name, renumbered(levels + 1), []))
     given = covariates if covariates.shape[1] else None
-    if columns.occasion is None:
-        return Measured(NormalMeasurements(unit, values, given, errors), tuple(names[1:]), tuple(net_of))
-    cells = sample.occasions().measured
-    return Measured(OccasionMeasurements(unit, cells, values, given, errors), tuple(names[1:]), tuple(net_of))
+
+    def build(values: Floats) -> NormalMeasurements:
+        if columns.occasion is None:
+            return NormalMeasurements(unit, values, given, errors)
+        return OccasionMeasurements(unit, sample.occasions().measured, values, given, errors)
+
+    if not crossed:
+        return Measured(build(values), tuple(names[1:]), tuple(net_of))
+    effects = fit_crossed(unit, crossed, values, covariates, names[1:], errors)
+    sample.notes += effects.notes
+    levels_named = [name for factor in crossed for name in factor.names]
+    measurements = CrossedMeasurements(build(effects.net_values), unit, effects, len(names) - 1)
+    return Measured(measurements, (*names[1:], *levels_named), (*net_of, *(f.column for f in crossed)))
 
 
 def _moves(unit: Ints, levels: Ints, values: Floats) -> bool:

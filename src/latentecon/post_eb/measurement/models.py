@@ -241,6 +241,53 @@ class OccasionMeasurements(NormalMeasurements):
         return MeasurementFit(signals, None, variance, (*scores, score), shock_variance=shock)
 
 
+@dataclass(frozen=True)
+class CrossedEffects:
+    """The estimated effects of factors with many levels, such as raters. `crossed.py` fits them.
+
+    Attributes:
+        net_values: The N x d measurements less those effects.
+        contrasts: Each named level's effect less that of its factor's first level.
+        inflation: By how much their errors multiply the variance of each unit's mean.
+        freedom_ratio: The degrees of freedom within units without them, over those with them.
+        notes: What the user should know.
+    """
+
+    net_values: Floats
+    contrasts: Floats
+    inflation: Floats
+    freedom_ratio: float
+    notes: list[str]
+
+
+class CrossedMeasurements:
+    """Normal measurements, `net` of crossed `effects`, with the noise that estimating those effects adds.
+
+    Fitting the effects narrows each unit's rows and makes its mean noisier. The rows are spread out again
+    by both factors, so that whatever reads a unit's noise from its rows gets that of its mean.
+    """
+
+    def __init__(self, net: NormalMeasurements, unit: Ints, effects: CrossedEffects, n_slopes: int) -> None:
+        self._net, self._unit, self._effects, self._n_slopes = net, unit, effects, n_slopes
+        self.counts, self.row_weights = net.counts, net.row_weights
+
+    def fit(self, weights: Floats) -> MeasurementFit:
+        """Estimate the other slopes and the noise. The crossed effects do not change with the weights."""
+        fit, effects = self._net.fit(weights), self._effects
+        assert fit.rows is not None
+        ratio, means = effects.freedom_ratio, fit.signals.values
+        factors = effects.inflation * (1 if fit.noise_variance is None else ratio)
+        stretch = np.sqrt(effects.inflation * ratio)[self._unit, None]
+        named = effects.contrasts[:0] if fit.slopes is None else fit.slopes[: self._n_slopes]
+        return replace(
+            fit,
+            signals=NormalSignals(means, fit.signals.noise * factors[:, None, None]),
+            slopes=np.vstack([named, effects.contrasts]),
+            noise_variance=None if fit.noise_variance is None else fit.noise_variance * ratio,
+            rows=means[self._unit] + stretch * (fit.rows - means[self._unit]),
+        )
+
+
 def _means_and_spread(
     group: Ints, values: Floats, precisions: Floats | None, n: int
 ) -> tuple[Floats, Floats]:
@@ -271,4 +318,4 @@ def _require_noise(variance: Floats, means: Floats) -> None:
         )
 
 
-Measurements = NormalMeasurements | FixedMeasurements
+Measurements = NormalMeasurements | CrossedMeasurements | FixedMeasurements

@@ -13,6 +13,8 @@ from latentecon.post_eb.algebra.within_units import unit_means
 
 # A factor that varies within units becomes dummies if it has no more levels than this.
 FEW_LEVELS = 50
+# A teacher may have worked in this many schools. A factor of which units meet more is crossed with them.
+MOST_MOVES = 4
 
 
 def codes(data: pd.DataFrame, names: list[str]) -> Ints:
@@ -37,6 +39,17 @@ def main_levels(unit: Ints, labels: Ints, n_units: int) -> tuple[Ints, int]:
     main, rising = np.full(n_units, -1), pairs[np.argsort(counts, kind="stable")]
     main[rising // width] = rising % width
     return main, int(np.count_nonzero(np.bincount(pairs // width) > 1))
+
+
+def is_crossed(unit: Ints, labels: Ints) -> bool:
+    """Say whether units meet many levels, as lecturers meet students; and not a few, as with moves."""
+    known, width = (unit >= 0) & (labels >= 0), int(labels.max(initial=0)) + 1
+    pairs = np.unique(unit[known] * width + labels[known])
+    met = np.unique(pairs // width, return_counts=True)[1]
+    # With under two rows for each stay, a theta for each stay could not be told from the noise.
+    return bool(len(met)) and bool(
+        np.median(met) > MOST_MOVES or (2 * len(pairs) > known.sum() and np.median(met) > 1)
+    )
 
 
 def unit_clusters(unit: Ints, labels: Ints, n_units: int, name: str) -> tuple[Ints | None, str | None]:

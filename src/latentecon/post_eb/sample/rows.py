@@ -1,11 +1,14 @@
 """The usable rows of a table, and the units, clusters, occasions and groups that they belong to."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from formulaic.parser.types import Term
 
 from latentecon.errors import InputError
 from latentecon.inputs.columns import as_outcome, non_negative, require_cells
-from latentecon.inputs.design import model_frame, outcome_values
+from latentecon.inputs.design import MAX_COLUMNS, MAX_ENTRIES, model_frame, outcome_values
 from latentecon.inputs.formulas import used_as, variables
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.algebra.within_units import unit_means
@@ -15,6 +18,7 @@ from latentecon.post_eb.sample.factors import (
     FEW_LEVELS,
     codes,
     in_constant_groups,
+    is_crossed,
     main_levels,
     renumbered,
     unit_clusters,
@@ -23,56 +27,52 @@ from latentecon.post_eb.sample.formula import LatentFormula
 from latentecon.post_eb.sample.survey_design import Sampling
 
 
-class Sample:
-    """The usable rows of `data`.
+def read_columns(data: pd.DataFrame, columns: Columns, terms: list[Term], others: list[str]) -> pd.DataFrame:
+    """Return the columns that have a role, those of the regressors `terms`, and some `others`."""
+    return model_frame(
+        data,
+        columns.covariates + terms,
+        numbers=[*columns.measurement, *columns.standard_error, *named(columns.size, columns.weights)],
+        labels=[*named(columns.unit, columns.cluster), *columns.measured, *others],
+    )
 
-    A row that lacks the outcome still measures its unit, and a row that lacks the measurement
-    still has an outcome, provided that some other row measures its unit.
+
+class MeasuredRows:
+    """The rows of `data`, from `read_columns`, that measure a unit. That is all that the first stage needs.
+
+    Args:
+        data: The table.
+        columns: Their roles.
+        absorbed: The columns of each fixed effect.
+        is_wanted: False for rows to leave out in any case.
 
     Attributes:
         unit: Each row's unit, or -1.
-        groups: Each unit's level of the largest fixed effect that is constant within units.
-        factors: Each row's levels of the other fixed effects.
-        shares: The weights of the outcomes relative to their unit's, where they differ within units.
+        effects: Each row's level of each fixed effect.
+        factors: The same, for those that are not constant within units.
         notes: What was dropped or regrouped.
     """
 
-    def __init__(self, data: pd.DataFrame, formula: LatentFormula, columns: Columns, link: str) -> None:
-        self.formula, self.columns, self.link = formula, columns, link
-        absorbed = [name for names in formula.absorbed for name in names]
-        controls = variables(formula.controls + formula.interacted) + absorbed
-        outcome = variables([formula.outcome]) + named(columns.weights)
-        roles = named(columns.unit, columns.cluster)
-        self.data = model_frame(
-            data,
-            columns.covariates + formula.controls + formula.interacted,
-            numbers=[*columns.measurement, *columns.standard_error, *named(columns.size, columns.weights)],
-            labels=[*roles, *columns.measured, *outcome, *controls],
-        )
-        self.coding = None
-        for name in used_as([formula.outcome], "itself"):
-            self.data[name], self.coding = as_outcome(self.data[name])
-        present = self.data.notna()
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        columns: Columns,
+        absorbed: Sequence[list[str]] = (),
+        is_wanted: Bools | bool = True,
+    ) -> None:
+        self.data, self.columns, present = data, columns, data.notna()
         self.missing = {str(name): int(count) for name, count in (~present).sum().items() if count}
         self.notes: list[str] = []
-        weights = np.ones(len(data)) if columns.weights is None else non_negative(self.data, columns.weights)
+        weights = np.ones(len(data)) if columns.weights is None else non_negative(data, columns.weights)
         is_kept = present[named(columns.unit)].all(axis=1).to_numpy() & self._nonzero(weights, "weight")
+        is_kept &= is_wanted
         if columns.cluster is not None:
             is_kept &= self._in_a_cluster(present[columns.cluster])
         self.is_measured = is_kept & present[columns.measured].all(axis=1).to_numpy() & self._has_size()
-        effects = {":".join(names): codes(self.data, names) for names in formula.absorbed}
-        whole_units = self._number_units(effects, is_kept)
-        self.has_controls = (self.unit >= 0) & present[controls].all(axis=1).to_numpy()
-        self.has_outcome = self.has_controls & present[outcome].all(axis=1).to_numpy()
-        if not self.has_outcome.any():
-            raise InputError(
-                f"No unit has both a measurement and an outcome. Of {len(data)} rows, these lack a value: "
-                f"{self.missing}. {' '.join(self.notes)}".rstrip()
-            )
-        self.groups, self.factors = self._split_effects(effects)
-        self._read_outcome()
-        unit_weights, self.shares = self._weights(weights)
-        self.sampling = Sampling(unit_weights, self._clusters(whole_units))
+        self.effects = {":".join(names): codes(data, names) for names in absorbed}
+        self.row_weights, self._whole_units = weights, self._number_units(absorbed, is_kept)
+        self.factors: dict[str, Ints] = {}
+        self.has_outcome, self.outcome_per_unit = np.zeros(len(data), dtype=bool), False
 
     @property
     def n_units(self) -> int:
@@ -100,11 +100,11 @@ class Sample:
         units = codes(self.data, [self.columns.unit])
         return np.isin(units, units[is_given.to_numpy()])
 
-    def _number_units(self, effects: dict[str, Ints], is_kept: Bools) -> Ints | None:
+    def _number_units(self, absorbed: Sequence[list[str]], is_kept: Bools) -> Ints | None:
         """Number the measured units in the order of their labels.
 
         A unit that moves between the levels of a large fixed effect counts as a new one at each. If any
-        does, return the original unit of every new one.
+        does, return the original unit of every new one. Raters who are crossed with the units are no moves.
         """
         name, is_measured = self.columns.unit, self.is_measured
         if name is None:
@@ -112,8 +112,10 @@ class Sample:
             self.labels = self.data.index[is_measured]
             return None
         whole, keys = np.where(is_kept, codes(self.data, [name]), -1), [name]
-        for (effect, levels), names in zip(effects.items(), self.formula.absorbed, strict=True):
-            if levels.max() >= FEW_LEVELS and (movers := main_levels(whole, levels, whole.max() + 1)[1]):
+        for (effect, levels), names in zip(self.effects.items(), absorbed, strict=True):
+            if levels.max() < FEW_LEVELS or is_crossed(whole, levels):
+                continue
+            if movers := main_levels(whole, levels, whole.max() + 1)[1]:
                 keys += [key for key in names if key not in keys]
                 self.notes.append(
                     f"{movers:,} units move between levels of {effect!r}. Each stay counts as a unit, with "
@@ -127,6 +129,58 @@ class Sample:
         self.labels = self.data[keys].iloc[first].set_index(keys).index
         return None if len(keys) == 1 else renumbered(whole[first])
 
+    def occasions(self) -> Occasions:
+        """Return the pieces of the data whose errors are independent."""
+        is_used = self.is_measured | self.has_outcome
+        piece: Ints = np.arange(len(self.unit))
+        if self.columns.occasion is not None:
+            labels = codes(self.data, [self.columns.occasion]) + 1
+            piece = self.unit * (labels.max() + 1) + labels
+        piece = renumbered(np.where(is_used, piece, -1))
+        unit = np.empty(piece.max() + 1, dtype=np.int64)
+        unit[piece[is_used]] = self.unit[is_used]
+        # An outcome that is copied onto all of a unit's rows belongs to none of them.
+        is_copied = self.outcome_per_unit and np.bincount(self.unit[self.has_outcome]).max() > 1
+        is_on_rows = self.has_outcome.any() and not is_copied
+        return Occasions(unit, piece[self.is_measured], piece[self.has_outcome] if is_on_rows else None)
+
+
+class Sample(MeasuredRows):
+    """The usable rows of `data`.
+
+    A row that lacks the outcome still measures its unit, and a row that lacks the measurement
+    still has an outcome, provided that some other row measures its unit.
+
+    Attributes:
+        groups: Each unit's level of the largest fixed effect that is constant within units.
+        factors: Each row's levels of the other fixed effects.
+        shares: The weights of the outcomes relative to their unit's, where they differ within units.
+    """
+
+    def __init__(self, data: pd.DataFrame, formula: LatentFormula, columns: Columns, link: str) -> None:
+        self.formula, self.link = formula, link
+        absorbed = [name for names in formula.absorbed for name in names]
+        controls = variables(formula.controls + formula.interacted) + absorbed
+        outcome = variables([formula.outcome]) + named(columns.weights)
+        frame = read_columns(data, columns, formula.controls + formula.interacted, [*outcome, *controls])
+        self.coding = None
+        for name in used_as([formula.outcome], "itself"):
+            frame[name], self.coding = as_outcome(frame[name])
+        super().__init__(frame, columns, formula.absorbed)
+        present = frame.notna()
+        self.has_controls = (self.unit >= 0) & present[controls].all(axis=1).to_numpy()
+        self.has_outcome = self.has_controls & present[outcome].all(axis=1).to_numpy()
+        if not self.has_outcome.any():
+            raise InputError(
+                f"No unit has both a measurement and an outcome. Of {len(data)} rows, these lack a value: "
+                f"{self.missing}. {' '.join(self.notes)}".rstrip()
+            )
+        self.groups, self.factors = self._split_effects(self.effects)
+        self._read_outcome()
+        self._refuse_crowded_effects()
+        unit_weights, self.shares = self._weights(self.row_weights)
+        self.sampling = Sampling(unit_weights, self._clusters(self._whole_units))
+
     def _split_effects(self, effects: dict[str, Ints]) -> tuple[Ints | None, dict[str, Ints]]:
         if not effects:
             return None, {}
@@ -139,6 +193,24 @@ class Sample:
             elif main_levels(np.where(self.unit < 0, -1, groups[self.unit]), levels, groups.max() + 1)[1]:
                 factors[name] = levels
         return groups, factors
+
+    def _refuse_crowded_effects(self) -> None:
+        """A fixed effect that is crossed with the units costs the regression a dummy for each level."""
+        for name, levels in self.factors.items():
+            n_levels = int(levels.max()) + 1
+            if n_levels <= FEW_LEVELS or not is_crossed(self.unit, levels):
+                continue
+            if self.outcome_per_unit and 2 * n_levels > self.n_units:
+                reason = f"{self.n_units:,} units, with one outcome each, cannot estimate so many effects"
+            elif n_levels > MAX_COLUMNS or n_levels * len(levels) > MAX_ENTRIES:
+                reason = "the outcome's regression cannot absorb so many"
+            else:
+                continue
+            raise InputError(
+                f"The {n_levels:,} levels of {name!r} are crossed with the units, and {reason}. If they move "
+                "the measurements, as raters do, take them out of the formula and give "
+                f"measurement_covariates='{':'.join(f'C({part})' for part in name.split(':'))}'."
+            )
 
     def _read_outcome(self) -> None:
         rows = self.data[self.has_outcome]
@@ -186,17 +258,3 @@ class Sample:
         clusters, note = unit_clusters(self.unit, labels, self.n_units, self.columns.cluster)
         self.notes += [note] if note else []
         return whole_units if clusters is None else clusters
-
-    def occasions(self) -> Occasions:
-        """Return the pieces of the data whose errors are independent."""
-        is_used = self.is_measured | self.has_outcome
-        piece: Ints = np.arange(len(self.unit))
-        if self.columns.occasion is not None:
-            labels = codes(self.data, [self.columns.occasion]) + 1
-            piece = self.unit * (labels.max() + 1) + labels
-        piece = renumbered(np.where(is_used, piece, -1))
-        unit = np.empty(piece.max() + 1, dtype=np.int64)
-        unit[piece[is_used]] = self.unit[is_used]
-        # An outcome that is copied onto all of a unit's rows belongs to none of them.
-        is_copied = self.outcome_per_unit and np.bincount(self.unit[self.has_outcome]).max() > 1
-        return Occasions(unit, piece[self.is_measured], None if is_copied else piece[self.has_outcome])

@@ -1,1 +1,1 @@
-"""Each unit's own effect: its estimate, interval, tail probabilities and rank. `hierarchy.py` has the model."""
+"""Each unit's effect, with its interval, tail probabilities and rank. `hierarchy.py` has the model."""

@@ -11,7 +11,7 @@ from latentecon.post_eb.units.hierarchy import Hierarchy
 
 @dataclass(frozen=True)
 class Population:
-    """The coefficients and their covariance; theta's standard deviation about them, and its standard error."""
+    """The coefficients and their covariance; theta's spread about them, and its standard error."""
 
     params: Floats
     covariance: Floats

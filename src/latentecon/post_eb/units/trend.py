@@ -1,4 +1,4 @@
-"""Where each unit's prior is centred: a regression on its covariates and its precision, on the other units."""
+"""Where each unit's prior is centred: a regression on covariates and precision, in the other units."""
 
 from dataclasses import dataclass, replace
 
