@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from latentecon.post_eb import PostEB, npmle
     from latentecon.presentation.comparison import compare
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["MMNAR", "InputError", "NetworkEB", "PostEB", "compare", "log_volatility", "mixed_score", "npmle"]
 
 # Loaded on first use, so that `latentecon --help` and each job import only what they need.

@@ -1,0 +1,58 @@
+"""Sphinx's settings. The pages are plain Markdown, so all that is particular to the site is here."""
+
+import posixpath
+import re
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+from latentecon import __version__
+
+project = "latentecon"
+release = __version__
+extensions = ["myst_parser"]
+# The source is the whole checkout, since the manual links to the README and to the page of settings.
+root_doc = "docs/index"
+include_patterns = ["*.md", "docs/**", "config/README.md", "results/README.md"]
+exclude_patterns = [".*", "site", "data"]
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+smartquotes = False  # which would turn a flag's two hyphens into a dash
+highlight_language = "text"
+
+html_theme = "furo"
+html_title = f"latentecon {release}"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
+html_show_copyright = html_copy_source = html_use_index = False
+html_math_renderer = "mathml"
+
+
+def add_navigation(app: Any, page: str, source: list[str]) -> None:
+    """The sidebar repeats the front page's lists: a section for each heading, a page for each item."""
+    if page != root_doc:
+        return
+    for section in source[0].split("\n## ")[1:]:
+        links = re.findall(r"^- \[([^]]+)\]\(([^)#]+)\.md\)", section, re.MULTILINE)
+        entries = [f"{title} </{posixpath.normpath(f'docs/{path}')}>" for title, path in links]
+        options = [":hidden:", f":caption: {section.splitlines()[0]}"]
+        if entries:
+            source[0] += "\n".join(["\n```{toctree}", *options, "", *entries, "```\n"])
+
+
+def write_formula(writer: Any, node: Any) -> None:
+    """As MathML, which browsers typeset themselves. So the site needs no script and no network."""
+    is_block = isinstance(node, nodes.math_block)
+    latex = node.astext().replace("{aligned}", "{align*}")
+    formula = convert(latex, display="block" if is_block else "inline")
+    if unknown := re.search(r"\\[A-Za-z]+", formula):
+        raise ValueError(f"The site cannot typeset {unknown[0]} in: {node.astext()}")
+    writer.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
+    raise nodes.SkipNode
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", add_navigation)
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
