@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,28 +18,9 @@ from latentecon.data.options import ReadOptions, checked
 from latentecon.data.reader import Table, parse_table
 from latentecon.data.variables import note_lookalikes
 from latentecon.errors import InputError
-from latentecon.inputs.cells import quoted
+from latentecon.inputs.networks import END_NAMES, NEIGHBOUR_NAMES
 from latentecon.numerics.arrays import Ints
 
-if TYPE_CHECKING:
-    from scipy import sparse
-
-# libpysal's adjacency lists, in which the neighbour influences the focal unit.
-NEIGHBOUR_NAMES = (("neighbor", "focal"), ("neighbour", "focal"))
-END_NAMES = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("ego", "alter"),
-    ("from node id", "to node id"),
-    ("node1", "node2"),
-    ("id1", "id2"),
-    ("i", "j"),
-    ("u", "v"),
-    *NEIGHBOUR_NAMES,
-)
 MATRIX_MARKET = re.compile(rb"%%MatrixMarket matrix coordinate .*\n(?:%.*\n)*+.*\n")
 
 
@@ -92,39 +73,6 @@ def read_edges(
         edges["weight"] = links.weights
     edges.attrs.update(notes=links.notes, matrix=links.is_matrix, directed=links.directed)
     return edges
-
-
-def share_reciprocated(edges: pd.DataFrame) -> float:
-    """The share of the distinct links, self-links aside, that are also listed the other way."""
-    source, target = (edges[end].cat.codes.to_numpy() for end in END_NAMES[0])
-    low, high = np.minimum(source, target), np.maximum(source, target)
-    # The pair, then its direction in the lowest bit: a link listed both ways sorts to adjacent keys.
-    keys = ((low.astype(np.int64) << 32) | (high.astype(np.int64) << 1) | (source < target))[low != high]
-    keys.sort()
-    changes = keys[1:] ^ keys[:-1]
-    return float(2 * np.count_nonzero(changes == 1) / (np.count_nonzero(changes) + 1))
-
-
-def symmetric_matrix(name: str, edges: pd.DataFrame, *, directed: bool) -> "sparse.csr_array":
-    """The weights between nodes; if `directed`, the mean of both directions. A repeated link counts once."""
-    from scipy import sparse
-
-    nodes = edges["source"].cat.categories
-    ends = np.column_stack([edges[end].cat.codes for end in ("source", "target")])
-    links = pd.DataFrame(ends if directed else np.sort(ends), edges.index, ["row", "column"])
-    links = links.assign(weight=edges.get("weight", 1.0)).drop_duplicates()
-    if len(clashes := links[links.duplicated(["row", "column"])]):
-        first, second = (quoted(nodes[clashes[end].iloc[0]]) for end in ("row", "column"))
-        raise InputError(
-            f"{name}: the link between {first} and {second} is listed twice with different weights. "
-            "Combine the two, or give --unweighted."
-        )
-    links = links[links["weight"] > 0]
-    share = np.where(directed | (links["row"] == links["column"]), 0.5, 1.0)
-    half = sparse.csr_array(
-        (share * links["weight"], (links["row"], links["column"])), (len(nodes), len(nodes))
-    )
-    return half + half.T
 
 
 def _as_graph(name: str, data: bytes, options: ReadOptions) -> Graph | None:

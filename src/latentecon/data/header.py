@@ -9,7 +9,7 @@ from latentecon.inputs.cells import MISSING, PADDING, header_key
 SAMPLE_ROWS = 200
 NUMBER_OR_DATE = re.compile(r"[-+\u2212($€£]*[.,]?\d[-+\d\s.,/:'%)eETZ]*")
 COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?])|%|//")
-FOOTNOTE = re.compile(r"(?i)(sources?|notes?|copyright)\b.*[: ]|[*©]")
+FOOTNOTE = re.compile(r"(?i)(sources?|notes?|copyright)\b.*[: ]|[*©]|data from database:|last updated:")
 
 Row = Sequence[str]
 

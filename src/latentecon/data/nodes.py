@@ -1,6 +1,5 @@
 """Match the nodes that a network's file names to those of the user's table, by label."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,15 +10,15 @@ import pyarrow.compute as pc
 from latentecon.data.table import Column, Table
 from latentecon.errors import InputError
 from latentecon.inputs.cells import clean_labels, quoted
+from latentecon.inputs.labels import label_key, label_keys, label_order, locate, tidy_labels
 from latentecon.numerics.arrays import Ints
 
 
 def own_nodes(columns: Iterable[pd.Series]) -> pd.Index:
     """The distinct labels, sorted; as numbers if they all are."""
-    labels = pd.Index(
-        pd.concat(column.drop_duplicates() for column in columns).dropna().unique()
-    ).sort_values()
-    return labels[labels.str.len().argsort(kind="stable")] if labels.str.isdecimal().all() else labels
+    distinct = pd.concat((column.drop_duplicates() for column in columns), ignore_index=True)
+    labels = pd.Index(tidy_labels(distinct).dropna().unique(), dtype="str")
+    return labels[label_order(labels)]
 
 
 def match_column(table: Table, column: Column, nodes: pd.Index) -> Ints:
@@ -28,10 +27,13 @@ def match_column(table: Table, column: Column, nodes: pd.Index) -> Ints:
     found = pc.index_in(labels, pa.array(nodes).cast(labels.type))
     if not found.null_count:
         return np.asarray(found)
-    position = pc.index(found.is_null(), True).as_py()
+    positions = locate(pd.Index(table.text(column)), nodes)  # by other spellings, such as R's 1e+05
+    if not (n_unknown := np.count_nonzero(positions < 0)):
+        return positions
+    position = int(positions.argmin())
     if (label := labels[position].as_py()) is None:
         raise table.error(position, column, "the node is missing. Fill it in or delete the row.")
-    count = f" ({found.null_count:,} such rows)" if found.null_count > 1 else ""
+    count = f" ({n_unknown:,} such rows)" if n_unknown > 1 else ""
     raise table.error(
         position, column, f"{quoted(label)} is not in the file of nodes{count}. {_cure(label, nodes)}"
     )
@@ -45,7 +47,11 @@ def match_vertices(table: Table, namings: pd.DataFrame, nodes: pd.Index | None) 
     else:
         # Most must match, not all: one misspelt label is an error, and no reason to match by number.
         known = nodes.astype("str")
-        usable = [naming for naming, labels in names.items() if known.isin(labels).sum() > len(labels) / 2]
+        usable = [
+            naming
+            for naming, labels in names.items()
+            if label_keys(known).isin(label_keys(pd.Index(labels.dropna()))).sum() > len(labels) / 2
+        ]
     naming = next(iter(usable or names), "id")
     labels = names.get(naming, pd.Series([None], dtype="str"))
     if (flawed := labels.isna() | labels.duplicated()).any():
@@ -58,7 +64,7 @@ def match_vertices(table: Table, namings: pd.DataFrame, nodes: pd.Index | None) 
         table.notes.append(f"{table.name}: the nodes go by their {naming}, such as {quoted(labels.iloc[0])}.")
     if nodes is None:
         return pd.Index(labels.array), np.arange(len(labels))
-    positions = known.get_indexer(labels)
+    positions = locate(pd.Index(labels), known)
     if len(absent := labels[positions < 0]):
         raise InputError(
             f"{table.name}: the {naming} {quoted(absent.iloc[0])} is not in the file of nodes "
@@ -81,5 +87,5 @@ def _cure(label: str, nodes: pd.Index) -> str:
 
 
 def _loosely(label: str) -> str:
-    """A label without what spreadsheets change: leading zeros, a trailing .0, and case."""
-    return re.sub(r"^0+|\.0+$", "", label).casefold()
+    """A label without what spreadsheets change: leading zeros and case."""
+    return label_key(label.lstrip("0")).casefold()

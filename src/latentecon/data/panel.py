@@ -12,14 +12,26 @@ from latentecon.data import limits
 from latentecon.data.options import ReadOptions
 from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
 from latentecon.data.reader import Table, read_table
-from latentecon.data.variables import note_lookalikes, periods, share_of_numbers
+from latentecon.data.variables import note_lookalikes, numbers, periods, share_of_numbers
 from latentecon.errors import InputError
 from latentecon.inputs.cells import CellError, header_key
 from latentecon.inputs.dates import looks_like_date, parse_dates
+from latentecon.inputs.labels import tidy_labels
+from latentecon.inputs.panels import (
+    FULL_DATE_NAMES,
+    TIME_NAMES,
+    calendar_columns,
+    periods_in_names,
+    surely_periods,
+)
+from latentecon.inputs.wording import listed
 
-TIME_NAMES = ("date", "datetime", "timestamp", "time", "period", "day", "week", "month", "quarter", "year")
 DOTTED_MONTH = r"(0[1-9]|1[0-2])\.(19|20)\d\d|(19|20)\d\d\.(0[1-9]|1[0-2])"
-UNIT_NAMES = ("unit", "series", "ticker", "symbol", "id", "firm", "country", "variable", "name")
+# Ids come before tickers and names, which change.
+UNIT_NAMES = (
+    *("permno", "gvkey", "geo", "ref area", "unit", "series", "ticker", "symbol", "id", "firm", "country"),
+    *("country name", "country code", "variable", "name"),
+)
 
 
 def read_panel(
@@ -36,8 +48,9 @@ def read_panel(
 
     The file has a column for each series, a row for each series, or a row for each series and period.
     `time`, `unit` and `value` name the columns where that is not evident, and `exclude` names series
-    to leave out. FRED-MD's transformation codes are applied unless `transform` is false. `attrs["notes"]`
-    says what was assumed. The options are those of `read_table`.
+    to leave out. Where the periods are the columns, `value` picks one indicator by its name or code.
+    FRED-MD's transformation codes are applied unless `transform` is false. `attrs["notes"]` says what was
+    assumed. The options are those of `read_table`.
     """
     table = read_table(path, expect=[name for name in (time, unit, value) if name], **options)
     table, codes = split_fred_codes(table)
@@ -46,17 +59,19 @@ def read_panel(
             f"{table.name} has columns of highs and lows. Add --prices to model their volatility, "
             "or name the column to model with --value."
         )
-    time_column = table.position(time) if time else _find_time(table)
+    dated = periods_in_names(table.columns)
+    dated = dated if len(dated) < len(table.columns) else {}
+    time_column = table.position(time) if time else _find_time(table, list(dated.values()))
     if time_column is not None and _lacks_header(table, time_column):
         table = table.with_header_as_data()
         table.notes.append(f"{table.name} has no header, so its columns are named by their numbers.")
-    if time_column is None and (dated := _dated_columns(table)):
-        panel = _series_in_rows(table, dated, unit)
+    if time_column is None and dated:
+        panel = _series_in_rows(table, dated, unit, value)
     else:
         times = None if time_column is None else periods(table, time_column)
         others = [index for index in _used_columns(table) if index != time_column]
         if time_column is not None and times is not None and (unit or value or _repeats(times)):
-            panel = _long(table, times, time_column, *_long_columns(table, others, unit, value))
+            panel = _long(table, times, time_column, *_long_columns(table, times, others, unit, value))
         elif unit or value:
             raise table.no_column("time", "Name the column of periods with --time.")
         else:
@@ -87,9 +102,9 @@ def _repeats(times: pd.Series) -> bool:
     return bool(times.nunique() <= 0.6 * len(times))
 
 
-def _find_time(table: Table) -> int | None:
+def _find_time(table: Table, periods_in_header: list[str]) -> int | None:
     named = [table.position(name) for name in TIME_NAMES if name in table]
-    if len(named) > 1 and "date" not in table:
+    if len(named) > 1 and table.find(*FULL_DATE_NAMES) is None:
         first, second = (table.columns[index] for index in named[:2])
         raise InputError(
             f"{table.name} has columns {first!r} and {second!r}. Name the one that tells the periods "
@@ -104,6 +119,9 @@ def _find_time(table: Table) -> int | None:
         dated = dated or labels.str.fullmatch(DOTTED_MONTH).all()
         if dated and len(labels) and labels.map(looks_like_date).mean() > 0.5:
             return index
+    # Beside such a header, a column that counts is an id or R's row numbers. Tickers can be numbers too.
+    if periods_in_header and "t" not in table and surely_periods(periods_in_header):
+        return None
     # T is also a ticker, and a first column may be a series: both must count periods to be the time.
     for index in dict.fromkeys([table.find("t") or 0, 0]):
         with suppress(InputError):
@@ -130,7 +148,7 @@ def _wide(
     for index in (index for index in columns if index not in left_out):
         name = table.columns[index]
         try:
-            values = table.numbers(index)
+            values = numbers(table, index)
         except InputError:
             if share_of_numbers(table, index) > 0:
                 raise
@@ -145,6 +163,9 @@ def _wide(
     if not series:
         raise InputError(f"{table.name} has no column of numbers besides the time.")
     panel = pd.DataFrame(series)
+    if helpers := calendar_columns(panel):
+        table.notes.append(f"{table.name}: left out {listed(helpers)}, which only count time or rows.")
+        panel = panel.drop(columns=helpers)
     return panel if times is None else panel.set_axis(pd.Index(times))
 
 
@@ -154,10 +175,22 @@ def _is_fraction(name: str) -> bool:
     return False
 
 
-def _long_columns(table: Table, others: list[int], unit: str | None, value: str | None) -> tuple[int, int]:
+def _unit_column(table: Table, times: pd.Series) -> int | None:
+    """Among columns named like units, the first that tells a period's rows apart. Eurostat's 'unit' is euros."""
+    named = [table.position(name) for name in UNIT_NAMES if name in table]
+    if len(named) > 1:
+        for index in named:
+            if not pd.concat([times, table.text(index)], axis=1, ignore_index=True).duplicated().any():
+                return index
+    return next(iter(named), None)
+
+
+def _long_columns(
+    table: Table, times: pd.Series, others: list[int], unit: str | None, value: str | None
+) -> tuple[int, int]:
     others = [index for index in others if table.columns[index]]
-    value_column = table.position(value) if value else table.find("value")
-    unit_column = table.position(unit) if unit else table.find(*UNIT_NAMES)
+    value_column = table.position(value) if value else table.find("value", "obs value")
+    unit_column = table.position(unit) if unit else _unit_column(table, times)
     free = [index for index in others if index not in (unit_column, value_column)]
     numeric = [index for index in free if share_of_numbers(table, index) >= 0.5]
     text = [index for index in free if index not in numeric]
@@ -177,32 +210,66 @@ def _long_columns(table: Table, others: list[int], unit: str | None, value: str 
 
 
 def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: int) -> pd.DataFrame:
-    units = table.text(unit)
+    units = tidy_labels(table.text(unit))
     table.require_filled(units, unit)
     table.require_unique([times, units], time_column)
     note_lookalikes(table, units)
     limits.check_shape(f"The panel in {table.name}", times.nunique(), units.nunique())
-    return table.numbers(value).set_axis([times, units.rename(None)]).unstack()
+    return numbers(table, value).set_axis([times, units.rename(None)]).unstack()
 
 
-def _dated_columns(table: Table) -> list[int]:
-    """The columns named like periods, if most are."""
-    dated = [index for index, name in enumerate(table.columns) if looks_like_date(name)]
-    return dated if len(table.columns) / 2 < len(dated) < len(table.columns) else []
-
-
-def _series_in_rows(table: Table, dated: list[int], unit: str | None) -> pd.DataFrame:
-    unit_column = table.position(unit) if unit else min(set(range(len(table.columns))) - set(dated))
+def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value: str | None) -> pd.DataFrame:
+    """The layout of the World Bank and of Eurostat: a few columns of labels, and then one for each period."""
+    others = [index for index in _used_columns(table) if index not in dated]
+    labels = {index: table.text(index) for index in others}
+    if value:
+        is_chosen = np.any([_mentions(column, value) for column in labels.values()], axis=0)
+        if not is_chosen.any():
+            raise InputError(
+                f"{table.name} has no row for {value!r}. Give --value an indicator's name or code."
+            )
+        return _series_in_rows(table.select(is_chosen), dated, unit, None)
+    unit_column = table.position(unit) if unit else _column_of_series(table, labels)
     units = table.text(unit_column)
     table.require_filled(units, unit_column)
     table.require_unique([units], unit_column)
-    names = pd.Series(table.columns)[dated]
+    if "\\" in table.columns[unit_column]:
+        units = _varying_parts(units)
+    names = pd.Series(dated, dtype="str")
     try:
         times = pd.Index(parse_dates(names, table.options.get("date_order")))
     except CellError as error:
         raise InputError(f"{table.name}, column {error.row + 1}: {error.problem}") from None
     if times.has_duplicates:
-        repeated = dated[int(times.duplicated().argmax())]
+        repeated = names.index[times.duplicated().argmax()]
         raise InputError(f"{table.name}, column {repeated + 1}: {table.columns[repeated]!r} is a duplicate.")
     table.notes.append(f"{table.name}: read each row as a series, and {len(dated):,} columns as periods.")
     return pd.DataFrame([table.numbers(index).to_numpy() for index in dated], times, pd.Index(units))
+
+
+def _mentions(labels: pd.Series, value: str) -> np.ndarray:
+    """Whether a label is `value`, or has it among the codes that Eurostat joins by commas."""
+    return np.asarray(("," + labels.fillna("") + ",").str.contains(f",{value},", case=False, regex=False))
+
+
+def _column_of_series(table: Table, labels: dict[int, pd.Series]) -> int:
+    if not labels:
+        raise InputError(
+            f"{table.name} has a column for each period, but none that names the series. Add one."
+        )
+    named = [index for index in labels if table.columns[index]] or list(labels)
+    if distinct := [index for index in [*named, *labels] if labels[index].is_unique]:
+        return distinct[0]
+    if len(named) == 1:
+        return named[0]
+    raise InputError(
+        f"{table.name} has a column for each period, but no column tells its rows apart. If it holds several "
+        "indicators, pick one by its name or code with --value."
+    )
+
+
+def _varying_parts(units: pd.Series) -> pd.Series:
+    """Eurostat's "A,PC_GDP,AT" as "AT", where all rows share the rest."""
+    parts = units.str.split(",", expand=True).fillna("")
+    varying = parts.loc[:, parts.nunique() > 1]
+    return varying.agg(",".join, axis=1) if varying.shape[1] else units

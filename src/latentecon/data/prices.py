@@ -1,4 +1,4 @@
-"""Read daily price bars as Yahoo, yfinance, Nasdaq and Stooq save them."""
+"""Read daily price bars as Yahoo, yfinance, Nasdaq, Stooq, CRSP and Compustat save them."""
 
 import os
 import re
@@ -14,20 +14,14 @@ from latentecon.data.header import count_expected
 from latentecon.data.options import ReadOptions
 from latentecon.data.reader import Table, read_table
 from latentecon.errors import InputError
+from latentecon.inputs.bars import DATE_NAMES, FIELDS, FIRM_IDS, FIRM_NAMES, TICKERS, issue_labels
 from latentecon.inputs.cells import clean_label, header_key
 
-FIELDS = {
-    "open": ("open", "open price", "px open", "openprc"),
-    "high": ("high", "high price", "px high", "askhi"),
-    "low": ("low", "low price", "px low", "bidlo"),
-    "close": ("close", "close/last", "close*", "close price", "last", "px last"),
-    "adj_close": ("adj close", "adj. close", "adj close**", "adjusted close", "adjusted"),
-}
 FIELD_OF = {header_key(name): field for field, names in FIELDS.items() for name in names}
-DATE_NAMES = ("date", "datetime", "timestamp", "trade date", "day", "time")
-TICKER_NAMES = ("ticker", "symbol", "tic", "permno", "stock", "firm", "name", "id")
 EXPECTED = (*FIELD_OF, *DATE_NAMES)
-SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|xlsx|dta|parquet|pq|gz|bz2|xz|zip))+$")
+SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|xlsx|dta|parquet|pq|sas7bdat|xpt|sav|rds|rda|gz|bz2|xz|zip))+$")
+
+Symbols = dict[str, set[str]]
 
 
 def read_prices(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> pd.DataFrame:
@@ -37,19 +31,21 @@ def read_prices(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) ->
     `ticker`, `open`, `high`, `low`, `close` and `adj_close`. High and low are required; another
     price is NaN where the file lacks it. Bars are returned as they are, flat or impossible ones
     too. A file that names no ticker takes it from its own name. `attrs["notes"]` says what was
-    assumed or left out. The options are those of `read_table`.
+    assumed or left out. Where the file has a PERMNO or GVKEY, that is the `ticker`, and `attrs["symbols"]`
+    gives the ids that each real ticker has stood for. The options are those of `read_table`.
     """
     frames, notes = {}, []
+    symbols: Symbols = {}
     for file in _price_files(Path(path)):
         table = read_table(file, expect=EXPECTED, **options)
-        frames[str(file)] = pd.concat(_bars(table, _ticker_from_name(file)), ignore_index=True)
+        frames[str(file)] = pd.concat(_bars(table, _ticker_from_name(file), symbols), ignore_index=True)
         notes += table.notes
         limits.check_shape(str(path), sum(map(len, frames.values())), len(FIELDS) + 2)
     prices = pd.concat(frames)
     if len(frames) > 1:
         _refuse_overlap(prices)
     prices = prices.sort_values(["ticker", "date"], ignore_index=True)
-    prices.attrs["notes"] = notes
+    prices.attrs.update(notes=notes, symbols=symbols)
     return prices
 
 
@@ -64,7 +60,7 @@ def _price_files(path: Path) -> list[Path]:
         and file.is_file()
     )
     if not files:
-        raise InputError(f"{path} holds no CSV, TSV, xlsx, Stata or Parquet file.")
+        raise InputError(f"{path} holds no CSV, TSV, xlsx, Parquet, Stata, SPSS, SAS or R file.")
     if len(files) > limits.MAX_PRICE_FILES:
         raise InputError(f"{path} has {len(files):,} files; the limit is {limits.MAX_PRICE_FILES:,}.")
     limits.check_bytes(str(path), sum(file.stat().st_size for file in files))
@@ -77,20 +73,33 @@ def _ticker_from_name(file: Path) -> str:
     return stooq[1].upper() if stooq else stem
 
 
-def _bars(table: Table, default_ticker: str) -> Iterator[pd.DataFrame]:
+def _add_symbols(table: Table, id_column: int, ids: pd.Series, symbols: Symbols) -> None:
+    if header_key(table.columns[id_column]) not in FIRM_IDS or (column := table.find(*TICKERS)) is None:
+        return
+    if not symbols:
+        table.notes.append(f"{table.name}: firms go by {table.columns[id_column]}, since tickers change.")
+    pairs = pd.DataFrame({"ticker": table.text(column), "id": ids}).drop_duplicates().dropna()
+    for ticker, firm in pairs.itertuples(index=False):
+        symbols.setdefault(ticker, set()).add(firm)
+
+
+def _bars(table: Table, default_ticker: str, symbols: Symbols) -> Iterator[pd.DataFrame]:
     table, owners, fields = _column_layout(table)
     date_column = table.find(*DATE_NAMES)
     if date_column is None:
-        if fields[0]:
-            raise table.no_column("date")
+        if fields[0] or table.find(*FIRM_NAMES) == 0:
+            raise table.no_column("date", "A file of prices needs the columns date, high and low.")
         date_column = 0
     dates = table.dates(date_column)
     table.require_filled(dates, date_column)
-    ticker_column = None if any(owners) else table.find(*TICKER_NAMES)
+    ticker_column = None if any(owners) else table.find(*FIRM_NAMES)
     tickers = None
     if ticker_column is not None:
         tickers = table.text(ticker_column)
         table.require_filled(tickers, ticker_column)
+        if header_key(table.columns[ticker_column]) == "gvkey" and "iid" in table:
+            tickers = issue_labels(tickers, table.text("iid"))
+        _add_symbols(table, ticker_column, tickers, symbols)
     table.require_unique([dates] if tickers is None else [dates, tickers], date_column)
     for owner, columns in _columns_by_ticker(table, owners, fields).items():
         ticker = (owner or default_ticker) if tickers is None else tickers

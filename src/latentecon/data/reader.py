@@ -1,4 +1,4 @@
-"""The one way in for tables: CSV, TSV, xlsx, Stata and Parquet, compressed or not."""
+"""The one way in for tables: CSV, TSV, xlsx, Parquet, Stata, SPSS, SAS and R, compressed or not."""
 
 import os
 import re
@@ -13,8 +13,9 @@ from latentecon.data import source
 from latentecon.data.delimited import read_delimited
 from latentecon.data.header import FOOTNOTE, SAMPLE_ROWS, filled
 from latentecon.data.options import ReadOptions, checked
+from latentecon.data.r_files import read_r
 from latentecon.data.table import Grid, Table
-from latentecon.data.typed import read_parquet, read_stata
+from latentecon.data.typed import read_parquet, read_sas_or_spss, read_stata
 from latentecon.data.workbook import read_workbook
 from latentecon.errors import InputError
 from latentecon.inputs.cells import PADDING, is_text
@@ -22,7 +23,15 @@ from latentecon.inputs.cells import PADDING, is_text
 __all__ = ["Table", "read_table"]
 
 TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totale|sum|summe|gesamt):?")
-FORMAT_NAMES = {"xlsx": "an xlsx workbook", "stata": "a Stata file", "parquet": "a Parquet file"}
+FORMAT_NAMES = {
+    "xlsx": "an xlsx workbook",
+    "stata": "a Stata file",
+    "parquet": "a Parquet file",
+    "spss": "an SPSS file",
+    "sas": "a SAS file",
+    "xport": "a SAS transport file",
+    "r": "an R data file",
+}
 
 
 def read_table(
@@ -61,6 +70,10 @@ def _read_grid(
     try:
         if kind == "xlsx":
             return read_workbook(name, data, expect, options)
+        if kind == "r":
+            return read_r(name, data, expect, options.get("table"))
+        if kind in ("spss", "sas", "xport"):
+            return read_sas_or_spss(name, data, kind)
         return read_stata(name, data) if kind == "stata" else read_parquet(name, data)
     except (InputError, MemoryError):
         raise

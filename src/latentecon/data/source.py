@@ -15,7 +15,7 @@ from typing import IO, Literal
 from latentecon.data import limits
 from latentecon.errors import InputError
 
-Format = Literal["text", "xlsx", "stata", "parquet"]
+Format = Literal["text", "xlsx", "stata", "parquet", "spss", "sas", "xport", "r"]
 
 CHUNK = 16 * 2**20
 # Once this much is unpacked, the rate of compression so far is a fair guide to the whole.
@@ -26,11 +26,17 @@ UNPACKERS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"\xfd7zXZ\x00": lzma.LZMAFile,
 }
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+TYPED_FORMATS: dict[bytes, Format] = {
+    rb"PAR1\x15": "parquet",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "stata",
+    rb"\$FL[23]": "spss",
+    rb"\x00{12}\xc2\xea\x81\x60": "sas",
+    rb"HEADER RECORD\*{7}LIB": "xport",
+    rb"RD[XA][23]\n|X\n\x00\x00": "r",
+}
 OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old-style (.xls) or password-protected workbook",
     rb"%PDF": "a PDF document",
-    rb"\$FL[23]": "an SPSS file",
-    rb"RD[XA][23]\n|X\n\x00\x00": "an R data file",
     rb"\x93NUMPY": "a NumPy array",
     rb"\x89HDF|MATLAB 5": "an HDF5 or MATLAB file",
     rb"ARROW1": "a Feather file",
@@ -136,10 +142,9 @@ def _format_of(name: str, data: bytes) -> Format:
             size = sum(member.file_size for member in archive.infolist())
         limits.check_bytes(name, size, limit=limits.MAX_WORKBOOK_BYTES, verb="unpacks to")
         return "xlsx"
-    if data.startswith(b"PAR1\x15"):
-        return "parquet"
-    if re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", data):
-        return "stata"
+    for magic, kind in TYPED_FORMATS.items():
+        if re.match(magic, data):
+            return kind
     for magic, what in OTHER_FORMATS.items():
         if re.match(magic, data[:1024]) and not network_format(name, data):
             raise InputError(f"{name} is {what}. {SAVE_AS}")

@@ -1,6 +1,7 @@
 """A table as read from a file: columns are converted on request, and errors say where."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,19 +13,24 @@ import pyarrow as pa
 
 from latentecon.data.numbers import as_floats, marks_shown_by, parse_numbers
 from latentecon.data.options import ReadOptions
+from latentecon.data.value_labels import distinct_labels
 from latentecon.errors import InputError
 from latentecon.inputs.cells import CellError, clean_label, clean_labels, header_key, is_text, quoted, refuse
 from latentecon.inputs.dates import parse_dates
 
 Column = str | int
 
+EUROSTAT_COLUMN = re.compile(r"(?i)^geo\b|\\(time|geo)")
+EUROSTAT_FLAGS = r"^ *(-?[\d.,]+|:) +@?[a-zC]{1,4} *$"
+
 
 @dataclass(frozen=True)
 class Grid:
     """The cells that a format's reader found, before any is interpreted.
 
-    `cells` has its columns by position and its rows by their numbers in the file. So has `labels`, for the
-    columns of a Stata file whose codes have labels.
+    `cells` has its columns by position and its rows by their numbers in the file. `typed` says that the
+    format stores types. By position, `labels` has the labels of a column's codes, and `orders` has the
+    columns that are declared categories, with their levels if these are in an order of their own.
     """
 
     header: list[str]
@@ -33,7 +39,9 @@ class Grid:
     above: list[list[str]] = field(default_factory=list)
     delimiter: str | None = None
     decimal: str | None = None
-    labels: dict[int, pd.Series] = field(default_factory=dict)
+    typed: bool = False
+    labels: dict[int, dict[float, str]] = field(default_factory=dict)
+    orders: dict[int, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -66,14 +74,28 @@ class Table:
     def text(self, column: Column) -> pd.Series:
         """A column as trimmed text. Only an empty cell is missing: `01001` and `NA` stay."""
         with self._located(column, "text"):
-            labels = self.grid.labels.get(self.position(column))
-            cells = self._cells(column) if labels is None else labels.loc[self.grid.rows]
+            cells = self._cells(column)
+            if names := self.code_names(column):
+                return self._series(cells.map(names).astype("str"), column)
             return self._series(clean_labels(cells), column)
+
+    def code_names(self, column: Column) -> dict[float, str]:
+        """Each code's name, in the codes' order, if every code in use has a label. Otherwise nothing.
+
+        A label on a few special codes, such as 99 for "refused", leaves a variable a quantity.
+        """
+        labels = self.grid.labels.get(self.position(column))
+        if not labels:
+            return {}
+        used = self._cells(column).dropna().unique()
+        return distinct_labels({code: labels[code] for code in used}) if labels.keys() >= set(used) else {}
 
     def numbers(self, column: Column) -> pd.Series:
         """A column as finite floats, with NaN where a value is missing."""
         with self._located(column, "numbers"):
             if is_text(cells := self._cells(column)):
+                if self._is_eurostat:
+                    cells = self._without_flags(cells)
                 decimal = self.options.get("decimal") or self.grid.decimal
                 values = parse_numbers(cells, decimal, self._marks, self.grid.delimiter == ";")
             else:
@@ -163,8 +185,24 @@ class Table:
 
     def _cells(self, column: Column) -> pd.Series:
         cells = self.grid.cells[self.position(column)]
-        declared = self.options.get("missing")
-        return cells.mask(clean_labels(cells).isin(declared)) if declared else cells
+        if not (declared := self.options.get("missing")):
+            return cells
+        is_missing = clean_labels(cells).isin(declared)
+        if labels := self.grid.labels.get(self.position(column)):
+            words = {word.strip().casefold() for word in declared}
+            is_missing |= cells.isin([code for code in labels if labels[code].strip().casefold() in words])
+        return cells.mask(is_missing)
+
+    @cached_property
+    def _is_eurostat(self) -> bool:
+        return any(EUROSTAT_COLUMN.search(name) for name in self.columns[:12])
+
+    def _without_flags(self, cells: pd.Series) -> pd.Series:
+        bare = cells.str.replace(EUROSTAT_FLAGS, r"\1", regex=True)
+        note = f"{self.name}: ignored Eurostat's flags after the numbers, such as p for provisional."
+        if note not in self.notes and not bare.equals(cells):
+            self.notes.append(note)
+        return bare
 
     @cached_property
     def _marks(self) -> set[str]:

@@ -1,8 +1,11 @@
-"""Read Stata and Parquet files, whose columns come with names and types."""
+"""Read Parquet, Stata, SPSS and SAS files, whose columns come with names and types."""
 
 import io
 import re
 import warnings
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -10,6 +13,9 @@ import pyarrow.compute as pc
 
 from latentecon.data import limits
 from latentecon.data.table import Grid
+from latentecon.data.value_labels import ValueLabels
+from latentecon.inputs.cells import clean_labels
+from latentecon.inputs.labels import has_own_order
 
 
 def read_parquet(name: str, data: bytes) -> Grid:
@@ -27,7 +33,27 @@ def read_parquet(name: str, data: bytes) -> Grid:
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
     names = sorted(range(table.num_columns), key=lambda i: table.column_names[i] not in index)
     header = [re.sub(r"^__index_level_\d+__$", "", table.column_names[i]) for i in names]
-    return Grid(header, _numbered([_decoded(table.column(i)) for i in names]))
+    cells = _numbered([_decoded(table.column(i)) for i in names])
+    declared = _declared_categories(table, metadata.schema.to_arrow_schema())
+    orders = {position: declared[name] for position, name in enumerate(header) if name in declared}
+    return Grid(header, cells, typed=True, orders=orders)
+
+
+def _declared_categories(table: pa.Table, schema: pa.Schema) -> dict[str, list[str]]:
+    """The columns that were saved as categories, with their order if that says anything."""
+    found = {}
+    for position, field in enumerate(schema):
+        if pa.types.is_dictionary(field.type) and pa.types.is_dictionary(table.field(position).type):
+            # polars lists unordered categories as they come in the data.
+            is_chosen = field.type.ordered or table.schema.pandas_metadata
+            levels = table.column(position).unify_dictionaries().chunks[:1]
+            names = levels[0].dictionary.to_pylist() if levels and is_chosen else []
+            found[field.name] = _order(pd.CategoricalDtype(names, field.type.ordered)) if names else []
+    # Parquet stores categories of numbers as plain numbers, and only pandas' own record tells.
+    for column in (table.schema.pandas_metadata or {}).get("columns", []):
+        if column.get("pandas_type") == "categorical":
+            found.setdefault(column["field_name"], [])
+    return found
 
 
 def _numbered(columns: list[pd.Series]) -> pd.DataFrame:
@@ -50,26 +76,57 @@ def _decoded(column: pa.ChunkedArray) -> pd.Series:
 
 
 def read_stata(name: str, data: bytes) -> Grid:
-    """Read a Stata file. A variable with value labels keeps both its codes and its labels."""
+    """Read a Stata file, with each variable's codes and their labels."""
     with warnings.catch_warnings():
         # Old files name no encoding; pandas falls back on Latin-1 and warns for every string.
         warnings.simplefilter("ignore", UnicodeWarning)
         with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
             limits.check_shape(name, 0, len(reader.variable_labels()))
-            codes = reader.read()
-            named = _with_value_labels(data) if reader.value_labels() else pd.DataFrame()
-    cells = _numbered([column for _, column in codes.items()])
-    labels = {
-        codes.columns.get_loc(variable): column.astype("str").set_axis(cells.index)
-        for variable, column in named.select_dtypes("category").items()
-        # A label on a few special codes, such as 99 for "refused", leaves a variable numeric.
-        if column.cat.categories.inferred_type == "string"
+            frame, sets = reader.read(), reader.value_labels()
+            # pandas has no public way to ask which set of labels a variable uses.
+            labels = {column: sets.get(key, {}) for column, key in zip(frame, reader._lbllist, strict=True)}
+    return grid_of_frame(name, frame, labels)
+
+
+def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
+    """Read a .sav, .zsav, .sas7bdat or .xpt file. What SPSS declares as missing is missing."""
+    import pyreadstat
+
+    readers: dict[str, Any] = {
+        "spss": pyreadstat.read_sav,
+        "sas": pyreadstat.read_sas7bdat,
+        "xport": pyreadstat.read_xport,
     }
-    return Grid(list(codes), cells, labels=labels)
-
-
-def _with_value_labels(data: bytes) -> pd.DataFrame:
+    about = readers[kind](io.BytesIO(data), metadataonly=True)[1]
+    limits.check_shape(name, about.number_rows or 0, about.number_columns)
     try:
-        return pd.read_stata(io.BytesIO(data))
-    except ValueError:  # two codes share a label, so only the codes tell the values apart
-        return pd.DataFrame()
+        frame, about = readers[kind](io.BytesIO(data), dates_as_pandas_datetime=True)
+    except UnicodeDecodeError:  # a transport file names no encoding
+        frame, about = readers[kind](io.BytesIO(data), dates_as_pandas_datetime=True, encoding="WINDOWS-1252")
+    return grid_of_frame(name, frame, about.variable_value_labels)
+
+
+def grid_of_frame(name: str, frame: pd.DataFrame, value_labels: Mapping[str, ValueLabels]) -> Grid:
+    """The cells of a frame. Its categories become text, and their order is kept beside them."""
+    limits.check_shape(name, *frame.shape)
+    columns, labels, orders = [], {}, {}
+    for position, (variable, column) in enumerate(frame.reset_index(drop=True).items()):
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            orders[position] = _order(column.dtype)
+        if column.dtype.kind == "O":
+            column = column.astype(object).astype("str")
+        elif column.dtype.kind != "M" and value_labels.get(variable):
+            labels[position] = {
+                code: label for code, label in value_labels[variable].items() if _is_code(code)
+            }
+        columns.append(column)
+    return Grid(list(map(str, frame.columns)), _numbered(columns), typed=True, labels=labels, orders=orders)
+
+
+def _is_code(value: object) -> bool:
+    """Not one of the letters or NaNs by which these programs tell kinds of missing value apart."""
+    return isinstance(value, Real) and not pd.isna(value)
+
+
+def _order(kind: pd.CategoricalDtype) -> list[str]:
+    return list(clean_labels(pd.Series(kind.categories))) if has_own_order(kind) else []

@@ -8,19 +8,23 @@ import pandas as pd
 
 from latentecon.data.header import NUMBER_OR_DATE
 from latentecon.data.table import Column, Table
+from latentecon.data.value_labels import labels_in_use, means_no_answer
 from latentecon.errors import InputError
-from latentecon.inputs.cells import MISSING, header_key, is_text
+from latentecon.inputs.cells import MISSING, CellError, is_text
+from latentecon.inputs.columns import YES_NO
+from latentecon.inputs.labels import label_key
+from latentecon.inputs.periods import parse_periods
+from latentecon.inputs.wording import listed
 
 SAMPLE_CELLS = 1000
-YES_NO = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
 
 
 def share_of_numbers(table: Table, column: Column) -> float:
     """The share of a column's values that look like numbers; 1 if it has no values."""
     position = table.position(column)
     cells = table.grid.cells[position]
-    if position in table.grid.labels or not is_text(cells):
-        return float(position not in table.grid.labels and cells.dtype.kind not in "Mm")
+    if not is_text(cells):
+        return float(cells.dtype.kind not in "Mm" and not table.code_names(column))
     for part in (table.select(slice(SAMPLE_CELLS)) if len(table) > 100_000 else table, table):
         labels = part.text(position).dropna()
         if len(sample := labels[~labels.isin(MISSING)][:SAMPLE_CELLS]):
@@ -44,7 +48,8 @@ def categories(table: Table, column: Column) -> pd.Series:
         else:
             table.notes.append(f"{place}: {word!r} is a category. If it is missing, give --missing={word}.")
     note_lookalikes(table, labels)
-    return labels
+    _note_labelled_codes(table, column, "a category")
+    return _in_declared_order(table, column, labels)
 
 
 def note_lookalikes(table: Table, labels: pd.Series) -> None:
@@ -59,13 +64,27 @@ def note_lookalikes(table: Table, labels: pd.Series) -> None:
         )
 
 
-def factor(table: Table, column: Column) -> pd.Series:
-    """`categories`, with whole numbers kept as such so that 10 sorts after 9."""
-    labels = categories(table, column)
-    if not labels.dropna().str.fullmatch(r"(0|-?[1-9]\d{0,14})(\.0+)?").all():
+def _in_declared_order(table: Table, column: Column, labels: pd.Series) -> pd.Series:
+    order = list(table.code_names(column).values()) or table.grid.orders.get(table.position(column))
+    if not order:
         return labels
-    codes, levels = pd.factorize(labels.astype(float), sort=True)
-    return pd.Series(pd.Categorical.from_codes(codes, levels.astype("int64")), name=labels.name)
+    levels = pd.Index([*order, *labels.dropna().unique()]).dropna().unique()
+    return labels.astype(pd.CategoricalDtype(levels, ordered=True))
+
+
+def factor(table: Table, column: Column) -> pd.Series:
+    """`categories`, declared as such. Numbers stay numbers, so that 10 sorts after 9."""
+    labels = categories(table, column)
+    if isinstance(labels.dtype, pd.CategoricalDtype):
+        return labels
+    codes, distinct = pd.factorize(labels)
+    if distinct.str.fullmatch(r"(0|-?[1-9]\d{0,14})(\.0+)?").all():
+        return labels.astype(float).astype("Int64").astype("category")
+    # As numbers, the sections 1.1 and 1.10 would be one.
+    if distinct.str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?").all() and distinct.astype(float).is_unique:
+        distinct = distinct.astype(float)
+    levels = pd.Categorical.from_codes(codes, distinct).reorder_categories(distinct.sort_values())
+    return pd.Series(levels, name=labels.name)
 
 
 def require_some(table: Table, columns: Mapping[str, pd.Series]) -> None:
@@ -88,7 +107,16 @@ def marks_missing(table: Table, word: str) -> bool:
 
 def numbers_or_categories(table: Table, column: Column) -> pd.Series:
     """Numbers if most values are, so that a stray word is an error and never makes a factor."""
-    return table.numbers(column) if share_of_numbers(table, column) >= 0.5 else categories(table, column)
+    position = table.position(column)
+    if position in table.grid.orders:
+        return factor(table, column)
+    if share_of_numbers(table, column) < 0.5:
+        return categories(table, column)
+    # In a format that has types, whole numbers stored as text are what they are in a frame.
+    is_stored_text = table.grid.typed and is_text(table.grid.cells[position])
+    if is_stored_text and table.text(column).dropna().str.fullmatch(r"-?\d+").all():
+        return categories(table, column)
+    return numbers(table, column)
 
 
 def numbers_or_yes_no(table: Table, column: Column) -> pd.Series:
@@ -102,23 +130,65 @@ def numbers_or_yes_no(table: Table, column: Column) -> pd.Series:
                 position = int(wrong.argmax())
                 raise table.error(position, column, f"{labels[position]!r} is neither yes nor no.")
             return words.map(YES_NO).astype(float)
+    return numbers(table, column)
+
+
+def numbers(table: Table, column: Column) -> pd.Series:
+    """Numbers, with a note of any code among them that is labelled."""
+    _note_labelled_codes(table, column, "a number")
     return table.numbers(column)
+
+
+def outcome(table: Table, column: Column) -> pd.Series:
+    """Numbers, or two categories. Labelled codes with more values, as on a scale of five, are numbers."""
+    if len(table.code_names(column)) > 2:
+        return numbers(table, column)
+    return numbers_or_categories(table, column)
+
+
+def ids(table: Table, column: Column) -> pd.Series:
+    """A column of units as they are written. Only an empty cell is missing."""
+    units = table.text(column)
+    note_lookalikes(table, units)
+    if (count := int((units == "NA").sum())) and marks_missing(table, "NA"):
+        table.notes.append(
+            f"{table.name}, column {units.name!r}: 'NA' is a unit, with {count:,} rows, though it marks missing "
+            "numbers in this file. If their unit is unknown, give --missing NA."
+        )
+    return _in_declared_order(table, column, units)
 
 
 def periods(table: Table, column: Column) -> pd.Series:
     """A column that orders rows in time: dates, or numbers such as 1990, 17 and "wave 3"."""
     labels = table.text(column)
     table.require_filled(labels.mask(labels.isin(MISSING)), column)
-    counted = labels.str.fullmatch(r"-?\d{1,15}(\.0+)?").all()
-    if not counted or "date" in header_key(str(labels.name)):
-        try:
-            return table.dates(column)
-        except InputError:
-            prefix = re.match(r"[^\W\d]+[ _]?(?=\d+$)", labels.iloc[0])
-            if prefix and labels.str.fullmatch(re.escape(prefix[0]) + r"\d{1,15}").all():
-                return labels.str.removeprefix(prefix[0]).astype("int64")
-            if not counted:
-                with suppress(InputError):
-                    return table.numbers(column)
-                raise
-    return labels.astype(float).astype("int64")
+    if table.grid.cells[table.position(column)].dtype.kind == "M":
+        return table.dates(column)
+    try:
+        return parse_periods(labels, str(labels.name), table.options.get("date_order")).rename(labels.name)
+    except CellError as error:
+        with suppress(InputError):  # decimal commas, or the codes beneath labels such as "Baseline"
+            return table.numbers(column)
+        if order := table.grid.orders.get(table.position(column)):
+            return labels.map({label: number for number, label in enumerate(order, start=1)})
+        raise table.error(error.row, column, error.problem) from None
+
+
+def _note_labelled_codes(table: Table, column: Column, used_as: str) -> None:
+    """Name the codes that may stand for no answer: in a quantity, every code that has a label."""
+    if not (labels := table.grid.labels.get(table.position(column))):
+        return
+    codes, is_quantity = table.numbers(column), not table.code_names(column)
+    suspects = {
+        code: f"{label_key(code)} is {label!r} ({count:,} rows)"
+        for code, (label, count) in labels_in_use(codes, labels).items()
+        if is_quantity or means_no_answer(code, label, labels)
+    }
+    if suspects:
+        example = next(
+            (code for code in suspects if means_no_answer(code, labels[code], labels)), min(suspects)
+        )
+        table.notes.append(
+            f"{table.name}, column {codes.name!r}: {listed(suspects.values(), most=5)}, and counts as {used_as}. "
+            f"If a code means no value, give it or its label, as in --missing={label_key(example)}."
+        )

@@ -19,7 +19,9 @@ FIELDS = {
 }
 DATE_NAMES = ("date", "datetime", "timestamp", "trade date", "dlycaldt", "datadate", "day", "time")
 # CRSP's and Compustat's ids come first, since tickers change, are reused, and are shared by share classes.
-FIRM_NAMES = ("permno", "lpermno", "gvkey", "ticker", "symbol", "tic", "stock", "firm", "name", "id")
+FIRM_IDS = ("permno", "lpermno", "gvkey")
+TICKERS = ("ticker", "symbol", "tic")
+FIRM_NAMES = (*FIRM_IDS, *TICKERS, "stock", "firm", "name", "id")
 FIRST_ISSUE = "01"
 
 

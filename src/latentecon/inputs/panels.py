@@ -17,9 +17,10 @@ from latentecon.inputs.wording import listed, shown, warn_of_data
 
 MAX_SERIES = 5_000
 MAX_CELLS = 200_000_000
+FULL_DATE_NAMES = ("date", "datadate", "dlycaldt", "mthcaldt")
 TIME_NAMES = (
-    *("date", "datetime", "timestamp", "time", "time period", "period", "day", "week", "month", "quarter"),
-    *("year", "datadate", "dlycaldt", "mthcaldt"),
+    *FULL_DATE_NAMES,
+    *("datetime", "timestamp", "time", "time period", "period", "day", "week", "month", "quarter", "year"),
 )
 CALENDAR_NAMES = {
     *map(header_key, TIME_NAMES),
@@ -51,6 +52,13 @@ def periods_in_names(names: Sequence[Hashable]) -> dict[int, str]:
         if len(found) > len(names) / 2:
             return found
     return {}
+
+
+def surely_periods(names: Sequence[str]) -> bool:
+    """Whether names that could be periods are: spelt as dates, or years at equal steps. Ids are neither."""
+    if not all(map(str.isdecimal, names)):
+        return True
+    return len(set(np.diff(list(map(int, names))))) == 1 and all(len(name) == 4 for name in names)
 
 
 def calendar_columns(panel: pd.DataFrame) -> list[Hashable]:
@@ -129,9 +137,9 @@ def _with_periods_as_index(frame: pd.DataFrame) -> pd.DataFrame:
     else:
         series = frame.index if _is_timeless(frame.index) else None
     if series is None:
-        if _are_consecutive_years(list(dated.values())) and isinstance(frame.index, pd.RangeIndex):
+        if surely_periods(list(dated.values())) and isinstance(frame.index, pd.RangeIndex):
             warn_of_data(
-                "The columns are named like years, but are read as series. If they are years, pass panel.T."
+                "The columns are named like periods, but are read as series. If they are periods, pass panel.T."
             )
         return frame
     warn_of_data(f"Read each row as a series, and {len(dated):,} columns as periods.")
@@ -157,10 +165,6 @@ def _is_number(text: str) -> bool:
 
 def _is_timeless(labels: pd.Index) -> bool:
     return labels.inferred_type == "string" and not labels.str.contains(r"\d").all()
-
-
-def _are_consecutive_years(names: list[str]) -> bool:
-    return all(map(str.isdecimal, names)) and bool((np.diff(list(map(int, names))) == 1).all())
 
 
 def _in_time_order(panel: pd.DataFrame) -> pd.DataFrame:
