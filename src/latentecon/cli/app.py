@@ -39,5 +39,5 @@ def latentecon(
 ) -> None:
     """Three estimators of latent heterogeneity for your own files, and the replication of their papers.
 
-    Files may be CSV, TSV, xlsx, Stata or Parquet, compressed or not. Each command has its own --help.
+    Files may be CSV, TSV, xlsx, Parquet, Stata, SPSS, SAS or R. Each command has its own --help.
     """

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from latentecon.cli.links import share_listed_both_ways
 from latentecon.cli.options import Centers, Trim, VertexSearch
 from latentecon.cli.output import Results
-from latentecon.cli.run import Run, estimating_command, given, option
+from latentecon.cli.run import Run, estimating_command, given, number_or_name, option
 from latentecon.errors import InputError
 
 if TYPE_CHECKING:
@@ -69,24 +70,35 @@ def mixed_score(
         raise InputError("--weight and --unweighted contradict each other. Give one.")
     run.step(f"Reading {network}")
     from latentecon import mmnar
-    from latentecon.data.edges import read_edges, share_reciprocated, symmetric_matrix
+    from latentecon.data.edges import read_edges
 
     links = read_edges(network, source=source, target=target, weight=weight or not unweighted, **run.reading)
     run.note(note.replace("; see --reverse", "") for note in links.attrs.pop("notes"))
-    mutual = share_reciprocated(links)
+    mutual = share_listed_both_ways(links)
     if directed is None:
         directed = links.attrs["directed"] or mutual > 0
     if directed and mutual < 1:
         run.note(
             [f"{network}: the two directions are averaged, so a one-way link counts half. See --undirected."]
         )
-    nodes, matrix = links["source"].cat.categories, symmetric_matrix(str(network), links, directed=directed)
+    nodes, matrix = _symmetric_matrix(links, directed)
     kept = _main_components(run, network, matrix, all_components)
-    n_centers: Any = int(centers) if centers and centers.isdecimal() else centers
-    settings = given(recipe=recipe, vertex_search=vertex_search, n_centers=n_centers, trim=trim)
+    settings = given(recipe=recipe, vertex_search=vertex_search, n_centers=number_or_name(centers), trim=trim)
     return _EveryNode(
-        mmnar.mixed_score(matrix[kept][:, kept], groups, seed, labels=nodes[kept], **settings), nodes
+        mmnar.mixed_score(matrix[kept][:, kept], groups, seed, labels=nodes[kept], **settings),
+        links["source"].cat.categories,
     )
+
+
+def _symmetric_matrix(links: "pd.DataFrame", directed: bool) -> "tuple[pd.Index, Any]":
+    """The nodes, in the order that the library would give them, and the mean of both directions' weights."""
+    from latentecon.inputs.networks import own_labels, read_network
+    from latentecon.inputs.nodes import Nodes
+
+    nodes = links["source"].cat.categories if links.attrs["directed"] else own_labels(links)
+    weights = read_network(links, Nodes(nodes, sort=False), directed)
+    weights.eliminate_zeros()
+    return nodes, (weights + weights.T) / 2
 
 
 def _main_components(run: Run, path: Path, matrix: Any, keep_small: bool) -> "Bools":

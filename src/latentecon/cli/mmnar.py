@@ -1,13 +1,13 @@
 """`latentecon mmnar`: mixed memberships from a panel of series, or from prices."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from latentecon.cli.options import AlgorithmRecipe, Centers, Trim, VertexSearch
 from latentecon.cli.output import Results
-from latentecon.cli.run import Run, estimating_command, given, option, split_names
+from latentecon.cli.run import Run, estimating_command, given, number_or_name, option, split_names
 from latentecon.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,7 +32,9 @@ def mmnar(
     groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
     time: Annotated[str | None, option("The column of dates or periods.", metavar="COLUMN")] = None,
     unit: Annotated[str | None, option("In a long panel, the column of series.", metavar="COLUMN")] = None,
-    value: Annotated[str | None, option("In a long panel, the column of numbers.", metavar="COLUMN")] = None,
+    value: Annotated[
+        str | None, option("A long panel's column of numbers, or an indicator's code.", metavar="COLUMN")
+    ] = None,
     exclude: Annotated[str | None, option("Series or tickers to leave out.", metavar="A,B")] = None,
     no_transform: Annotated[
         bool, option("Do not apply FRED-MD's transformation codes.", "--no-transform")
@@ -110,7 +112,6 @@ def mmnar(
         )
         run.note(frame.attrs.pop("notes"))
         model = MMNAR(frame, **policies)
-    n_centers: Any = int(centers) if centers and centers.isdecimal() else centers
     settings = given(
         first_step=first_step,
         recipe=recipe,
@@ -119,7 +120,7 @@ def mmnar(
         horizon=horizon,
         max_groups=max_groups,
         vertex_search=vertex_search,
-        n_centers=n_centers,
+        n_centers=number_or_name(centers),
         trim=trim,
         n_bootstrap=bootstrap,
         block_length=block_length,
@@ -132,7 +133,10 @@ def _bars(run: Run, path: Path, exclude: list[str]) -> "pd.DataFrame":
 
     bars = read_prices(path, **run.reading)
     run.note(bars.attrs.pop("notes"))
-    tickers = set(bars["ticker"].unique())
+    tickers, symbols = set(bars["ticker"].unique()), bars.attrs.pop("symbols")
+    exclude = [
+        firm for name in exclude for firm in ([name] if name in tickers else symbols.get(name, [name]))
+    ]
     if unknown := [ticker for ticker in exclude if ticker not in tickers]:
         raise InputError(f"{path} has no ticker {unknown[0]!r} to exclude.")
     if len(tickers) == 1:

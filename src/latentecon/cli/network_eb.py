@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from latentecon.cli.links import share_listed_both_ways
 from latentecon.cli.options import AlgorithmRecipe
 from latentecon.cli.output import Results
 from latentecon.cli.run import Run, estimating_command, given, option, split_names
@@ -114,13 +115,12 @@ def _read_nodes(
     table.require_filled(ids, node_id)
     table.require_unique([ids], node_id)
     index = pd.Index(ids)
-    values = variables.numbers_or_yes_no(table, outcome).set_axis(index)
+    is_words = not table.code_names(outcome) and variables.share_of_numbers(table, outcome) == 0
+    values = (variables.outcome if is_words else variables.numbers_or_yes_no)(table, outcome).set_axis(index)
     controls = {}
     for name in split_names(covariates):
         factor = re.fullmatch(r"C\((.+)\)", name)
-        column, read = (
-            (factor[1], variables.categories) if factor else (name, variables.numbers_or_categories)
-        )
+        column, read = (factor[1], variables.factor) if factor else (name, variables.numbers_or_categories)
         if table.position(column) == table.position(outcome):
             raise InputError(f"{column!r} is the outcome. Take it out of --covariates.")
         controls[column] = read(table, column).set_axis(index)
@@ -135,9 +135,7 @@ def _read_nodes(
 
 def _looks_directed(run: Run, path: Path, links: "pd.DataFrame") -> bool:
     """An undirected list names each link once. If it names every link twice, either reading is the same."""
-    from latentecon.data.edges import share_reciprocated
-
-    share = share_reciprocated(links)
+    share = share_listed_both_ways(links)
     if share == 0:
         run.note([f"{path}: read as undirected, since no link is listed both ways. See --directed."])
     elif share < 1:

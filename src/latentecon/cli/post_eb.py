@@ -1,19 +1,22 @@
 """`latentecon post-eb`: regression on a latent effect that is measured with noise."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from latentecon.cli.output import Results
-from latentecon.cli.run import Run, estimating_command, given, option, split_names
+from latentecon.cli.run import (
+    Run,
+    estimating_command,
+    given,
+    number_or_name,
+    option,
+    rows_of,
+    split_names,
+    terms_option,
+)
 from latentecon.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from latentecon.data.table import Table
 
 KEYWORDS = (
     *("likelihood", "prior", "link", "standard_error", "trials", "exposure", "measurement_covariates"),
@@ -92,29 +95,30 @@ def post_eb(
         --cluster school --recipe recommended --out results
     """
     run.step(f"Reading {data}")
+    from latentecon.inputs.formulas import parse_formula, parse_terms, variables
     from latentecon.post_eb import PostEB
 
     measurements, errors = split_names(measurement), split_names(standard_error)
-    count: Any = int(trials) if trials and trials.isdecimal() else trials
-    span: Any = float(exposure) if exposure and re.fullmatch(r"\d+\.?\d*", exposure) else exposure
-    covariates: Any = measurement_covariates
-    if covariates and not re.search(r"[+*:(`]", covariates):
-        covariates = split_names(covariates)
+    count, span = number_or_name(trials), number_or_name(exposure)
+    covariates = terms_option(measurement_covariates)
     if unit is None and not errors and likelihood in (None, "normal"):
         raise InputError("Name the column of units with --unit, or give each row's --standard-error.")
-    numeric = [*measurements, *errors, *(name for name in (count, span, weights) if isinstance(name, str))]
-    frame = _read_data(run, data, unit, numeric, [*filter(None, [cluster, occasion])], formula, covariates)
+    parts = parse_formula(formula, "'y ~ theta + z | school'")
+    frame = run.read_model(
+        data,
+        outcome=parts.outcome,
+        terms=parts.terms + parse_terms(covariates),
+        numbers=[*measurements, *errors, *(name for name in (count, span, weights) if isinstance(name, str))],
+        labels=[*variables(parts.effects), *filter(None, [cluster, occasion])],
+        ids=[unit] if unit else [],
+        latent=["theta", *(f"theta{axis + 1}" for axis in range(len(measurements)) if len(measurements) > 1)],
+    )
     design = given(likelihood=likelihood, prior=prior, link=link, standard_error=errors or None, trials=count)
     design |= given(exposure=span, cluster=cluster, occasion=occasion, weights=weights)
-    try:
+    with rows_of(data):
         model = PostEB.from_formula(
             formula, frame, unit, measurements, measurement_covariates=covariates, **design
         )
-    except InputError as error:
-        # The frame's index holds the file's row numbers, so only the file's name is lacking.
-        if re.search(r"\brow \d", str(error)):
-            raise InputError(f"{data}: {error}") from None
-        raise
     settings = given(
         recipe=recipe,
         method=method,
@@ -124,70 +128,3 @@ def post_eb(
         solver=solver,
     )
     return model.fit(seed, progress=run.progress, **settings)
-
-
-def _read_data(
-    run: Run,
-    path: Path,
-    unit: str | None,
-    numeric: list[str],
-    labels: list[str],
-    formula: str,
-    covariates: list[str] | str | None,
-) -> "pd.DataFrame":
-    """The columns in use, under the names that the command gave them, indexed by their rows in the file."""
-    import pandas as pd
-
-    from latentecon.data import variables
-    from latentecon.data.reader import read_table
-
-    formulas = [formula, *([covariates] if isinstance(covariates, str) else [])]
-    terms = [name for text in formulas for name in _variables(text)]
-    terms += covariates if isinstance(covariates, list) else []
-    table = read_table(path, expect=[*filter(None, [unit]), *numeric, *labels, *terms], **run.reading)
-    columns = {name: variables.numbers_or_yes_no(table, name) for name in numeric}
-    if unit:
-        columns[unit] = _units(table, unit)
-    # Fixed effects, clusters and occasions are labels, in which 01 and 1 differ.
-    formulas[0] = formula.split("|")[0] if re.search(r"\|[^()]*(\([^()]*\)[^()]*)*$", formula) else formula
-    regressors = [name for text in formulas for name in _variables(text)]
-    regressors += covariates if isinstance(covariates, list) else []
-    for name in [*terms, *labels]:
-        if name not in columns:
-            is_label = name not in regressors or _only_as_factor(name, formulas)
-            read = variables.factor if is_label else variables.numbers_or_categories
-            columns[name] = read(table, name)
-    variables.require_some(table, columns)
-    run.note(table.notes)
-    return pd.DataFrame(columns).set_axis(pd.Index(table.grid.rows, name="row"))
-
-
-def _units(table: "Table", column: str) -> "pd.Series":
-    from latentecon.data.variables import marks_missing, note_lookalikes
-
-    units = table.text(column)
-    note_lookalikes(table, units)
-    if (count := int((units == "NA").sum())) and marks_missing(table, "NA"):
-        table.notes.append(
-            f"{table.name}, column {column!r}: 'NA' is a unit, with {count:,} rows, though it marks missing "
-            "numbers in this file. If their unit is unknown, give --missing NA."
-        )
-    return units
-
-
-def _variables(formula: str) -> list[str]:
-    from formulaic import Formula
-    from formulaic.errors import FormulaicError
-
-    try:
-        names = sorted(map(str, Formula(formula).required_variables))
-    except (FormulaicError, SyntaxError, ValueError):
-        # The estimator parses it again, and explains what is wrong.
-        return []
-    return [name for name in names if not re.fullmatch(r"theta\d?", name)]
-
-
-def _only_as_factor(name: str, formulas: list[str]) -> bool:
-    text, quoted = " ".join(formulas), re.escape(name)
-    as_factor = re.findall(rf"\bC\(\s*`?{quoted}`?\s*[,)]", text)
-    return 0 < len(as_factor) == len(re.findall(rf"(?<![\w.]){quoted}(?![\w.])", text))

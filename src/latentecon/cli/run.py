@@ -1,18 +1,24 @@
 """What the estimating commands share: their file options, and all that follows the fit."""
 
 import inspect
+import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from latentecon.cli.messages import plain_errors, printable, say, with_flags
 from latentecon.cli.output import Output, Results
 from latentecon.data.options import ReadOptions
+from latentecon.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def option(text: str, *flags: str, metavar: str | None = None) -> Any:
@@ -23,6 +29,18 @@ def option(text: str, *flags: str, metavar: str | None = None) -> Any:
 def split_names(listed: str | None) -> list[str]:
     """The names in a comma-separated list."""
     return list(dict.fromkeys(name.strip() for name in (listed or "").split(",") if name.strip()))
+
+
+def terms_option(text: str | None) -> str | list[str] | None:
+    """Covariates as the library takes them: 'a + C(b)' stays a formula, and A,B is a list of columns."""
+    return text if not text or re.search(r"[+*:(`^]", text) else split_names(text)
+
+
+def number_or_name(text: str | None) -> Any:
+    """A flag that takes a number, or else a word such as a column's name."""
+    if text and re.fullmatch(r"\d+\.?\d*", text):
+        return int(text) if text.isdecimal() else float(text)
+    return text
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -49,6 +67,25 @@ class Run:
             self.notes.append(f"Note: {note}")
             say(self.notes[-1])
 
+    def read_model(self, path: Path, **roles: Any) -> "pd.DataFrame":
+        """The frame to hand to the library. `roles` are the keywords of `read_model_table`."""
+        from latentecon.data.model_table import read_model_table
+
+        frame = read_model_table(path, **roles, **self.reading)
+        self.note(frame.attrs.pop("notes"))
+        return frame
+
+
+@contextmanager
+def rows_of(path: Path) -> Iterator[None]:
+    """Add the file's name to the library's errors about a row. The frame's index has the file's numbers."""
+    try:
+        yield
+    except InputError as error:
+        if re.search(r"\brow \d", str(error)):
+            raise InputError(f"{path}: {error}") from None
+        raise
+
 
 def _shared_options(
     *,
@@ -58,7 +95,8 @@ def _shared_options(
     ] = False,
     quiet: Annotated[bool, option("Show no progress.", "--quiet")] = False,
     missing: Annotated[
-        list[str] | None, option("A cell that means no value, such as -999. May be repeated.", metavar="CELL")
+        list[str] | None,
+        option("A code or label that means no value, such as -999. May be repeated.", metavar="CELL"),
     ] = None,
     date_order: Annotated[str | None, option("How to read 01/02/03.", metavar="dmy|mdy|ymd")] = None,
     decimal: Annotated[str | None, option("The decimal mark.", metavar="point|comma")] = None,
@@ -68,7 +106,7 @@ def _shared_options(
     encoding: Annotated[str | None, option("The code page, such as cp1251.", metavar="NAME")] = None,
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None,
     table: Annotated[
-        str | None, option("In a text file with several tables, a number or part of a title.", metavar="NAME")
+        str | None, option("In a text or R file with several tables, a number or a title.", metavar="NAME")
     ] = None,
     header_row: Annotated[int | None, option("The row of column names, from 1.", metavar="N")] = None,
 ) -> None:

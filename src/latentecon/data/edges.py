@@ -56,7 +56,9 @@ def read_edges(
         raise InputError("Give --source and --target together.")
     name, options = str(path), checked(options)
     data, kind = files.load(Path(path))
-    nodes = None if nodes is None else pd.Index(nodes)
+    if nodes is not None:
+        nodes = pd.Index(nodes)
+        nodes = nodes.astype(nodes.categories.dtype) if isinstance(nodes, pd.CategoricalIndex) else nodes
     if graph := _as_graph(name, data, options) if kind == "text" else None:
         if source:
             raise InputError(f"{name} is not a table, so --source and --target do not apply.")

@@ -176,7 +176,7 @@ def _is_fraction(name: str) -> bool:
 
 
 def _unit_column(table: Table, times: pd.Series) -> int | None:
-    """Among columns named like units, the first that tells a period's rows apart. Eurostat's 'unit' is euros."""
+    """Among the columns named like units, the first that tells a period's rows apart."""
     named = [table.position(name) for name in UNIT_NAMES if name in table]
     if len(named) > 1:
         for index in named:

@@ -152,8 +152,8 @@ def ids(table: Table, column: Column) -> pd.Series:
     note_lookalikes(table, units)
     if (count := int((units == "NA").sum())) and marks_missing(table, "NA"):
         table.notes.append(
-            f"{table.name}, column {units.name!r}: 'NA' is a unit, with {count:,} rows, though it marks missing "
-            "numbers in this file. If their unit is unknown, give --missing NA."
+            f"{table.name}, column {units.name!r}: 'NA' is a unit, with {count:,} rows, though it marks "
+            "missing numbers in this file. If their unit is unknown, give --missing NA."
         )
     return _in_declared_order(table, column, units)
 
@@ -189,6 +189,6 @@ def _note_labelled_codes(table: Table, column: Column, used_as: str) -> None:
             (code for code in suspects if means_no_answer(code, labels[code], labels)), min(suspects)
         )
         table.notes.append(
-            f"{table.name}, column {codes.name!r}: {listed(suspects.values(), most=5)}, and counts as {used_as}. "
-            f"If a code means no value, give it or its label, as in --missing={label_key(example)}."
+            f"{table.name}, column {codes.name!r}: {listed(suspects.values(), most=5)}, and counts as "
+            f"{used_as}. If a code means no value, give it or its label: --missing={label_key(example)}."
         )

@@ -139,7 +139,7 @@ def _with_periods_as_index(frame: pd.DataFrame) -> pd.DataFrame:
     if series is None:
         if surely_periods(list(dated.values())) and isinstance(frame.index, pd.RangeIndex):
             warn_of_data(
-                "The columns are named like periods, but are read as series. If they are periods, pass panel.T."
+                "The columns are named like periods, but read as series. If that is wrong, pass panel.T."
             )
         return frame
     warn_of_data(f"Read each row as a series, and {len(dated):,} columns as periods.")
