@@ -9,11 +9,21 @@ if TYPE_CHECKING:
     from latentecon.errors import InputError
     from latentecon.mmnar import MMNAR, log_volatility, mixed_score
     from latentecon.network_eb import NetworkEB
-    from latentecon.post_eb import PostEB, npmle
+    from latentecon.post_eb import PostEB, npmle, shrink
     from latentecon.presentation.comparison import compare
 
 __version__ = "0.2.0"
-__all__ = ["MMNAR", "InputError", "NetworkEB", "PostEB", "compare", "log_volatility", "mixed_score", "npmle"]
+__all__ = [
+    "MMNAR",
+    "InputError",
+    "NetworkEB",
+    "PostEB",
+    "compare",
+    "log_volatility",
+    "mixed_score",
+    "npmle",
+    "shrink",
+]
 
 # Loaded on first use, so that `latentecon --help` and each job import only what they need.
 _HOMES = {
@@ -25,6 +35,7 @@ _HOMES = {
     "NetworkEB": "network_eb",
     "PostEB": "post_eb",
     "npmle": "post_eb",
+    "shrink": "post_eb",
 }
 
 forward_moved_modules()

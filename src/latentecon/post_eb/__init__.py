@@ -19,26 +19,38 @@ from latentecon.post_eb.simulate import (
 if TYPE_CHECKING:
     from latentecon.post_eb.model import PostEB
     from latentecon.post_eb.results import PostEBResults
+    from latentecon.post_eb.units.model import shrink
+    from latentecon.post_eb.units.prior import MixturePrior
+    from latentecon.post_eb.units.results import ShrinkResults
 
 __all__ = [
     "BetaPrior",
     "DiscretePrior",
     "GammaPrior",
+    "MixturePrior",
     "NPMLEResults",
     "NormalPrior",
     "PostEB",
     "PostEBResults",
+    "ShrinkResults",
     "SimulatedPanel",
     "SmoothPrior",
     "james_stein",
     "npmle",
+    "shrink",
     "simulate_log_model",
     "simulate_logit_model",
     "simulate_polynomial_model",
 ]
 
 # These need pandas and formulaic, which the simulations on arrays should not pay for.
-_LOADED_ON_USE = {"PostEB": "model", "PostEBResults": "results"}
+_LOADED_ON_USE = {
+    "PostEB": "model",
+    "PostEBResults": "results",
+    "shrink": "units.model",
+    "ShrinkResults": "units.results",
+    "MixturePrior": "units.prior",
+}
 
 
 def __getattr__(name: str) -> Any:

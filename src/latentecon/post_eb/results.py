@@ -13,6 +13,8 @@ from latentecon.post_eb.estimators.alternatives import Refit, errors_in_variable
 from latentecon.post_eb.estimators.recipes import Fit, Problem
 from latentecon.post_eb.inference.standard_errors import sandwich
 from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.post_eb.units.effects import UnitEffects, means_and_sds
+from latentecon.post_eb.units.from_regression import unit_posteriors
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ NO_CLASSICAL = (
 )
 
 
-class PostEBResults(Displayed):
+class PostEBResults(UnitEffects, Displayed):
     """What `PostEB.fit` returns.
 
     Attributes:
@@ -34,7 +36,8 @@ class PostEBResults(Displayed):
         cov: Their covariance matrix.
         nobs: The number of outcomes.
         posterior_means: E[theta | x] by unit; a DataFrame where theta is a vector.
-        posterior_sd: The posterior standard deviations, which take the prior as known.
+        posterior_sd: The posterior standard deviations. The paper's recipe takes its prior as known, so they
+            are too small. The recommended recipe gives these and the means from the model of `shrink`.
         raw_estimates: The units' mean measurements, net of the measurement covariates.
         prior: A `DiscretePrior`, `SmoothPrior`, `NormalPrior`, `BetaPrior` or `GammaPrior`. Where
             controls or the precision shift it, this is the prior of an average unit.
@@ -76,8 +79,12 @@ class PostEBResults(Displayed):
         self.std_errors = self._by_term(np.sqrt(covariance.diagonal())).rename("std_error")
         self.pvalues = self._by_term(fit.uncertainty.p_values(fit.params)).rename("p_value")
         self.cov = pd.DataFrame(covariance[:k, :k], self._terms, self._terms).loc[self._order, self._order]
-        self.posterior_means = self._by_coordinate(first.posterior.means(), sample.labels)
-        self.posterior_sd = self._by_coordinate(first.posterior.standard_deviations(), sample.labels)
+        if recipe == "recommended" and isinstance(problem.prior, str):
+            means, sds = means_and_sds(self._units)
+        else:
+            means, sds = first.posterior.means(), first.posterior.standard_deviations()
+        self.posterior_means = self._by_coordinate(means, sample.labels)
+        self.posterior_sd = self._by_coordinate(sds, sample.labels)
         self.raw_estimates = self._by_coordinate(measured.signals.values, sample.labels)
         self.noise_variance = self._variance(measured.noise_variance)
         self.shock_variance = self._variance(measured.shock_variance)
@@ -98,9 +105,20 @@ class PostEBResults(Displayed):
 
     def __getstate__(self) -> dict[str, Any]:
         """Work out all that needs the data and the user's functions, and leave those behind."""
-        for name in ("_predictions", "_alternatives", "_alternative_errors"):
+        for name in ("_units", "_predictions", "_alternatives", "_alternative_errors"):
             getattr(self, name)
         return {k: v for k, v in vars(self).items() if k not in ("_problem", "_fit", "_estimator")}
+
+    @cached_property
+    def _units(self) -> list[dict[str, Any]]:
+        if not hasattr(self, "_problem"):  # unpickled from format 1
+            from latentecon.released.post_eb_units import unit_posteriors as from_version_1
+
+            return from_version_1(vars(self))
+        return unit_posteriors(self._problem, self._fit.estimate.first)
+
+    def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
+        return self.posterior_means.index, self._units
 
     def _by_term(self, values: Floats) -> pd.Series:
         return pd.Series(values[: len(self._terms)], self._terms).loc[self._order]

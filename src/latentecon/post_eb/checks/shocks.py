@@ -11,7 +11,7 @@ from latentecon.inputs.frames import find_column
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.algebra.within_units import unit_means
 from latentecon.post_eb.sample.factors import renumbered
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.sample.rows import MeasuredRows
 
 SIGNIFICANCE = 0.002
 MAX_COLUMNS, MAX_ROWS = 30, 50_000
@@ -25,7 +25,7 @@ EFFECT = "They pass for theta, which biases the coefficients."
 
 
 def find_shocks(
-    sample: Sample, data: pd.DataFrame, values: Floats, row_weights: Floats | None
+    sample: MeasuredRows, data: pd.DataFrame, values: Floats, row_weights: Floats | None
 ) -> AssumptionWarning | None:
     """Try the table's unused columns as occasions, and then the order of the rows."""
     rows = np.flatnonzero(sample.is_measured)

@@ -69,6 +69,23 @@ class Overlap:
         ]
 
 
+def _own_noise(measured: MeasurementFit, moments: UnitMoments) -> OwnNoise | None:
+    freedom = moments.pieces - 1.0
+    if not freedom.any() or (measured.noise_variance is None and measured.shock_variance is None):
+        return None
+    ratios = np.nan_to_num(moments.own_noise()).clip(0) / measured.signals.noise[:, 0, 0]
+    return OwnNoise(ratios / np.average(ratios, weights=freedom), freedom)
+
+
+def read_own_noise(
+    measurements: Measurements, measured: MeasurementFit, occasions: Occasions
+) -> OwnNoise | None:
+    """Return each unit's own noise, if the noise is estimated from repeated normal measurements."""
+    centre = measured.signals.values.mean(axis=0)
+    moments = UnitMoments(measured, measurements.row_weights, occasions, centre, np.ones(len(centre)))
+    return _own_noise(measured, moments)
+
+
 def read_noise(
     measurements: Measurements,
     measured: MeasurementFit,
@@ -79,15 +96,13 @@ def read_noise(
     """Return None for what the data cannot show."""
     if measured.rows is None:
         return None, None
-    values, noise = measured.signals.values, measured.signals.noise
+    values = measured.signals.values
     d = values.shape[1]
     moments = UnitMoments(measured, measurements.row_weights, occasions, values.mean(axis=0), np.ones(d))
-    freedom, own = moments.pieces - 1.0, None
+    freedom = moments.pieces - 1.0
     if not freedom.any():
         return None, None
-    if measured.noise_variance is not None or measured.shock_variance is not None:
-        ratios = np.nan_to_num(moments.own_noise()).clip(0) / noise[:, 0, 0]
-        own = OwnNoise(ratios / np.average(ratios, weights=freedom), freedom)
+    own = _own_noise(measured, moments)
     if occasions.observed is None:
         return own, None
     within, means = linear.within_step(weights)

@@ -16,6 +16,11 @@ from latentecon.inputs.design import design_matrix, materialise
 from latentecon.inputs.formulas import INTERCEPT, parse_formula, variables
 from latentecon.numerics.arrays import Bools, Floats
 
+NO_OUTCOME = (
+    "For the units' effects with no outcome, or for theta on covariates, use latentecon.shrink with the same "
+    "columns, as in shrink(data, 'x', standard_error='se', covariates='z'); or 'latentecon shrink'."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class LatentColumns:
@@ -60,6 +65,8 @@ class LatentFormula:
         self.outcome, right, effects = parse_formula(text, example)
         self.text, self.latent = text, latent
         self.absorbed = [self._effect(term) for term in effects]
+        if set(variables([self.outcome])) & set(latent):
+            raise InputError(f"The latent variable cannot be the outcome in {text!r}. {NO_OUTCOME}")
         self.controls: list[Term] = [INTERCEPT] if self.absorbed and INTERCEPT not in right else []
         self._latent_terms: list[tuple[Term, Term]] = []
         for term in right:

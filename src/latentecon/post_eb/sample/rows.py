@@ -23,7 +23,7 @@ from latentecon.post_eb.sample.factors import (
     renumbered,
     unit_clusters,
 )
-from latentecon.post_eb.sample.formula import LatentFormula
+from latentecon.post_eb.sample.formula import NO_OUTCOME, LatentFormula
 from latentecon.post_eb.sample.survey_design import Sampling
 
 
@@ -216,7 +216,16 @@ class Sample(MeasuredRows):
         rows = self.data[self.has_outcome]
         self.outcome, _ = outcome_values(self.formula.outcome, rows)
         if np.ptp(self.outcome) == 0:
-            raise InputError(f"The outcome {self.formula.outcome} has the same value in every usable row.")
+            raise InputError(
+                f"The outcome {self.formula.outcome} has the same value in every usable row. {NO_OUTCOME}"
+            )
+        has_repeats = self.is_measured.sum() > self.n_units
+        for name in self.columns.measurement:
+            if not has_repeats and np.array_equal(self.outcome, rows[name].to_numpy(float, na_value=np.nan)):
+                raise InputError(
+                    f"The outcome {self.formula.outcome} is the measurement itself, so its noise would pass "
+                    f"for an effect of theta. {NO_OUTCOME}"
+                )
         if self.link != "identity":
             is_share = (self.outcome >= 0) & (self.outcome <= 1)
             wanted = f"from 0 to 1 under a {self.link} link"

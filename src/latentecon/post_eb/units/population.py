@@ -25,6 +25,13 @@ def _least_squares_map(columns: Floats, weights: Floats) -> Floats:
     return solve_symmetric(weighted @ columns, np.eye(columns.shape[1]))[0] @ weighted
 
 
+def _apart_from(covariates: Floats, ordinary: Floats, log_error: Floats, degree: int) -> Floats:
+    """Return powers of the log standard error, less their fit on the covariates; zero if that is all."""
+    powers = log_error[:, None] ** np.arange(1, degree + 1)
+    apart = powers - covariates @ (ordinary @ powers)
+    return np.asarray(apart * ((apart**2).sum(axis=0) > 1e-8 * (powers**2).sum(axis=0)))
+
+
 def describe_population(
     hierarchy: Hierarchy, moments: Floats, covariates: Floats, weights: Floats, noise_freedom: float
 ) -> Population:
@@ -46,12 +53,11 @@ def describe_population(
     values, (unbiased, noise) = units.family.values, units.family.raw_noise()
     ordinary = _least_squares_map(covariates, weights)
     log_error = np.zeros(len(values)) if hierarchy.log_error is None else hierarchy.log_error
-    apart = log_error - covariates @ (ordinary @ log_error)
-    apart *= apart @ apart > 1e-8 * (log_error @ log_error)
-    columns = np.column_stack([covariates, apart])
+    apart = _apart_from(covariates, ordinary, log_error, max(hierarchy.trend.precision_terms, 1))
+    columns, n_params = np.column_stack([covariates, apart]), covariates.shape[1]
 
     left = moments[:, 0] - covariates @ (ordinary @ moments[:, 0])
-    left -= apart * (shares @ (apart * left)) / max(shares @ apart**2, 1e-300)
+    left -= apart @ (_least_squares_map(apart, weights) @ left)
     relative = units.scale**2 / (shares @ units.scale**2)
     totals = relative * (shares @ (left**2 + moments[:, 1] ** 2)) + noise
     pulls = _least_squares_map(columns, weights / totals)
@@ -59,12 +65,12 @@ def describe_population(
     residuals, leverage = values - columns @ coefficients, np.einsum("np,pn->n", columns, pulls).clip(0, 1)
     # A residual lacks the share of its variance that the fit took; the model supplies that share.
     squares = residuals**2 + leverage * totals
-    trend = coefficients[-1] * apart
-    covariance = (pulls[:-1] * squares) @ pulls[:-1].T + (ordinary * trend**2) @ ordinary.T
+    trend, joint = apart @ coefficients[n_params:], (pulls * squares) @ pulls.T
+    covariance = joint[:n_params, :n_params] + (ordinary * trend**2) @ ordinary.T
 
-    slope_variance, spread_of_error = pulls[-1] ** 2 @ squares, shares @ apart**2
-    explained = (coefficients[-1] ** 2 - slope_variance) * spread_of_error
-    variance_error = 4 * coefficients[-1] ** 2 * spread_of_error**2 * slope_variance
+    slopes_covariance, gradient = joint[n_params:, n_params:], 2 * apart.T @ (shares * trend)
+    explained = shares @ trend**2 - np.trace(slopes_covariance @ (apart.T * shares) @ apart)
+    variance_error = gradient @ slopes_covariance @ gradient
     variance_error += shares**2 @ (trend**2 - shares @ trend**2) ** 2
 
     free = np.maximum(1 - leverage, 1e-9)
@@ -79,5 +85,5 @@ def describe_population(
     sd, error = np.sqrt(max(explained + averaging @ excess, 0)), np.sqrt(variance_error)
     # The delta method fails near zero. There two standard errors reach the variance's upper limit.
     return Population(
-        coefficients[:-1], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
+        coefficients[:n_params], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
     )
