@@ -2,6 +2,7 @@
 
 from latentecon.network_eb.model import NetworkEB, detect_groups
 from latentecon.network_eb.panel import PeriodResults, fit_by_period
+from latentecon.network_eb.panel_results import PanelResults
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.network_eb.simulate import NetworkSample, simulate_block_model, simulate_network_data
 
@@ -9,6 +10,7 @@ __all__ = [
     "NetworkEB",
     "NetworkEBResults",
     "NetworkSample",
+    "PanelResults",
     "PeriodResults",
     "detect_groups",
     "fit_by_period",

@@ -11,7 +11,7 @@ from latentecon.inputs.wording import examples
 from latentecon.network_eb.fit import Fit, Problem
 from latentecon.network_eb.paper import PaperFit
 from latentecon.network_eb.recipes import RecipeFit, Settings
-from latentecon.numerics.arrays import Floats
+from latentecon.numerics.arrays import Floats, Ints
 
 Doubt = tuple[str, type[Warning]]
 
@@ -41,13 +41,7 @@ def _paper_doubts(
     fit: PaperFit, problem: Problem, group_names: pd.Index, *, two_step: bool
 ) -> Iterator[Doubt]:
     likelihood, data = fit.likelihood, problem.data
-    small = np.bincount(fit.groups) < MIN_GROUP_SIZE
-    if small.any():
-        message = (
-            f"Groups of fewer than {MIN_GROUP_SIZE} nodes do not identify a variance: "
-            f"{examples(group_names[small])}. Use fewer, larger groups, or recipe='recommended'."
-        )
-        yield message, IdentificationWarning
+    yield from small_group_doubts(fit.groups, group_names)
     if two_step:
         cure = "Set slopes to 'joint', or use recipe='recommended'."
         yield from zero_doubts(data.outcome, data.covariates, data.names, fit.slopes, cure)
@@ -65,6 +59,16 @@ def _paper_doubts(
             "recipe='recommended', or fix the noise variance."
         )
         yield message, AssumptionWarning
+
+
+def small_group_doubts(groups: Ints, group_names: pd.Index) -> Iterator[Doubt]:
+    small = np.bincount(groups) < MIN_GROUP_SIZE
+    if small.any():
+        message = (
+            f"Groups of fewer than {MIN_GROUP_SIZE} nodes do not identify a variance: "
+            f"{examples(group_names[small])}. Use fewer, larger groups, or recipe='recommended'."
+        )
+        yield message, IdentificationWarning
 
 
 def zero_doubts(

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import bicgstab, lsqr
 
 from latentecon.errors import ConvergenceWarning, IdentificationWarning
-from latentecon.network_eb.covariance import Exposure
+from latentecon.network_eb.fit import Problem
 from latentecon.numerics.arrays import Floats
 
 TOLERANCE = 1e-10
@@ -17,10 +17,10 @@ QUICK_ITERATIONS = 20
 MAX_ITERATIONS = 20_000
 
 
-def least_squares_effects(outcome: Floats, exposure: Exposure, weights: sparse.csr_array) -> Floats:
+def least_squares_effects(outcome: Floats, problem: Problem) -> Floats:
     """The minimum-norm solution of S alpha = outcome."""
-    scale = np.abs(outcome).max() or 1.0
-    if exposure.n_rows < exposure.n_nodes or has_bipartite_part(weights):
+    exposure, scale = problem.exposure, np.abs(outcome).max() or 1.0
+    if exposure.n_rows < exposure.n_nodes or (problem.peer == 1 and has_bipartite_part(problem.weights)):
         warnings.warn(
             "Least squares does not identify every effect: some outcomes are missing, or part of the network "
             "is bipartite, as an isolated pair is. This is the minimum-norm solution.",

@@ -10,7 +10,7 @@ from latentecon.numerics.arrays import Bools, Floats, Ints
 
 # A column is taken for another if the two differ by less than this share of the other's own variation.
 # That allows for rounding to two digits.
-LARGEST_MISMATCH = 0.01
+LARGEST_MISMATCH = 0.002
 # Below this correlation a column is not examined. A logarithm or a rank still correlates more.
 LEAST_CORRELATION = 0.5
 FEWEST_SPARE_ROWS = 8
@@ -23,6 +23,9 @@ class Neighbourhoods:
     weights: sparse.csr_array
     nodes: Ints
     periods: Ints
+
+    def subset(self, rows: Bools) -> "Neighbourhoods":
+        return Neighbourhoods(self.weights, self.nodes[rows], self.periods[rows])
 
     def sums(self, values: Floats) -> Floats:
         """Weighted, over the neighbours that have a value in the row's period."""
@@ -64,14 +67,17 @@ def refuse_neighbours_outcome(
         for kind, candidate in (("mean", means), ("total", totals), ("mean", with_own)):
             name = matching_covariate(candidate, covariates, names, neighbourhoods, rows)
             if name is not None:
-                raise InputError(
-                    f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units. Its slope "
-                    "would be far from zero even with no peer effect, since the model already makes "
-                    "neighbours' outcomes move together. Drop it. Set the spillover of effects with peer=, "
-                    "and compare values with peer_sensitivity(); for the neighbours' covariates, write "
-                    "neighbours(x) in NetworkEB.from_formula. To estimate a slope on the neighbours' "
-                    "outcome, use a spatial lag model, such as spreg's."
-                )
+                raise neighbours_outcome_error(name, kind)
+
+
+def neighbours_outcome_error(name: str, kind: str) -> InputError:
+    return InputError(
+        f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units. Its slope would be far "
+        "from zero even with no peer effect, since the model already makes neighbours' outcomes move "
+        "together. Drop it. Set the spillover of effects with peer=, and compare values with "
+        "peer_sensitivity(); for the neighbours' covariates, write neighbours(x) in a formula. To estimate a "
+        "slope on the neighbours' outcome, use a spatial lag model, such as spreg's."
+    )
 
 
 def matching_covariate(
@@ -81,7 +87,8 @@ def matching_covariate(
 
     A high correlation is not enough. A group's indicator is close to the neighbours' mean outcome on cliques,
     and so are the neighbours' covariates if these explain the outcome well. So the match must hold for the
-    part of `target` that its own neighbours' mean and the neighbours' other covariates leave.
+    part of `target` that its own neighbours' mean and the neighbours' other covariates leave, and in a
+    panel its averages by node and by period.
     """
     rows = rows & np.isfinite(target) & np.isfinite(covariates).all(axis=1)
     if rows.sum() < FEWEST_SPARE_ROWS:
@@ -100,7 +107,11 @@ def matching_covariate(
         if mismatch > LARGEST_MISMATCH * centred @ centred:
             continue
         others = [target, *np.delete(covariates, k, axis=1).T][: rows.sum() - FEWEST_SPARE_ROWS]
-        unexplained = _unexplained(centred, [neighbourhoods.means(other)[rows] for other in others])
+        controls = [neighbourhoods.means(other)[rows] for other in others]
+        if neighbourhoods.periods.any():
+            for codes in (neighbourhoods.nodes[rows], neighbourhoods.periods[rows]):
+                controls.append(np.bincount(codes, centred)[codes] / np.bincount(codes)[codes])
+        unexplained = _unexplained(centred, controls)
         if unexplained > 1e-12 * centred @ centred and mismatch <= LARGEST_MISMATCH * unexplained:
             return name
     return None

@@ -107,8 +107,25 @@ def fit_by_period(
 ) -> PeriodResults:
     """Remove the covariates by pooled least squares without intercept, then run Algorithm 1 on each period.
 
-    `data` has one row for each node and period. The groups are found once. A matrix without labels must
-    follow the order in which the nodes first appear. Other arguments are as in `NetworkEB` and its `fit`.
+    This is the paper's application. It gives effects that change over time, and no standard errors for the
+    slopes. To test a slope, use `NetworkEB.from_formula` with `period`.
+
+    Args:
+        data: A row for each node and period.
+        adjacency: As in `NetworkEB`. A matrix without labels follows the order in which nodes first appear.
+        node: The column that names the nodes.
+        period: The column of time.
+        outcome: The column to explain.
+        covariates: The columns that explain it.
+        n_groups: As in `NetworkEB.fit`. The groups are found once.
+        groups: As in `NetworkEB.fit`.
+        noise_variance: As in `NetworkEB.fit`.
+        directed: As in `NetworkEB`.
+        seed: As in `NetworkEB.fit`.
+        progress: Show a bar over the periods.
+
+    Returns:
+        The shared slopes, and each period's fit.
     """
     covariates = [covariates] if isinstance(covariates, str) else list(covariates)
     data = select(data, [node, period, outcome, *covariates]).reset_index(drop=True)

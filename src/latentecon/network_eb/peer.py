@@ -34,8 +34,9 @@ REJECTING_SCORE = 3.3
 
 def peer_doubts(fit: RecipeFit, problem: Problem, settings: Settings) -> Iterator[Doubt]:
     """A warning if the data reject the model with the assumed coefficient."""
-    moran, means = abs(neighbours_score(fit, problem)), abs(group_means_score(fit, problem))
-    if problem.exposure.n_rows > MAX_ROWS_FOR_REFITS:
+    is_large = problem.exposure.n_rows > MAX_ROWS_FOR_REFITS
+    moran, means = neighbours_score(fit, problem, cautious=is_large), group_means_score(fit, problem)
+    if is_large:
         if (score := max(moran, means)) < REJECTING_SCORE:
             return
         evidence = f"the residuals still depend on the neighbours, by {score:.1f} standard errors"
@@ -86,11 +87,13 @@ def restricted_loglik(fit: RecipeFit, unit: float) -> float:
     return fit.loglik + float(np.linalg.slogdet(mean.coefficient_covariance @ gram)[1]) / 2
 
 
-def neighbours_score(fit: RecipeFit, problem: Problem) -> float:
-    """Moran's statistic u'A r, in standard errors, for the residuals r and u = V^-1 r.
+def neighbours_score(fit: RecipeFit, problem: Problem, *, cautious: bool) -> float:
+    """The size of Moran's statistic u'A r, in standard errors, for the residuals r and u = V^-1 r.
 
     Since E[r u'] = I - H, with H the projection on the mean's columns, its mean is -tr(A H) whatever V is.
     The variance is the sum of the squares of its terms, link by link, so it allows for heteroskedasticity.
+    H is that of least squares and V is estimated, which can cost up to 1 for each column. That matters with
+    hundreds of groups, and `cautious` takes it off.
     """
     mean, used = fit.fitted_mean, problem.data.used
     shares = row_shares(problem.weights)
@@ -100,11 +103,11 @@ def neighbours_score(fit: RecipeFit, problem: Problem) -> float:
     variance = np.square((terms + terms.T).data).sum() / 2
     gram, lagged = dense(mean.columns.T @ mean.columns), dense(mean.columns.T @ (shares @ mean.columns))
     total = terms.sum() + np.trace(np.linalg.solve(gram, lagged))
-    return float(total / np.sqrt(variance)) if variance else 0.0
+    return float(max(abs(total) - cautious * len(gram), 0) / np.sqrt(variance)) if variance else 0.0
 
 
 def group_means_score(fit: RecipeFit, problem: Problem) -> float:
-    """The t statistic of one more covariate: the neighbours' group means, less what S Z explains of them.
+    """|t| for one more covariate: the neighbours' group means, less what S Z explains of them.
 
     It has power where links cross between groups that differ.
     """
@@ -123,7 +126,7 @@ def group_means_score(fit: RecipeFit, problem: Problem) -> float:
     information = column @ solved - loadings @ mean.coefficient_covariance @ loadings
     if information < 1e-3 * column @ solved:  # it is among the covariates already
         return 0.0
-    return float(mean.weighted @ column / np.sqrt(information))
+    return float(abs(mean.weighted @ column) / np.sqrt(information))
 
 
 def _better_value(fit: RecipeFit, problem: Problem, settings: Settings) -> tuple[float, float] | None:

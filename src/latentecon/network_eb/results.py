@@ -75,6 +75,18 @@ class NetworkEBResults(Displayed):
         settings: Settings,
         notes: list[str],
     ) -> None:
+        self._hold(nodes, group_names, problem, fit, settings, notes, problem.data.names)
+
+    def _hold(
+        self,
+        nodes: Nodes,
+        group_names: pd.Index,
+        problem: Problem,
+        fit: Fit,
+        settings: Settings,
+        notes: list[str],
+        terms: list[str],
+    ) -> None:
         self._nodes, self._problem, self._fit = nodes, problem, fit
         self._settings, self._notes = settings, notes
         self.recipe, self.peer = settings.recipe, problem.peer
@@ -83,7 +95,7 @@ class NetworkEBResults(Displayed):
         self.group_means = pd.Series(fit.group_means, group_names, name="mean")
         self.group_variances = pd.Series(fit.variances[:-1], group_names, name="variance")
         self.noise_variance = float(fit.variances[-1])
-        self.params = pd.Series(fit.slopes, pd.Index(problem.data.names, name="term"), name="estimate")
+        self.params = pd.Series(fit.slopes, pd.Index(terms, name="term"), name="estimate")
         self.intercept, self.uninfluenced_offset = fit.intercept, fit.offset
         self.nobs = problem.exposure.n_rows
         self.converged = fit.converged
@@ -97,6 +109,7 @@ class NetworkEBResults(Displayed):
             "format_version": self.format_version,
             "nodes": self.effects.index,
             "group_names": self.group_means.index,
+            "terms": list(self.params.index),
             "problem": problem_numbers(self._problem),
             "estimates": Estimates.of(self._fit, self._problem).numbers(),
             "settings": asdict(self._settings),
@@ -111,7 +124,7 @@ class NetworkEBResults(Displayed):
         require_known_format(state)
         problem, fit = problem_from_numbers(state["problem"]), Estimates.from_numbers(state["estimates"])
         nodes, settings = Nodes(state["nodes"]), Settings(**state["settings"])
-        NetworkEBResults.__init__(self, nodes, state["group_names"], problem, fit, settings, state["notes"])
+        self._hold(nodes, state["group_names"], problem, fit, settings, state["notes"], state["terms"])
 
     @cached_property
     def group_means_se(self) -> pd.Series:
@@ -257,21 +270,25 @@ class NetworkEBResults(Displayed):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tidy tables by file stem: `effects`, `groups` and `coefficients`, with 95% intervals.
 
-        There are `predictions` too, under the recommended recipe or if some outcome is missing.
+        There are `predictions` too, under the recommended recipe or if some outcome is missing. A panel
+        also has `periods`.
         """
         slopes = pd.concat([self.params, self.std_errors, self.conf_int(), self.pvalues], axis=1)
         noise = pd.DataFrame(
             {"term": ["noise_variance"], "estimate": self.noise_variance, "std_error": self.noise_variance_se}
         )
         tables = {
-            "effects": _by_node(self.groups, self.effects, self.effects_sd, self.effect_intervals()),
+            "effects": labelled_table(self.groups, self.effects, self.effects_sd, self.effect_intervals()),
             "groups": self._group_table().reset_index(),
             "coefficients": pd.concat([slopes.reset_index(), noise], ignore_index=True),
         }
-        if self.recipe == "recommended" or self.nobs < len(self.effects):
-            observed = self._nodes.series(self._problem.data.used, "observed")
-            tables["predictions"] = _by_node(observed, self.predict(), self.prediction_intervals())
-        return tables
+        return tables | self._further_tables()
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        if self.recipe == "paper" and self.nobs == len(self.effects):
+            return {}
+        observed = self._nodes.series(self._problem.data.used, "observed")
+        return {"predictions": labelled_table(observed, self.predict(), self.prediction_intervals())}
 
     def plot(self) -> "Figure":
         """The effects by group, beside each group's estimated prior."""
@@ -361,7 +378,8 @@ def _interval(centre: pd.Series, half_width: pd.Series | Floats) -> pd.DataFrame
     return pd.DataFrame({"lower": centre - half_width, "upper": centre + half_width})
 
 
-def _by_node(*columns: pd.Series | pd.DataFrame) -> pd.DataFrame:
+def labelled_table(*columns: pd.Series | pd.DataFrame) -> pd.DataFrame:
+    """The columns side by side, with their labels as the first columns."""
     table = pd.concat(columns, axis=1)
     names = ["node" if name is None or name in table.columns else name for name in table.index.names]
     if len(set(names)) < len(names):

@@ -26,6 +26,7 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     return {
         "nodes": state["effects"].index,
         "group_names": state["group_means"].index,
+        "terms": list(state["params"].index),
         "problem": problem_numbers(problem),
         "estimates": Estimates.of(fit, problem).numbers(),
         "settings": settings | {"noise_variance": noise_variance, "seed": seed},

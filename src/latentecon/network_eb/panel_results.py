@@ -1,0 +1,103 @@
+"""What a fit to a panel gives back."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from latentecon.inputs.arguments import require_level
+from latentecon.inputs.wording import warn_of_data
+from latentecon.network_eb.lasting import PanelFit
+from latentecon.network_eb.results import NetworkEBResults, labelled_table
+from latentecon.network_eb.within import Within
+
+STORED = ("nobs", "period_effects", "noise_persistence", "_observed", "_predictions", "_lasting")
+
+
+class PanelResults(NetworkEBResults):
+    """The result of fitting `NetworkEB.from_formula(..., period=...)`.
+
+    It has all that `NetworkEBResults` has. `effects` holds one lasting effect for each node, `nobs` counts
+    rows, and `noise_variance` is that of one row. `loglik` is that of the nodes' average levels, given the
+    slopes; `peer_sensitivity` compares those, and holds the slopes fixed.
+
+    Attributes:
+        period_effects: Each period's intercept, measured from the average row's.
+        noise_persistence: The correlation of a node's noise from one period to the next.
+    """
+
+    def __init__(self, within: Within, group_names: pd.Index, fit: PanelFit, notes: list[str]) -> None:
+        rows = within.rows
+        assert rows.periods is not None
+        self._hold(rows.nodes, group_names, fit.problem, fit.estimates, fit.settings, notes, rows.names)
+        labels = [rows.nodes.sorted[rows.places.nodes], rows.periods[rows.places.periods]]
+        self._predictions = pd.Series(fit.predictions, pd.MultiIndex.from_arrays(labels), name="prediction")
+        self._observed = pd.Series(rows.used, self._predictions.index, name="observed")
+        self._lasting = within.levels.names
+        self.nobs = int(rows.used.sum())
+        self.period_effects = pd.Series(fit.period_effects, rows.periods, name="effect")
+        self.noise_persistence = within.noise.persistence
+
+    def __repr__(self) -> str:
+        sizes = len(self.effects), len(self.group_means), len(self.period_effects)
+        return "<PanelResults: {} nodes in {} groups, over {} periods>".format(*sizes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"panel": {name: getattr(self, name) for name in STORED}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        vars(self).update(state["panel"])
+
+    def predict(self) -> pd.Series:
+        """The outcome without its noise, for each row of the data, labelled by node and period."""
+        if unknown := self._predictions.isna().sum():
+            warn_of_data(
+                f"{unknown} rows have no prediction, since a covariate is missing there, or no row with an "
+                "outcome has its level or its period."
+            )
+        return self._predictions.copy()
+
+    def prediction_intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Intervals for each row's outcome, with its noise drawn anew.
+
+        Args:
+            level: The share of outcomes that they should hold.
+
+        Returns:
+            The columns `lower` and `upper`, labelled like `predict()`.
+        """
+        widths, centre = self._fit.prediction_errors.half_widths(require_level(level)), self.predict()
+        return pd.DataFrame({"lower": centre - widths, "upper": centre + widths})
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"periods": labelled_table(self.period_effects)}
+        if self.recipe == "recommended" or not self._observed.all():
+            tables["predictions"] = labelled_table(
+                self._observed, self._predictions, self.prediction_intervals()
+            )
+        return tables
+
+    def _sizes(self) -> dict[str, object]:
+        return {"Nodes": len(self.effects), "Rows": self.nobs, "Noise persistence": self.noise_persistence}
+
+    def _slopes_heading(self) -> str:
+        return "Slopes"
+
+    def _statistics(self) -> dict[str, object]:
+        rows = super()._statistics() | {"Periods": len(self.period_effects)}
+        rows.pop("Log-likelihood", None)  # not that of the rows, so it must not stand beside other models'
+        return rows
+
+    def _remarks(self) -> Iterator[str]:
+        yield from super()._remarks()
+        if len(self.params) > len(self._lasting):
+            yield (
+                "The slopes come from changes within nodes, with an intercept for each period. Their "
+                "standard errors allow for any dependence over time, and for that between nearby nodes."
+            )
+        if self._lasting:
+            yield (
+                f"The slopes of {', '.join(self._lasting)} compare nodes with one another, since within a "
+                "node these never change, or change as at all others."
+            )
