@@ -1,5 +1,6 @@
 """What the two tests of mixing share: each group's core, and the step from excess ties to p-values."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from latentecon.numerics.arrays import Bools, Floats
 
 FEWEST_IN_CORE = 3
 CORE_WEIGHT = 0.75  # halfway between an even mixture of two groups and a pure unit
+CUT = 2.0  # a unit with a larger excess, in standard errors, is not taken for pure
+MOST_ROUNDS = 10
 MEDIAN_OF_HALF_NORMAL = 0.6745
 MEDIAN_ERROR = 1.17  # over the root of n, the relative standard error of the median of n half-normal draws
 
@@ -19,6 +22,8 @@ class Excess(NamedTuple):
     """By i, k and l: the excess tie to group l, standard normal if that is true; -inf where l is k."""
     against: Floats
     """By i and k: the largest of these, or other evidence on the same scale."""
+    graded: bool = False
+    """Whether ties to other groups change by degrees from a core outwards, which pure units' would not."""
 
     def pvalues(self) -> Floats:
         """By i and k, with Bonferroni's allowance for the K - 1 other groups."""
@@ -41,14 +46,32 @@ def core_ties(links: Floats, cores: Bools) -> Floats:
     return (links @ cores - np.diag(links)[:, None] * cores) / (cores.sum(axis=0) - cores)
 
 
-def overdispersion(excess_of_pure: Floats) -> float:
+def find_pure_units(measure: Callable[[Bools], Excess], cores: Bools) -> Bools:
+    """By unit and group: those in which `measure` finds no excess, when it compares all units with them.
+
+    The cores are only the start. They were chosen for their weak ties to other groups, so beside them the
+    other pure units would look mixed; and some of their members may be mixed.
+    """
+    pure = cores
+    for _ in range(MOST_ROUNDS):
+        excess = measure(pure)
+        likeliest = excess.against.argmin(axis=1)[:, None] == np.arange(cores.shape[1])
+        found = likeliest & (excess.against < CUT)
+        found = np.where(found.sum(axis=0) >= FEWEST_IN_CORE, found, pure)
+        if (found == pure).all():
+            break
+        pure = found
+    return pure
+
+
+def overdispersion(excess_of_pure: Floats, margin: float) -> float:
     """The factor, at least 1, by which pure units scatter more widely than their standard errors say.
 
-    Mixing pushes an excess up, so the factor is read from those below zero. It is lowered by one standard
-    error of its own, so that chance alone seldom costs power.
+    Mixing pushes an excess up, so the factor is read from those below zero. It is lowered by `margin`
+    standard errors of its own.
     """
     shortfalls = -excess_of_pure[np.isfinite(excess_of_pure) & (excess_of_pure < 0)]
     if not len(shortfalls):
         return 1.0
     scale = np.median(shortfalls) / MEDIAN_OF_HALF_NORMAL
-    return max(1.0, float(scale / (1 + MEDIAN_ERROR / np.sqrt(len(shortfalls)))))
+    return max(1.0, float(scale / (1 + margin * MEDIAN_ERROR / np.sqrt(len(shortfalls)))))

@@ -7,33 +7,24 @@ for each unit of its tie to its own, with that of its group's pure units. It nee
 
 import numpy as np
 
-from latentecon.mmnar.mixing.cores import FEWEST_IN_CORE, Excess, core_ties, overdispersion
+from latentecon.mmnar.mixing.cores import Excess, core_ties, find_pure_units, overdispersion
 from latentecon.numerics.arrays import Bools, Floats
 
-CUT = 2.0  # a unit with a larger excess, in standard errors, is not taken for pure
-CUT_BIAS = 0.055  # how far below zero the mean of a standard normal lies, once it is cut there
-MOST_ROUNDS = 10
 LEAST_SKEWNESS = 1e-3
 
 
 def excess_in_lags(links: Floats, cores: Bools) -> Excess:
-    """From the symmetric part of Phi, estimated without Phi >= 0.
-
-    The cores were chosen for their few links with other groups, so beside them the other pure units would
-    look mixed. They are only the start: each round takes as pure all units with no clear excess.
-    """
+    """From the symmetric part of Phi, estimated without Phi >= 0."""
     ties, n_groups = core_ties(links, cores), cores.shape[1]
-    pure = cores
-    for _ in range(MOST_ROUNDS):
+
+    def measure(pure: Bools) -> Excess:
         by_group = [_excess_if_pure(links, ties, cores, pure[:, k], k) for k in range(n_groups)]
         foreign = np.stack(by_group, axis=1)
-        foreign = foreign / overdispersion(foreign[pure]) - CUT_BIAS
-        against = foreign.max(axis=2)
-        found = (against < CUT) & (against.argmin(axis=1)[:, None] == np.arange(n_groups))
-        if (found == pure).all() or found.sum(axis=0).min() < FEWEST_IN_CORE:
-            break
-        pure = found
-    return Excess(foreign, against)
+        # A common shock makes the errors in one unit's links move together, which their scatter hides.
+        foreign /= overdispersion(foreign[pure], margin=2)
+        return Excess(foreign, foreign.max(axis=2))
+
+    return measure(find_pure_units(measure, cores))
 
 
 def _excess_if_pure(links: Floats, ties: Floats, cores: Bools, pure: Bools, group: int) -> Floats:

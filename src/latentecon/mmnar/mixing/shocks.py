@@ -8,13 +8,11 @@ looks for a departure from that proportion. With two groups there is one such ti
 
 import numpy as np
 
-from latentecon.mmnar.mixing.cores import Excess, overdispersion
+from latentecon.mmnar.mixing.cores import Excess, find_pure_units, overdispersion
 from latentecon.numerics.arrays import Bools, Floats
 
 FEWEST_BLOCKS = 20
-# The variance allowed to a unit's market loading, relative to its core's. That leaves it free in effect, yet
-# keeps a market that is not there, whose ties are noise, from absorbing a real excess.
-LOADING_VARIANCE = 1.0
+CLEAR = 3.0  # standard errors
 
 
 def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regressors: int) -> Excess:
@@ -23,10 +21,29 @@ def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regres
     ties = _ties_by_block(_calmed(shocks, cores), cores)
     inflation = len(shocks) / (len(shocks) - n_regressors)
     n_groups = cores.shape[1]
-    foreign = np.stack([_excess_if_pure(ties, cores[:, k], k, inflation) for k in range(n_groups)], axis=1)
-    foreign /= overdispersion(foreign[cores])
-    # With three groups, an even mixture of two looks like a pure unit of the third with g[i] < 0.
-    own = np.where(np.isfinite(foreign), foreign, 0).sum(axis=1) / (n_groups - 1)
+
+    def measure(pure: Bools) -> Excess:
+        by_group = [_excess_if_pure(ties, ties[:, pure[:, k]].mean(axis=1), k) for k in range(n_groups)]
+        return _with_own_ties(np.stack(by_group, axis=1) / np.sqrt(inflation))
+
+    # All pure units make the sharper comparison. A core defines its group, so its members are held to it.
+    pure = find_pure_units(measure, cores)
+    beside_pure = measure(pure).foreign
+    foreign = np.where(cores[:, :, None], measure(cores).foreign, beside_pure)
+    # The model is not exact, so the errors are widened to the scatter of the units that should fit it.
+    scale = overdispersion(beside_pure[pure | cores], margin=0)
+    graded = overdispersion(beside_pure[cores], margin=CLEAR) > 1
+    if graded:
+        scale = max(scale, overdispersion(beside_pure[cores], margin=0))
+    return _with_own_ties(foreign / scale)._replace(graded=graded)
+
+
+def _with_own_ties(foreign: Floats) -> Excess:
+    """Count it against purity in group k too if, seen from the other groups, the excess with k is negative.
+
+    With three groups, an even mixture of two looks just like a pure unit of the third with g[i] < 0.
+    """
+    own = np.where(np.isfinite(foreign), foreign, 0).sum(axis=1) / (foreign.shape[1] - 1)
     return Excess(foreign, np.maximum(foreign.max(axis=2), -own))
 
 
@@ -62,33 +79,39 @@ def _ties_by_block(shocks: Floats, cores: Bools) -> Floats:
     return np.array(sums) / (cores.sum(axis=0) - cores)
 
 
-def _excess_if_pure(ties: Floats, core: Bools, group: int, inflation: float) -> Floats:
+def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
     """By unit and other group: the excess tie in standard errors, were every unit pure in `group`.
 
-    With u the core's ties to the other groups, and r the ratio of the unit's own tie to the core's, the gaps
+    With u the pure units' ties to the other groups, and r the ratio of the unit's own tie to the pure units', the gaps
     x = ties - r u have covariance W = V + u u'. The excess with group l is element l of W^-1 x.
     """
     from scipy.special import ndtri, stdtr
 
     n_blocks, n_units, n_groups = ties.shape
     others = np.arange(n_groups) != group
-    of_core = ties[:, core].mean(axis=1)
-    market = of_core[:, others].mean(axis=0)
-    ratios = ties[:, :, group].mean(axis=0) / of_core[:, group].mean()
-    gaps = ties[:, :, others] - ratios[:, None] * of_core[:, None, others]
+    market = _shrunken_mean(of_pure[:, others])
+    ratios = ties[:, :, group].mean(axis=0) / of_pure[:, group].mean()
+    gaps = ties[:, :, others] - ratios[:, None] * of_pure[:, None, others]
     mean_gaps = gaps.mean(axis=0)
 
     scatter = (gaps - mean_gaps).reshape(-1, n_groups - 1)
     noise = scatter.T @ scatter / (len(scatter) * n_blocks)
-    contrasts = np.linalg.pinv(noise + LOADING_VARIANCE * np.outer(market, market), hermitian=True)
-    # Once the unit's market loading is fitted, the blocks' scatter includes the error in the core's ties.
-    loadings = LOADING_VARIANCE * mean_gaps @ contrasts @ market
-    by_block = (gaps - loadings[:, None] * of_core[:, None, others]) @ contrasts
-    variances = inflation * by_block.var(axis=0, ddof=1) / n_blocks
-    variances += LOADING_VARIANCE * (market @ contrasts) ** 2
+    contrasts = np.linalg.pinv(noise + np.outer(market, market), hermitian=True)
+    # Once the unit's market loading is fitted, the blocks' scatter includes the error in the pure units' ties.
+    loadings = mean_gaps @ contrasts @ market
+    by_block = (gaps - loadings[:, None] * of_pure[:, None, others]) @ contrasts
+    variances = by_block.var(axis=0, ddof=1) / n_blocks
+    variances += (market @ contrasts) ** 2
     t_values = mean_gaps @ contrasts / np.sqrt(np.maximum(variances, np.finfo(float).tiny))
 
     tails = np.maximum(stdtr(n_blocks - 1, -np.abs(t_values)), np.finfo(float).tiny)
     excess = np.full((n_units, n_groups), -np.inf)
     excess[:, others] = -np.sign(t_values) * ndtri(tails)
     return excess
+
+
+def _shrunken_mean(by_block: Floats) -> Floats:
+    """Zero where the mean is within its noise, so that a market that is not there absorbs no real excess."""
+    mean = by_block.mean(axis=0)
+    noise = by_block.var(axis=0, ddof=1).sum() / len(by_block)
+    return mean * max(1 - noise / max(mean @ mean, np.finfo(float).tiny), 0)
