@@ -86,8 +86,11 @@ DESIGNS: dict[str, tuple[Floats, Callable[[Generator, Floats], Floats]]] = {
     "Lags, weak groups": (memberships(81, 39), partial(lag_links, within=0.25, between=0.05)),
     "Lags, 30 of 120 pure": (memberships(30, 90), lag_links),
     "Lags, strong": (memberships(81, 39), partial(lag_links, persistence=0.8)),
-    "Lags, strong, activity": (memberships(81, 39), partial(lag_links, persistence=0.8, within=.39, spread=.6)),
-    "Lags, N = 60": (memberships(45, 15), partial(lag_links, persistence=0.8, within=.7, between=.03)),
+    "Lags, strong, activity": (
+        memberships(81, 39),
+        partial(lag_links, persistence=0.8, within=0.39, spread=0.6),
+    ),
+    "Lags, N = 60": (memberships(45, 15), partial(lag_links, persistence=0.8, within=0.7, between=0.03)),
     "Lags, K = 2": (memberships(48, 12, 2), lag_links),
     "Lags, a common shock": (memberships(48, 12), partial(groups_in_lags, n_periods=2000, common=0.7)),
 }

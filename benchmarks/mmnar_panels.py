@@ -41,6 +41,40 @@ def _one_factor(rng: Generator, series: Floats) -> Floats:
     return series[:, :1] * rng.uniform(0.3, 1.5, series.shape[1] - 1) + series[:, 1:]
 
 
+def _loadings_that_change(rng: Generator, n_series: int) -> Floats:
+    return np.vstack([_one_factor(rng, rng.standard_normal((1000, n_series + 1))) for _ in range(2)])
+
+
+def seasonal(rng: Generator, n_periods: int, n_series: int, cycle: int, size: float = 1.0) -> Floats:
+    """Independent autoregressions, each with a seasonal pattern of its own."""
+    patterns = size * rng.standard_normal((cycle, n_series))
+    return autoregressions(rng, n_periods, np.full(n_series, 0.5)) + patterns[np.arange(n_periods) % cycle]
+
+
+def _waves(rng: Generator) -> Floats:
+    weeks = np.arange(520)[:, None] / 52.18
+    return 1.5 * np.sin(2 * np.pi * (weeks + rng.random(30))) + autoregressions(rng, 520, np.full(30, 0.5))
+
+
+def _changing_seasons(rng: Generator) -> Floats:
+    return lfilter([1], [1, *[0] * 11, -0.95], rng.standard_normal((BURN_IN + 360, 30)), axis=0)[BURN_IN:]
+
+
+SEASONAL_PLACEBOS: dict[str, Callable[[Generator], Floats]] = {
+    "Monthly; N = 30, T = 360": lambda rng: seasonal(rng, 360, 30, 12),
+    "Monthly, faint; N = 60, T = 600": lambda rng: seasonal(rng, 600, 60, 12, 0.3),
+    "Monthly, a quarter of the series; N = 40, T = 360": lambda rng: np.hstack(
+        [seasonal(rng, 360, 10, 12), seasonal(rng, 360, 30, 12, 0)]
+    ),
+    "Monthly, with random walks; N = 30, T = 240": lambda rng: (
+        seasonal(rng, 240, 30, 12, 2) + rng.standard_normal((240, 30)).cumsum(axis=0)
+    ),
+    "Monthly, changing slowly; N = 30, T = 360": _changing_seasons,
+    "Quarterly; N = 20, T = 80": lambda rng: seasonal(rng, 80, 20, 4),
+    "Weekdays, faint; N = 60, T = 3000": lambda rng: seasonal(rng, 3000, 60, 5, 0.15),
+    "Weekly, a yearly wave; N = 30, T = 520": _waves,
+}
+
 PLACEBOS: dict[str, Callable[[Generator], Floats]] = {
     "White noise; N = 40, T = 600": lambda rng: rng.standard_normal((600, 40)),
     "White noise; N = 8, T = 300": lambda rng: rng.standard_normal((300, 8)),
@@ -54,6 +88,8 @@ PLACEBOS: dict[str, Callable[[Generator], Floats]] = {
     "Shared volatility, t(3); N = 40, T = 1000": _shared_volatility,
     "One factor; N = 40, T = 1000": lambda rng: _one_factor(rng, rng.standard_normal((1000, 41))),
     "One factor; N = 10, T = 500": lambda rng: _one_factor(rng, rng.standard_normal((500, 11))),
+    "One factor, new loadings halfway; N = 11, T = 2000": lambda rng: _loadings_that_change(rng, 11),
+    "One factor, new loadings halfway; N = 40, T = 2000": lambda rng: _loadings_that_change(rng, 40),
     "One slow factor; N = 40, T = 2000": lambda rng: _one_factor(
         rng, slow_plus_noise(rng, 2000, np.full(41, 0.98))
     ),

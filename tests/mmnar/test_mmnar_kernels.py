@@ -139,3 +139,22 @@ def test_leading_eigenpairs_among_many_equal_ones(size, count):
     values, vectors = spectrum.leading_eigenpairs(cliques, count)
     np.testing.assert_allclose(values, [size - 1] * 2 + [-1] * (count - 2))
     np.testing.assert_allclose(cliques @ vectors, vectors * values, atol=1e-10)
+
+
+def test_active_sets_alone_give_scipy_s_non_negative_least_squares():
+    from scipy.optimize import nnls
+
+    from latentecon.mmnar import active_sets, var
+
+    rng = np.random.default_rng(0)
+    panel = 0.3 * rng.standard_normal((700, 1)).cumsum(axis=0) + rng.standard_normal((700, 140))
+    panel = (panel - panel.mean(axis=0)) / panel.std(axis=0)
+    lagged, current = (part - part.mean(axis=0) for part in (panel[:-1], panel[1:]))
+    expected = np.array([nnls(lagged, series)[0] for series in current.T[:20]])
+    np.testing.assert_allclose(
+        var.coefficients(var.Moments.of_panel(panel), "nnls")[:20], expected, atol=1e-9
+    )
+
+    gram, cross = lagged.T @ lagged / 699, lagged.T @ current / 699
+    found = active_sets.solve_by_active_sets(gram, cross, np.linalg.solve(gram, cross), 0.1)
+    np.testing.assert_allclose(found.T[:20], expected, atol=1e-9)

@@ -15,6 +15,7 @@ from latentecon.numerics.arrays import Floats
 # By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.
 REPLICABLE = 1 / 2
 WEAK_GROUP = 1 / 3
+STEADY = 2 / 3  # and a fifth: what every group must reach if its links change over time
 FEWEST_MEMBERS = 3  # any one strong link would pass for a group of two
 
 
@@ -35,7 +36,9 @@ class Evidence:
     @cached_property
     def n_groups(self) -> int:
         """How many groups stand clear of the noise. One means that there are none."""
-        if self._n_plausible < 2 or self.estimator.network == "shocks":
+        if self._n_plausible < 2:
+            return next((size for size in range(self.max_groups, 1, -1) if self.shifts(size)), 1)
+        if self.estimator.network == "shocks":
             return self._n_plausible
         return max(spectrum.count_groups(self._lag_network(self.sample), self._n_plausible), 1)
 
@@ -60,6 +63,30 @@ class Evidence:
             if not held_out.dimension_returns(leading, links, correlations=shocks):
                 return size - 1
         return most
+
+    def shifts(self, n_groups: int) -> bool:
+        """Whether these groups in the shocks stand clear only once change over time is not taken for noise.
+
+        A common factor whose loadings change would do so too, so their memberships must be steadier.
+        """
+        if self.estimator.network != "shocks" or not self.testable or n_groups <= self._n_plausible:
+            return False
+        if n_groups > self.max_groups or n_groups > self._n_clear_in_each_half:
+            return False
+        return bool(self.replicability(n_groups).min() >= STEADY) and self._tiny_group(n_groups) is None
+
+    @cached_property
+    def _n_clear_in_each_half(self) -> int:
+        links = self._shock_links
+        if held_out.agreement(*links) <= held_out.CLEAR:  # the shocks are not even correlated
+            return 1
+        noise = [held_out.sampling_noise(half.shocks(self.estimator.unrestricted)) for half in self.halves]
+        directions = [spectrum.leading_eigenpairs(network, self.max_groups)[1] for network in links]
+        for size in range(self._n_plausible + 1, self.max_groups + 1):
+            leading = [vectors[:, :size] for vectors in directions]
+            if not held_out.dimension_returns(leading, links, correlations=True, noise=noise):
+                return size - 1
+        return self.max_groups
 
     def _lag_network(self, part: Sample) -> Floats:
         return spectrum.normalised_network(part.links(self.estimator.first_step))
@@ -119,7 +146,7 @@ class Evidence:
 
     def doubt(self, by_group: Floats, *, searched_both: bool) -> Warning | None:
         """What is wrong, if anything, with a fit whose groups have this replicability."""
-        size, found = len(by_group), self._n_plausible
+        size, found = len(by_group), max(self._n_plausible, self.n_groups)
         cure = "more periods" if searched_both else "network='auto'"
         cure = cure if self.estimator.recipe.recommended else "recipe='recommended'"
         if np.isnan(by_group).any():
@@ -133,7 +160,7 @@ class Evidence:
                 f"The panel shows no groups in its {where}: nothing but what all series share stands clear "
                 f"of the noise. Do not interpret the {size} that are fitted. Try {cure}."
             )
-        if found < size:
+        if found < size and not self.shifts(size):
             return IdentificationWarning(
                 f"Only {found} of the {size} groups stand clear of the noise. Fit {found}, or try {cure}."
             )

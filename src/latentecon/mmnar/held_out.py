@@ -28,26 +28,50 @@ def agreement(early: Floats, late: Floats) -> float:
     return float(products.sum() / (np.linalg.norm(products) or 1.0))
 
 
-def dimension_returns(directions: Sequence[Floats], links: Sequence[Floats], *, correlations: bool) -> bool:
+def dimension_returns(
+    directions: Sequence[Floats],
+    links: Sequence[Floats],
+    *,
+    correlations: bool,
+    noise: Sequence[Floats] | None = None,
+) -> bool:
     """Whether each half's links are positive definite on the K leading eigenvectors of the other half.
 
     With fewer than K groups, the smallest eigenvalue there is noise. Its standard error is read from the
-    difference between the halves, less what lies along the K - 1 stronger directions.
+    difference between the halves, less what lies along the K - 1 stronger directions. That difference
+    also holds any real change in the links. `noise`, one matrix for each half, replaces it; each half must
+    then be clear on its own.
     """
     from scipy.special import ndtr, stdtrit
 
-    total = variance = freedom = 0.0
-    for vectors, other in zip(directions, links[::-1], strict=True):
+    errors = [links[0] - links[1]] * 2 if noise is None else noise[::-1]
+    smallest, variances, freedom = np.zeros(2), np.zeros(2), 0.0
+    for half, (vectors, other, gaps) in enumerate(zip(directions, links[::-1], errors, strict=True)):
         diagonal = communalities(other, vectors[:, :-1]) if correlations else np.zeros(len(other))
         values, rotation = np.linalg.eigh(vectors.T @ (other @ vectors + diagonal[:, None] * vectors))
         weights, stronger = (vectors @ rotation[:, 0]) ** 2, vectors @ rotation[:, 1:]
-        gaps = links[0] - links[1]
-        gaps -= stronger @ (stronger.T @ gaps)
+        gaps = gaps - stronger @ (stronger.T @ gaps)
         gaps = off_diagonal(gaps - gaps @ stronger @ stronger.T) / (1 - stronger.shape[1] / len(gaps))
-        total, variance = total + values[0], variance + weights @ gaps**2 @ weights
+        smallest[half], variances[half] = values[0], weights @ gaps**2 @ weights
         n_series = 1 / (weights @ weights)  # how many the direction rests on, in effect
         freedom += n_series * (n_series - 1) / 4  # their pairs, averaged over the halves
-    return bool(total > stdtrit(max(freedom, FEWEST_DEGREES_OF_FREEDOM), ndtr(CLEAR)) * np.sqrt(variance))
+    critical = stdtrit(max(freedom, FEWEST_DEGREES_OF_FREEDOM), ndtr(CLEAR))
+    if noise is None:
+        return bool(smallest.sum() > critical * np.sqrt(variances.sum()))
+    return bool((smallest > critical * np.sqrt(variances)).all())
+
+
+def sampling_noise(shocks: Floats) -> Floats:
+    """Chance differences in the correlations, as large as those between two samples of this length.
+
+    They are taken between alternate stretches of root T periods, which a slow change moves alike.
+    """
+    is_odd = np.arange(len(shocks)) // int(np.sqrt(len(shocks))) % 2 == 1
+    parts = []
+    for part in (shocks[is_odd], shocks[~is_odd]):
+        part = part / np.maximum(np.linalg.norm(part, axis=0), np.finfo(float).tiny)
+        parts.append(part.T @ part)
+    return off_diagonal(parts[0] - parts[1]) / np.sqrt(2)
 
 
 def communalities(correlations: Floats, start: Floats) -> Floats:

@@ -27,6 +27,7 @@ from latentecon.mmnar.rolling import roll
 from latentecon.mmnar.rolling_results import RollingResults
 from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
+from latentecon.mmnar.seasons import seasonal_doubt
 from latentecon.mmnar.var import NEAR_UNIT_ROOT
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
@@ -152,7 +153,9 @@ class MMNAR:
         fields, by_group, doubt = labelled_fields(solution, units, steps), None, None
         if check:
             by_group = evidence.replicability(size, solution.memberships)
-            doubt = evidence.doubt(by_group, searched_both=network == "auto")
+            doubt = seasonal_doubt(self._centred, size) or evidence.doubt(
+                by_group, searched_both=network == "auto"
+            )
             for warning in filter(None, (doubt, evidence.ignored_shocks())):
                 warnings.warn(warning, stacklevel=2)
 
@@ -200,6 +203,7 @@ class MMNAR:
             shock_covariance=pd.DataFrame(shock_covariance, units, units),
             ridge_weight=ridge_weight,
             own_autoregressions=own_autoregressions(self._centred),
+            groups_shift=check and doubt is None and evidence.shifts(size),
             _panel=self._centred,
         )
 

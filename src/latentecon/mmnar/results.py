@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from latentecon.errors import IdentificationWarning, InputError
+from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.inputs.arguments import require_level, require_whole
 from latentecon.mmnar import bootstrap, var
 from latentecon.mmnar.connectedness import (
@@ -25,6 +25,12 @@ from latentecon.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+GRADED = (
+    "Even the purest members of a group differ in their ties to other groups. Either most units are a little "
+    "mixed, or some groups are more closely related than others, and then pure units can be called mixed. "
+    "The test's standard errors were widened; trust only very small p-values."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,6 +69,8 @@ class MMNARResults(MixedScoreResults):
     """The weight of ridge regression in `unrestricted_coefficients`."""
     own_autoregressions: Floats | None = None
     """Each series' autoregression on its own past, by lag and series, for the null level of connectedness."""
+    groups_shift: bool = False
+    """Whether the groups hold although their links differ between the halves by far more than noise."""
     _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
@@ -97,6 +105,9 @@ class MMNARResults(MixedScoreResults):
         A weight below 1 does not show mixing: noise lowers it, and so does a large market loading. This test
         asks whether a unit is tied to a second group more closely than the pure members of its own group are.
 
+        For groups that share shocks, it assumes that the market is all that two groups have in common.
+        Where some are more closely related than others, it calls too many pure units mixed.
+
         There is no test if the groups do not hold, if one has fewer than three members, or for two groups
         that share shocks. The values are then missing, and an `IdentificationWarning` says why.
 
@@ -106,6 +117,8 @@ class MMNARResults(MixedScoreResults):
         """
         if self._mixing.obstacle:
             warnings.warn(self._no_test(), IdentificationWarning, stacklevel=2)
+        if self._mixing.graded:
+            warnings.warn(GRADED, AssumptionWarning, stacklevel=2)
         others = self._mixing.other_groups + 1
         columns = {"pvalue": self._mixing.pvalues, "other_group": np.nan if self._mixing.obstacle else others}
         return pd.DataFrame(columns, self.memberships.index)
@@ -230,6 +243,8 @@ class MMNARResults(MixedScoreResults):
                 f"chance would give about {LEVEL * len(pvalues):.0f}. The count beyond doubt allows for "
                 f"making {len(pvalues)} tests."
             )
+        if self._mixing.graded:
+            notes.append(GRADED)
         if self.bootstrap_draws is not None and not self._intervals_allow_purity:
             notes.append(
                 "These intervals can rule out purity for pure units, far more often than their level allows."
@@ -239,7 +254,8 @@ class MMNARResults(MixedScoreResults):
     def _notes_on_groups(self) -> list[str]:
         if self.doubt:
             return [self.doubt.partition(". ")[0] + "."]  # the finding, without the advice
-        return [
+        shift = "The groups return in both halves of the periods, but their links change over time."
+        return [shift] * self.groups_shift + [
             f"Group {number} returns only weakly in the other half of the periods; do not lean on it."
             for number in np.flatnonzero(self.group_replicability < WEAK_GROUP) + 1
         ]

@@ -83,11 +83,16 @@ class Sample:
         scales = self.moments.scales()[: self.current.shape[1]]
         return var.by_lag(self.coefficients(first_step)).sum(axis=0) * np.outer(1 / scales, scales)
 
+    def shocks(self, first_step: str) -> Floats:
+        """The VAR's residuals."""
+        shocks = self.lagged @ self.coefficients(first_step).T
+        np.subtract(self.current, shocks, out=shocks)
+        shocks -= shocks.mean(axis=0)
+        return shocks
+
     def shock_covariance(self, first_step: str) -> Floats:
         if first_step not in self._covariances:
-            shocks = self.lagged @ self.coefficients(first_step).T
-            shocks -= self.current
-            shocks -= shocks.mean(axis=0)
+            shocks = self.shocks(first_step)
             # The floor keeps a series that its past determines, such as a trend, from dividing by zero.
             floor = 1e-20 * self.moments.scales()[: shocks.shape[1]] ** 2
             self._covariances[first_step] = shocks.T @ shocks / len(shocks) + np.diag(floor)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from latentecon.errors import EstimationError
+from latentecon.mmnar.active_sets import solve_by_active_sets
 from latentecon.numerics.arrays import Floats
 
 FIRST_STEPS = ("ols", "nnls", "ridge", "nnridge")
@@ -17,6 +18,9 @@ NEAR_UNIT_ROOT = 0.99
 COLLINEAR = 1e-10  # the share of a regressor's variance that the others leave unexplained
 NNLS_TOLERANCE = 1e-8
 NNLS_MAX_ITERATIONS = 3000
+# Beyond this many regressors and this condition number, active sets are quicker than gradient steps.
+ACTIVE_SETS_FROM_SIZE = 130
+ACTIVE_SETS_FROM_CONDITION = 20
 LARGEST_DENSE_EIGENPROBLEM = 400
 
 
@@ -97,8 +101,10 @@ def solve_normal_equations(gram: Floats, cross: Floats, scales: Floats, *, non_n
 
 def _non_negative(gram: Floats, cross: Floats, factor: Floats, start: Floats) -> Floats:
     """All N regressions at once by Nesterov's projected gradient, one matrix product a step."""
-    smallest, largest = linalg.eigvalsh(gram, check_finite=False)[[0, -1]]
+    smallest, typical, largest = linalg.eigvalsh(gram, check_finite=False)[[0, len(gram) // 2, -1]]
     ratio = max(smallest / largest, 0.0)
+    if len(gram) >= ACTIVE_SETS_FROM_SIZE and ratio * ACTIVE_SETS_FROM_CONDITION < 1:
+        start = solve_by_active_sets(gram, cross, start, typical)
     momentum = (1 - np.sqrt(ratio)) / (1 + np.sqrt(ratio))
     descent, pull = np.eye(len(gram)) - gram / largest, cross / largest
     solution = ahead = np.maximum(start, 0)

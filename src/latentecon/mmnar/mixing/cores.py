@@ -23,7 +23,7 @@ class Excess(NamedTuple):
     against: Floats
     """By i and k: the largest of these, or other evidence on the same scale."""
     graded: bool = False
-    """Whether ties to other groups change by degrees from a core outwards, which pure units' would not."""
+    """Whether even the cores' members differ in their ties to other groups, which pure units would not."""
 
     def pvalues(self) -> Floats:
         """By i and k, with Bonferroni's allowance for the K - 1 other groups."""
@@ -46,6 +46,11 @@ def core_ties(links: Floats, cores: Bools) -> Floats:
     return (links @ cores - np.diag(links)[:, None] * cores) / (cores.sum(axis=0) - cores)
 
 
+def likeliest_groups(against: Floats) -> Bools:
+    """By unit and group: the one in which there is least evidence against its being pure."""
+    return against.argmin(axis=1)[:, None] == np.arange(against.shape[1])
+
+
 def find_pure_units(measure: Callable[[Bools], Excess], cores: Bools) -> Bools:
     """By unit and group: those in which `measure` finds no excess, when it compares all units with them.
 
@@ -55,8 +60,7 @@ def find_pure_units(measure: Callable[[Bools], Excess], cores: Bools) -> Bools:
     pure = cores
     for _ in range(MOST_ROUNDS):
         excess = measure(pure)
-        likeliest = excess.against.argmin(axis=1)[:, None] == np.arange(cores.shape[1])
-        found = likeliest & (excess.against < CUT)
+        found = likeliest_groups(excess.against) & (excess.against < CUT)
         found = np.where(found.sum(axis=0) >= FEWEST_IN_CORE, found, pure)
         if (found == pure).all():
             break

@@ -24,6 +24,8 @@ class Mixing:
     other_groups: Ints
     """By unit, counted from 0."""
     obstacle: str = ""
+    graded: bool = False
+    """Whether even the cores' members differ in their ties to other groups, which pure units would not."""
 
     @classmethod
     def untested(cls, shape: tuple[int, ...], obstacle: str) -> "Mixing":
@@ -80,4 +82,5 @@ def _groups_share_shocks(correlations: Floats, cores: Bools, n_periods: int) -> 
 def _outcome(excess: Excess, memberships: Floats) -> Mixing:
     """The other group is the one that the unit is most tied to in excess, were it pure in its main group."""
     main = memberships.argmax(axis=1)
-    return Mixing(excess.pvalues(), excess.foreign[np.arange(len(main)), main].argmax(axis=1))
+    other_groups = excess.foreign[np.arange(len(main)), main].argmax(axis=1)
+    return Mixing(excess.pvalues(), other_groups, graded=excess.graded)

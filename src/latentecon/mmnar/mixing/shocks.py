@@ -8,7 +8,7 @@ looks for a departure from that proportion. With two groups there is one such ti
 
 import numpy as np
 
-from latentecon.mmnar.mixing.cores import Excess, find_pure_units, overdispersion
+from latentecon.mmnar.mixing.cores import Excess, find_pure_units, likeliest_groups, overdispersion
 from latentecon.numerics.arrays import Bools, Floats
 
 FEWEST_BLOCKS = 20
@@ -28,10 +28,10 @@ def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regres
 
     # All pure units make the sharper comparison. A core defines its group, so its members are held to it.
     pure = find_pure_units(measure, cores)
-    beside_pure = measure(pure).foreign
+    beside_pure, against, _ = measure(pure)
     foreign = np.where(cores[:, :, None], measure(cores).foreign, beside_pure)
     # The model is not exact, so the errors are widened to the scatter of the units that should fit it.
-    scale = overdispersion(beside_pure[pure | cores], margin=0)
+    scale = overdispersion(beside_pure[likeliest_groups(against) & (against < CLEAR)], margin=0)
     graded = overdispersion(beside_pure[cores], margin=CLEAR) > 1
     if graded:
         scale = max(scale, overdispersion(beside_pure[cores], margin=0))
@@ -82,8 +82,9 @@ def _ties_by_block(shocks: Floats, cores: Bools) -> Floats:
 def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
     """By unit and other group: the excess tie in standard errors, were every unit pure in `group`.
 
-    With u the pure units' ties to the other groups, and r the ratio of the unit's own tie to the pure units', the gaps
-    x = ties - r u have covariance W = V + u u'. The excess with group l is element l of W^-1 x.
+    Let u be the pure units' ties to the other groups, and r the unit's tie to its own group over theirs. The
+    gaps x = ties - r u have covariance W = V + u u', where V is noise, and u u' gives the unit's relative
+    market loading a variance of 1, which leaves it free in effect. The excess with group l is (W^-1 x)[l].
     """
     from scipy.special import ndtri, stdtr
 
@@ -97,8 +98,8 @@ def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
     scatter = (gaps - mean_gaps).reshape(-1, n_groups - 1)
     noise = scatter.T @ scatter / (len(scatter) * n_blocks)
     contrasts = np.linalg.pinv(noise + np.outer(market, market), hermitian=True)
-    # Once the unit's market loading is fitted, the blocks' scatter includes the error in the pure units' ties.
-    loadings = mean_gaps @ contrasts @ market
+    # With the unit's market loading fitted, the blocks' scatter includes the error in u.
+    loadings = (mean_gaps @ contrasts @ market).clip(-1, 1)
     by_block = (gaps - loadings[:, None] * of_pure[:, None, others]) @ contrasts
     variances = by_block.var(axis=0, ddof=1) / n_blocks
     variances += (market @ contrasts) ** 2
@@ -114,4 +115,4 @@ def _shrunken_mean(by_block: Floats) -> Floats:
     """Zero where the mean is within its noise, so that a market that is not there absorbs no real excess."""
     mean = by_block.mean(axis=0)
     noise = by_block.var(axis=0, ddof=1).sum() / len(by_block)
-    return mean * max(1 - noise / max(mean @ mean, np.finfo(float).tiny), 0)
+    return mean * max(1 - 2 * noise / max(mean @ mean, np.finfo(float).tiny), 0)
