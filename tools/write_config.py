@@ -32,7 +32,7 @@ Name a target before `--config` or `--configfile`, which take all the words that
 |---|---|
 | `LATENTECON_DATA` | Folder with `5yearpanel.dta` and `prices.csv.gz`. Default: `data/`. |
 | `LATENTECON_OFFLINE` | `1` forbids downloads; a labelled stand-in then replaces data that are not at hand. |
-| `LATENTECON_FORK` | `0` starts every job in a fresh Python, which is [slower](../docs/how-to/reruns.md#forked-jobs). |
+| `LATENTECON_FORK` | `0` starts every job in a fresh Python, which is slower. |
 
 ## Keys
 

@@ -49,6 +49,7 @@ def test_renamed_firms_are_found_and_the_run_ends_by_naming_what_is_missing(tmp_
     assert highs == {old: list(FakeYahoo.highs(new, 3019)) for old, new in renamed.items()}
     hole, day = data_lines(record)
     assert "JPM: the history lacks the 400 trading days from 2016-12-20 to 2018-07-24" in hole
+    assert "data.prices.source: archive" in hole
     assert "All or most firms lack 2020-03-16" in day
 
 
