@@ -10,6 +10,7 @@ from latentecon.cli.mixed_score import mixed_score
 from latentecon.cli.mmnar import mmnar
 from latentecon.cli.network_eb import network_eb
 from latentecon.cli.post_eb import post_eb
+from latentecon.cli.shrink import shrink
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +24,7 @@ app.command(short_help="Node effects on a network, shrunk towards their groups."
 app.command(short_help="Mixed memberships from a panel of series or from prices.")(mmnar)
 app.command(short_help="Mixed memberships of the nodes of an observed network.")(mixed_score)
 app.command(short_help="Regression on a latent effect that is measured with noise.")(post_eb)
+app.command(short_help="Effects, intervals and ranks from noisy estimates.")(shrink)
 
 
 def _show_version(asked: bool) -> None:

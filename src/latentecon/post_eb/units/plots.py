@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from latentecon.post_eb.units.posteriors import Posteriors
 from latentecon.presentation.plotting import COLOURS, literal, styled_figure
 
-MOST_SHOWN, MOST_NAMED, LONGEST_NAME = 400, 40, 24
+MOST_SHOWN, MOST_NAMED, LONGEST_NAME = 1000, 40, 24
 
 
 def plot_caterpillar(effects: pd.Series, raw: pd.Series, posteriors: Posteriors, level: float) -> Figure:

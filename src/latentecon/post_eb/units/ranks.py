@@ -7,7 +7,7 @@ from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.units.posteriors import Posteriors
 
 # Draws of all units together. The simulation error of a rank is then well below its own uncertainty.
-TOTAL_DRAWS, MOST_PAIRS = 1_000_000, 2000
+TOTAL_DRAWS, MOST_PAIRS = 1_000_000, 200
 
 
 def rank_intervals(posteriors: Posteriors, means: Floats, level: float) -> Ints:

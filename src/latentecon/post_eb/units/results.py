@@ -130,7 +130,7 @@ class ShrinkResults(UnitEffects, Displayed):
             level: The intervals' coverage.
 
         Returns:
-            The figure. With over 400 units it shows 400, at evenly spaced ranks.
+            The figure. With over 1,000 units it shows 1,000, at evenly spaced ranks.
         """
         from latentecon.post_eb.units.plots import plot_caterpillar
 
