@@ -12,6 +12,7 @@ from latentecon.numerics.eigen import top_eigenpairs
 LARGEST_DENSE_EIGENPROBLEM = 1000
 FAINT_LINK = 0.05  # as a share of the mean link
 ROUGH = 0.01  # the relative error of the noise's edge in a large network
+FIRST_COUNT = 4
 ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
 
 
@@ -80,22 +81,72 @@ def count_groups(network: Floats, max_groups: int, margin: float = 1.5) -> int:
     return min(int((values > edge).sum()), max_groups)
 
 
-def count_observed_groups(matrix: Any, max_groups: int) -> int:
-    """`count_groups` for observed links, which may be sparse.
+def is_exact(symmetric: Any, n_groups: int) -> bool:
+    """Whether a matrix without negative entries has rank K, and so no noise. It then has self-links."""
+    if not symmetric.diagonal().any():
+        return False
+    values = leading_eigenpairs(symmetric, n_groups)[0]
+    return bool((symmetric * symmetric).sum() <= (1 + ROUNDING) * values @ values)
 
-    Hubs, and then nodes with few links, would own the eigenvalues at both ends. Dividing by the roots of the
-    degrees plus their mean prevents both (Qin and Rohe 2013). Self-links would shift all eigenvalues up.
+
+def links_between(matrix: Any) -> Any:
+    """The symmetric part of an array or a sparse matrix, without self-links, which say nothing about groups."""
+    from scipy import sparse
+
+    symmetric = (matrix + matrix.T) / 2
+    return symmetric - sparse.diags_array(symmetric.diagonal())
+
+
+def regularised(links: Any) -> Any:
+    """Symmetric links, divided on both sides by the roots of the degrees plus their mean (Qin and Rohe 2013).
+
+    Otherwise hubs would own the eigenvalues at both ends; and without the mean, nodes with few links would.
     """
     from scipy import sparse
 
-    links = matrix + matrix.T
-    links = links - sparse.diags_array(links.diagonal())
     degrees = abs(links).sum(axis=1)
-    if not degrees.any():
-        return 0
     weights = sparse.diags_array(1 / np.sqrt(degrees + degrees.mean()))
-    network = weights @ links @ weights
-    if len(degrees) <= LARGEST_DENSE_EIGENPROBLEM:
-        return count_groups(network.toarray() if sparse.issparse(network) else network, max_groups)
-    edge = (1 + 2 * ROUGH) * _lanczos(-network, 1, ROUGH)[0][0]
-    return int((_lanczos(network, max_groups)[0] > edge).sum())  # a rough search would miss near twins
+    return weights @ links @ weights
+
+
+def edge_with_random_signs(network: Any) -> float:
+    """The largest eigenvalue once each link has a random sign, which keeps the noise and destroys the groups.
+
+    Hong, Sheng and Dobriban (2020), "Selecting the number of components in PCA via random signflips".
+    """
+    from scipy import sparse
+
+    upper = sparse.csr_array(sparse.triu(network))
+    upper.data *= np.random.default_rng(0).choice([-1.0, 1.0], upper.nnz)
+    return _largest_eigenvalue(upper + upper.T)
+
+
+def _largest_eigenvalue(symmetric: Any) -> float:
+    if symmetric.shape[0] > LARGEST_DENSE_EIGENPROBLEM:
+        return float(_lanczos(symmetric, 1, ROUGH)[0][0])
+    return float(leading_eigenpairs(symmetric, 1)[0][0])
+
+
+def count_observed_groups(matrix: Any, max_groups: int) -> int:
+    """`count_groups` for observed links, which may be sparse, and may run between two sides.
+
+    A network with two sides, such as banks and firms, has a mirror image of each eigenvalue, so its most
+    negative one is no measure of the noise. Random signs give the measure then.
+    """
+    links, size = links_between(matrix), matrix.shape[0]
+    if not abs(links).max():
+        return 0
+    network, max_groups = regularised(links), min(max_groups, size)
+    values = leading_eigenpairs(network, min(max_groups, FIRST_COUNT))[0]
+    edge = _largest_eigenvalue(-network)
+    if edge > values[0] / 2:
+        # The two extreme eigenvalues are structure, and random signs would count their squares as noise.
+        noise_share = 1 - (values[0] ** 2 + edge**2) / (network * network).sum()
+        flipped = edge_with_random_signs(network) * np.sqrt(max(noise_share, 0))
+        edge = flipped if edge > (values[0] + flipped) / 2 else edge
+    margin = 2 * ROUGH if size > LARGEST_DENSE_EIGENPROBLEM else 1.5 * size ** (-2 / 3)
+    edge = max(edge * (1 + margin), np.sqrt(ROUNDING) * values[0])
+    # Eigenvalues inside the noise are slow to find, so no more are sought than are needed.
+    while values[-1] > edge and len(values) < max_groups:
+        values = leading_eigenpairs(network, min(2 * len(values), max_groups))[0]
+    return int((values > edge).sum())

@@ -1,0 +1,94 @@
+"""What is particular to a network that is observed: its noise, its number of groups, and few links a node."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.mmnar import spectrum
+from latentecon.mmnar.algorithm import Recipe, Solution, solve
+from latentecon.mmnar.alignment import matching_order
+from latentecon.mmnar.propagation import posterior_memberships
+from latentecon.numerics.kmeans import kmeans
+
+# From this median degree up, the noise in the eigenvectors is near enough to normal for `solve`.
+MANY_LINKS = 30
+LARGEST_DENSE_NETWORK = 10_000
+POWERS_OF_WEIGHTS = (1.0, 0.5, 0.0)
+
+
+def negative_share(links: Any) -> float:
+    """The share of the links' absolute weight that is negative."""
+    total = abs(links).sum()
+    return float((total - links.sum()) / (2 * total)) if total else 0.0
+
+
+def without_negative(matrix: Any) -> Any:
+    """The symmetric part of an array or a sparse matrix, with zero for what is negative."""
+    symmetric = (matrix + matrix.T) / 2
+    return (symmetric + abs(symmetric)) / 2
+
+
+def is_sparse(links: Any) -> bool:
+    """Whether most pairs are unlinked, and nodes have few links or are too many for a full matrix."""
+    degrees = (links != 0).sum(axis=1)
+    degrees = degrees[degrees > 0]
+    if not len(degrees) or degrees.mean() > len(degrees) / 2:
+        return False
+    return bool(np.median(degrees) < MANY_LINKS or links.shape[0] > LARGEST_DENSE_NETWORK)
+
+
+def is_bipartite(links: Any) -> bool:
+    """Whether the nodes form two sides with no link inside either: then no walk returns in an odd number of steps."""
+    from scipy.sparse.csgraph import connected_components
+
+    if not 0 < (links != 0).sum() <= links.shape[0] ** 2 / 2:
+        return False
+    linked = sparse.csr_array(links != 0)
+    doubled = sparse.block_array([[None, linked], [linked, None]])
+    return bool(connected_components(doubled)[0] == 2 * connected_components(linked)[0])
+
+
+def tempered(links: Any) -> sparse.csr_array:
+    """The weights, their roots or 0 and 1: whichever lifts the second eigenvalue farthest above the noise.
+
+    Where weights vary for reasons of their own, a few heavy links would drown the groups.
+    """
+    links = sparse.csr_array(links)
+    links.eliminate_zeros()
+    links.sort_indices()
+    if np.ptp(links.data) == 0:
+        return links
+
+    def clarity(candidate: sparse.csr_array) -> float:
+        network = spectrum.regularised(candidate)
+        return spectrum.leading_eigenpairs(network, 2)[0][1] / spectrum.edge_with_random_signs(network)
+
+    powers = ((links.data**power, links.indices, links.indptr) for power in POWERS_OF_WEIGHTS)
+    return max((sparse.csr_array(parts, links.shape) for parts in powers), key=clarity)
+
+
+def solve_sparse(
+    links: sparse.csr_array, n_groups: int, recipe: Recipe, rng: np.random.Generator
+) -> Solution:
+    """Mixed-SCORE on the regularised network, and from there the posterior means given the links.
+
+    A second start, k-means on the eigenvectors' directions, guards against a vertex search that went astray.
+    """
+    network = spectrum.regularised(links)
+    first = solve(network, n_groups, replace(recipe, name="paper"), rng)
+    lengths = np.linalg.norm(first.eigenvectors, axis=1, keepdims=True)
+    clusters = kmeans(first.eigenvectors / np.where(lengths > 0, lengths, 1), n_groups, rng).labels
+
+    # Weights become counts on dividing by their ratio of variance to mean, as in a quasi-Poisson regression.
+    # That is 1 - p for links of probability p, whose mean takes up the share p of the network's sum of squares.
+    noise_share = 1 - first.eigenvalues @ first.eigenvalues / (network * network).sum()
+    dispersion = max(noise_share, 0.1) * (links.data @ links.data) / links.data.sum()
+    memberships = posterior_memberships(links / dispersion, [first.memberships, np.eye(n_groups)[clusters]])
+
+    memberships = memberships[:, np.argsort(-memberships.sum(axis=0).round(4), kind="stable")]
+    corners = matching_order(first.memberships, memberships)
+    return replace(
+        first, memberships=memberships, vertices=first.vertices[corners], scales=first.scales[corners]
+    )
