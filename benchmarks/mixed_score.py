@@ -20,11 +20,12 @@ from scipy.sparse.csgraph import connected_components
 
 from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import membership_loss, mixed_score
+from latentecon.mmnar.observed import tempered
 from latentecon.mmnar.spectrum import count_observed_groups
 from latentecon.numerics.arrays import Floats
 
 DATA = Path(os.environ.get("LATENTECON_DATA") or Path(__file__).parents[1] / "data")
-DEGREES = (3, 5, 10, 20, 50)
+DEGREES = (3, 5, 10, 25, 60, 150)
 RECIPES: Any = ("paper", "recommended")
 
 
@@ -81,7 +82,10 @@ def real_networks() -> Iterator[tuple[str, Any, Floats]]:
         if name == "Political blogs":
             upper = sparse.triu(links)
             upper.data *= np.random.default_rng(0).random(upper.nnz) < 0.1
-            yield f"{name}, a tenth of the links", *largest_component(sparse.csr_array(upper + upper.T), truth)
+            yield (
+                f"{name}, a tenth of the links",
+                *largest_component(sparse.csr_array(upper + upper.T), truth),
+            )
 
 
 def main() -> None:
@@ -94,7 +98,9 @@ def main() -> None:
     for degree in DEGREES:
         designs = [draw_design(degree, rng) for _ in range(options.designs)]
         paper, ours = np.transpose([losses(*design) for design in designs])
-        errors = np.array([count_observed_groups(links, 8) - truth.shape[1] for links, truth in designs])
+        errors = np.array(
+            [count_observed_groups(tempered(links), 8) - truth.shape[1] for links, truth in designs]
+        )
         placebos = (draw_links(np.ones((rng.integers(100, 600), 1)), 0, degree, rng) for _ in designs)
         print(
             f"Degree {degree}: loss {paper.mean():.3f} (paper), {ours.mean():.3f} (recommended); worse in "

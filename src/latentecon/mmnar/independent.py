@@ -17,9 +17,9 @@ def own_autoregressions(panel: Floats) -> Floats:
     """Each series' autoregression on its own past, by lag and series.
 
     It has a lag for every ten periods, up to 12: a criterion would cut off the long memory of volatilities.
-    Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting") always gives a stationary
-    one. Chance correlations grow fast with persistence, so the partial autocorrelation r at lag k is raised by
-    its bias, (c + (k + 2) r) / T, where c is 1 for odd k and 2 for even k (Shaman and Stine 1988).
+    Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting") always gives a
+    stationary one. Chance correlations grow fast with persistence, so the partial autocorrelation r at lag k
+    is raised by its bias, (c + (k + 2) r) / T, with c = 1 for odd k and 2 for even k (Shaman and Stine 1988).
     """
     recent = panel[-MOST_PERIODS_READ:]
     n_periods, n_series = recent.shape

@@ -12,8 +12,8 @@ from latentecon.mmnar.alignment import matching_order
 from latentecon.mmnar.propagation import posterior_memberships
 from latentecon.numerics.kmeans import kmeans
 
-# From this median degree up, the noise in the eigenvectors is near enough to normal for `solve`.
-MANY_LINKS = 30
+# From this median degree up, the noise in the eigenvectors is small and normal, and `solve` is far quicker.
+MANY_LINKS = 100
 LARGEST_DENSE_NETWORK = 10_000
 POWERS_OF_WEIGHTS = (1.0, 0.5, 0.0)
 
@@ -40,7 +40,7 @@ def is_sparse(links: Any) -> bool:
 
 
 def is_bipartite(links: Any) -> bool:
-    """Whether the nodes form two sides with no link inside either: then no walk returns in an odd number of steps."""
+    """Whether the nodes form two sides with no link inside either, so that no cycle has an odd length."""
     from scipy.sparse.csgraph import connected_components
 
     if not 0 < (links != 0).sum() <= links.shape[0] ** 2 / 2:
@@ -82,7 +82,7 @@ def solve_sparse(
     clusters = kmeans(first.eigenvectors / np.where(lengths > 0, lengths, 1), n_groups, rng).labels
 
     # Weights become counts on dividing by their ratio of variance to mean, as in a quasi-Poisson regression.
-    # That is 1 - p for links of probability p, whose mean takes up the share p of the network's sum of squares.
+    # That is 1 - p for links of probability p, whose mean makes up the share p of the sum of squares.
     noise_share = 1 - first.eigenvalues @ first.eigenvalues / (network * network).sum()
     dispersion = max(noise_share, 0.1) * (links.data @ links.data) / links.data.sum()
     memberships = posterior_memberships(links / dispersion, [first.memberships, np.eye(n_groups)[clusters]])

@@ -1,14 +1,17 @@
 """Posterior mean memberships of a sparse network, from the likelihood of its links.
 
-With few links a node, the noise in an eigenvector is far from normal, and says little of how sure each node's
-group is. So the links are modelled directly. Given the degrees d, the count of links between i and j is Poisson
-with a mean proportional to d_i d_j w_i' C w_j. Here w_i holds the shares of i's links that it owes to each group,
-and C is the groups' affinity. This is the model of Mixed-SCORE, with memberships proportional to
-w_ik sqrt(C_kk). Each w_i is one of a fixed set of points on the simplex.
+With few links a node, the noise in an eigenvector is far from normal, and says little of how sure each
+node's group is. So the links are modelled directly. Given the degrees d, the count of links between i and j
+is Poisson with a mean proportional to d_i d_j w_i' C w_j. Here w_i holds the shares of i's links that it owes
+to each group, and C is the groups' affinity. This is the model of Mixed-SCORE, with memberships proportional
+to w_ik sqrt(C_kk). Each w_i is one of a fixed set of points on the simplex.
 
 The posterior comes from belief propagation, and C and the prior from EM (Decelle, Krzakala, Moore and
-Zdeborova 2011, "Asymptotic analysis of the stochastic block model for modular networks"). The mean is linear in
-w_j, so a message from j to i is just the expectation of w_j given all links but the one between them.
+Zdeborova 2011, "Asymptotic analysis of the stochastic block model for modular networks"). The mean is linear
+in w_j, so a message from j to i is just the expectation of w_j given all links but the one between them.
+
+The rounds are counted, not run to convergence. The links barely tell purer nodes from more distinct groups,
+and along that ridge more rounds add time and no accuracy.
 """
 
 from collections.abc import Sequence
@@ -26,6 +29,7 @@ DAMPING = 0.3  # the share of a message that is kept, since messages that move a
 DOUBT_AT_START = 0.2
 PRIOR_NODES = 10  # imagined nodes, spread evenly, that keep a small network's prior from collapsing
 SMALLEST_AFFINITY = 1e-4  # as a share of that of random links
+SMALLEST_AFFINITY_AT_START = 0.05  # EM multiplies, so it is slow to leave zero
 CELLS_IN_A_BLOCK = 200_000
 CORNER = 0  # among the kinds of point
 
@@ -63,8 +67,10 @@ class Beliefs:
         self.messages = self.means[links.indices]
         self.prior = self._prior(np.zeros(len(self.points)))
         self.probabilities = np.empty((len(start), len(self.points)), np.float32)
-        between = start.T @ (links @ start) / self.degrees.sum() + 0.01 / start.shape[1] ** 2
-        self.affinity = between / np.outer(between.sum(axis=1), between.sum(axis=1))
+        # By least squares. The plain count of links between groups would blur C wherever nodes are mixed.
+        inverse = np.linalg.pinv(start.T @ (self.degrees[:, None] * start))
+        affinity = inverse @ start.T @ (links @ start) @ inverse * self.degrees.sum()
+        self.affinity = np.maximum(affinity, SMALLEST_AFFINITY_AT_START)
 
         per_block = CELLS_IN_A_BLOCK // len(self.points)
         cuts = np.searchsorted(links.indptr, np.arange(0, links.nnz, per_block))
@@ -103,7 +109,7 @@ class Beliefs:
             self.probabilities[first:last], log_totals = _normalised(logs)
             sent[block] = _normalised(logs[self.receivers[block] - first] - evidence)[0] @ points
             loglik += log_totals.sum(dtype=float)
-        self.means = self.probabilities @ self.points
+        self.means = DAMPING * self.means + (1 - DAMPING) * self.probabilities @ self.points
         self.messages = DAMPING * self.messages + (1 - DAMPING) * sent[self.reverse]
         return loglik
 
@@ -117,7 +123,7 @@ class Beliefs:
         return float(counts @ np.log(chances))
 
     def _prior(self, n_nodes: Floats) -> Floats:
-        """From the expected nodes at each point. Each corner has its own mass; edges share one, as does the rest."""
+        """From the expected nodes at each point. It is even over the edges, and over the interior."""
         sizes = np.bincount(self.kinds)[self.kinds]
         counts = n_nodes + PRIOR_NODES / (sizes * (self.kinds.max() + 1))
         pooled = np.where(self.kinds == CORNER, counts, np.bincount(self.kinds, counts)[self.kinds] / sizes)

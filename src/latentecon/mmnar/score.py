@@ -94,8 +94,8 @@ class MixedScoreResults(Stored, Displayed):
 
     def _notes(self) -> list[str]:
         caution = (
-            "A weight below 1 does not show that a unit is mixed. Noise lowers the weights of pure units too, "
-            "the more so the fewer links they have."
+            "A weight below 1 does not show that a unit is mixed. Noise lowers the weights of pure units "
+            "too, the more so the fewer links they have."
         )
         return [*self.remarks, caution]
 
@@ -146,7 +146,7 @@ def mixed_score(
             averaged. A DataFrame's columns are matched to its rows by label.
         n_groups: K, or None to take as many groups as stand clear of the noise, and at least 2.
         seed: for k-means.
-        recipe: "paper" is steps 2 to 8 of Algorithm 1. "recommended" allows for unequal degrees and for noise:
+        recipe: "paper" is steps 2 to 8 of Algorithm 1. "recommended" allows for unequal degrees and noise:
             its weights are posterior means. It takes a negative link as no link.
         max_groups: the largest K that may be chosen.
         vertex_search: "sketched" vertex search or "successive" projection (step 5).

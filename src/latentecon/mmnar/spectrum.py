@@ -90,7 +90,7 @@ def is_exact(symmetric: Any, n_groups: int) -> bool:
 
 
 def links_between(matrix: Any) -> Any:
-    """The symmetric part of an array or a sparse matrix, without self-links, which say nothing about groups."""
+    """The symmetric part of an array or a sparse matrix, without self-links."""
     from scipy import sparse
 
     symmetric = (matrix + matrix.T) / 2
