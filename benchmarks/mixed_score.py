@@ -104,16 +104,16 @@ def main() -> None:
         placebos = (draw_links(np.ones((rng.integers(100, 600), 1)), 0, degree, rng) for _ in designs)
         print(
             f"Degree {degree}: loss {paper.mean():.3f} (paper), {ours.mean():.3f} (recommended); worse in "
-            f"{(ours > paper).sum()} of {len(designs)}, by at most {max((ours - paper).max(), 0):.3f}; K right in "
-            f"{(errors == 0).sum()}, too high in {(errors > 0).sum()}; groups in "
+            f"{(ours > paper).sum()} of {len(designs)}, by at most {max((ours - paper).max(), 0):.3f}; "
+            f"K right in {(errors == 0).sum()}, too high in {(errors > 0).sum()}; groups in "
             f"{sum(count_observed_groups(links, 2) > 1 for links in placebos)} placebos",
             flush=True,
         )
     for name, links, truth in real_networks():
         paper, ours = losses(links, truth)
         print(
-            f"{name}: degree {links.nnz / len(truth):.1f}, loss {paper:.3f} (paper), {ours:.3f} (recommended); "
-            f"{truth.shape[1]} classes, {count_observed_groups(links, 20)} groups counted"
+            f"{name}: degree {links.nnz / len(truth):.1f}, loss {paper:.3f} (paper), {ours:.3f} "
+            f"(recommended); {truth.shape[1]} classes, {count_observed_groups(links, 20)} groups counted"
         )
 
 

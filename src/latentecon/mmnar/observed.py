@@ -8,7 +8,7 @@ from scipy import sparse
 
 from latentecon.mmnar import spectrum
 from latentecon.mmnar.algorithm import Recipe, Solution, solve
-from latentecon.mmnar.alignment import matching_order
+from latentecon.mmnar.alignment import aligned, matching_order
 from latentecon.mmnar.propagation import posterior_memberships
 from latentecon.numerics.kmeans import kmeans
 
@@ -63,7 +63,9 @@ def tempered(links: Any) -> sparse.csr_array:
 
     def clarity(candidate: sparse.csr_array) -> float:
         network = spectrum.regularised(candidate)
-        return spectrum.leading_eigenpairs(network, 2)[0][1] / spectrum.edge_with_random_signs(network)
+        # Noise reaches in proportion to the root of the largest eigenvalue of its entries' squares.
+        reach = np.sqrt(spectrum.leading_eigenpairs(network * network, 1)[0][0])
+        return spectrum.leading_eigenpairs(network, 2)[0][1] / reach
 
     powers = ((links.data**power, links.indices, links.indptr) for power in POWERS_OF_WEIGHTS)
     return max((sparse.csr_array(parts, links.shape) for parts in powers), key=clarity)
@@ -80,12 +82,13 @@ def solve_sparse(
     first = solve(network, n_groups, replace(recipe, name="paper"), rng)
     lengths = np.linalg.norm(first.eigenvectors, axis=1, keepdims=True)
     clusters = kmeans(first.eigenvectors / np.where(lengths > 0, lengths, 1), n_groups, rng).labels
+    second = aligned(np.eye(n_groups)[clusters], first.memberships)
 
     # Weights become counts on dividing by their ratio of variance to mean, as in a quasi-Poisson regression.
     # That is 1 - p for links of probability p, whose mean makes up the share p of the sum of squares.
     noise_share = 1 - first.eigenvalues @ first.eigenvalues / (network * network).sum()
     dispersion = max(noise_share, 0.1) * (links.data @ links.data) / links.data.sum()
-    memberships = posterior_memberships(links / dispersion, [first.memberships, np.eye(n_groups)[clusters]])
+    memberships = posterior_memberships(links / dispersion, [first.memberships, second])
 
     memberships = memberships[:, np.argsort(-memberships.sum(axis=0).round(4), kind="stable")]
     corners = matching_order(first.memberships, memberships)

@@ -109,7 +109,7 @@ def regularised(links: Any) -> Any:
     return weights @ links @ weights
 
 
-def edge_with_random_signs(network: Any) -> float:
+def _edge_with_random_signs(network: Any) -> float:
     """The largest eigenvalue once each link has a random sign, which keeps the noise and destroys the groups.
 
     Hong, Sheng and Dobriban (2020), "Selecting the number of components in PCA via random signflips".
@@ -142,7 +142,7 @@ def count_observed_groups(matrix: Any, max_groups: int) -> int:
     if edge > values[0] / 2:
         # The two extreme eigenvalues are structure, and random signs would count their squares as noise.
         noise_share = 1 - (values[0] ** 2 + edge**2) / (network * network).sum()
-        flipped = edge_with_random_signs(network) * np.sqrt(max(noise_share, 0))
+        flipped = _edge_with_random_signs(network) * np.sqrt(max(noise_share, 0))
         edge = flipped if edge > (values[0] + flipped) / 2 else edge
     margin = 2 * ROUGH if size > LARGEST_DENSE_EIGENPROBLEM else 1.5 * size ** (-2 / 3)
     edge = max(edge * (1 + margin), np.sqrt(ROUNDING) * values[0])
