@@ -84,3 +84,9 @@ def test_political_blogs(cli, reference_data):
         memberships(cli, reference_data("reference/polblogs_edges.csv"))["main_group"] - 1 != camps
     ).mean()
     assert min(wrong, 1 - wrong) < 0.06  # SCORE has 58 of 1,222 wrong
+
+
+def test_the_number_of_groups_is_chosen_if_left_out(cli):
+    nx.write_gml(nx.planted_partition_graph(4, 25, 0.5, 0.02, seed=0), "four.gml", stringizer=str)
+    assert "chose 4 groups" in cli("mixed-score", "four.gml", "--out", "out").out
+    assert "chose 3 groups" in cli("mixed-score", "four.gml", "--max-groups", 3, "--out", "out").out

@@ -26,3 +26,19 @@ def test_noise_is_warned_of_in_flags(cli):
     assert outcome.status == 0
     assert "no groups" in outcome.out
     assert "--recipe recommended" in outcome.err
+
+
+def test_a_window_adds_the_rolling_tables(cli, panel):
+    part = panel.iloc[:300, ::5]
+    part.to_csv("panel.csv")
+    flags = ["--window", 100, "--step", 50, "--groups", 2, "--lags", 2]
+    assert cli("mmnar", "panel.csv", *flags, "--out", "out").status == 0
+    expected, written = MMNAR(part).rolling(100, 50, 2, lags=2), pd.read_csv("out/rolling.csv")
+    np.testing.assert_allclose(written["total"], expected.total)
+    assert written["period"][0] == f"{part.index[99]:%Y-%m-%d}"
+    memberships = pd.read_csv("out/rolling_memberships.csv", index_col=[0, 1])
+    np.testing.assert_allclose(memberships, expected.memberships, atol=1e-6)
+
+    short = cli("mmnar", "panel.csv", "--window", 12, "--out", "short")
+    assert short.status != 0
+    assert "--first-step ridge" in short.err

@@ -95,7 +95,9 @@ def test_the_number_of_groups_is_chosen(n_groups, recipe):
 def test_the_choice_respects_its_limit_and_a_matrix_without_noise():
     assert "most allowed" in mixed_score(network(300, 6, 16)[0], max_groups=3).summary()
     truth = np.repeat(np.eye(4), 10, axis=0)
-    assert membership_loss(mixed_score(0.1 + truth @ truth.T, recipe="recommended").memberships, truth) < 1e-18
+    assert (
+        membership_loss(mixed_score(0.1 + truth @ truth.T, recipe="recommended").memberships, truth) < 1e-18
+    )
 
 
 def test_random_links_have_no_groups_to_choose():

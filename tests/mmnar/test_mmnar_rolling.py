@@ -15,7 +15,7 @@ from latentecon.errors import (
     InputError,
 )
 from latentecon.mmnar import MMNAR
-from latentecon.mmnar.rolling_groups import steady_labels
+from latentecon.mmnar.rolling.groups import steady_labels
 
 
 def noise(n_periods, n_series, seed=0):

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
     from latentecon.numerics.arrays import Bools
 
-FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in ("recipe", "vertex_search", "trim", "seed")}
+FLAGS = {
+    keyword: "--" + keyword.replace("_", "-")
+    for keyword in ("recipe", "max_groups", "vertex_search", "trim", "seed")
+}
 SMALLEST_COMPONENT = 0.1  # as a share of the linked nodes
 
 
@@ -32,7 +35,8 @@ def mixed_score(
         typer.Argument(metavar="NETWORK", help="An edge list, a matrix, or GAL, GWT, GML, GraphML or Pajek."),
     ],
     *,
-    groups: Annotated[int, option("The number of groups.", metavar="K")],
+    groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
+    max_groups: Annotated[int | None, option("The largest K that may be chosen.", metavar="K")] = None,
     recipe: Annotated[
         str | None,
         option("As published (the default), or our variant for real data.", metavar="paper|recommended"),
@@ -64,7 +68,7 @@ def mixed_score(
 
     \b
     Example:
-      latentecon mixed-score network.gml --groups 3 --recipe recommended --out results
+      latentecon mixed-score network.gml --recipe recommended --out results
     """
     if weight and unweighted:
         raise InputError("--weight and --unweighted contradict each other. Give one.")
@@ -83,7 +87,13 @@ def mixed_score(
         )
     nodes, matrix = _symmetric_matrix(links, directed)
     kept = _main_components(run, network, matrix, all_components)
-    settings = given(recipe=recipe, vertex_search=vertex_search, n_centers=number_or_name(centers), trim=trim)
+    settings = given(
+        recipe=recipe,
+        max_groups=max_groups,
+        vertex_search=vertex_search,
+        n_centers=number_or_name(centers),
+        trim=trim,
+    )
     return _EveryNode(
         mmnar.mixed_score(matrix[kept][:, kept], groups, seed, labels=nodes[kept], **settings),
         links["source"].cat.categories,

@@ -1,5 +1,6 @@
 """`latentecon mmnar`: mixed memberships from a panel of series, or from prices."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,7 @@ from latentecon.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 KEYWORDS = ("gaps", "flat", "impossible", "incomplete", "max_missing", "first_step", "recipe", "trim", "seed")
 FLAGS = {
@@ -46,6 +48,10 @@ def mmnar(
     ] = None,
     lags: Annotated[int | None, option("The order of the VAR; 1 by default.", metavar="P")] = None,
     horizon: Annotated[int | None, option("That of the connectedness; 10 by default.", metavar="H")] = None,
+    window: Annotated[
+        int | None, option("Also follow connectedness over time, in windows of W periods.", metavar="W")
+    ] = None,
+    step: Annotated[int | None, option("Periods between windows; 5 by default.", metavar="N")] = None,
     bootstrap: Annotated[int | None, option("Block-bootstrap draws, for intervals.", metavar="N")] = None,
     block_length: Annotated[
         int | None, option("Periods in a bootstrap block. Chosen if left out.", metavar="N")
@@ -88,14 +94,21 @@ def mmnar(
     Writes memberships.csv, the VAR's coefficients and a plot of the simplex; under the recommended recipe
     also connectedness.csv and spillovers.csv. Warns if the groups do not seem real.
 
+    --window adds rolling.csv and rolling_spillovers.csv, and with --groups rolling_memberships.csv. The plot
+    then shows the windows.
+
     \b
     Examples:
       latentecon mmnar panel.csv --groups 3 --recipe recommended --out results
+      latentecon mmnar panel.csv --window 200 --recipe recommended --out results
       latentecon mmnar prices/ --prices --recipe recommended --bootstrap 200 --out results
     """
+    if step is not None and window is None:
+        raise InputError("--step needs --window.")
     run.step(f"Reading {panel}")
     from latentecon.data.panel import read_panel
     from latentecon.mmnar import MMNAR, log_volatility
+    from latentecon.mmnar.var import UNRESTRICTED
 
     policies = given(gaps=gaps, incomplete=incomplete, max_missing=max_missing)
     bar_policies = given(flat=flat, impossible=impossible)
@@ -125,7 +138,31 @@ def mmnar(
         n_bootstrap=bootstrap,
         block_length=block_length,
     )
-    return model.fit(groups, seed=seed, progress=run.progress, **settings)
+    fit = model.fit(groups, seed=seed, progress=run.progress, **settings)
+    if window is None:
+        return fit
+    unrestricted = UNRESTRICTED.get(first_step or "")
+    moving = given(step=step, lags=lags, horizon=horizon, network=network, first_step=unrestricted)
+    return _WithWindows(
+        fit, model.rolling(window, n_groups=groups, seed=seed, progress=run.progress, **moving)
+    )
+
+
+@dataclass(frozen=True)
+class _WithWindows:
+    """The fit of the whole panel, and those of its windows."""
+
+    whole: Results
+    windows: Results
+
+    def summary(self) -> str:
+        return f"{self.whole.summary()}\n\n{self.windows.summary()}"
+
+    def plot(self) -> "Figure":
+        return self.windows.plot()
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        return self.whole.tables() | self.windows.tables()
 
 
 def _bars(run: Run, path: Path, exclude: list[str]) -> "pd.DataFrame":

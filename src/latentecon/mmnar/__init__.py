@@ -7,7 +7,7 @@ from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.connectedness import Connectedness
 from latentecon.mmnar.model import MMNAR
 from latentecon.mmnar.results import MMNARResults
-from latentecon.mmnar.rolling_results import RollingResults
+from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.score import MixedScoreResults, mixed_score
 from latentecon.mmnar.simulation import Simulation, simulate
 from latentecon.mmnar.volatility import log_volatility

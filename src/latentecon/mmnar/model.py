@@ -23,8 +23,8 @@ from latentecon.mmnar.panel import (
     check_not_collinear,
 )
 from latentecon.mmnar.results import MMNARResults
-from latentecon.mmnar.rolling import roll
-from latentecon.mmnar.rolling_results import RollingResults
+from latentecon.mmnar.rolling.fit import roll
+from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
 from latentecon.mmnar.seasons import seasonal_doubt
@@ -217,7 +217,7 @@ class MMNAR:
         *,
         first_step: Literal["ols", "ridge"] = "ols",
         network: Literal["auto", "lags", "shocks"] = "auto",
-        seed: int | np.random.Generator = 0,
+        seed: Seed = 0,
         progress: bool = False,
     ) -> RollingResults:
         """Diebold and Yilmaz's connectedness in a window that moves through the panel.

@@ -96,8 +96,9 @@ class Beliefs:
     def _pass_messages(self) -> float:
         """Node i's posterior is prior(w) times the product over its links of w' C m_ji / w' C shares."""
         pull = self.affinity @ self.points.T
-        pull = (pull / (self._group_shares() @ pull)).astype(np.float32)
-        points, sent, loglik = self.points.astype(np.float32), np.empty_like(self.messages), 0.0
+        log_expected = np.log(self._group_shares() @ pull)
+        pull, points = pull.astype(np.float32), self.points.astype(np.float32)
+        sent, loglik = np.empty_like(self.messages), 0.0
         for first, last in self.blocks:
             starts = self.links.indptr[first : last + 1]
             block = slice(starts[0], starts[-1])
@@ -105,7 +106,7 @@ class Beliefs:
             evidence *= self.links.data[block, None].astype(np.float32)
             by_node = (np.ones(len(evidence), np.float32), np.arange(len(evidence)), starts - starts[0])
             logs = sparse.csr_array(by_node, (last - first, len(evidence))) @ evidence
-            logs += np.log(self.prior)
+            logs += np.log(self.prior) - self.degrees[first:last, None] * log_expected
             self.probabilities[first:last], log_totals = _normalised(logs)
             sent[block] = _normalised(logs[self.receivers[block] - first] - evidence)[0] @ points
             loglik += log_totals.sum(dtype=float)

@@ -13,15 +13,15 @@ from latentecon.errors import (
     IdentificationWarning,
     InputError,
 )
-from latentecon.inputs.arguments import require_choice, require_whole
+from latentecon.inputs.arguments import Seed, require_choice, require_whole, whole_seed
 from latentecon.inputs.wording import listed
 from latentecon.mmnar import algorithm
 from latentecon.mmnar.connectedness import LONGEST_HORIZON
 from latentecon.mmnar.networks import NETWORKS
 from latentecon.mmnar.panel import check_lags
-from latentecon.mmnar.rolling_groups import confirms, quiet_fit, steady_labels
-from latentecon.mmnar.rolling_results import RollingResults
-from latentecon.mmnar.windows import window_tables
+from latentecon.mmnar.rolling.groups import confirms, quiet_fit, steady_labels
+from latentecon.mmnar.rolling.results import RollingResults
+from latentecon.mmnar.rolling.windows import window_tables
 from latentecon.numerics.arrays import Bools
 from latentecon.presentation.progress import track
 
@@ -40,7 +40,7 @@ def roll(
     horizon: int,
     first_step: str,
     network: str,
-    seed: Any,
+    seed: Seed,
     progress: bool,
 ) -> RollingResults:
     """See `MMNAR.rolling`."""
@@ -52,8 +52,7 @@ def roll(
     _check_window(window, lags, first_step, *panel.shape)
     if n_groups is not None:
         algorithm.check_sizes(n_groups, panel.shape[1], algorithm.Recipe())
-    if not isinstance(seed, np.random.Generator):
-        require_whole("seed", seed, 0)
+    seed = whole_seed(seed)
 
     values = panel.to_numpy()
     values = (values - values.mean(axis=0)) / values.std(axis=0)  # the shares do not depend on units

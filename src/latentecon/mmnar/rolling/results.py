@@ -84,7 +84,7 @@ class RollingResults(Stored, Displayed):
 
     def plot(self) -> "Figure":
         """The total beside its null level; below it, each unit's main group if there are memberships."""
-        from latentecon.mmnar.rolling_plots import plot_rolling
+        from latentecon.mmnar.rolling.plots import plot_rolling
 
         return plot_rolling(self)
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from latentecon.presentation.plotting import COLOURS, literal, styled_figure
 
 if TYPE_CHECKING:
-    from latentecon.mmnar.rolling_results import RollingResults
+    from latentecon.mmnar.rolling.results import RollingResults
 
 MOST_NAMED_ROWS = 40
 PALE = 0.3  # the opacity of a window whose groups do not hold

@@ -1,0 +1,1 @@
+"""Connectedness and groups in a window that moves through a panel."""
