@@ -29,7 +29,7 @@ def test_noise_is_warned_of_in_flags(cli):
 
 
 def test_a_window_adds_the_rolling_tables(cli, panel):
-    part = panel.iloc[:300, ::5]
+    part = panel.iloc[:300]
     part.to_csv("panel.csv")
     flags = ["--window", 100, "--step", 50, "--groups", 2, "--lags", 2]
     assert cli("mmnar", "panel.csv", *flags, "--out", "out").status == 0
@@ -39,6 +39,6 @@ def test_a_window_adds_the_rolling_tables(cli, panel):
     memberships = pd.read_csv("out/rolling_memberships.csv", index_col=[0, 1])
     np.testing.assert_allclose(memberships, expected.memberships, atol=1e-6)
 
-    short = cli("mmnar", "panel.csv", "--window", 12, "--out", "short")
+    short = cli("mmnar", "panel.csv", "--window", 10, "--out", "short")
     assert short.status != 0
     assert "--first-step ridge" in short.err

@@ -148,3 +148,9 @@ def test_an_explosive_window_is_named():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         MMNAR(noise(100, 20)).rolling(**options)
+
+
+def test_two_series_can_be_two_groups():
+    with pytest.warns(IdentificationWarning):
+        found = MMNAR(noise(200, 2)).rolling(100, 50, n_groups=2)
+    np.testing.assert_allclose(found.memberships.sum(axis=1), 1)

@@ -26,7 +26,7 @@ def ratio_noise(network: Floats, values: Floats, vectors: Floats, ratios: Floats
     share v / s^2 of its eigenvector (the spiked Wigner model).
     """
     size, n_groups = vectors.shape
-    row_noise = max(float((network**2).sum() - values @ values), 0.0) / (size - n_groups)
+    row_noise = max(float((network**2).sum() - values @ values), 0.0) / max(size - n_groups, 1)
     spikes = np.maximum((values + np.sqrt(np.maximum(values**2 - 4 * row_noise, 0))) / 2, 1e-12 * values[0])
     shares = np.minimum(row_noise / spikes**2, LARGEST_NOISE_SHARE)
     # The delta method: the first eigenvector, which is the denominator, is noisy too.
