@@ -53,13 +53,18 @@ def read_model_table(
     readers |= dict.fromkeys(periods, variables.periods)
     readers |= dict.fromkeys(formulas.variables(every_term), variables.numbers_or_categories)
     readers |= dict.fromkeys(formulas.used_only_as(every_term, "factor"), variables.factor)
-    readers |= dict.fromkeys(formulas.used_only_as(every_term, "number"), variables.numbers_or_yes_no)
+    readers |= dict.fromkeys(
+        formulas.used_only_as(every_term, "number", "truth"), variables.numbers_or_yes_no
+    )
     readers |= dict.fromkeys(formulas.used_as(left, "itself"), variables.outcome)
     readers = {name: read for name, read in readers.items() if name not in latent}
     readers |= dict.fromkeys(numbers, variables.numbers_or_yes_no)
     readers |= dict.fromkeys(ids, variables.ids)
 
     table = read_table(path, expect=list(readers), **options)
+    for name in formulas.used_as(every_term, "number", "levels"):
+        if name in readers and name not in ids and table.code_names(name):
+            readers[name] = variables.numbers  # arithmetic needs the codes, as in educ + I(educ**2)
     columns = {name: read(table, name) for name, read in readers.items()}
     variables.require_some(table, columns)
     # PostEB looks among the other columns for one that marks shared shocks.

@@ -237,7 +237,7 @@ def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value
         units = _varying_parts(units)
     names = pd.Series(dated, dtype="str")
     try:
-        times = pd.Index(parse_dates(names, table.options.get("date_order")))
+        times = pd.Index(parse_dates(names, table.options.get("date_order"))).rename(None)
     except CellError as error:
         raise InputError(f"{table.name}, column {error.row + 1}: {error.problem}") from None
     if times.has_duplicates:

@@ -82,7 +82,8 @@ def _labelled(codes: Any, attributes: Mapping[str, Any]) -> tuple[Any, dict[Any,
 
 
 def _since_1970(counts: Any, unit: str) -> Any:
-    return pd.to_datetime(np.ma.filled(np.ma.asarray(counts, dtype=float), np.nan), unit=unit).array
+    numbers = np.ma.masked_invalid(np.ma.asarray(counts, dtype=float)).filled(np.nan).ravel()
+    return pd.to_datetime(numbers, unit=unit).array
 
 
 def _clock_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:

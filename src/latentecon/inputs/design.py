@@ -18,7 +18,7 @@ from latentecon.inputs.columns import (
     holds_numbers,
     require_cells,
 )
-from latentecon.inputs.formulas import COLOUR, INTERCEPT, used_as, used_only_as, variables
+from latentecon.inputs.formulas import COLOUR, INTERCEPT, used_as, used_only_as, variables, ways_of_use
 from latentecon.inputs.frames import select
 from latentecon.inputs.wording import listed
 from latentecon.numerics.arrays import Bools, Floats
@@ -48,8 +48,8 @@ def model_frame(
     """
     terms, numbers = list(terms), list(numbers)
     frame = select(data, [*labels, *numbers, *variables(terms)])
-    for name in [*numbers, *used_only_as(terms, "number")]:
-        if not holds_numbers(frame[name]):
+    for name in [*numbers, *used_only_as(terms, "number", "truth")]:
+        if not holds_numbers(frame[name]) and (name in numbers or frame[name].dtype.kind != "M"):
             frame[name] = as_numbers(frame[name])
     for name in used_as(terms, "itself"):
         frame[name] = as_regressor(frame[name])
@@ -88,22 +88,28 @@ def materialise(
 
 def formula_columns(terms: list[Term], frame: pd.DataFrame) -> pd.DataFrame:
     """The columns that `terms` use, stored so that formulaic's answer does not depend on their storage."""
-    columns, exact, in_logic = {}, used_as(terms, "factor", "logic"), used_as(terms, "logic")
+    columns = {}
     for name in variables(terms):
-        column = frame[name].reset_index(drop=True)
+        column, ways = frame[name].reset_index(drop=True), ways_of_use(terms, name)
         if holds_numbers(column):
-            # Narrow integers wrap round in powers, and True + True is True. Levels and & need their type.
-            keeps_type = name in exact and column.dtype.kind != "f" and not column.hasnans
-            columns[name] = column.astype(
-                float if not keeps_type else bool if column.dtype.kind == "b" else int
-            )
-        elif name in in_logic and not isinstance(column.dtype, pd.CategoricalDtype):
-            columns[name] = column.astype(object) if isinstance(column.dtype, pd.StringDtype) else column
-        elif name in in_logic:
+            columns[name] = column.astype(_safe_type(column, ways))
+        elif ways <= {"itself", "factor"}:
+            columns[name] = as_categories(column)
+        elif isinstance(column.dtype, pd.CategoricalDtype):
             columns[name] = column.cat.remove_unused_categories()
         else:
-            columns[name] = as_categories(column)
+            columns[name] = column.astype(object) if isinstance(column.dtype, pd.StringDtype) else column
     return pd.DataFrame(columns, pd.RangeIndex(len(frame)))
+
+
+def _safe_type(column: pd.Series, ways: set[str]) -> type:
+    """Floats where they will do, since narrow integers wrap round in powers, and True + True is True."""
+    if column.hasnans or ways <= {"itself", "number"}:
+        return float
+    if "truth" in ways and column.isin([0, 1]).all():
+        return int if "number" in ways else bool
+    # The names of levels show the type: T.2, T.2.0 or T.True.
+    return {"f": float, "b": int if "number" in ways else bool}.get(column.dtype.kind, int)
 
 
 def design_matrix(

@@ -132,6 +132,11 @@ def variables(terms: Iterable[Term]) -> list[str]:
     return sorted({name for name, _ in _uses(terms)})
 
 
+def ways_of_use(terms: Iterable[Term], name: str) -> set[str]:
+    """Return the ways in which `terms` use a column. See `used_as`."""
+    return {way for used, way in _uses(terms) if used == name}
+
+
 def used_only_as(terms: Iterable[Term], *ways: str) -> list[str]:
     """Return the columns that `terms` use in no other ways than these. See `used_as`."""
     terms = list(terms)
@@ -142,8 +147,9 @@ def used_only_as(terms: Iterable[Term], *ways: str) -> list[str]:
 def used_as(terms: Iterable[Term], *ways: str) -> list[str]:
     """Return the columns that `terms` use in one of these ways.
 
-    "itself" is a bare name; "factor" is C(name); "logic" is inside an expression that compares with text, has
-    & | or ~, or makes categories; and "number" is inside any other expression.
+    The ways are "itself" for a bare name, "factor" for C(name), "truth" beside & | or ~, "number" in
+    arithmetic, "levels" in arithmetic that C() makes categories of, and "any" where text would do as well,
+    as in name == 'North'.
     """
     return sorted({name for name, way in _uses(terms) if way in ways})
 
@@ -164,12 +170,31 @@ def _uses_in_code(code: str) -> Iterator[tuple[str, str]]:
         aliases[key := f"_quoted_{len(aliases)}"] = quoted[1] or quoted[2]
         return key
 
-    code = QUOTED_NAME.sub(alias, code)
-    nodes = list(ast.walk(ast.parse(code, mode="eval")))
-    calls = [node for node in nodes if isinstance(node, ast.Call)]
-    functions = [call.func for call in calls]
-    factors = [call.args[0] for call in calls if call.args and getattr(call.func, "id", None) == "C"]
-    way = "logic" if factors or re.search(r"""['"&|~]|\.(dt|str|cat)\b""", code) else "number"
-    for node in nodes:
-        if isinstance(node, ast.Name) and node not in functions and node.id not in NOT_COLUMNS:
-            yield aliases.get(node.id, node.id), "factor" if node in factors else way
+    nodes = list(ast.walk(ast.parse(QUOTED_NAME.sub(alias, code), mode="eval")))
+    makes_levels = any(map(_is_call_of_c, nodes))
+    for parent in nodes:
+        for node in ast.iter_child_nodes(parent):
+            is_function = isinstance(parent, ast.Call) and node is parent.func
+            if isinstance(node, ast.Name) and not is_function and node.id not in NOT_COLUMNS:
+                way = _way_of_use(node, parent)
+                yield aliases.get(node.id, node.id), "levels" if makes_levels and way == "number" else way
+
+
+def _is_call_of_c(node: ast.AST) -> bool:
+    return isinstance(node, ast.Call) and getattr(node.func, "id", None) == "C"
+
+
+def _way_of_use(name: ast.Name, parent: Any) -> str:
+    if _is_call_of_c(parent) and parent.args[0] is name:
+        return "factor"
+    if isinstance(parent, ast.BinOp | ast.UnaryOp):
+        if isinstance(parent.op, ast.BitAnd | ast.BitOr | ast.Invert):
+            return "truth"
+        if not isinstance(parent.op, ast.Add):  # which also joins text
+            return "number"
+    has_text = any(isinstance(getattr(node, "value", None), str) for node in ast.walk(parent))
+    is_match = isinstance(parent, ast.Compare) and isinstance(parent.ops[0], ast.Eq | ast.NotEq)
+    matches_column = is_match and all(
+        isinstance(side, ast.Name) for side in (parent.left, *parent.comparators)
+    )
+    return "any" if has_text or matches_column or isinstance(parent, ast.Attribute) else "number"

@@ -13,6 +13,8 @@ from latentecon.inputs.labels import label_keys
 from latentecon.inputs.wording import shown
 from latentecon.numerics.arrays import Ints
 
+SPAN_OF_YEARS = r"(?:1[6-9]|20)\d\d ?[-/–] ?(?:\d{4}|\d\d)"  # 1950-1954, or the school year 2019/20
+
 
 def parse_periods(labels: pd.Series, name: str, date_order: str | None = None) -> pd.Series:
     """Turn text without gaps into dates or numbers. Raises a `CellError` for a label that is neither."""
@@ -24,6 +26,8 @@ def parse_periods(labels: pd.Series, name: str, date_order: str | None = None) -
             prefix = re.match(r"[^\W\d]+[ _]?(?=\d+$)", labels.iloc[0])
             if prefix and labels.str.fullmatch(re.escape(prefix[0]) + r"\d{1,15}").all():
                 return labels.str.removeprefix(prefix[0]).astype("int64")
+            if labels.str.fullmatch(SPAN_OF_YEARS).all():
+                return labels.str[:4].astype("int64")
             if not is_counted:
                 with suppress(ValueError):
                     return labels.astype(float)
