@@ -1,4 +1,4 @@
-"""Files laid out as the World Bank, Eurostat, Bloomberg, CRSP, Compustat and R write them. Numbers are made up."""
+"""The layouts of the World Bank, Eurostat, Bloomberg, CRSP, Compustat and R, with made-up numbers."""
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,9 @@ DATABANK = (
 LONG = [(geo, y, x) for geo, xs in (("AT", FIRST), ("BE", SECOND)) for y, x in zip(YEARS, xs, strict=True)]
 PANELS = {
     "DataBank": DATABANK.format(""),
-    "World Bank, bulk": '"Data Source","World Development Indicators",\n\n"Last Updated Date","2024-06-28",\n\n'
-    '"Country Name","Country Code","Indicator Name","Indicator Code","2015","2016","2017","2018","2019","2020",\n'
+    "World Bank, bulk": '"Data Source","WDI",\n\n"Last Updated Date","2024-06-28",\n\n'
+    '"Country Name","Country Code","Indicator Name","Indicator Code",'
+    '"2015","2016","2017","2018","2019","2020",\n'
     '"AT","AUT","Growth","NY.GR","1.5","2.5","","4.5","5.5","6.5",\n'
     '"BE","BEL","Growth","NY.GR","7","8","9","10","11","12.5",\n',
     "DataBank, long": "Country Name,Country Code,Time,Time Code,Growth [NY.GR]\n"

@@ -85,7 +85,7 @@ def test_text_that_looks_like_numbers_is_never_read_in_silence(pupils):
         assert fit(halves, "y ~ theta + age").missing == {"age": 1}
     # What pandas.read_stata makes of a quantity with one labelled code.
     labelled = pd.Categorical(["No answer", *pupils["age"][1:]])
-    with pytest.raises(InputError, match="'No answer' is not a number.*convert_categoricals"):
+    with pytest.raises(InputError, match=r"'No answer' is not a number.*convert_categoricals"):
         fit(pupils.assign(age=labelled), "y ~ theta + age")
 
 
