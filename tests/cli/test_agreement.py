@@ -32,8 +32,8 @@ def write_spss(frame, path):
 
 def write_r(frame, path):
     text = dict.fromkeys(frame.select_dtypes("str"), object)
-    whole = dict.fromkeys(frame.select_dtypes("integer"), "int32")
-    rdata.write_rds(path, frame.astype(text | whole).reset_index(drop=True))
+    numbers = dict.fromkeys(frame.select_dtypes("number"), float)
+    rdata.write_rds(path, frame.astype(text | numbers).reset_index(drop=True))
 
 
 WRITERS = {
