@@ -1,6 +1,7 @@
 """`mmnar`: the grid of Table 1 against stock parts, and two thousand series."""
 
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from benchmarks.harness import (
     in_fresh_process,
     timed,
 )
-from latentecon.mmnar import MMNAR
+from benchmarks.mmnar_panels import memberships, volatilities
+from latentecon.mmnar import MMNAR, MMNARResults, var
 from latentecon.mmnar.alignment import membership_loss
 from latentecon.replication.mmnar import recovery
 from latentecon.replication.mmnar.config import N_GROUPS, Estimator, Simulation
@@ -30,6 +32,7 @@ def measure() -> Iterator[Result]:
     race = _race()
     yield race
     yield Extrapolation("mmnar", PAPERS_REPLICATIONS * race.baseline_seconds, "22,500 fits")
+    yield _race_to_choose_k()
     for recipe in ("paper", "recommended"):
         for n_units, n_periods in ((200, 20_000), (2000, 20_000)):
             (seconds, check), megabytes = in_fresh_process(_large_fit, n_units, n_periods, recipe)
@@ -42,7 +45,7 @@ def measure() -> Iterator[Result]:
 
 def _race() -> Race:
     """Ours is timed with its simulation; the baseline is handed the panels."""
-    from benchmarks.mmnar_baseline import memberships
+    from benchmarks.mmnar_baseline import memberships as by_stock_parts
 
     def ours() -> list[float]:
         rows = (recovery.replicate(design, np.random.default_rng(k)) for k, design in enumerate(DESIGNS))
@@ -56,7 +59,7 @@ def _race() -> Race:
         panels += [(truth, panel[:n_periods]) for n_periods in design["periods"]]
     seconds, losses = timed(ours, repeats=5)
     baseline_seconds, theirs = timed(
-        lambda: [membership_loss(memberships(y, N_GROUPS, 6), t) for t, y in panels]
+        lambda: [membership_loss(by_stock_parts(y, N_GROUPS, 6), t) for t, y in panels]
     )
     gaps = (np.array(losses) - theirs) / N_GROUPS
     same = int((np.abs(gaps) < 1e-3).sum())
@@ -69,6 +72,22 @@ def _race() -> Race:
         f"mean loss within {abs(gaps.mean()):.1g}; {same} cells within 0.001 despite other k-means starts",
         abs(gaps.mean()) < 0.005,
     )
+
+
+def _race_to_choose_k() -> Race:
+    """Against the same fit with gradient steps alone for Phi >= 0, which a strong market factor slows."""
+    panel = volatilities(np.random.default_rng(0), memberships(400, 0, 8), 3500)
+
+    def choose() -> MMNARResults:
+        return MMNAR(panel).fit(None, recipe="recommended")
+
+    seconds, ours = timed(choose, repeats=3)
+    with patch.object(var, "ACTIVE_SETS_FROM_SIZE", np.inf):
+        baseline_seconds, theirs = timed(choose)
+    agrees = ours.groups.equals(theirs.groups)
+    agreement = "the same groups" if agrees else "other groups"
+    work = "Choosing K among 400 series of 3,500 days"
+    return Race(work, "gradient steps alone", seconds, baseline_seconds, 4, agreement, agrees)
 
 
 def _large_fit(n_units: int, n_periods: int, recipe: str) -> tuple[float, str]:

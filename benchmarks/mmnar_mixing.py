@@ -1,6 +1,6 @@
 """How often `mixing_test` calls pure units mixed, and how often it finds even mixtures.
 
-python -m benchmarks.mmnar_mixing [--replications 40] [--only TEXT]
+python -m benchmarks.mmnar_mixing [--replications 50] [--write]
 """
 
 import argparse
@@ -11,114 +11,74 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.mmnar_panels import BURN_IN, autoregressions, groups_in_lags, groups_in_shocks
+from benchmarks.mmnar_panels import groups_in_lags, lag_links, memberships, volatilities
+from benchmarks.mmnar_targets import METHODS, markdown
 from latentecon.errors import LatentEconWarning
-from latentecon.mmnar import MMNAR, simulate
+from latentecon.mmnar import MMNAR
+from latentecon.mmnar.alignment import aligned
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.streams import random_stream
+from tools.generated_block import replace_block
 
-
-def memberships(n_pure: int, n_mixed: int, n_groups: int = 3) -> Floats:
-    """Pure units, and then even mixtures of two groups."""
-    corners = np.eye(n_groups)
-    mixtures = (corners + np.roll(corners, 1, axis=1)) / 2
-    return np.vstack([corners[np.arange(n_pure) % n_groups], mixtures[np.arange(n_mixed) % n_groups]])
-
-
-def volatilities(
-    rng: Generator,
-    truth: Floats,
-    n_periods: int = 3000,
-    *,
-    spread: float = 0.6,
-    market: float = 1.0,
-    tails: str = "normal",
-    kinship: float = 0.0,
-) -> Floats:
-    """A market factor, group factors and noise, each with a slow and a fast part, as in log volatilities.
-
-    Loadings are uniform within `spread` of 1. `tails` is "normal", "own" (each shock is Student's t with 4
-    degrees of freedom) or "shared" (all have one random scale). `kinship` correlates two groups' factors.
-    """
-    (n_series, n_groups), length = truth.shape, BURN_IN + n_periods
-    scale = np.sqrt(2 / rng.chisquare(4, (length, 1))) if tails == "shared" else 1.0
-
-    def part(count: int, root: float) -> Floats:
-        shape = length, count
-        shocks = rng.standard_t(4, shape) / np.sqrt(2) if tails == "own" else rng.standard_normal(shape)
-        return np.sqrt(1 - root**2) * autoregressions(rng, n_periods, np.full(count, root), scale * shocks)
-
-    of_market, of_group = rng.uniform(1 - spread, 1 + spread, (2, n_series))
-    groups = 0.25 * part(n_groups, 0.97) + 0.35 * part(n_groups, 0)
-    groups[:, 1] = kinship * groups[:, 0] + np.sqrt(1 - kinship**2) * groups[:, 1]
-    common = market * (0.5 * part(1, 0.97) + 0.4 * part(1, 0))
-    own = 0.25 * part(n_series, 0.95) + 0.6 * part(n_series, 0)
-    return common * of_market + groups @ truth.T * of_group + own
-
-
-def lag_links(
-    rng: Generator, truth: Floats, n_periods: int = 5000, within: float = 0.5, between: float = 0.01,
-    spread: float = 0.0, persistence: float = 0.5,
-) -> Floats:  # fmt: skip
-    """The paper's model, with each unit's activity uniform within `spread` of 1."""
-    interactions = between + (within - between) * np.eye(truth.shape[1])
-    activity = rng.uniform(1 - spread, 1 + spread, len(truth))
-    return simulate(
-        truth, interactions, n_periods, activity=activity, persistence=persistence, seed=rng
-    ).panel
-
-
-MOSTLY_PURE, ALL_PURE = memberships(78, 21), memberships(99, 0)
+FIRMS, TABLE_1 = memberships(78, 21), memberships(81, 39)
+strong_links = partial(lag_links, persistence=0.8)
 DESIGNS: dict[str, tuple[Floats, Callable[[Generator, Floats], Floats]]] = {
-    "Shocks, all units pure": (ALL_PURE, volatilities),
-    "Shocks": (MOSTLY_PURE, volatilities),
-    "Shocks, heavy tails": (MOSTLY_PURE, partial(volatilities, tails="own")),
-    "Shocks, heavy tails in step": (MOSTLY_PURE, partial(volatilities, tails="shared")),
-    "Shocks, no market": (MOSTLY_PURE, partial(volatilities, market=0)),
+    "Shocks": (FIRMS, volatilities),
+    "Shocks, all pure": (memberships(99, 0), volatilities),
+    "Shocks, t(4) tails": (FIRMS, partial(volatilities, tails="own")),
+    "Shocks, t(4) in step": (FIRMS, partial(volatilities, tails="shared")),
+    "Shocks, no market": (FIRMS, partial(volatilities, market=0)),
     "Shocks, K = 5": (memberships(80, 20, 5), volatilities),
-    "Shocks, T = 1,000": (MOSTLY_PURE, partial(volatilities, n_periods=1000)),
+    "Shocks, T = 1,000": (FIRMS, partial(volatilities, n_periods=1000)),
     "Shocks, N = 18": (memberships(15, 3), volatilities),
-    "Shocks, N = 150, T = 100": (memberships(120, 30), partial(groups_in_shocks, n_periods=100)),
-    "Shocks, two groups' factors correlate 0.4": (MOSTLY_PURE, partial(volatilities, kinship=0.4)),
-    "Lags, all units pure": (memberships(120, 0), lag_links),
-    "Lags": (memberships(81, 39), lag_links),
-    "Lags, activity within 60%": (memberships(81, 39), partial(lag_links, within=0.39, spread=0.6)),
-    "Lags, weak groups": (memberships(81, 39), partial(lag_links, within=0.25, between=0.05)),
-    "Lags, 30 of 120 pure": (memberships(30, 90), lag_links),
-    "Lags, strong": (memberships(81, 39), partial(lag_links, persistence=0.8)),
-    "Lags, strong, activity": (
-        memberships(81, 39),
-        partial(lag_links, persistence=0.8, within=0.39, spread=0.6),
-    ),
-    "Lags, N = 60": (memberships(45, 15), partial(lag_links, persistence=0.8, within=0.7, between=0.03)),
-    "Lags, K = 2": (memberships(48, 12, 2), lag_links),
+    "Shocks, two groups correlate 0.4": (FIRMS, partial(volatilities, kinship=0.4)),
+    "Lags, as in Table 1": (TABLE_1, lag_links),
+    "Lags, strong": (TABLE_1, strong_links),
+    "Lags, strong, activity ±60%": (TABLE_1, partial(strong_links, within=0.39, spread=0.6)),
+    "Lags, strong, K = 2": (memberships(48, 12, 2), strong_links),
     "Lags, a common shock": (memberships(48, 12), partial(groups_in_lags, n_periods=2000, common=0.7)),
 }
 
 
 def row(name: str, count: int) -> list[str]:
-    """Shares of the panels that have a test."""
+    """A panel without a test counts against the mixtures found, and is left out for the pure units."""
     truth, draw = DESIGNS[name]
     pvalues = np.empty((count, len(truth)))
     for number in range(count):
-        panel = draw(random_stream(0, f"mmnar/DEV/{name}/{number}"), truth)
+        panel = draw(random_stream(0, f"mmnar/mixing/{name}/{number}"), truth)
         pvalues[number] = MMNAR(panel).fit(truth.shape[1], recipe="recommended").mixing_test()["pvalue"]
     tested, pure = ~np.isnan(pvalues[:, 0]), truth.max(axis=1) == 1
-    called = [pvalues[tested][:, kind] < 0.05 for kind in (pure, ~pure)]
-    return [name, *(f"{part.mean():.1%}" if part.size else "" for part in called), f"{tested.mean():.0%}"]
+    called = pvalues[tested][:, pure] < 0.05, pvalues[:, ~pure] < 0.05
+    return [name, *(f"{part.mean():.0%}" if part.size else "" for part in called)]
+
+
+def interval_sentence(count: int) -> str:
+    truth, ruled_out, percentiles = memberships(99, 0), [], []
+    for number in range(count):
+        panel = volatilities(random_stream(0, f"mmnar/mixing/intervals/{number}"), truth)
+        result = MMNAR(panel).fit(3, recipe="recommended", n_bootstrap=60)
+        own = aligned(truth, result.memberships.to_numpy()) == 1
+        ruled_out.append(result.conf_int()["upper"].to_numpy()[own.ravel()] < 1)
+        percentiles.append(np.quantile(np.asarray(result.plausible_draws), 0.975, axis=0)[own] < 1)
+    return (
+        f"In {count} panels of pure units, 95% intervals ruled out purity for {np.mean(ruled_out):.0%}; "
+        f"percentiles alone did for {np.mean(percentiles):.0%}."
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--replications", type=int, default=40, help="panels of each design")
-    parser.add_argument("--only", default="", help="run the designs whose name holds this text")
+    parser.add_argument("--replications", type=int, default=50, help="panels of each design")
+    parser.add_argument("--write", action="store_true", help="put the table into docs/methods/mmnar.md")
     options = parser.parse_args()
+    if (count := options.replications) < 1:
+        parser.error("--replications must be at least 1")
     warnings.simplefilter("ignore", LatentEconWarning)
-    print("| Groups in | Pure units called mixed | Even mixtures found | Panels with a test |")
-    print("|---|---|---|---|")
-    for name in DESIGNS:
-        if options.only in name:
-            print(f"| {' | '.join(row(name, options.replications))} |", flush=True)
+    header = [f"{count} panels each", "Pure units called mixed", "Even mixtures found"]
+    table = markdown(header, [row(name, count) for name in DESIGNS])
+    print(text := f"{table}\n\n{interval_sentence(max(count // 5, 1))}")
+    if options.write:
+        replace_block(METHODS, "mixing", text)
 
 
 if __name__ == "__main__":

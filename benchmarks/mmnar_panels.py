@@ -1,4 +1,4 @@
-"""Simulated panels for `mmnar_targets`: placebos without groups, and groups outside the paper's model."""
+"""Simulated panels: placebos without groups, and groups inside and outside the paper's model."""
 
 from collections.abc import Callable
 
@@ -120,3 +120,58 @@ def groups_in_lags(
     for period in range(lag, length):
         path[period] += phi @ path[period - lag]
     return path[BURN_IN:]
+
+
+def memberships(n_pure: int, n_mixed: int, n_groups: int = 3) -> Floats:
+    """Pure units, and then even mixtures of two groups."""
+    corners = np.eye(n_groups)
+    mixtures = (corners + np.roll(corners, 1, axis=1)) / 2
+    return np.vstack([corners[np.arange(n_pure) % n_groups], mixtures[np.arange(n_mixed) % n_groups]])
+
+
+def volatilities(
+    rng: Generator,
+    truth: Floats,
+    n_periods: int = 3000,
+    *,
+    spread: float = 0.6,
+    market: float = 1.0,
+    tails: str = "normal",
+    kinship: float = 0.0,
+) -> Floats:
+    """A market factor, group factors and noise, each with a slow and a fast part, as in log volatilities.
+
+    Loadings are uniform within `spread` of 1. `tails` is "normal", "own" (each shock is Student's t with 4
+    degrees of freedom) or "shared" (all have one random scale). `kinship` correlates two groups' factors.
+    """
+    (n_series, n_groups), length = truth.shape, BURN_IN + n_periods
+    scale = np.sqrt(2 / rng.chisquare(4, (length, 1))) if tails == "shared" else 1.0
+
+    def part(count: int, root: float) -> Floats:
+        shape = length, count
+        shocks = rng.standard_t(4, shape) / np.sqrt(2) if tails == "own" else rng.standard_normal(shape)
+        return np.sqrt(1 - root**2) * autoregressions(rng, n_periods, np.full(count, root), scale * shocks)
+
+    of_market, of_group = rng.uniform(1 - spread, 1 + spread, (2, n_series))
+    groups = 0.25 * part(n_groups, 0.97) + 0.35 * part(n_groups, 0)
+    groups[:, 1] = kinship * groups[:, 0] + np.sqrt(1 - kinship**2) * groups[:, 1]
+    common = market * (0.5 * part(1, 0.97) + 0.4 * part(1, 0))
+    own = 0.25 * part(n_series, 0.95) + 0.6 * part(n_series, 0)
+    return common * of_market + groups @ truth.T * of_group + own
+
+
+def lag_links(
+    rng: Generator,
+    truth: Floats,
+    n_periods: int = 5000,
+    within: float = 0.5,
+    between: float = 0.01,
+    spread: float = 0.0,
+    persistence: float = 0.5,
+) -> Floats:
+    """The paper's model, with each unit's activity uniform within `spread` of 1."""
+    interactions = between + (within - between) * np.eye(truth.shape[1])
+    activity = rng.uniform(1 - spread, 1 + spread, len(truth))
+    return simulate(
+        truth, interactions, n_periods, activity=activity, persistence=persistence, seed=rng
+    ).panel

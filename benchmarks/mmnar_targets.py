@@ -3,7 +3,7 @@
     python -m benchmarks.mmnar_targets [--replications 100] [--write]
 
 The real panels are read from LATENTECON_DATA, and left out where it lacks them: `prices.csv.gz`,
-`reference/{sectors,dy2012}.csv` and `published/{fred_md.csv,49_Industry_Portfolios.CSV}`.
+`reference/{sectors,euro_bonds}.csv` and `published/{fred_md.csv,49_Industry_Portfolios.CSV}`.
 """
 
 import argparse
@@ -19,14 +19,12 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks import mmnar_panels as panels
-from benchmarks.harness import timed
 from latentecon.data.panel import read_panel
 from latentecon.data.prices import read_prices
 from latentecon.errors import IdentificationWarning, LatentEconWarning, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility, membership_loss
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
 from latentecon.mmnar.alignment import aligned
-from latentecon.mmnar.evidence import correlations
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.config import Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments
@@ -36,6 +34,7 @@ from tools.generated_block import replace_block
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("LATENTECON_DATA") or ROOT / "data")
+METHODS = ROOT / "docs/methods/mmnar.md"
 FIRMS = "98 firms"
 EASIEST = ((80, 0.5, 0.01), (80, 0.25, 0.01), (50, 0.5, 0.01))  # by the printed loss at T = 5000
 # N, K, the options of the fit, and the panel.
@@ -73,6 +72,7 @@ def real_panels() -> dict[str, pd.DataFrame]:
             "published/49_Industry_Portfolios.CSV",
             lambda path: MMNAR(read_panel(path), incomplete="trim").panel,
         ),
+        "Euro-area bonds": ("reference/euro_bonds.csv", read_panel),
     }
     return {name: read(DATA / file) for name, (file, read) in readers.items() if (DATA / file).exists()}
 
@@ -80,37 +80,25 @@ def real_panels() -> dict[str, pd.DataFrame]:
 def real_rows(real: dict[str, pd.DataFrame]) -> Iterator[Row]:
     for name, panel in real.items():
         result, warned = fit(MMNAR(panel), None)
-        purest = "; ".join(result.tables()["groups"]["purest_units"].str.replace(",", ""))
-        by_group = ", ".join(f"{value:.2f}" for value in result.group_replicability)
-        size = "{} × {}".format(*panel.shape)
-        yield [name, size, result.network, purest, by_group, "yes" if warned else "no"]
+        purest = ", ".join(result.memberships.idxmax())
+        yield [name, result.network, purest, f"{result.replicability:.2f}", "yes" if warned else "no"]
 
 
-def connectedness_rows() -> Iterator[Row]:
-    if (path := DATA / "reference/dy2012.csv").exists():
-        total = MMNAR(pd.read_csv(path)).fit(2, lags=4, check=False).connectedness(10).total
-        yield ["Diebold and Yilmaz's total connectedness", "12.59%", f"{total:.2f}%"]
-
-
-def firm_rows(firms: pd.DataFrame) -> list[Row]:
-    seconds, (whole, _) = timed(lambda: fit(MMNAR(firms), 3), repeats=3)
-    middle = len(firms) // 2
-    early, late = (fit(MMNAR(half), 3)[0].memberships.to_numpy() for half in (firms[:middle], firms[middle:]))
-    halves = correlations(early, aligned(late, early)).mean()
+def firms_sentence(firms: pd.DataFrame) -> str:
+    result = fit(MMNAR(firms), 3)[0]
     sectors = pd.read_csv(DATA / "reference/sectors.csv", index_col="ticker")["sector"]
-    rand = adjusted_rand_score(sectors, whole.groups[sectors.index])
-    return [
-        ["98 firms: correlation of the halves' memberships", "at least 0.85", f"{halves:.2f}"],
-        [f"98 firms: adjusted Rand index with {len(sectors)} GICS sectors", "at least 0.7", f"{rand:.2f}"],
-        ["98 firms: CPU time of a fit", "a few seconds", f"{seconds:.1f} s"],
-    ]
+    rand = adjusted_rand_score(sectors, result.groups[sectors.index])
+    return (
+        f"With K = 3, the firms' groups have an adjusted Rand index of {rand:.2f} with their sectors, and "
+        f"{(result.mixing_test()['pvalue'] < 0.05).sum()} firms are mixed at the 5% level."
+    )
 
 
 def placebo_shares(real: dict[str, pd.DataFrame], count: int) -> dict[str, Floats]:
     """The shares that warn with K = 3, and with K chosen."""
-    placebos = dict(panels.PLACEBOS)
+    placebos = panels.PLACEBOS | panels.SEASONAL_PLACEBOS
     for name, panel in real.items():
-        placebos[f"{name}, each series rotated in time"] = partial(panels.rotated, panel.to_numpy())
+        placebos[f"{name}, each shifted in time"] = partial(panels.rotated, panel.to_numpy())
     shares = {}
     for name, draw in placebos.items():
         models = (MMNAR(draw(rng)) for rng in streams(name, count))
@@ -118,17 +106,30 @@ def placebo_shares(real: dict[str, pd.DataFrame], count: int) -> dict[str, Float
     return shares
 
 
-def easiest_row(count: int) -> Row:
+def placebo_sentence(shares: dict[str, Floats], count: int) -> str:
+    missed = [
+        f"{name}: {given:.0%} and {chosen:.0%}"
+        for name, (given, chosen) in shares.items()
+        if min(given, chosen) < 1
+    ]
+    return (
+        f"Of {len(shares)} kinds of panel without groups, {len(panels.SEASONAL_PLACEBOS)} of them seasonal, "
+        f"{len(shares) - len(missed)} drew a warning in all {count} panels. The others, with K = 3 "
+        f"and with K chosen: {'. '.join(missed) or 'none'}."
+    )
+
+
+def easiest_sentence(count: int) -> str:
     shares = []
     for cell in EASIEST:
         design = process(Simulation(), *cell)
         drawn = (draw_panel(design, draw_network(design, rng)[1], rng) for rng in streams(str(cell), count))
         shares.append(np.mean([not fit(MMNAR(panel), 3)[1] for panel in drawn]))
     measured = ", ".join(f"{share:.0%}" for share in shares)
-    return ["Table 1's three easiest designs, T = 5000: no warning", "at least 90%", measured]
+    return f"The three easiest designs of the paper's Table 1 drew no warning in {measured} of panels."
 
 
-def table1_row(count: int) -> Row:
+def table1_sentence(count: int) -> str:
     """Against the recipe held to the lags and to `nnls`, on the same panels."""
     recipe, excess, on_lags = Recipe("recommended"), [], []
     for number, design in enumerate(grid(Simulation(), Estimator())):
@@ -145,8 +146,10 @@ def table1_row(count: int) -> Row:
                 )
                 on_lags.append(free.network == "lags")
     worse = (np.reshape(excess, (-1, count, len(Simulation().periods))).mean(axis=1) > 1e-6).sum()
-    measured = f"{worse} worse; the lags are chosen in {sum(on_lags)} of {len(on_lags)} fits"
-    return ['Table 1\'s 45 cells: loss against `network="lags"`', "none worse", measured]
+    return (
+        f"Over its 45 cells the lags were chosen in {sum(on_lags)} of {len(on_lags)} fits, and the "
+        f"freedom to choose raised the loss in {worse} cells."
+    )
 
 
 def half_pure(rng: np.random.Generator, n_series: int, n_groups: int) -> Floats:
@@ -190,30 +193,18 @@ def markdown(header: Row, rows: list[Row]) -> str:
 def report(count: int) -> str:
     real = real_panels()
     has_firms = FIRMS in real and (DATA / "reference/sectors.csv").exists()
-    placebos, fewer, fewest = placebo_shares(real, count), max(count // 2, 1), max(count // 10, 1)
-    lowest = np.min(list(placebos.values()))
-    targets = [
-        *(firm_rows(real[FIRMS]) if has_firms else [[FIRMS, "", "not run: no data"]]),
-        *connectedness_rows(),
-        ["Placebo panels: a warning", "at least 95%", f"{lowest:.0%} in the worst of {len(placebos)} kinds"],
-        easiest_row(count),
-        table1_row(fewest),
+    fewer, fewest = max(count // 2, 1), max(count // 10, 1)
+    found = ["K chosen", "Network", "Each group's purest series", "Replicability", "Warned"]
+    beyond = [f"{fewer} panels each", "Loss", "Of guessing", "Shocks chosen", "True K chosen", "Warned"]
+    parts = [
+        markdown(found, list(real_rows(real))),
+        firms_sentence(real[FIRMS]) if has_firms else "",
+        placebo_sentence(placebo_shares(real, count), count),
+        f"{easiest_sentence(count)} {table1_sentence(fewest)}",
+        markdown(beyond, list(beyond_rows(fewer))),
+        coverage_sentence(fewest),
     ]
-    warned = [[name, *(f"{share:.0%}" for share in shares)] for name, shares in placebos.items()]
-    found = ["Panel", "T × N", "Network", "Each group's purest series", "Replicability", "Warned"]
-    beyond = ["Groups in", "Loss", "Loss of guessing", "Shocks chosen", "True K chosen", "Warned"]
-    return "\n\n".join(
-        [
-            markdown(["Test", "Target", "Measured"], targets),
-            "Real panels, with K chosen:",
-            markdown(found, list(real_rows(real))),
-            f"{count} panels of each placebo and easy design, and {fewest} of each cell. Placebos that warn:",
-            markdown(["Panel without groups", "K = 3", "K chosen"], warned),
-            f"Other designs, with {fewer} panels each. Half the series are pure, and K = 3 unless stated:",
-            markdown(beyond, list(beyond_rows(fewer))),
-            coverage_sentence(fewest),
-        ]
-    )
+    return "\n\n".join(filter(None, parts))
 
 
 def main() -> None:
@@ -226,7 +217,7 @@ def main() -> None:
     warnings.simplefilter("ignore", LatentEconWarning)
     print(text := report(options.replications))
     if options.write:
-        replace_block(ROOT / "docs/methods/mmnar.md", "targets", text)
+        replace_block(METHODS, "targets", text)
 
 
 if __name__ == "__main__":

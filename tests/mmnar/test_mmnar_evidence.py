@@ -7,7 +7,13 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, StabilityWarning
+from latentecon.errors import (
+    AssumptionWarning,
+    DataWarning,
+    IdentificationWarning,
+    LatentEconWarning,
+    StabilityWarning,
+)
 from latentecon.mmnar import MMNAR, membership_loss, mixed_score
 from latentecon.mmnar.alignment import aligned
 from latentecon.mmnar.bootstrap import block_length_for
@@ -152,3 +158,8 @@ def test_results_are_pickled_and_their_labels_stay_text():
         assert r"\_\&\$" in copy.to_latex(caption="Groups", label="tab:groups")
         assert "&lt;b&gt;" in copy._repr_html_()
         assert "<b>" not in copy._repr_html_()
+
+
+def test_as_many_groups_as_series_is_a_warning_and_no_crash():
+    with pytest.warns(LatentEconWarning):
+        assert not recommended(noise(200, 3), 3).groups_hold

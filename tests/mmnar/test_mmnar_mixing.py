@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from statsmodels.stats.multitest import multipletests
 
-from benchmarks.mmnar_mixing import lag_links, memberships, volatilities
+from benchmarks.mmnar_panels import lag_links, memberships, volatilities
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.mmnar import MMNAR, mixed_score, results
 from latentecon.mmnar.alignment import aligned
@@ -75,13 +75,11 @@ def test_units_of_measurement_and_a_series_turned_over_do_not_matter(result):
     np.testing.assert_allclose(found["pvalue"], result.mixing_test()["pvalue"], atol=1e-6)
 
 
-def test_persistent_factors_do_not_pass_for_mixing_in_the_lags():
-    """They put the groups into Phi too, where a pure unit's row depends on its market loading."""
-    pure = memberships(60, 0)
-    fits = [fit(truth=pure, seed=seed, network="lags", check=False) for seed in range(3)]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("latentecon.mmnar.mixing.decision.excess_in_lags", None)
-        assert np.mean([one._mixing.pvalues < 0.05 for one in fits]) < 0.1
+def test_groups_that_persistent_factors_put_into_the_lags_are_tested_in_the_shocks():
+    """The test for the lags takes the market loadings for noise there, and finds next to nothing."""
+    fits = [fit(seed=seed, network="lags", check=False) for seed in range(3)]
+    called = np.array([one._mixing.pvalues < 0.05 for one in fits])
+    assert called[:, ~PURE].mean() > 0.5 > 3 * called[:, PURE].mean()
 
 
 def test_the_summary_counts_by_holm_s_method(result):

@@ -72,7 +72,18 @@ class MMNAR:
 
     @classmethod
     def from_long(cls, data: Any, *, time: str, unit: str, value: str, **policies: Any) -> "MMNAR":
-        """From one row for each unit and period. `policies` are `gaps`, `incomplete` and `max_missing`."""
+        """Build the model from a table with one row for each unit and period.
+
+        Args:
+            data: The table.
+            time: Its column of periods.
+            unit: Its column of units.
+            value: Its column of values.
+            **policies: `gaps`, `incomplete` and `max_missing`, as for `MMNAR`.
+
+        Returns:
+            The model, ready to fit.
+        """
         return cls(long_panel(data, time, unit, value), **policies)
 
     def fit(
@@ -108,7 +119,8 @@ class MMNAR:
                 recommended recipe's default, takes the one whose groups are better supported.
             lags: the order of the VAR.
             horizon: that of the network of shocks, in periods.
-            check: False saves fitting each half of the periods, for `replicability` and its warnings.
+            check: False skips the checks that the groups are real, which look for seasons and fit each half
+                of the periods.
             max_groups: the largest K that may be chosen.
             vertex_search: "sketched" vertex search or "successive" projection (step 5).
             n_centers: L of the sketched search; 2K by default, or "auto" to choose it.
@@ -116,6 +128,9 @@ class MMNAR:
             n_bootstrap: draws of the block bootstrap, for `conf_int`, `std_errors` and `instability`.
             block_length: periods in a block; by default longer the more persistent the series are.
             progress: report on standard error.
+
+        Returns:
+            The memberships, the VAR, and what the checks found.
         """
         steps = algorithm.Recipe(recipe, vertex_search, n_centers, trim)
         network = ("auto" if steps.recommended else "lags") if network is None else network
@@ -153,9 +168,8 @@ class MMNAR:
         fields, by_group, doubt = labelled_fields(solution, units, steps), None, None
         if check:
             by_group = evidence.replicability(size, solution.memberships)
-            doubt = seasonal_doubt(self._centred, size) or evidence.doubt(
-                by_group, searched_both=network == "auto"
-            )
+            doubt = seasonal_doubt(self._centred, size)
+            doubt = doubt or evidence.doubt(by_group, searched_both=network == "auto")
             for warning in filter(None, (doubt, evidence.ignored_shocks())):
                 warnings.warn(warning, stacklevel=2)
 

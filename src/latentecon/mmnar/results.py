@@ -35,46 +35,64 @@ GRADED = (
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MMNARResults(MixedScoreResults):
-    """The memberships, the VAR that they came from and, if it was asked for, the bootstrap."""
+    """The memberships, the VAR that they came from and, if it was asked for, the bootstrap.
+
+    It has all that `MixedScoreResults` has, such as `memberships` and `groups`.
+
+    Attributes:
+        coefficients: Phi. Row i holds the effects on unit i of every unit's last value; with several lags,
+            their sum.
+        intercepts: The VAR's constants, by unit.
+        first_step: How the VAR behind the memberships was estimated.
+        ols_spectral_radius: That of `unrestricted_coefficients`. Below 1, the VAR is stationary.
+        n_periods: The length of the panel.
+        n_groups_chosen: Whether the data chose the number of groups.
+        bootstrap_draws: Memberships by draw, unit and group, with groups matched to the estimate's.
+        plausible_draws: The same, but under the recommended recipe each is drawn from its posterior.
+        block_length: The periods in a block of the bootstrap.
+        network: Where the groups were sought: "lags" or "shocks".
+        network_chosen: Whether the data chose the network.
+        horizon: That of the network of shocks, in periods.
+        group_replicability: By group, the correlation between the memberships from the two halves of the
+            periods.
+        groups_hold: Whether the groups pass every check; None with `check=False`.
+        doubt: If they do not hold, the warning that said why.
+        lag_coefficients: Phi by lag, unit and lagged unit.
+        unrestricted_coefficients: N x Np, by least squares, by ridge regression or by a mean of the two.
+            `connectedness` is of this VAR.
+        shock_covariance: The covariance of that VAR's residuals.
+        ridge_weight: The weight of ridge regression in `unrestricted_coefficients`.
+        own_autoregressions: Each series' autoregression on its own past, by lag and series, for the null
+            level of connectedness.
+        groups_shift: Whether the groups hold only once their links are allowed to change over time.
+    """
 
     coefficients: pd.DataFrame
-    """Phi: row i holds the effects on unit i of every unit's last value; with several lags, their sum."""
     intercepts: pd.Series
     first_step: str
     ols_spectral_radius: float
-    """That of `unrestricted_coefficients`: the test of stationarity."""
     n_periods: int
     n_groups_chosen: bool
     bootstrap_draws: Floats | None
-    """Memberships (draw, unit, group), with group labels matched to the estimate's."""
     plausible_draws: Floats | None
-    """The same, but under the recommended recipe each is drawn from its posterior and not shrunk."""
     block_length: int | None
     network: str
-    """Where the groups were sought: "lags" or "shocks"."""
     network_chosen: bool
     horizon: int
     group_replicability: pd.Series
-    """For each group, the correlation between the memberships from the two halves of the periods."""
     groups_hold: bool | None
-    """Whether every group stands clear of the noise and returns in both halves; None with `check=False`."""
     doubt: str
-    """If they do not hold, the warning that said why."""
     lag_coefficients: Floats
-    """Phi by lag, unit and lagged unit."""
     unrestricted_coefficients: Floats
-    """N x Np, by OLS, by ridge or by a mean of the two. `connectedness` is of this VAR."""
     shock_covariance: pd.DataFrame
     ridge_weight: float = 0.0
-    """The weight of ridge regression in `unrestricted_coefficients`."""
     own_autoregressions: Floats | None = None
-    """Each series' autoregression on its own past, by lag and series, for the null level of connectedness."""
     groups_shift: bool = False
-    """Whether the groups hold although their links differ between the halves by far more than noise."""
     _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
     def lags(self) -> int:
+        """The order of the VAR."""
         return len(self.lag_coefficients)
 
     @property

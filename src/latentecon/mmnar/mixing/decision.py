@@ -63,7 +63,7 @@ def examine_mixing(
         )
         return Mixing.untested(memberships.shape, obstacle)
     sample = Sample.of_panel(panel, phi.shape[1] // len(phi))
-    shocks = sample.current - sample.lagged @ phi.T
+    shocks = (sample.current - sample.lagged @ phi.T) / deviations
     n_regressors = round((1 - ridge_weight) * (phi.shape[1] + 1))
     excess = excess_in_shocks(shocks - shocks.mean(axis=0), memberships, cores, n_regressors)
     return _outcome(excess, memberships)

@@ -9,15 +9,15 @@ looks for a departure from that proportion. With two groups there is one such ti
 import numpy as np
 
 from latentecon.mmnar.mixing.cores import Excess, find_pure_units, likeliest_groups, overdispersion
-from latentecon.numerics.arrays import Bools, Floats
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 FEWEST_BLOCKS = 20
 CLEAR = 3.0  # standard errors
 
 
 def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regressors: int) -> Excess:
-    """From the VAR's residuals, T x N, whose fit used up `n_regressors` degrees of freedom."""
-    shocks = _aligned_signs(shocks / shocks.std(axis=0), memberships.argmax(axis=1), cores)
+    """From the VAR's standardised residuals, T x N, whose fit used up `n_regressors` degrees of freedom."""
+    shocks = _aligned_signs(shocks, memberships.argmax(axis=1), cores)
     ties = _ties_by_block(_calmed(shocks, cores), cores)
     inflation = len(shocks) / (len(shocks) - n_regressors)
     n_groups = cores.shape[1]
@@ -47,7 +47,7 @@ def _with_own_ties(foreign: Floats) -> Excess:
     return Excess(foreign, np.maximum(foreign.max(axis=2), -own))
 
 
-def _aligned_signs(shocks: Floats, groups: np.ndarray, cores: Bools) -> Floats:
+def _aligned_signs(shocks: Floats, groups: Ints, cores: Bools) -> Floats:
     """Turn over the series that move against most of their group, as unemployment does against output."""
     signs = np.ones(len(groups))
     for k, core in enumerate(cores.T):
@@ -99,6 +99,7 @@ def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
     noise = scatter.T @ scatter / (len(scatter) * n_blocks)
     contrasts = np.linalg.pinv(noise + np.outer(market, market), hermitian=True)
     # With the unit's market loading fitted, the blocks' scatter includes the error in u.
+    # The cut at one standard deviation keeps a large excess from inflating its own standard error.
     loadings = (mean_gaps @ contrasts @ market).clip(-1, 1)
     by_block = (gaps - loadings[:, None] * of_pure[:, None, others]) @ contrasts
     variances = by_block.var(axis=0, ddof=1) / n_blocks
@@ -112,7 +113,7 @@ def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
 
 
 def _shrunken_mean(by_block: Floats) -> Floats:
-    """Zero where the mean is within its noise, so that a market that is not there absorbs no real excess."""
+    """Zero unless its square is twice its noise, so that a market that is not there absorbs no excess."""
     mean = by_block.mean(axis=0)
     noise = by_block.var(axis=0, ddof=1).sum() / len(by_block)
     return mean * max(1 - 2 * noise / max(mean @ mean, np.finfo(float).tiny), 0)
