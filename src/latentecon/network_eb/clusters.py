@@ -23,10 +23,30 @@ def kmeans_labels(points: Floats, n_clusters: int, rng: np.random.Generator) -> 
         sample = points[rng.choice(len(points), MAX_ROWS_FOR_RESTARTS, replace=False)]
     # Threads add up in no fixed order, and on a symmetric network rounding picks the winner.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), _threads().limit(limits=1):
-        fit = KMeans(n_clusters, n_init=RESTARTS, random_state=rng.integers(2**31)).fit(sample)
+        seed = rng.integers(2**31)
+        fit = KMeans(n_clusters, n_init=1, random_state=seed).fit(sample)
+        if not is_optimal(sample, fit.labels_, fit.cluster_centers_):
+            fit = KMeans(n_clusters, n_init=RESTARTS, random_state=seed).fit(sample)
         if sample is not points:
             fit = KMeans(n_clusters, init=fit.cluster_centers_).fit(points)
     return fit.labels_.astype(np.intp)
+
+
+def is_optimal(points: Floats, labels: Ints, centres: Floats) -> bool:
+    """Whether the clusters are so far apart that no restart could find better ones.
+
+    Let W be their sum of squares and m the size of the smallest. A clustering that does as well has a centre
+    within 2 sqrt(W / m) of each of these. If that distance, plus the largest of a point from its own centre,
+    is under half the distance between any two centres, it assigns every point as this one does.
+    """
+    from scipy.spatial.distance import pdist
+
+    squares = ((points - centres[labels]) ** 2).sum(axis=1)
+    smallest = np.bincount(labels, minlength=len(centres)).min()
+    if smallest == 0:
+        return False
+    reach = np.sqrt(squares.max()) + 2 * np.sqrt(squares.sum() / smallest)
+    return bool(reach < pdist(centres).min(initial=np.inf) / 2)
 
 
 @cache
