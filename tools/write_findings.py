@@ -9,46 +9,47 @@ from pathlib import Path
 
 from latentecon.presentation.plotting import save_figure
 from latentecon.replication import PAPERS
-from latentecon.replication.claims import Claim
+from latentecon.replication.claims import NOT_CHECKED, Claim, read_claims
+from latentecon.replication.conclusions import Conclusion
 from latentecon.replication.exhibits.markdown import escape, grid
 from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure
 from latentecon.replication.report.contents import Entry, Exhibit, Paper, read_paper
 from latentecon.replication.report.listings import Listing
-from latentecon.replication.scorecard import VERDICTS, Score, read_scores
+from latentecon.replication.report.summary_figure import summary_figure
+from latentecon.replication.scorecard import Score, read_scores
 from tools.generated_block import replace_block
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 
 
-def summary(papers: list[Paper], scores: list[Score]) -> str:
-    claims = [claim for paper in papers for claim in paper.claims]
-    results = headline.results(scores)
-    rows = [[r.paper, r.result, r.verdict, r.count, r.reading or r.gap] for r in results if r.judged]
-    left_out = "; ".join(f"{r.paper}, {r.result} ({r.verdict})" for r in results if not r.judged)
-    return "\n\n".join(
-        [
-            f"{headline.results_sentence(scores)} {headline.claims_sentence(claims)}",
-            grid(Panel([["Paper", "Result", "Verdict", "Agree", "Our reading, or the gap"]], rows, stub=5)),
-            escape(f"{headline.RULE} Left out: {left_out}."),
-        ]
+def readme_summary(papers: list[Paper]) -> str:
+    return "\n".join(
+        f"- **[{paper.authors}](docs/findings/{paper.key}.md).** {escape(paper.found)}" for paper in papers
     )
+
+
+def text_grid(header: list[str], rows: list[list[str]]) -> str:
+    return grid(Panel([header], rows, stub=len(header)))
 
 
 def claim_grid(claims: Sequence[Claim]) -> str:
     rows = [
         [
             claim.claim + f" ({headline.exhibit_name(claim.exhibit)})" * (claim.exhibit != "text"),
-            f"{claim.measure}. {claim.caveat}",
-            claim.shown,
-            claim.criterion,
-            claim.verdict,
+            f"{claim.measure}: {claim.shown}. It holds if {claim.criterion}. {claim.fragile} {claim.caveat}",
+            f"{claim.placebo:.0%} ({claim.placebo_is})" if claim.placebo_is else "",
+            claim.verdict + ", fragile" * bool(claim.fragile),
         ]
         for claim in claims
     ]
-    return grid(Panel([["The paper's claim", "Measure", "Value", "Holds if", "Verdict"]], rows, stub=5))
+    return text_grid(["The paper's claim", "Our measure", "Met by a placebo", "Verdict"], rows)
+
+
+def verdict_of(conclusion: Conclusion) -> str:
+    return conclusion.verdict + ", weakly" * conclusion.weak
 
 
 def shown(exhibit: Exhibit, results: Path) -> str:
@@ -74,18 +75,30 @@ def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
 
 
 def overview(papers: list[Paper], scores: list[Score]) -> Iterator[str]:
-    yield summary(papers, scores)
+    concluded = [[each.paper, each.conclusion, verdict_of(each)] for p in papers for each in p.conclusions]
+    yield text_grid(["Paper", "Its conclusion", "Verdict"], concluded)
+    yield "![One picture for each paper](images/conclusions.png)"
+    yield headline.claims_sentence([claim for paper in papers for claim in paper.claims])
+    yield headline.results_sentence(scores)
+    rows = [[r.paper, r.result, r.verdict, r.count, r.reason] for r in headline.results(scores)]
+    yield text_grid(["Paper", "Result", "Verdict", "Agree", "Why"], rows)
     yield headline.overall_sentence(scores)
     yield "![Our numbers against the printed ones](images/agreement.png)"
-    counts = [[p.key, *map(str, headline.count_verdicts(p.scores).values())] for p in papers]
-    yield grid(Panel([["Paper", *VERDICTS]], counts))
 
 
 def paper_findings(paper: Paper, results: Path, method: str) -> Iterator[str]:
     yield f"# Findings: `{paper.key}`"
     yield (
-        f'{paper.authors}, "{paper.title}". {method} `tools/write_findings.py` writes this page, and '
-        "[the replication](../replication.md) explains its verdicts."
+        f"We judged {paper.about['reference']} The authors have not been asked to comment. {method} "
+        "`tools/write_findings.py` writes this page, and [the replication](../replication.md) explains its "
+        "verdicts."
+    )
+    yield f"**The question.** {escape(paper.about['question'])}"
+    yield f"**The paper's answer.** {escape(paper.about['answer'])}"
+    yield "## Conclusions"
+    yield "\n".join(
+        f"- **{escape(each.conclusion)}** Verdict: *{verdict_of(each)}*. {escape(each.evidence)}"
+        for each in paper.conclusions
     )
     for entry in paper.entries:
         yield from entry_findings(entry, results)
@@ -102,15 +115,25 @@ def extension_findings(papers: list[Paper]) -> Iterator[str]:
             yield f"**{title}.** {finding}\n\n> {notes} Target: `{extension.target}`."
 
 
-def theory_findings(checks: dict[str, Exhibit], results: Path, seed: int) -> Iterator[str]:
+def theory_findings(
+    papers: list[Paper], checks: dict[str, Exhibit], results: Path, seed: int
+) -> Iterator[str]:
     yield "# Findings: the theory"
     yield (
-        f"The papers' lemmas and theorems, checked by simulation with seed {seed}. The targets are "
-        "`PAPER_extension_theory`. `tools/write_findings.py` writes this page, and "
-        "[the replication](../replication.md) explains its verdicts."
+        f"The papers' lemmas and theorems, checked by simulation with seed {seed}. A check that holds has a "
+        "placebo: a case in which it should fail. The targets are `PAPER_extension_theory`. "
+        "`tools/write_findings.py` writes this page, and [the replication](../replication.md) explains its "
+        "verdicts."
     )
-    for paper, check in checks.items():
-        yield from (f"## `{paper}`", claim_grid(check.claims), shown(check, results))
+    for paper in papers:
+        yield f"## `{paper.key}`"
+        for claim in paper.claims:
+            if claim.exhibit.startswith(("theorem", "proposition")):
+                yield (
+                    f"{headline.exhibit_name(claim.exhibit)} is judged in the default run, among "
+                    f"[the paper's claims]({paper.key}.md#claims-in-words): *{claim.verdict}*."
+                )
+        yield from (claim_grid(checks[paper.key].claims), shown(checks[paper.key], results))
 
 
 def exhibit_index(listed: Iterable[tuple[str, Exhibit]]) -> str:
@@ -145,6 +168,10 @@ def code_link(listing: Listing) -> str:
     return f"[`{listing.name}`](../../src/{listing.path})"
 
 
+def is_judged(check: Exhibit) -> bool:
+    return bool(check.claims) and all(claim.verdict != NOT_CHECKED for claim in check.claims)
+
+
 def write_page(name: str, blocks: Iterable[str]) -> None:
     (DOCS / "findings").mkdir(exist_ok=True)
     (DOCS / f"findings/{name}.md").write_text("\n\n".join(filter(None, blocks)) + "\n", encoding="utf-8")
@@ -160,10 +187,8 @@ def main(results: Path) -> None:
     if not (results / "report.html").exists():
         sys.exit(f"{results} holds no finished run. Run `snakemake --cores all all extensions` first.")
     scores = read_scores(results / "layout/scorecard.json")
-    if any(score.verdict == "not checked" for score in scores):
-        sys.exit(
-            "The docs report only a full run on the real data, and this scorecard has `not checked` rows."
-        )
+    if any(row.verdict == NOT_CHECKED for row in (*scores, *read_claims(results / "layout/claims.json"))):
+        sys.exit("The docs report only a full run on the real data, and this run has `not checked` rows.")
     layouts = results / "layout"
     stems = sorted(
         str(path.relative_to(layouts).with_suffix("")) for path in layouts.glob("extensions/*/*.json")
@@ -174,15 +199,18 @@ def main(results: Path) -> None:
 
     (DOCS / "images").mkdir(exist_ok=True)
     save_figure(agreement_figure(scores, columns=3), DOCS / "images/agreement.png", "png")
-    replace_block(ROOT / "README.md", "headline", summary(papers, scores))
+    pictures = [paper.picture for paper in papers if paper.picture]
+    figure = summary_figure(pictures, [paper.authors for paper in papers])
+    save_figure(figure, DOCS / "images/conclusions.png", "png")
+    replace_block(ROOT / "README.md", "headline", readme_summary(papers))
     replace_block(DOCS / "replication.md", "findings", "\n\n".join([method, *overview(papers, scores)]))
     replace_block(DOCS / "reference/exhibits.md", "index", exhibit_index(default_exhibits(papers)))
     replace_block(DOCS / "reference/exhibits.md", "formulas", formula_index(papers))
     for paper in papers:
         write_page(paper.key, paper_findings(paper, results, method))
-    checks = {paper.key: check for paper in papers for check in paper.extensions if check.claims}
+    checks = {paper.key: check for paper in papers for check in paper.extensions if is_judged(check)}
     if len(checks) == len(papers):
-        write_page("theory", theory_findings(checks, results, record["seed"]))
+        write_page("theory", theory_findings(papers, checks, results, record["seed"]))
     extensions = [extension for paper in papers for extension in paper.extensions]
     if absent := extension_targets() - {extension.target for extension in extensions}:
         print(f"The docs of the extensions were left as they are: the run lacks {', '.join(sorted(absent))}.")

@@ -1,3 +1,11 @@
+- key: identified
+  exhibit: theorem2.2
+  claim: Under Assumption 2.1, E(Φ) fixes the memberships up to their labels.
+  measure: The largest gap in a weight between two sets of parameters that meet the assumption and give the same E(Φ)
+  at_most: 1.0e-9
+  caveat: >-
+    One more condition mends it: the diagonal entries of B must be equal. Step 7 of Algorithm 1 assumes that, and the
+    paper's simulations meet it.
 - key: periods
   exhibit: table1
   claim: In every design the error declines as T grows.
@@ -24,25 +32,34 @@
   exhibit: text
   claim: The estimated VAR is stable.
   measure: The spectral radius of its coefficient matrix
-  below: 1
+  below: 0.99
+  placebo: random walks
+  caveat: The line was moved from 1 once we saw that the estimate for random walks usually falls just below 1.
 - key: mixed
   exhibit: table2
   claim: Mixed exposure, and not exclusive assignment, dominates among the firms.
   measure: The share of firms whose largest weight is below 0.8, the paper's own line
   above: 0.5
-  caveat: Noise also moves estimates off the corners, so this does not show that the true memberships are mixed.
+  placebo: the paper's model with every firm pure
+  resamples: block bootstrap draws
 - key: pure_are_few
   exhibit: table2
   claim: Pure members are the exception.
   measure: The share of firms with a weight that rounds to 1.000
   at_most: 0.25
+  placebo: the paper's model with every firm pure
+  resamples: block bootstrap draws
 - key: named_pure
   exhibit: table2
   claim: AFL, AXP, BRO, IVZ, KKR, MAA, BX, V, HST, FIS, SBAC and UDR are pure members.
   measure: The share of them whose largest weight is 0.8 or more, in any group
   above: 0.5
+  placebo: the firms' series, each started on a random day
+  resamples: block bootstrap draws
 - key: uneven
   exhibit: table2
   claim: The groups are markedly uneven in size.
   measure: The firms in the smallest group over those in the largest, each firm counted where its weight is largest
   at_most: 0.5
+  placebo: white noise
+  resamples: block bootstrap draws

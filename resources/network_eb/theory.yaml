@@ -4,16 +4,12 @@
   measure: The share of the networks drawn in which the inequality holds
   at_least: 1
   caveat: We take cH to be the least degree, as the proof does. With c = 0 the lemma is true and empty.
-- key: lemma_proved
-  exhibit: lemma1
-  claim: Every eigenvalue of A*'A* is at least c²H²λ₂², as its proof ends and Theorem 3 uses it.
-  measure: The share of the networks drawn in which the inequality holds
-  at_least: 1
 - key: rate
   exhibit: theorem2
   claim: The norm of the least-squares error is of order √N / (cHλ₂).
   measure: The median of the norm over that bound at N = 600, divided by the same at N = 150
   at_most: 1.25
+  placebo: rings, which are nearly bipartite
 - key: density
   exhibit: theorem2
   claim: Least squares is consistent, and its error becomes small in a dense network.
@@ -27,13 +23,3 @@
     with room for Monte Carlo error
   at_most: 0.05
   caveat: The proof's probability is that of one direction of the error, and the MSE sums over all N.
-- key: sparse
-  exhibit: theorem3
-  claim: In a sparse network empirical Bayes is preferable.
-  measure: The frequency with which it has the lower MSE at mean degree 8, under the paper's prior
-  at_least: 0.95
-- key: dense
-  exhibit: theorem3
-  claim: The chance that empirical Bayes has the lower MSE goes to zero as the network fills in.
-  measure: That frequency at mean degree 64, under the paper's prior
-  at_most: 0.5

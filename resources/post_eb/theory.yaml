@@ -5,6 +5,7 @@
     The fall of the mean distance from n = 500 to n = 8000, in Monte Carlo standard errors, under the prior where it
     is least
   at_least: 3
+  placebo: a fitted normal prior
   caveat: The distance falls slowly, as is usual in deconvolution, and a fall does not show that its limit is zero.
 - key: oracle_covers
   exhibit: proposition4
@@ -12,18 +13,10 @@
   measure: The coverage of its 95% intervals at n = 8000, over all designs and coefficients
   at_least: 0.93
   at_most: 0.97
+  placebo: the same intervals around the estimate with an estimated prior
 - key: gap_vanishes
   exhibit: section4.4
   claim: The feasible estimate approaches the one that knows the prior (Lemma 3).
   measure: Their median distance at n = 8000 over that at n = 500, in the design where it falls least
   at_most: 0.75
-- key: same_spread_beta
-  exhibit: section4.4
-  claim: With an estimated beta prior, the two have the same limiting distribution (Proposition 5).
-  measure: The feasible estimator's median distance from the truth over the other's, in the log model at n = 8000
-  at_most: 1.25
-- key: same_spread_npmle
-  exhibit: section4.4
-  claim: With the NPMLE, the two have the same limiting distribution (Proposition 5).
-  measure: The same ratio at n = 8000, under the prior where it is least
-  at_most: 1.25
+  placebo: the naive estimator

@@ -2,15 +2,24 @@ from latentecon.replication.batches import read_replications
 from latentecon.replication.claims import write_measures
 from latentecon.replication.comparisons import write_comparisons
 from latentecon.replication.job import start_job
-from latentecon.replication.post_eb.claims import nonparametric_measures, parametric_measures, prose_measures
+from latentecon.replication.post_eb.claims import (
+    nonparametric_measures,
+    parametric_measures,
+    prose_measures,
+    rejection_measures,
+    slope_strips,
+)
 from latentecon.replication.post_eb.comparisons import nonparametric_comparisons
 
 with start_job() as job:
     config = job.settings["post_eb"]
-    rows = read_replications(job.inputs("nonparametric"))
-    comparisons = nonparametric_comparisons(rows, config["sizes"], config["nonparametric"])
+    experiments = ("log", "logit", "nonparametric", "readings", "linear")
+    rows = {name: read_replications(job.inputs(name)) for name in experiments}
+    comparisons = nonparametric_comparisons(rows["nonparametric"], config["sizes"], config["nonparametric"])
     write_comparisons(job.output("comparisons"), comparisons)
-    measures = nonparametric_measures(rows, config["nonparametric"])
+    measures = nonparametric_measures(rows["nonparametric"], config["nonparametric"])
     for model in ("log", "logit"):
-        measures |= parametric_measures(model, read_replications(job.inputs(model)), config[model])
-    write_measures(job.output("claims"), measures | prose_measures(read_replications(job.inputs("readings"))))
+        measures |= parametric_measures(model, rows[model], config[model])
+    measures |= prose_measures(rows["readings"]) | rejection_measures(rows["linear"])
+    write_measures(job.output("claims"), measures)
+    slope_strips(rows["logit"], config["logit"], config["sizes"][-1]).write(job.output("picture"))

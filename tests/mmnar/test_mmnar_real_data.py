@@ -11,7 +11,8 @@ from latentecon.data.panel import read_panel
 from latentecon.data.prices import read_prices
 from latentecon.mmnar import MMNAR, log_volatility
 from latentecon.replication.mmnar.config import Config
-from latentecon.replication.mmnar.extensions.figure_simplex import UNLISTED, read_sectors, simplex
+from latentecon.replication.mmnar.extensions.figure_simplex import simplex
+from latentecon.replication.mmnar.sectors import UNLISTED, read_sectors
 from latentecon.replication.mmnar.stand_in import simulate_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")

@@ -42,6 +42,11 @@ def holding_claims(paper, measures):
         (Measure(1, "stand-in"), 500, "not checked"),
         (Measure(1, paper_settings=False), 500, "not checked"),
         (Measure(math.nan), 500, "not checked"),
+        (Measure(1, placebo=[1] * 39), 500, "not checked"),
+        (Measure(1, placebo=[1] * 20 + [0] * 20), 500, "holds"),
+        (Measure(1, placebo=[1] * 21 + [0] * 19), 500, "no evidence"),
+        (Measure(0, placebo=[1] * 40), 500, "does not hold"),
+        (Measure(1, "stand-in", placebo=[1] * 40), 500, "not checked"),
     ],
 )
 def test_a_claim_is_judged_by_its_limits(tmp_path, measure, replications, expected):
@@ -50,8 +55,32 @@ def test_a_claim_is_judged_by_its_limits(tmp_path, measure, replications, expect
         "- {key: a, exhibit: text, claim: It is so., measure: A ratio, at_least: 1, below: 2}"
     )
     row = judge_claims("paper", criteria, {"a": measure}, replications)[0].row()
-    assert list(row) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data"]
-    assert (row["verdict"], row["measure"]) == (expected, "A ratio. Holds if at least 1 and below 2.")
+    assert list(row) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo"]
+    assert row["verdict"] == expected
+    assert row["measure"].startswith("A ratio. Holds if at least 1 and below 2.")
+    np.testing.assert_equal(row["placebo"], np.mean(measure.placebo) if measure.placebo else math.nan)
+
+
+@pytest.mark.parametrize(
+    ("doubts", "replications", "expected"),
+    [
+        ({"resamples": [0] + [1] * 6}, 500, "Fragile: the verdict flips in 1 of 7 resamples."),
+        ({"resamples": [0] + [1] * 19}, 500, ""),
+        ({"resamples": [0] * 7}, 10, ""),
+        (
+            {"other_readings": {"in logs": 0}},
+            500,
+            "Fragile: in logs the value is 0, and the claim does not hold.",
+        ),
+        ({"other_readings": {"in logs": 2}}, 500, ""),
+    ],
+)
+def test_a_verdict_that_flips_is_fragile(tmp_path, doubts, replications, expected):
+    criteria = tmp_path / "claims.yaml"
+    criteria.write_text("- {key: a, exhibit: text, claim: It is so., measure: A ratio, at_least: 1}")
+    (claim,) = judge_claims("paper", criteria, {"a": Measure(1, **doubts)}, replications)
+    assert claim.fragile == expected
+    assert expected in claim.row()["measure"]
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -70,16 +99,15 @@ def test_network_eb_claims_follow_the_numbers(sign):
     cells = {
         f"{what} {bloc} {year}": at(year) for (what, at), bloc, year in product(series.items(), BLOCS, YEARS)
     }
-    fit = {"cells": cells, "residuals": {cell: 2 + sign * ("Third" in cell) for cell in cells}}
     measures = network_eb.simulation_measures(clustering, effects, CONFIG["network_eb"]["simulation"])
-    measures |= network_eb.application_measures(fit, "real")
+    measures |= network_eb.table4_measures({"cells": cells}, "real")
     assert holding_claims("network_eb", measures) == (set(measures) if sign > 0 else set())
 
 
 def test_the_printed_table_4_fails_the_two_claims_whose_caveats_say_so():
     printed = read_printed(RESOURCES / "network_eb/printed.csv")
     cells = {cell: float(value) for (exhibit, cell), value in printed.items() if exhibit == "table4"}
-    measures = network_eb.application_measures({"cells": cells, "residuals": cells}, "real")
+    measures = network_eb.table4_measures({"cells": cells}, "real")
     assert set(measures) - holding_claims("network_eb", measures) == {
         "means_rise_steadily",
         "allies_converge",

@@ -10,6 +10,7 @@ import yaml
 from latentecon.replication import PAPERS
 from latentecon.replication.claims import Claim
 from latentecon.replication.comparisons import Comparison, write_records
+from latentecon.replication.conclusions import Conclusion
 from latentecon.replication.report.closing import success_lines
 from latentecon.replication.report.listings import find_listing
 from latentecon.replication.scorecard import score_paper
@@ -55,29 +56,26 @@ def test_the_index_of_exhibits_links_to_code_that_exists():
     assert [name for name, path in links if not find_listing(f"{path.replace('/', '.')}.{name}")] == []
 
 
-@pytest.mark.parametrize("with_claims", [True, False])
-def test_a_run_ends_with_the_verdicts_and_the_report(tmp_path, with_claims):
+@pytest.mark.parametrize("earlier_release", [True, False])
+def test_a_run_ends_with_the_verdicts_and_the_report(tmp_path, earlier_release):
     printed = {(f"table{k}", "a"): "1.0" for k in range(1, 5)}
     ours = [
         Comparison("table1", "a", 5, "real"),
-        Comparison("table2", "a", 1, "real", calibrated=True),
+        Comparison("table2", "a", 1, "real", calibrated=True, departure=True),
         Comparison("table3", "a", 1, "real"),
         Comparison("table4", "a", 1, "real", informative=False),
     ]
     (tmp_path / "layout").mkdir()
     write_records(tmp_path / "layout/scorecard.json", score_paper("mmnar", printed, ours, [], 500))
-    if with_claims:
+    expected = (
+        "Of 3 printed results that can be checked, 1 reproduces as stated and none once we fill a gap in the "
+        "paper. We get 1 only by departing from its text, and 1 does not reproduce."
+    )
+    if not earlier_release:
         claim = Claim("mmnar", "text", "It is so.", "A ratio", "below 1", 0.5, "holds", "real")
         write_records(tmp_path / "layout/claims.json", [claim])
+        write_records(tmp_path / "layout/conclusions.json", [Conclusion("mmnar", "it is so", "holds", "")])
+        expected = f"mmnar: We confirm that it is so. {expected} Of 1 claims in words, 1 holds and 0 do not."
     (report := tmp_path / "report.html").touch()
-    lines = list(success_lines(tmp_path, [str(report)], []))
-    assert lines[2:] == [
-        "Reproduces as stated (numbers that agree):",
-        "  mmnar      Table 3 (1 of 1)",
-        "Reproduces under a reading (numbers that agree):",
-        "  mmnar      Table 2 (1 of 1)",
-        "Does not reproduce (numbers that agree):",
-        "  mmnar      Table 1 (0 of 1)",
-        *["Of 1 claims in words, 1 holds and 0 do not."] * with_claims,
-        f"Report: {report}",
-    ]
+    *lines, last = success_lines(tmp_path, [str(report)], [])
+    assert (" ".join(filter(None, lines)), last) == (expected, f"Report: {report}")

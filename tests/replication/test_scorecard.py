@@ -78,8 +78,9 @@ def test_every_printed_number_gets_a_row_and_the_sentences_follow_the_rows():
 @pytest.mark.parametrize(
     ("ours", "flags", "expected"),
     [
-        ((1, 1, 1, 5), {}, ("reproduces as stated", 3, 4, "")),
-        ((1, 1, 1, 5), {"calibrated": True}, ("reproduces under a reading", 3, 4, "Ours")),
+        ((1, 1, 1, 5), {}, ("reproduces as stated", 3, 4, "Ours")),
+        ((1, 1, 1, 5), {"calibrated": True}, ("reproduces once a gap is filled", 3, 4, "Ours")),
+        ((1, 1, 1, 5), {"departure": True}, ("only by departing from the text", 3, 4, "Ours")),
         ((1, 1, 5, 5), {"calibrated": True}, ("does not reproduce", 2, 4, "")),
         ((1, 1, 1, 1), {"informative": False}, ("no evidence", 0, 0, "")),
         ((1, 1, 1, 1), {"comparable": False}, ("not comparable", 0, 0, "")),
@@ -94,6 +95,7 @@ def test_a_result_has_one_verdict(ours, flags, expected):
     ]
     (result,) = results(score_paper("paper", printed, comparisons, [], 500))
     assert (result.verdict, result.agree, result.judged, result.reading) == expected
+    assert result.reason
 
 
 def test_chance_ties_do_not_carry_a_result():
@@ -101,6 +103,8 @@ def test_chance_ties_do_not_carry_a_result():
     comparisons = [Comparison("table1", cell, 1, "real", informative=False) for cell in "abc"]
     scores = score_paper("paper", printed, [*comparisons, Comparison("table1", "d", 5, "real")], [], 500)
     assert list(scores[0].row())[-2:] == ["note", "informative"]
-    assert results_sentence(scores).endswith("none under a reading that we name, and 1 does not reproduce.")
-    assert results(scores)[0].gap == "5.0 for a printed 1.0"
+    assert results_sentence(scores).endswith(
+        "none only by departing from its text, and 1 does not reproduce."
+    )
+    assert results(scores)[0].gap == "We get 5.0 for a printed 1.0."
     assert "3 agree by construction or by chance" in overall_sentence(scores)

@@ -12,10 +12,13 @@ from latentecon.replication.claims import judge_claims
 from latentecon.replication.config import Config
 from latentecon.replication.exhibits.latex import to_latex
 from latentecon.replication.mmnar.designs import draw_network
+from latentecon.replication.mmnar.identification import identification_measure
 from latentecon.replication.mmnar.plan import theory_designs
 from latentecon.replication.mmnar.theory import expected_coefficients
+from latentecon.replication.network_eb.existence import existence_measure, lost_rank
 from latentecon.replication.network_eb.theory import check_network
 from latentecon.replication.post_eb.theory import POINTS, kiefer_wolfowitz
+from latentecon.replication.theory import controlled_measures
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 
@@ -55,3 +58,28 @@ def test_every_claim_of_theory_gets_a_value(paper):
     claims = judge_claims(paper, RESOURCES / paper / "theory.yaml", table.theory_measures(rows), 2)
     assert all(np.isfinite(claim.value) and claim.verdict == "not checked" for claim in claims)
     assert "(U+" not in to_latex(table.theory_table(rows))
+
+
+def test_theorem_1_loses_a_rank_for_each_covariate():
+    rng = np.random.default_rng(0)
+    exposure = np.eye(30) + (1 - np.eye(30)) / 29
+    assert [lost_rank(exposure, rng.standard_normal((30, p))) for p in range(3)] == [0, 1, 2]
+    assert existence_measure().value == 1
+
+
+def test_theorem_2_2_fails_unless_the_groups_are_scaled_alike():
+    assert identification_measure().value == pytest.approx(1.6 / 2.6 - 0.5)
+    assert "loss of 0.000 against the set whose B has an equal diagonal" in identification_measure().finding
+    assert identification_measure((2.0, 2.0, 2.0)).value == 0
+
+
+def test_a_check_that_its_control_passes_is_no_evidence(tmp_path):
+    criteria = tmp_path / "theory.yaml"
+    criteria.write_text("- {key: small, exhibit: lemma1, claim: It is small., measure: Its mean, below: 1}")
+
+    def verdict(control):
+        rows = pd.DataFrame({"error|N": [0.1, 0.2], "control error|N": [control] * 2})
+        measures = controlled_measures(lambda own: {"small": own["error|N"].mean()}, rows)
+        return judge_claims("paper", criteria, measures, 500)[0].verdict
+
+    assert (verdict(2.0), verdict(0.5)) == ("holds", "no evidence")

@@ -55,7 +55,12 @@ def test_the_scorecard_lists_every_number_and_checks_none(finished):
 
 def test_the_claims_and_the_headline_are_written_and_check_nothing(finished):
     claims = pd.read_csv(finished.results / "claims.csv")
-    assert list(claims) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data"]
+    assert list(claims) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo"]
+    assert claims.query("data != 'simulation'")["placebo"].between(0, 1).all()
+    conclusions = pd.read_csv(finished.results / "conclusions.csv")
+    assert list(conclusions) == ["paper", "conclusion", "verdict", "evidence"]
+    assert conclusions["paper"].value_counts().between(2, 4).sum() == 3
+    assert set(conclusions["verdict"]) == {"not checked"}
     assert claims["paper"].value_counts().min() >= 4
     assert claims["value"].notna().all()
     headline = json.loads((finished.results / "layout/headline.json").read_bytes())

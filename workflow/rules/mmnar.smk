@@ -1,6 +1,7 @@
 # Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
 
 from latentecon.replication.mmnar.plan import heatmap_designs
+from latentecon.replication.plan import share
 
 MMNAR = CONFIG.mmnar
 APPLICATION = {"reading": dict(MMNAR.application) | dict(MMNAR.estimator), "seed": CONFIG.seed}
@@ -112,6 +113,37 @@ use rule any_figure as mmnar_evidence_eigenvector with:
         name="mmnar/evidence/eigenvector",
 
 
+use rule any_figure as mmnar_evidence_placebos with:
+    input:
+        **script("figure.py", "mmnar.figure_placebos"),
+        **FIRMS_FITS,
+        printed=PRINTED,
+    pathvars:
+        name="mmnar/evidence/placebos",
+
+
+use rule any_step as mmnar_own_test with:
+    input:
+        **script("step.py", "mmnar.own_test"),
+        bars=result("data/prices.parquet"),
+    output:
+        json=result("mmnar/steps/own_test.json"),
+    pathvars:
+        name="mmnar/own_test",
+    params:
+        settings=call("own_test", **APPLICATION, n_placebos=share(CONFIG.evidence_replications, 0.2)),
+
+
+use rule any_table as mmnar_evidence_mixing with:
+    input:
+        **script("table.py", "mmnar.table_own_test"),
+        test=result("mmnar/steps/own_test.json"),
+        data=result("data/prices.json"),
+        sectors=source("resources/mmnar/sectors.yaml"),
+    pathvars:
+        name="mmnar/evidence/mixing",
+
+
 use rule any_figure as mmnar_evidence_simplex with:
     input:
         **script("figure.py", "mmnar.extensions.figure_simplex"),
@@ -128,11 +160,13 @@ use rule any_step as mmnar_score with:
     input:
         **script("mmnar/score.py"),
         **FIRMS_FITS,
+        test=result("mmnar/steps/own_test.json"),
         replications=batches("mmnar", "recovery"),
         printed=PRINTED,
     output:
         comparisons=result("mmnar/steps/comparisons.json"),
         claims=result("mmnar/steps/claims.json"),
+        picture=result("mmnar/steps/picture.json"),
     pathvars:
         name="mmnar/score",
     params:

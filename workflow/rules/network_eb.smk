@@ -112,6 +112,7 @@ use rule any_table as network_eb_evidence_size with:
     input:
         **script("table.py", "network_eb.evidence_simulation"),
         rows=batches("network_eb", "readings"),
+        full_size_rows=batches("network_eb", "full_size"),
     pathvars:
         name="network_eb/evidence/size",
 
@@ -156,15 +157,27 @@ use rule network_eb_evidence_slopes as network_eb_evidence_links with:
         name="network_eb/evidence/links",
 
 
+use rule any_table as network_eb_evidence_spillovers with:
+    input:
+        **script("table.py", "network_eb.evidence_spillovers"),
+        **DEMOCRACY_FIT,
+        readings=result("network_eb/steps/readings.json"),
+    pathvars:
+        name="network_eb/evidence/spillovers",
+
+
 use rule any_step as network_eb_score with:
     input:
         **script("network_eb/score.py"),
-        **{name: batches("network_eb", name) for name in ("clustering", "effects")},
+        **{name: batches("network_eb", name) for name in ("clustering", "effects", "readings", "full_size")},
         **DEMOCRACY_FIT,
+        other_fits=result("network_eb/steps/readings.json"),
         printed=PRINTED,
+        tolerances=source("resources/network_eb/tolerances.yaml"),
     output:
         comparisons=result("network_eb/steps/comparisons.json"),
         claims=result("network_eb/steps/claims.json"),
+        picture=result("network_eb/steps/picture.json"),
     pathvars:
         name="network_eb/score",
     params:

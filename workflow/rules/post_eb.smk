@@ -86,13 +86,30 @@ use rule any_table as post_eb_evidence_corrections with:
         name="post_eb/evidence/corrections",
 
 
+use rule any_table as post_eb_evidence_tests with:
+    input:
+        **script("table.py", "post_eb.evidence"),
+        rows=batches("post_eb", "linear"),
+    pathvars:
+        name="post_eb/evidence/tests",
+
+
+use rule any_table as post_eb_evidence_narrow with:
+    input:
+        **script("table.py", "post_eb.evidence"),
+        rows=batches("post_eb", "narrow"),
+    pathvars:
+        name="post_eb/evidence/narrow",
+
+
 use rule any_step as post_eb_score with:
     input:
         **script("post_eb/score.py"),
-        **{name: batches("post_eb", name) for name in ("log", "logit", "nonparametric", "readings")},
+        **{name: batches("post_eb", name) for name in ("log", "logit", "nonparametric", "readings", "linear")},
     output:
         comparisons=result("post_eb/steps/comparisons.json"),
         claims=result("post_eb/steps/claims.json"),
+        picture=result("post_eb/steps/picture.json"),
     pathvars:
         name="post_eb/score",
     params:

@@ -11,12 +11,15 @@ use rule any_step as scorecard with:
         tolerances=[source(f"resources/{paper}/tolerances.yaml") for paper in PAPERS],
         measures=[result(f"{paper}/steps/claims.json") for paper in PAPERS],
         criteria=[source(f"resources/{paper}/claims.yaml") for paper in PAPERS],
+        conclusions=[source(f"resources/{paper}/conclusions.yaml") for paper in PAPERS],
     output:
         csv=result("scorecard.csv"),
         layout=result("layout/scorecard.json"),
         headline=result("layout/headline.json"),
         claims=result("claims.csv"),
         claims_layout=result("layout/claims.json"),
+        conclusions=result("conclusions.csv"),
+        conclusions_layout=result("layout/conclusions.json"),
     pathvars:
         name="report/scorecard",
     params:
@@ -44,6 +47,8 @@ use rule any_step as report with:
         captions=[source(f"workflow/report/captions/{paper}.yaml") for paper in PAPERS],
         scores=result("layout/scorecard.json"),
         claims=result("layout/claims.json"),
+        conclusions=result("layout/conclusions.json"),
+        pictures=[result(f"{paper}/steps/picture.json") for paper in PAPERS],
         provenance=result("provenance.json"),
         exhibits=EXHIBITS,
         extensions=extensions_if_requested,

@@ -1,10 +1,14 @@
-"""A verdict for each claim that a paper makes in words, by a criterion that `resources/` fixes."""
+"""A verdict for each claim that a paper makes in words, by a criterion that `resources/` fixes.
+
+Meeting the criterion is not enough. If a placebo (data in which the claim is false) usually meets it too, the
+verdict is `no evidence`. If resamples or another reading often change the outcome, the verdict is fragile.
+"""
 
 import json
 import math
 import operator
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +17,46 @@ import yaml
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.plan import PAPERS_REPLICATIONS
 
+HOLDS, NO_EVIDENCE, FAILS, NOT_CHECKED = "holds", "no evidence", "does not hold", "not checked"
 LIMITS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
+USUALLY = 0.5
+OFTEN = 0.1  # so that one year in seven is enough
+FEWEST_PLACEBO_DRAWS = 40  # a share then has a standard error of 0.08 at most
 
 
 @dataclass(frozen=True)
 class Measure:
-    """Our value of a claim's measure. `paper_settings`: the config has not left the claim's design."""
+    """Our value of a claim's measure.
+
+    Attributes:
+        value: The value.
+        data: What it was computed from.
+        paper_settings: Whether the config keeps the claim's design.
+        placebo: The same measure in each draw of the claim's placebo.
+        resamples: The same measure in each resample, or without each year.
+        other_readings: The same measure under other readings, by the words that introduce each.
+        finding: What we saw, in a sentence or two that are generated from the numbers.
+    """
 
     value: float
     data: DataKind = "simulation"
     paper_settings: bool = True
+    placebo: Sequence[float] = ()
+    resamples: Sequence[float] = ()
+    other_readings: Mapping[str, float] = field(default_factory=dict)
+    finding: str = ""
+
+    def why_unchecked(self, replications: int) -> str:
+        """Empty if a verdict may rest on it."""
+        if self.data == "stand-in":
+            return "The data are a simulated stand-in."
+        if replications < PAPERS_REPLICATIONS:
+            return f"This run has {replications} replications, and the papers use {PAPERS_REPLICATIONS}."
+        if 0 < len(self.placebo) < FEWEST_PLACEBO_DRAWS:
+            return f"The placebo has {len(self.placebo)} draws, and a verdict needs {FEWEST_PLACEBO_DRAWS}."
+        if not self.paper_settings or math.isnan(self.value):
+            return "The config leaves the paper's design, or has too few replications for the evidence."
+        return ""
 
 
 Measures = dict[str, Measure]
@@ -30,7 +64,14 @@ Measures = dict[str, Measure]
 
 @dataclass(frozen=True)
 class Claim:
-    """A judged claim. `caveat` says what the verdict does not show."""
+    """A judged claim.
+
+    Attributes:
+        caveat: What we saw, and what the verdict does not show.
+        placebo: The share of placebo draws that meet the criterion, or NaN if there is no placebo.
+        placebo_is: What the placebo is.
+        fragile: Why the verdict is fragile, or nothing.
+    """
 
     paper: str
     exhibit: str
@@ -41,51 +82,102 @@ class Claim:
     verdict: str
     data: str
     caveat: str = ""
+    key: str = ""
+    placebo: float = math.nan
+    placebo_is: str = ""
+    fragile: str = ""
 
     @property
     def shown(self) -> str:
-        return "n/a" if math.isnan(self.value) else f"{self.value:.3g}".replace("-", "−")
+        return _shown(self.value)
+
+    @property
+    def placebo_sentence(self) -> str:
+        if math.isnan(self.placebo):
+            return ""
+        return f"A placebo ({self.placebo_is}) meets the criterion in {self.placebo:.0%} of draws."
 
     def row(self) -> dict[str, Any]:
-        """A row of claims.csv, where the criterion and the caveat follow the measure."""
-        row = asdict(self)
-        row["measure"] = f"{self.measure}. Holds if {row.pop('criterion')}. {row.pop('caveat')}".strip()
-        return row
+        """A row of claims.csv, where all that qualifies the verdict follows the measure."""
+        parts = (
+            f"{self.measure}. Holds if {self.criterion}.",
+            self.placebo_sentence,
+            self.fragile,
+            self.caveat,
+        )
+        columns = ("paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo")
+        return {name: getattr(self, name) for name in columns} | {"measure": " ".join(filter(None, parts))}
+
+
+@dataclass(frozen=True)
+class Criterion:
+    limits: Mapping[str, float]
+
+    def is_met(self, value: float) -> bool:
+        return all(LIMITS[name](value, at) for name, at in self.limits.items())
+
+    def share_met(self, values: Sequence[float]) -> float:
+        return sum(map(self.is_met, values)) / len(values) if len(values) else math.nan
+
+    def __str__(self) -> str:
+        return " and ".join(f"{name.replace('_', ' ')} {at:g}" for name, at in self.limits.items())
 
 
 def judge_claims(
     paper: str, criteria: Path, measures: Mapping[str, Measure], replications: int
 ) -> list[Claim]:
     """One for each entry of the file `criteria`. What the scorecard would not check, this does not either."""
-    claims = []
-    for entry in yaml.safe_load(criteria.read_text(encoding="utf-8")):
-        found = measures[entry["key"]]
-        limits = {name: entry[name] for name in LIMITS if name in entry}
-        verdict = (
-            "holds" if all(LIMITS[name](found.value, at) for name, at in limits.items()) else "does not hold"
-        )
-        as_in_paper = (
-            found.paper_settings and found.data != "stand-in" and replications >= PAPERS_REPLICATIONS
-        )
-        claims.append(
-            Claim(
-                paper,
-                entry["exhibit"],
-                entry["claim"],
-                entry["measure"],
-                " and ".join(f"{name.replace('_', ' ')} {at:g}" for name, at in limits.items()),
-                float(found.value),
-                verdict if as_in_paper and not math.isnan(found.value) else "not checked",
-                found.data,
-                entry.get("caveat", ""),
-            )
-        )
-    return claims
+    entries = yaml.safe_load(criteria.read_text(encoding="utf-8"))
+    return [_judge(paper, entry, measures[entry["key"]], replications) for entry in entries]
+
+
+def _judge(paper: str, entry: dict[str, Any], found: Measure, replications: int) -> Claim:
+    criterion = Criterion({name: entry[name] for name in LIMITS if name in entry})
+    placebo = criterion.share_met(found.placebo)
+    if found.why_unchecked(replications):
+        verdict = NOT_CHECKED
+    elif not criterion.is_met(found.value):
+        verdict = FAILS
+    else:
+        verdict = NO_EVIDENCE if placebo > USUALLY else HOLDS
+    resamples_are = entry.get("resamples", "resamples")
+    return Claim(
+        paper,
+        entry["exhibit"],
+        entry["claim"],
+        entry["measure"],
+        str(criterion),
+        float(found.value),
+        verdict,
+        found.data,
+        caveat="" if verdict == NOT_CHECKED else f"{found.finding} {entry.get('caveat', '')}".strip(),
+        key=entry["key"],
+        placebo=placebo,
+        placebo_is=entry.get("placebo", "data in which the claim is false") if len(found.placebo) else "",
+        fragile=_fragility(criterion, found, resamples_are) if verdict in (HOLDS, FAILS) else "",
+    )
+
+
+def _fragility(criterion: Criterion, found: Measure, resamples_are: str) -> str:
+    met = criterion.is_met(found.value)
+    flips = sum(criterion.is_met(value) != met for value in found.resamples)
+    reasons = [
+        f"{reading} the value is {_shown(value)}, and the claim {FAILS if met else HOLDS}"
+        for reading, value in found.other_readings.items()
+        if criterion.is_met(value) != met
+    ]
+    if flips and flips >= OFTEN * len(found.resamples):
+        reasons.append(f"the verdict flips in {flips} of {len(found.resamples)} {resamples_are}")
+    return f"Fragile: {'; '.join(reasons)}." if reasons else ""
+
+
+def _shown(value: float) -> str:
+    return "n/a" if math.isnan(value) else f"{value:.3g}".replace("-", "−")
 
 
 def write_measures(path: Path, measures: Measures) -> None:
     rows = {key: asdict(measure) for key, measure in measures.items()}
-    path.write_text(json.dumps(rows, default=lambda scalar: scalar.item()), encoding="utf-8")
+    path.write_text(json.dumps(rows, default=lambda array: array.tolist()), encoding="utf-8")
 
 
 def read_measures(path: Path) -> Measures:

@@ -23,6 +23,8 @@ class Comparison:
     `note`: what a reader must know, above all why the number may differ. `part`: names a part of the
     exhibit. `informative`: false where agreement is by construction or would arise by chance. `result`: the
     row of the headline that it counts towards. `reading`: the calibrated settings, in a few words.
+    `departure`: they contradict the paper's text, and do not just fill a gap in it. `cause`: in a few words,
+    why the result may not agree or cannot be judged.
     """
 
     exhibit: str
@@ -38,6 +40,8 @@ class Comparison:
     informative: bool = True
     result: str = ""
     reading: str = ""
+    departure: bool = False
+    cause: str = ""
 
 
 def simulated(
@@ -51,6 +55,8 @@ def simulated(
     paper_settings: bool = True,
     result: str = "",
     reading: str = "",
+    departure: bool = False,
+    cause: str = "",
 ) -> Comparison:
     """A Monte Carlo result, with any failed replications counted in its note."""
     if estimate.failed:
@@ -67,6 +73,8 @@ def simulated(
         note,
         result=result,
         reading=reading,
+        departure=departure,
+        cause=cause,
     )
 
 

@@ -53,16 +53,23 @@ class Score:
     informative: bool = True
     result: str = ""
     reading: str = ""
+    departure: bool = False
+    cause: str = ""
 
     @property
     def idle(self) -> bool:
         """Whether it agrees, and that is no evidence."""
         return not self.informative and self.verdict in ("match", "close")
 
+    @property
+    def departs(self) -> bool:
+        """Whether it agrees, but only because we left the paper's text."""
+        return self.departure and self.informative and self.verdict in ("match", "close")
+
     def row(self) -> dict[str, Any]:
         row = asdict(self)
         note = f"{row.pop('reason')} {row.pop('explanation')}".strip()
-        del row["part"], row["result"], row["reading"]
+        del row["part"], row["result"], row["reading"], row["departure"], row["cause"]
         informative = row.pop("informative")
         return row | {"note": note, "informative": informative}
 
@@ -100,6 +107,7 @@ def score_paper(
             Score(
                 paper, exhibit, cell, published, found.reproduced, found.mc_se, verdict, found.calibrated,
                 found.data, reason, explanation, found.part, found.informative, found.result, found.reading,
+                found.departure, found.cause,
             )
         )  # fmt: skip
     return scores
@@ -117,6 +125,22 @@ def judge(
         return "not checked", "The config leaves the paper's design."
     if not ours.comparable:
         return "not comparable", ""
+    return _compare(published, ours, tolerances, replications)
+
+
+def agrees(
+    ours: Comparison,
+    printed: dict[tuple[str, str], str],
+    tolerances: list[Tolerance],
+    replications: int = PAPERS_REPLICATIONS,
+) -> bool:
+    """Whether a number from the evidence, which the scorecard does not list, would match or be close."""
+    return _compare(printed[ours.exhibit, ours.cell], ours, tolerances, replications)[0] != "differs"
+
+
+def _compare(
+    published: str, ours: Comparison, tolerances: list[Tolerance], replications: int
+) -> tuple[str, str]:
     if isinstance(ours.reproduced, str) or (rounding := printed_rounding(published)) is None:
         return ("match", "") if ours.reproduced == published else ("differs", f"Ours is {ours.reproduced}.")
     if not math.isfinite(ours.reproduced):

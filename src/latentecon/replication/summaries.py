@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+CONTROL = "control "  # starts a column that holds the same quantity for a case in which the theory is false
+
+
 @dataclass(frozen=True)
 class Estimate:
     value: float

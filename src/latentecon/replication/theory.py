@@ -1,16 +1,28 @@
 """What the papers' checks of theory share: the layout of their tables, and their claims."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 
 import pandas as pd
 
-from latentecon.replication.claims import Claim
+from latentecon.replication.claims import Claim, Measures
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
 from latentecon.replication.exhibits.write_table import layout, write_csv, write_table
 from latentecon.replication.job import Job
-from latentecon.replication.summaries import Estimate, columns_of
+from latentecon.replication.resampling import Values, simulated_measures
+from latentecon.replication.summaries import CONTROL, Estimate, columns_of
+
+
+def controlled_measures(values: Values, rows: pd.DataFrame, only: Collection[str] | None = None) -> Measures:
+    """Each check's placebo is the same check on the control's columns, for all checks or `only` some."""
+    controls = {name: name.removeprefix(CONTROL) for name in rows.columns if name.startswith(CONTROL)}
+
+    def control(sample: pd.DataFrame) -> dict[str, float]:
+        found = values(sample.drop(columns=list(controls.values())).rename(columns=controls))
+        return {key: value for key, value in found.items() if only is None or key in only}
+
+    return simulated_measures(values, rows, control=control)
 
 
 def summary_panel(

@@ -1,5 +1,17 @@
 title: Mixed Membership Estimation in Bayesian Network Autoregression
 authors: Wang and Xu
+reference: >-
+  Endong Wang and Siao Xu, “Mixed Membership Estimation in Bayesian Network Autoregression”. Our copy has no date or
+  version number.
+question: >-
+  Many time series move one another. Can we tell from them which groups each belongs to, if it may belong to several? And
+  do US financial firms belong to several?
+answer: >-
+  Yes: estimate a vector autoregression, and read each unit's weights on the groups from its coefficients. Most of 98
+  financial firms are mixed, since a firm's largest weight averages only 0.632.
+picture: >-
+  Each dot is the paper's method on one data set in which no firm is mixed. A pure firm has a largest weight of 1, so
+  evidence of mixing would lie to the left of the dots.
 exhibits:
   figure1:
     caption: >-
@@ -19,7 +31,7 @@ exhibits:
     evidence: [scaling, loss]
   table2:
     caption: Each financial firm's weights on three latent groups, estimated from daily volatility.
-    evidence: [simplex, eigenvector]
+    evidence: [placebos, mixing, simplex, eigenvector]
   text:
     caption: The sample, the VAR's largest eigenvalue and the statistics of Table 2 that Section 4 reports.
     evidence: [prices]
@@ -38,9 +50,9 @@ formulas:
   Algorithm 1:
     reads: >-
       Symmetrise Φ, divide its next K − 1 eigenvectors by the leading one, find K vertices among those ratios, and
-      rescale each row's barycentric weights.
+      rescale each row's barycentric weights. The rescaling is right only if the diagonal entries of B are equal.
     code: [mmnar.algorithm.solve, mmnar.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
-    in: [table1, evidence_loss, table2, evidence_simplex, evidence_eigenvector, evidence_prices]
+    in: [table1, evidence_loss, table2, evidence_simplex, evidence_eigenvector, evidence_prices, evidence_placebos]
   Eqs. 2.6 to 2.8:
     reads: >-
       The error of Φ is of order √(log N / (N B)) + √(N / T), and those of the eigenvectors and of the ratios are √N

@@ -1,5 +1,15 @@
 title: ML-Assisted Empirical Bayes Estimation for Regression on Network Data
 authors: Xu
+reference: Siao Xu, “ML-Assisted Empirical Bayes Estimation for Regression on Network Data”, version of 3 June 2026.
+question: >-
+  An outcome depends on a unit's own unobserved effect and on those of its neighbours in a network. How well can these
+  effects be estimated, and does democracy spill over between allied countries?
+answer: >-
+  Find groups in the network, and shrink each effect towards its group's mean (empirical Bayes). That beats least squares
+  by far. Among 90 countries from 1970 to 2000, allies grow alike, which shows spillovers.
+picture: >-
+  Each dot is one data set. Spillovers would show as a gain to the right of the dashed line. If the first two rows overlap,
+  the data cannot tell.
 exhibits:
   figure1:
     caption: >-
@@ -25,6 +35,7 @@ exhibits:
     caption: >-
       The first two panels of Table 4, which by default are our reconstruction and not the paper's likelihood. Each
       line follows one group of countries, with no rows exchanged.
+    evidence: [spillovers]
   table4:
     caption: The prior of the country effects in each group and year.
     evidence: [noise, links]
@@ -76,7 +87,11 @@ formulas:
       - replication.network_eb.application.regressors
       - replication.network_eb.application.least_squares
       - replication.network_eb.countries.country_network
-    in: [figure5, table3, figure6, table4, evidence_slopes, evidence_links]
+    in: [figure5, table3, figure6, table4, evidence_slopes, evidence_links, evidence_spillovers]
+  Our test of the links:
+    reads: Not in the paper. The restricted log-likelihood of a year's residuals R = S α, less that of R = α.
+    code: [replication.network_eb.spillovers.Blocs.loglik]
+    in: [evidence_spillovers]
   Our reconstruction:
     reads: >-
       Not in the paper. With R a year's residuals, μ is half the group's mean of R, and v is the group's sum of

@@ -1,12 +1,24 @@
 title: Post Empirical Bayes Regression
 authors: Chang, Chen, Huang and Liao
+reference: >-
+  Sheng-Kai Chang, Yu-Chang Chen, Shuo-Chieh Huang and Shen-Hsun Liao, “Post Empirical Bayes Regression”, draft of
+  29 February 2024, marked preliminary. Our copy does not show its figures.
+question: >-
+  Researchers shrink noisy estimates, such as teachers' value added, towards their mean, and then use them as regressors.
+  Can that regression be trusted?
+answer: >-
+  A linear one is consistent, but its usual tests reject too often. A nonlinear one is biased. Averaging the regression
+  over what is known of each unit's effect removes the bias.
+picture: >-
+  Each dot is the estimate from one simulated sample. The naive regression treats the shrunken estimates as the true
+  effects. An unbiased estimator centres on the line.
 exhibits:
   figure_log:
     caption: >-
       The outcome depends on the log of a success probability. The naive estimator takes the log of the posterior
       mean; the proposed one takes the posterior mean of the log. All four figures follow the paper's descriptions,
       since our copy does not show them.
-    evidence: [corrections]
+    evidence: [tests, corrections]
   figure_logit:
     caption: >-
       A binary outcome depends on a normal latent variable through a logit. The paper does not give the noise of the
@@ -16,7 +28,7 @@ exhibits:
       One NPMLE has a few atoms. Its distribution function, and its mean over samples, follow the true prior.
   table_nonparametric:
     caption: The error of the coefficients of a quadratic in theta, by prior and number of units.
-    evidence: [priors]
+    evidence: [priors, narrow]
   figure_misspecified:
     caption: The designs of the table, fitted with the NPMLE and with a normal prior.
 # `code` names functions of latentecon, and `in` the targets that rest on the formula.
@@ -27,6 +39,10 @@ formulas:
       leaves out the m.
     code: [post_eb.priors.normal.NormalPrior.posterior]
     in: [figure_logit, figure_misspecified, evidence_corrections]
+  Eq. 11 and Proposition 1:
+    reads: Least squares on the posterior means, with a standard error that allows for the estimated shrinkage.
+    code: [replication.post_eb.linear.slope_and_errors]
+    in: [evidence_tests]
   Eq. 21:
     reads: β minimises the sum of (y − E[g(θ; β) | x])², with the estimated prior in the expectation.
     code: [post_eb.outcome.additive.AdditiveRegression.fit, post_eb.outcome.index.IndexRegression.fit]

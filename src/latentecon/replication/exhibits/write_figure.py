@@ -14,7 +14,7 @@ def write_figure(
 ) -> None:
     """`notes` say how it was made; `finding` says what it shows, and is generated from its numbers."""
     if data == "stand-in":
-        _stamp(figure)
+        stamp_stand_in(figure)
         title, notes = f"{title} [STAND-IN]", f"{STAND_IN_NOTICE} {notes}".strip()
     save_figure(figure, job.output("png"), "png")
     figure.set_layout_engine("none")  # keeps the layout just found, which is most of a second drawing's cost
@@ -23,7 +23,7 @@ def write_figure(
     job.output("layout").write_text(json.dumps(described | job.made_by()), encoding="utf-8")
 
 
-def _stamp(figure: Figure) -> None:
+def stamp_stand_in(figure: Figure) -> None:
     figure.text(
         0.5,
         0.5,

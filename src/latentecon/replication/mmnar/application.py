@@ -9,7 +9,9 @@ import pandas as pd
 from latentecon.errors import DataWarning, InputError, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility
 from latentecon.mmnar.bootstrap import default_block_length
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.cells import GROUPS
+from latentecon.replication.mmnar.placebos import placebo_memberships, random_walk_radii
 
 Settings = dict[str, Any]
 
@@ -93,7 +95,10 @@ def estimate(bars: pd.DataFrame, reading: Settings, seed: int) -> Settings:
 def compare_readings(
     bars: pd.DataFrame, reading: Settings, seed: int, n_bootstrap: int
 ) -> dict[str, Settings]:
-    """The config's reading first, then each that differs from it. Both first steps are bootstrapped."""
+    """The config's reading first, then each that differs from it. Both first steps are bootstrapped.
+
+    The config's reading also gets its bootstrap's `draws`, and as many of each placebo.
+    """
     own_model = build_model(bars, reading)[0]
     fits = {}
     for label, changes in READINGS.items():
@@ -103,5 +108,17 @@ def compare_readings(
         same_sample = not changes.keys() & {"prices", "include_end", "flat_bars"}
         model = own_model if same_sample else build_model(bars, other)[0]
         draws = n_bootstrap if changes.keys() <= {"first_step"} else 0
-        fits[label] = describe(fit(model, other, seed, n_bootstrap=draws))
+        result = fit(model, other, seed, n_bootstrap=draws)
+        fits[label] = describe(result)
+        if not changes:
+            fits[label] |= _placebos(model.panel.to_numpy(), reading, seed, n_bootstrap)
+            fits[label]["draws"] = np.round(np.asarray(result.bootstrap_draws), 3).tolist()
     return fits
+
+
+def _placebos(panel: Floats, reading: Settings, seed: int, n_draws: int) -> Settings:
+    memberships = placebo_memberships(panel, reading, seed, n_draws)
+    return {
+        "placebos": {label: np.array(draws).tolist() for label, draws in memberships.items()},
+        "random_walk_radii": random_walk_radii(panel.shape, seed, n_draws),
+    }

@@ -1,51 +1,75 @@
 """The measures of Wang and Xu's claims, under the keys of resources/mmnar/claims.yaml."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.claims import Measure, Measures
 from latentecon.replication.comparisons import is_stated
 from latentecon.replication.exhibits.kinds import DataKind
+from latentecon.replication.mmnar.cells import NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.comparisons import STATED_DESIGN, STATED_SAMPLE
-from latentecon.replication.mmnar.printed import in_papers_order, statistics
-from latentecon.replication.summaries import by_design, column, mean
+from latentecon.replication.mmnar.mixing import MIXED_BELOW, mixing_statistics, noise_finding
+from latentecon.replication.mmnar.printed import Printed
+from latentecon.replication.mmnar.table_own_test import own_finding
+from latentecon.replication.resampling import simulated_measures, with_findings
+from latentecon.replication.summaries import column, mean
 
 Settings = dict[str, Any]
 
 PURE_NODES, PERIODS = [30, 50, 80], [1000, 2000, 3000, 4000, 5000]
 STRONG_TO_WEAK = [(0.5, 0.01), (0.25, 0.01), (0.25, 0.05)]
 LONG = np.array(PERIODS) >= 3000
+# Each claim's placebo, as resources/mmnar/claims.yaml describes it.
+PLACEBOS = {"mixed": PURE, "pure_are_few": PURE, "named_pure": ROTATED, "uneven": NOISE}
 
 
 def recovery_measures(rows: pd.DataFrame, simulation: Settings) -> Measures:
-    keys = ("periods", "separation", "pure_nodes", "pure_nodes_short")
-    paths = {
-        (design["n_pure"], design["within"], design["between"]): np.array(
-            [column(own, f"loss_{t}") for t in PERIODS]
-        )
-        for design, own in by_design(rows)
-    }
-    absent = np.full((len(PERIODS), 1), np.nan)
-    grid = [[paths.get((n_pure, *pair), absent) for pair in STRONG_TO_WEAK] for n_pure in PURE_NODES]
-    losses = np.array([[[mean(at).value for at in path] for path in row] for row in grid])  # N0, B, T
+    losses = _mean_losses(_paths(rows))
     if np.isnan(losses).any():
-        return dict.fromkeys(keys, Measure(np.nan))
-    gains = np.diff(losses, axis=0) < 0
-    values = (
-        np.mean([_declines(path) for row in grid for path in row]),
-        (np.diff(losses, axis=1) > 0).all(axis=1).mean(),
-        gains[..., LONG].mean(),
-        gains[..., ~LONG].mean() - gains[..., LONG].mean(),
+        return dict.fromkeys(("periods", "separation", "pure_nodes", "pure_nodes_short"), Measure(np.nan))
+    measures = simulated_measures(_orderings, rows, stated=is_stated(simulation, STATED_DESIGN))
+    finding = (
+        f"The error falls with T in {measures['periods'].value * losses[..., 0].size:.0f} of the "
+        f"{losses[..., 0].size} designs, on average from {losses[..., 0].mean():.2f} at T = {PERIODS[0]} to "
+        f"{losses[..., -1].mean():.2f} at T = {PERIODS[-1]}, by the loss that the paper defines."
     )
-    stated = is_stated(simulation, STATED_DESIGN)
+    return with_findings(measures, periods=finding)
+
+
+def _paths(rows: pd.DataFrame) -> list[list[Floats]]:
+    """By N0 and B, the losses as T by replications. A design that is absent has one of NaN."""
+    losses = np.array([column(rows, f"loss_{t}") for t in PERIODS])
+    n_pure, within, between = (column(rows, name) for name in ("n_pure", "within", "between"))
+
+    def path(chosen: np.ndarray) -> Floats:
+        return losses[:, chosen] if chosen.any() else np.full((len(PERIODS), 1), np.nan)
+
+    return [
+        [path((n_pure == n) & (within == w) & (between == b)) for w, b in STRONG_TO_WEAK] for n in PURE_NODES
+    ]
+
+
+def _mean_losses(paths: list[list[Floats]]) -> Floats:
+    return np.array([[[mean(at).value for at in path] for path in row] for row in paths])
+
+
+def _orderings(rows: pd.DataFrame) -> dict[str, float]:
+    paths = _paths(rows)
+    losses = _mean_losses(paths)
+    gains = np.diff(losses, axis=0) < 0
     return {
-        key: Measure(float(value), paper_settings=stated) for key, value in zip(keys, values, strict=True)
+        "periods": float(np.mean([_declines(path) for row in paths for path in row])),
+        "separation": (np.diff(losses, axis=1) > 0).all(axis=1).mean(),
+        "pure_nodes": gains[..., LONG].mean(),
+        "pure_nodes_short": gains[..., ~LONG].mean() - gains[..., LONG].mean(),
     }
 
 
-def _declines(path: np.ndarray) -> bool:
+def _declines(path: Floats) -> bool:
     """One path serves every T of a replication, so the differences are paired."""
     fall, steps = mean(path[0] - path[-1]), map(mean, np.diff(path, axis=0))
     return fall.value > 2 * fall.mc_se and all(step.value <= 2 * step.mc_se for step in steps)
@@ -54,15 +78,37 @@ def _declines(path: np.ndarray) -> bool:
 def application_measures(
     fit: Settings, theirs: pd.DataFrame, application: Settings, data: DataKind
 ) -> Measures:
-    ours = in_papers_order(fit, theirs)
-    summary = statistics(ours)
-    sizes = [summary[f"size of {group}"] for group in ours.columns]
-    named = theirs.index[theirs.max(axis=1) == 1]
-    values = {
-        "stable": fit["spectral_radius"],
-        "mixed": summary["largest weight below 0.8"] / len(ours),
-        "pure_are_few": summary["pure members"] / len(ours),
-        "named_pure": (ours[ours.index.isin(named)].max(axis=1) >= 0.8).mean(),
-        "uneven": min(sizes) / max(sizes),
+    """With the placebos and bootstrap draws that `compare_readings` puts in a fit, if it has them."""
+    named = np.isin(fit["firms"], theirs.index[theirs.max(axis=1) == 1])
+
+    def values(memberships: Any) -> dict[str, Any]:
+        found, largest = mixing_statistics(memberships), np.max(memberships, axis=-1)
+        shares = {
+            "mixed": found["largest weight below 0.8"] / len(named),
+            "pure_are_few": found["pure members"] / len(named),
+            "named_pure": (largest[..., named] >= MIXED_BELOW).mean(axis=-1),
+            "uneven": found["smallest group over largest"],
+        }
+        return {key: share.tolist() for key, share in shares.items()}
+
+    stated = is_stated(application, STATED_SAMPLE)
+    measures = {key: Measure(value, data, stated) for key, value in values(fit["memberships"]).items()}
+    if "placebos" in fit:
+        placebos, draws = {label: values(own) for label, own in fit["placebos"].items()}, values(fit["draws"])
+        for key, label in PLACEBOS.items():
+            measures[key] = replace(measures[key], placebo=placebos[label][key], resamples=draws[key])
+    return measures | {
+        "stable": Measure(fit["spectral_radius"], data, stated, fit.get("random_walk_radii", ()))
     }
-    return {key: Measure(value, data, is_stated(application, STATED_SAMPLE)) for key, value in values.items()}
+
+
+def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, printed: Printed) -> Measures:
+    """What the conclusion on mixing cites. Our own `test` is no claim of the paper's, and gets no verdict."""
+    statistic, ours = "mean largest weight", own_finding(test)
+    noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
+    brief = f"The paper's statistic is {printed['text', statistic]}, and white noise gives {noise:.3f}"
+    return measures | {
+        "mixed": replace(measures["mixed"], finding=noise_finding(fit, printed)),
+        "own_test": replace(measures["mixed"], finding=ours),
+        "mixing_in_brief": replace(measures["mixed"], finding=f"{brief}; {ours[0].lower()}{ours[1:]}"),
+    }

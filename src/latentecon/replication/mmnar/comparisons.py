@@ -30,12 +30,12 @@ SAMPLE, MEMBERSHIPS = "The size of the sample", "Table 2: the firms' memberships
 
 
 def recovery_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) -> Iterator[Comparison]:
+    departures = {
+        "rescale Φ, since the design as printed explodes": simulation["scaling"] == "degree",
+        "divide the loss by the number of groups": loss == "per_group",
+    }
+    taken = [departure for departure, used in departures.items() if used]
     for design, own in by_design(rows):
-        readings = {
-            "Phi scaled as by Guðmundsson and Brownlees": simulation["scaling"] == "degree",
-            "the loss divided by K": loss == "per_group",
-            f"{design.get('vertex_search')} vertex search": "vertex_search" in design,
-        }
         for n_periods in simulation["periods"]:
             estimate = mean_loss(own, f"loss_{n_periods}", per_group=loss == "per_group")
             yield simulated(
@@ -46,7 +46,8 @@ def recovery_comparisons(rows: pd.DataFrame, simulation: Settings, loss: str) ->
                 calibrated=simulation["scaling"] == "degree",
                 paper_settings=is_stated(simulation, STATED_DESIGN),
                 result="Table 1: error of the memberships",
-                reading="; ".join(reading for reading, used in readings.items() if used),
+                reading=f"We {', and '.join(taken)}." if taken else "",
+                departure=bool(taken),
             )
 
 
@@ -56,13 +57,16 @@ def application_comparisons(
     fit = next(iter(fits.values()))
     ours = in_papers_order(fit, theirs)
     logs = application["prices"] == "log"
+    largest = ours.corrwith(theirs).abs().max()
     compare = partial(
         Comparison,
         data=data,
         calibrated=logs,
         paper_settings=is_stated(application, STATED_SAMPLE),
         result=MEMBERSHIPS,
-        reading="Log prices in eq. 4.1" if logs else "",
+        reading="We take the prices of eq. 4.1 in logs." if logs else "",
+        cause=f"No column of ours correlates with its printed one by more than {largest:.2f}, and a "
+        f"bootstrap moves a firm's weight by {fit['movement']:.2f} on average.",
     )
 
     agreement = f"Our columns correlate {correlations(ours, theirs)} with the printed ones."
@@ -79,17 +83,15 @@ def application_comparisons(
 
     summary, their_summary = statistics(ours), statistics(theirs)
     note = f"The firms are those listed in Table 2; without a full history: {', '.join(absent) or 'none'}."
-    yield compare(
-        "text", "firms", summary.pop("firms"), note=note, calibrated=False, informative=False, result=SAMPLE
-    )
-    yield compare(
+    size = partial(compare, result=SAMPLE, cause="Our list of firms and our last day were chosen to give it.")
+    yield size("text", "firms", summary.pop("firms"), note=note, calibrated=False, informative=False)
+    yield size(
         "text",
         "trading days",
         fit["n_periods"],
         note="The printed count follows if the last day of the stated range is left out.",
         calibrated=not application["include_end"],
         informative=application["include_end"],
-        result=SAMPLE,
     )
     radii = ", ".join(
         f"{other['spectral_radius']:.3f} ({name.lower()})"
@@ -98,7 +100,12 @@ def application_comparisons(
     )
     note = f"Eq. 4.1 is applied to {application['prices']} prices. Other readings give {radii}."
     yield compare(
-        "text", "largest eigenvalue", fit["spectral_radius"], note=note, result="The VAR's largest eigenvalue"
+        "text",
+        "largest eigenvalue",
+        fit["spectral_radius"],
+        note=note,
+        result="The VAR's largest eigenvalue",
+        cause="We do not know the cause.",
     )
     for cell, value in summary.items():
         tie = round(value, 3) == round(their_summary[cell], 3)

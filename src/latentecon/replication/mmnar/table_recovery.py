@@ -23,18 +23,18 @@ def recovery_table(
     first = rows.iloc[0]
     search = "successive projection"
     if first.vertex_search == "sketched":
-        search = f"sketched vertex search with L = {first.n_centers} (calibrated)"
+        search = f"sketched vertex search with L = {first.n_centers}"
     scaling = "Phi is the drawn network itself, as printed"
     if pd.notna(first.persistence):
         scaling = (
             f"Phi is {first.persistence} times the drawn network scaled by its degrees, the form of "
-            "Guðmundsson and Brownlees (calibrated)"
+            "Guðmundsson and Brownlees"
         )
     notes = (
         f"Means over {rows.replication.max()} replications of the mean squared distance between estimated "
         f"and true membership vectors, under the best matching of group labels; N = {first.n_units}, K = 3. "
-        f"{scaling}. Step 5 is {search}. Dividing the loss by K is calibrated. Rows give B within/between "
-        "groups. One path serves every T of a replication."
+        f"{scaling}. Step 5 is {search}. Dividing the loss by K departs from the paper's formula. Rows give "
+        "B within/between groups. One path serves every T of a replication."
     )
     return Table(
         "Estimation error of MMNAR-Mixed-SCORE", panels, "simulation", notes, _finding(panels[0], printed)

@@ -7,48 +7,65 @@ from latentecon.mmnar.algorithm import Recipe, solve
 from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.simulation import link_probabilities
 from latentecon.mmnar.spectrum import eigenvector_ratios, leading_eigenpairs
-from latentecon.numerics.arrays import Floats
+from latentecon.numerics.arrays import Floats, Ints
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
+from latentecon.replication.summaries import CONTROL
 
 
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Columns are named "what|N"."""
+    side_rng = rng.spawn(1)[0]
     return {
         f"{name}|{design['n_units']}": value
         for design in settings["designs"]
-        for name, value in _check(design, rng).items()
+        for name, value in _check(design, rng, side_rng).items()
     }
 
 
 def expected_coefficients(design: Settings, memberships: Floats) -> Floats:
     """Theorem 2.1's matrix, scaled by the expected degrees as each draw is by its own."""
-    interactions = np.where(np.eye(design["n_groups"], dtype=bool), design["within"], design["between"])
-    low, high = design["activity"]
-    links = link_probabilities(memberships, interactions, np.linspace(low, high, len(memberships)))
+    links = _link_probabilities(design, memberships)
     degrees = links.sum(axis=1)
     return np.asarray(design["persistence"] * links / np.sqrt(np.outer(degrees, degrees)))
 
 
-def _check(design: Settings, rng: np.random.Generator) -> dict[str, float]:
+def _link_probabilities(design: Settings, memberships: Floats) -> Floats:
+    interactions = np.where(np.eye(design["n_groups"], dtype=bool), design["within"], design["between"])
+    low, high = design["activity"]
+    return link_probabilities(memberships, interactions, np.linspace(low, high, len(memberships)))
+
+
+def _check(design: Settings, rng: np.random.Generator, side_rng: np.random.Generator) -> dict[str, float]:
+    """The control compares the same estimates with the truth of shuffled units, so every claim is false."""
     truth, phi = draw_network(design, rng)
     (short, early), (n_periods, estimate) = estimates(design, phi, rng)
     n_units, n_groups = truth.shape
     expected = expected_coefficients(design, truth)
     vectors = leading_eigenpairs(expected, n_groups)[1]
     found = solve(estimate, n_groups, Recipe("paper", design["vertex_search"], design["n_centers"]), rng)
+
+    def distances(order: Ints) -> dict[str, float]:
+        both = np.ix_(order, order)
+        return {
+            "coefficients": _norm(estimate - expected[both]),
+            "sampling short": _norm(early - phi[both]),
+            "sampling long": _norm(estimate - phi[both]),
+            "eigenvectors": _distance_after_rotation(found.eigenvectors, vectors[order]),
+            "ratios": _distance_after_rotation(found.ratios, eigenvector_ratios(vectors[order])),
+            "loss": membership_loss(found.memberships, truth[order]),
+        }
+
     # The second bound is the first times the root of N.
     bound = np.sqrt(np.log(n_units) / (n_units * design["between"])) + np.sqrt(n_units / n_periods)
+    unscaled = draw_network(design | {"persistence": None}, side_rng)[1]
     return {
         "periods": n_periods,
-        "coefficients": _norm(estimate - expected),
-        "coefficients bound": bound,
         "short periods": short,
-        "sampling short": _norm(early - phi),
-        "sampling long": _norm(estimate - phi),
-        "eigenvectors": _distance_after_rotation(found.eigenvectors, vectors),
-        "ratios": _distance_after_rotation(found.ratios, eigenvector_ratios(vectors)),
+        "coefficients bound": bound,
         "ratios bound": bound * np.sqrt(n_units),
-        "loss": membership_loss(found.memberships, truth),
+        "unscaled": _norm(unscaled - np.mean(design["link_weights"]) * _link_probabilities(design, truth)),
+        **distances(np.arange(n_units)),
+        **{f"{CONTROL}{name}": value for name, value in distances(side_rng.permutation(n_units)).items()},
     }
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measure, Measures, judge_claims
+from latentecon.replication.claims import Claim, Measures, judge_claims
 from latentecon.replication.exhibits.table import Table
+from latentecon.replication.resampling import with_findings
 from latentecon.replication.summaries import columns_of, mean, median
-from latentecon.replication.theory import summary_panel
+from latentecon.replication.theory import controlled_measures, summary_panel
 
 
 def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tuple[Table, list[Claim]]:
@@ -16,6 +17,16 @@ def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tupl
 
 
 def theory_measures(rows: pd.DataFrame) -> Measures:
+    unscaled = columns_of(rows, "unscaled").median()
+    finding = (
+        "For the unscaled Φ of Definition 2.1, the distance from its expectation goes from "
+        f"{unscaled.iloc[0]:.1f} at N = {unscaled.index[0]} to {unscaled.iloc[-1]:.1f} at N = "
+        f"{unscaled.index[-1]}, while the bound falls."
+    )
+    return with_findings(controlled_measures(_values, rows), coefficients=finding)
+
+
+def _values(rows: pd.DataFrame) -> dict[str, float]:
     def medians(what: str) -> pd.Series:
         return columns_of(rows, what).median()
 
@@ -25,20 +36,20 @@ def theory_measures(rows: pd.DataFrame) -> Measures:
     powers = np.log(medians("sampling long") / medians("sampling short")) / np.log(
         medians("periods") / medians("short periods")
     )
-    values = {
+    return {
         "coefficients": growth(medians("coefficients") / medians("coefficients bound")),
         "sampling": powers.mean(),
         "eigenvectors": growth(medians("eigenvectors")),
         "ratios": growth(medians("ratios") / medians("ratios bound")),
         "memberships": growth(columns_of(rows, "loss").mean()),
     }
-    return {key: Measure(value) for key, value in values.items()}
 
 
 def theory_table(rows: pd.DataFrame) -> Table:
     matrix = {
         "coefficients": "From the expected Φ",
         "coefficients bound": "Bound",
+        "unscaled": "Unscaled Φ from its expectation",
         "sampling short": "From the drawn Φ, at T / 4",
         "sampling long": "From the drawn Φ, at T",
     }

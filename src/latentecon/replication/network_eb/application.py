@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError, LatentEconWarning
-from latentecon.network_eb.model import detect_groups
+from latentecon.network_eb.model import NetworkEB, detect_groups
 from latentecon.network_eb.panel import fit_by_period
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.countries import country_network
@@ -111,7 +111,8 @@ def _fit(sample: pd.DataFrame, countries: pd.DataFrame, settings: Settings, seed
         "n_groups_chosen": int(detect_groups(network, seed=seed).nunique()),
         "warnings": sorted({warning.category.__name__ for warning in caught}),
         "cells": _cells(estimates),
-        "residuals": _cells({"variance": by_year.groupby(groups).var().T}),
+        "by_country": by_year.loc[countries.index].to_numpy().tolist(),
+        "seed": seed,
     }
 
 
@@ -126,16 +127,30 @@ def _cells(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
 
 def fit_readings(
     sample: pd.DataFrame, countries: pd.DataFrame, settings: Settings, printed_slopes: list[float], seed: int
-) -> dict[str, dict[str, Settings]]:
-    """Fits that each change one setting. The links enter the likelihood, and not the reconstruction."""
+) -> dict[str, Settings]:
+    """Fits under other settings. The links enter the likelihood, and not the reconstruction."""
 
     def changed(**change: Any) -> Settings:
         return _fit(sample, countries, settings | change, seed)
 
     slopes = {label: changed(slopes=name) for name, label in SPECIFICATIONS.items()}
-    noise = settings["noise_variance"] or STATED_NOISE_VARIANCE
+    own, noise = changed(), settings["noise_variance"] or STATED_NOISE_VARIANCE
     return {
         "slopes": slopes | {"As printed": changed(slopes=printed_slopes)},
         "noise": {f"{value:g}": changed(noise_variance=value) for value in NOISE_VARIANCES},
         "links": {label: changed(hub_links=name, noise_variance=noise) for name, label in HUB_LINKS.items()},
+        "stated": changed(slopes="pooled", noise_variance=STATED_NOISE_VARIANCE),
+        "peer": {"linked": total_loglik(own, peer=1.0), "unlinked": total_loglik(own, peer=0.0)},
     }
+
+
+def total_loglik(fit: Settings, peer: float) -> float:
+    """Eq. 11's maximum, summed over a fit's years, when the neighbours' mean effect has this weight."""
+    links, groups = np.array(fit["links"], dtype=float), list(fit["groups"].values())
+    with warnings.catch_warnings(action="ignore", category=LatentEconWarning):  # variances at zero
+        return sum(
+            NetworkEB(year, links)
+            .fit(groups=groups, noise_variance=NOISE_VARIANCES[-1], peer=peer, checks=False)
+            .loglik
+            for year in np.transpose(fit["by_country"])
+        )

@@ -4,10 +4,10 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import Printed
-from latentecon.replication.summaries import columns_of, mean
+from latentecon.replication.summaries import columns_of, mean, standard_deviation
 
 
-def size_table(rows: pd.DataFrame) -> Table:
+def size_table(rows: pd.DataFrame, full_size_rows: pd.DataFrame | None = None) -> Table:
     sizes = columns_of(rows, "correct").columns
     labels = {"correct": "Nodes in the right group (%)", "chosen": "Bethe Hessian chooses K = 3 (%)"}
     body: list[list[Entry]] = [
@@ -15,13 +15,46 @@ def size_table(rows: pd.DataFrame) -> Table:
         for what, label in labels.items()
     ]
     precisions = ", ".join(f"{rows[f'correct|{n}'].mean():.1f}% at N = {n}" for n in sizes)
+    panels = [Panel([["", *(f"N = {n}" for n in sizes)]], body, "The hardest design")]
+    if full_size_rows is not None:
+        panels.append(_full_size_panel(full_size_rows))
     return Table(
-        "The hardest design of Table 1, by the size of the network",
-        [Panel([["", *(f"N = {n}" for n in sizes)]], body)],
+        "Table 1 by the size of the network",
+        panels,
         "simulation",
-        f"Link probabilities 0.2/0.05; {len(rows)} replications; Monte Carlo standard errors in brackets.",
-        f"Precision depends on the size, which the paper does not give: {precisions}.",
+        f"The hardest design has link probabilities 0.2/0.05, and {len(rows)} replications. Monte Carlo "
+        "standard errors are in brackets. The Bethe Hessian is our rule for choosing the number of groups.",
+        f"Precision depends on the size, which Table 1 does not give: {precisions}.",
     )
+
+
+def _full_size_panel(rows: pd.DataFrame) -> Panel:
+    precisions = columns_of(rows, "precision")
+    values = [Value(f"full size {name}", mean(precisions[name]), 1) for name in precisions]
+    return Panel(
+        [["Link probability, within/between", *(name.removeprefix("p=") for name in precisions)]],
+        [["Nodes in the right group (%)", *values]],
+        f"At the size of the paper's main simulation, N = {rows['n_nodes'].max():.0f}: {len(rows)} "
+        "replications",
+    )
+
+
+def _means_panel(rows: pd.DataFrame, printed: Printed) -> Panel:
+    summaries = {"mean": mean, "sd": standard_deviation}
+    cells = [(f"mu{k}", what) for what in summaries for k in (1, 2, 3)]
+    body: list[list[Entry]] = [
+        [
+            label,
+            *(Value(f"{label}: {mu} {what}", summaries[what](rows[f"{mu}|{label}"])) for mu, what in cells),
+        ]
+        for label in columns_of(rows, "mu1").columns
+    ]
+    body.append(["Printed", *(printed["table2", f"{mu} {what}"] for mu, what in cells)])
+    header: list[list[Entry]] = [
+        ["", Label("Mean", 3), Label("Std.", 3)],
+        ["Reading", *["μ₁", "μ₂", "μ₃"] * 2],
+    ]
+    return Panel(header, body, "The estimated group means")
 
 
 def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
@@ -39,7 +72,7 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
     average = rows.mean(numeric_only=True)
     return Table(
         "Table 2 under each reading, and under both formulas for the loss",
-        [Panel(header, [*body, ["Printed", *theirs, *theirs]])],
+        [Panel(header, [*body, ["Printed", *theirs, *theirs]], "The error"), _means_panel(rows, printed)],
         "simulation",
         f"{len(rows)} replications on shared random numbers; Monte Carlo standard errors in brackets. Each "
         "row changes one choice of the first. The printed formula takes the root inside the sum.",

@@ -17,6 +17,7 @@ REPLICATE = {
     "clustering": "clustering.replicate",
     "effects": "effects.replicate",
     "readings": "readings.replicate",
+    "full_size": "clustering.replicate_each",
     "extension_slopes": "extensions.slopes.replicate",
     "extension_intervals": "extensions.intervals.replicate",
     "extension_density": "extensions.density.replicate",
@@ -34,6 +35,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "effects": {label: papers | changes for label, changes in READINGS.items()},
         "clustering": block_models(Clustering())[-1] | {"group_sizes": [15, 30, 50, 100]},
     }
+    full_size = block_models(Clustering(group_size=papers["group_size"]))
     small = papers | {"group_size": 300}
     return {
         "clustering": [
@@ -42,6 +44,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         ],
         "effects": [Design("paper", counts.replications, config.simulation.model_dump())],
         "readings": [Design("all", share(counts.evidence, 0.6), readings)],
+        "full_size": [Design("all", share(counts.evidence, 0.06), {"designs": full_size})],
         "extension_slopes": [
             Design(f"loading{loading}", counts.extensions, papers | {"loading": loading})
             for loading in (0.0, 1.0)

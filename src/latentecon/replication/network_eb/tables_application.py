@@ -38,7 +38,7 @@ def table3(fit: dict[str, Any], data: DataKind) -> Table:
         data,
         "The paper lists the members of its four cliques only in this table, so our network is built from "
         "it. Agreement shows that clustering recovers the cliques despite the US and UK links, and no more.",
-        f"Left to choose the number of groups, the Bethe Hessian finds {fit['n_groups_chosen']}.",
+        f"Left to choose the number of groups, our rule (the Bethe Hessian) finds {fit['n_groups_chosen']}.",
     )
 
 
@@ -51,7 +51,7 @@ def table4(fit: dict[str, Any], printed: Printed, data: DataKind) -> Table:
         name = "Our reconstruction"
         method = (
             "The reconstruction is not the paper's likelihood: it is the pair of formulas that we found to "
-            "give the printed table (calibrated). With R the year's residuals, a mean is half the group's "
+            "give the printed table. With R the year's residuals, a mean is half the group's "
             "mean of R, and a variance is the group's sum of (R − mean)² divided by all 90 countries, so it "
             "grows with the size of the group."
         )

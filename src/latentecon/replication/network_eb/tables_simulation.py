@@ -32,8 +32,7 @@ def table1(rows: pd.DataFrame) -> Table:
         [Panel([header], [["Nodes in the right group (%)", *values]])],
         "simulation",
         f"Means over {rows['replication'].max()} replications, under the best matching of labels. Directed "
-        f"networks on three groups of {rows['group_size'].iloc[0]} nodes; the paper gives no size, and ours "
-        "is calibrated.",
+        f"networks on three groups of {rows['group_size'].iloc[0]} nodes; the table gives no size.",
         f"Every node is in the right group in {perfect:,} of {len(rows):,} networks.",
     )
 
@@ -63,7 +62,8 @@ def effects_table(rows: pd.DataFrame, simulation: dict[str, Any], loss: str) -> 
         f"{'directed' if simulation['directed'] else 'undirected'} links, a prior "
         f"{'variance' if simulation['spread_is'] == 'variance' else 'standard deviation'} of "
         f"{simulation['spread']:g}, eq. 10 {simulation['posterior'].replace('_', ' ')}, and the noise "
-        "variance fixed at 1. Directed links, the variance and the true RMSE are calibrated.",
+        "variance fixed at 1. We chose directed links, the variance and the true RMSE by comparing "
+        "candidates with the printed table.",
         f"The RMSE of empirical Bayes is {eb / ols:.0%} of that of least squares. A group variance is "
         f"estimated at zero in {np.mean(variances == 0):.0%} of cases, and every effect in that group then "
         "equals its mean.",

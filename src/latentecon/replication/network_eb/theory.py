@@ -7,15 +7,29 @@ from scipy.special import erf
 from latentecon.network_eb.simulate import simulate_block_model
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings
+from latentecon.replication.summaries import CONTROL
 
 
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Columns are named "what|network"."""
-    return {
+    row = {
         f"{name}|{label}": value
         for label, network in settings["networks"].items()
         for name, value in check_network(_draw_links(network, rng), settings["prior_sds"], rng).items()
     }
+    rings = {
+        label: _ring_over_bound(network["n_nodes"] + 1, rng)
+        for label, network in settings["networks"].items()
+    }
+    return row | {f"{CONTROL}over bound|{label}": value for label, value in rings.items()}
+
+
+def _ring_over_bound(n_nodes: int, rng: np.random.Generator) -> float:
+    """The control of Theorem 2: a ring of odd length is nearly bipartite, so least squares breaks down."""
+    eigenvalues = 1 + np.cos(2 * np.pi * np.arange(n_nodes) / n_nodes)  # of A*; the second is 2 lambda2
+    return float(
+        np.linalg.norm(rng.standard_normal(n_nodes) / eigenvalues) * eigenvalues[1] / np.sqrt(n_nodes)
+    )
 
 
 def _draw_links(network: Settings, rng: np.random.Generator) -> Floats:

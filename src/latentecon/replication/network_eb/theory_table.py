@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measure, Measures, judge_claims
+from latentecon.replication.claims import Claim, Measures, judge_claims
 from latentecon.replication.exhibits.table import Table
+from latentecon.replication.resampling import with_findings
 from latentecon.replication.summaries import columns_of, mean, median
-from latentecon.replication.theory import summary_panel
+from latentecon.replication.theory import controlled_measures, summary_panel
 
 SPARSE, DENSE = "Blocks, N = 300, degree 8", "Blocks, N = 300, degree 64"
 SMALL, LARGE = "Blocks, N = 150, degree 16", "Blocks, N = 600, degree 16"
@@ -18,13 +19,23 @@ def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tupl
 
 
 def theory_measures(rows: pd.DataFrame) -> Measures:
-    rows = rows[rows["error"] == ""]
+    measures = controlled_measures(_values, rows[rows["error"] == ""], only=["rate"])
+    proved, sparse, dense = (measures[key].value for key in ("lemma_proved", "sparse", "dense"))
+    return with_findings(
+        measures,
+        lemma_stated=f"The bound c²H²λ₂², with which its proof ends, holds in {proved:.0%} of the networks.",
+        bound=f"The paper infers that the chance goes to zero as the network fills in. Under its prior the "
+        f"frequency is {sparse:.0%} at mean degree 8 and {dense:.0%} at 64.",
+    )
+
+
+def _values(rows: pd.DataFrame) -> dict[str, float]:
     least, over_bound, rmse = (columns_of(rows, what) for what in ("least", "over bound", "rmse"))
     excess = [
         (columns_of(rows, f"wins {sd}") - columns_of(rows, f"bound {sd}")).mean().max() for sd in (0.1, 2)
     ]
     wins = columns_of(rows, "wins 0.1").mean()
-    values = {
+    return {
         "lemma_stated": (least >= columns_of(rows, "stated")).mean(axis=None),
         "lemma_proved": (least >= columns_of(rows, "proved")).mean(axis=None),
         "rate": over_bound[LARGE].median() / over_bound[SMALL].median(),
@@ -33,7 +44,6 @@ def theory_measures(rows: pd.DataFrame) -> Measures:
         "sparse": wins[SPARSE],
         "dense": wins[DENSE],
     }
-    return {key: Measure(value) for key, value in values.items()}
 
 
 def theory_table(rows: pd.DataFrame) -> Table:

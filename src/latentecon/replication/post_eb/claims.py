@@ -1,5 +1,6 @@
 """The measures of the paper's claims, under the keys of resources/post_eb/claims.yaml."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -7,13 +8,15 @@ import pandas as pd
 from scipy.special import ndtri
 
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import Measure, Measures
+from latentecon.replication.claims import Measures
 from latentecon.replication.comparisons import is_stated
+from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.post_eb.comparisons import STATED_DESIGN
-from latentecon.replication.post_eb.errors import by_prior
 from latentecon.replication.post_eb.true_priors import Settings
-from latentecon.replication.summaries import column, mean, median, standard_deviation
+from latentecon.replication.resampling import simulated_measures, with_findings
+from latentecon.replication.summaries import column, columns_of, mean, median, standard_deviation
 
+FEWEST_READINGS = 100  # a bias of three Monte Carlo standard errors is too loose a test with fewer
 SMALL, LARGE = 500, 2000
 STATED_MODELS: dict[str, Settings] = {
     "log": {"prior": [2.0, 7.0], "trials": 10, "beta": [1.0, 5.0], "error_sd": 1.5},
@@ -22,53 +25,120 @@ STATED_MODELS: dict[str, Settings] = {
 
 
 def parametric_measures(model: str, rows: pd.DataFrame, settings: Settings) -> Measures:
-    """`model` is "log" or "logit"."""
+    """`model` is "log" or "logit". Each estimator is the placebo for the claim about the other."""
 
-    def errors(estimator: str, k: int, n: int) -> Floats:
-        return column(rows, f"{estimator} beta{k} {n}") - float(settings["beta"][k])
+    def values(sample: pd.DataFrame, proposed: str = "proposed", naive: str = "naive") -> dict[str, float]:
+        def errors(estimator: str, k: int, n: int) -> Floats:
+            return column(sample, f"{estimator} beta{k} {n}") - float(settings["beta"][k])
 
-    small, large = (
-        np.array([mean(errors("proposed", k, n) ** 2).value for k in (0, 1)]) for n in (SMALL, LARGE)
+        small, large = (
+            np.array([mean(errors(proposed, k, n) ** 2).value for k in (0, 1)]) for n in (SMALL, LARGE)
+        )
+        found = {
+            f"{model}_consistent": (large / small).max(),
+            f"{model}_naive": _bias_over_spread(errors(naive, 1, LARGE)),
+        }
+        if proposed == "proposed":
+            found[f"{model}_normal"] = np.min(
+                [_normal_correlation(errors(proposed, k, LARGE)) for k in (0, 1)]
+            )
+        return found
+
+    exchanged = partial(values, proposed="naive", naive="proposed")
+    measures = simulated_measures(
+        values, rows, stated=is_stated(settings, STATED_MODELS[model]), control=exchanged
     )
-    values = {
-        "consistent": (large / small).max(),
-        "normal": np.min([_normal_correlation(errors("proposed", k, LARGE)) for k in (0, 1)]),
-        "naive": _bias_over_spread(errors("naive", 1, LARGE)),
+    findings = {
+        f"{model}_{key}": f"In the {model} model a slope of {settings['beta'][1]:g} comes out at "
+        f"{mean(column(rows, f'{estimator} beta1 {LARGE}')).value:.2f} on average."
+        for key, estimator in (("naive", "naive"), ("consistent", "proposed"))
     }
-    stated = is_stated(settings, STATED_MODELS[model])
-    return {f"{model}_{key}": Measure(value, paper_settings=stated) for key, value in values.items()}
+    return with_findings(measures, **findings)
+
+
+def slope_strips(rows: pd.DataFrame, settings: Settings, n: int) -> Strips:
+    labels = {"naive": "The naive regression", "proposed": "The paper's estimator"}
+    draws = {label: column(rows, f"{name} beta1 {n}").tolist() for name, label in labels.items()}
+    axis = f"Slope of a logit, in simulated samples of {n:,}"
+    return Strips("Which estimator finds the true slope?", axis, draws, {"The truth": settings["beta"][1]})
 
 
 def nonparametric_measures(rows: pd.DataFrame, settings: Settings) -> Measures:
-    cells = list(product(by_prior(rows).values(), range(3)))
-    small, large = (
-        np.array([median(column(own, f"npmle beta{k} {n}") ** 2).value for own, k in cells])
-        for n in (SMALL, LARGE)
-    )
-    biases = [_bias_over_spread(column(own, f"normal beta{k} {LARGE}")) for own, k in cells]
+    """Each prior is the placebo for the claim about the other."""
     stated = is_stated(settings, STATED_DESIGN | {"measurement_mean": "theta"})
+    exchanged = partial(_prior_values, right="normal", wrong="npmle")
+    measures = simulated_measures(_prior_values, rows, stated=stated, control=exchanged)
+    finding = (
+        f"At n = {LARGE} the largest bias is {measures['misspecified'].value:.1f} standard deviations under "
+        f"a normal prior that is wrong, and {exchanged(rows)['misspecified']:.1f} under the nonparametric "
+        "one."
+    )
+    return with_findings(measures, misspecified=finding)
+
+
+def _prior_values(rows: pd.DataFrame, right: str = "npmle", wrong: str = "normal") -> dict[str, float]:
+    priors = pd.factorize(rows["prior"])[0]
+
+    def errors(prior: str, n: int) -> list[Floats]:
+        columns = [column(rows, f"{prior} beta{k} {n}") for k in range(3)]
+        return [values[priors == code] for values, code in product(columns, range(priors.max() + 1))]
+
+    small, large = (np.array([median(own**2).value for own in errors(right, n)]) for n in (SMALL, LARGE))
     return {
-        "npmle_consistent": Measure((large / small).max(), paper_settings=stated),
-        "misspecified": Measure(np.max(biases), paper_settings=stated),
+        "npmle_consistent": (large / small).max(),
+        "misspecified": np.max([_bias_over_spread(own) for own in errors(wrong, LARGE)]),
     }
 
 
 def prose_measures(readings: pd.DataFrame) -> Measures:
     """From the evidence's replications, in which both slopes are truly 1."""
-    linear, probit = (mean(column(readings, name) - 1) for name in ("eq5|used", "probit|printed"))
-    claimed, actual = (
-        mean(column(readings, "sandwich|printed")),
-        standard_deviation(column(readings, "sandwich|slope")),
+
+    def bias(sample: pd.DataFrame, name: str) -> float:
+        error = mean(column(sample, name) - 1)
+        return float(np.divide(abs(error.value), error.mc_se))
+
+    def values(sample: pd.DataFrame) -> dict[str, float]:
+        claimed, actual = (
+            mean(column(sample, "sandwich|printed")),
+            standard_deviation(column(sample, "sandwich|slope")),
+        )
+        return {
+            "linear": bias(sample, "eq5|used"),
+            "probit": bias(sample, "probit|printed"),
+            "sandwich": np.divide(claimed.value, actual.value),
+        }
+
+    measures = simulated_measures(
+        values,
+        readings,
+        stated=len(readings) >= FEWEST_READINGS,
+        control=lambda sample: {"linear": bias(sample, "eq5|printed")},
     )
-    return {
-        "linear": Measure(abs(linear.value) / linear.mc_se),
-        "probit": Measure(abs(probit.value) / probit.mc_se),
-        "sandwich": Measure(claimed.value / actual.value),
-    }
+    return with_findings(
+        measures,
+        linear=f"In a linear model a slope of 1 comes out at {mean(column(readings, 'eq5|used')).value:.3f}.",
+        sandwich="The paper's own standard error for its estimator (Proposition 5) is "
+        f"{measures['sandwich'].value:.0%} of the actual spread in the log model.",
+    )
+
+
+def rejection_measures(rows: pd.DataFrame) -> Measures:
+    """From the replications of the linear model, at its largest n. The corrected test is the placebo."""
+    n = columns_of(rows, "uncorrected").columns[-1]
+
+    def values(sample: pd.DataFrame, test: str = "uncorrected") -> dict[str, float]:
+        return {"rejects": mean(column(sample, f"{test}|{n}")).value}
+
+    uncorrected, corrected = (values(rows, test)["rejects"] for test in ("uncorrected", "corrected"))
+    return with_findings(
+        simulated_measures(values, rows, control=partial(values, test="corrected")),
+        rejects=f"With {int(n):,} units, a 5% test rejects the true slope {uncorrected:.0%} of the time "
+        f"without the correction, and {corrected:.0%} with it.",
+    )
 
 
 def _bias_over_spread(errors: Floats) -> float:
-    return abs(mean(errors).value) / standard_deviation(errors).value
+    return float(np.divide(abs(mean(errors).value), standard_deviation(errors).value))
 
 
 def _normal_correlation(values: Floats) -> float:

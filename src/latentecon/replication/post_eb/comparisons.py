@@ -20,6 +20,7 @@ def nonparametric_comparisons(
     for (prior, own), k, n in product(by_prior(rows).items(), range(3), sizes):
         estimate = squared_error(own, k, n)
         note = f"The paper does not define this prior. {described(settings | {'prior': prior})}"
+        note += " We chose it by comparing candidates with this table." * (prior != "Skewed")
         if collinear := n_collinear(own, n):
             medians = (median(column(own, f"npmle beta{j} {n}") ** 2).value for j in range(3))
             note += (
@@ -36,5 +37,9 @@ def nonparametric_comparisons(
             comparable=recovered,
             paper_settings=is_stated(settings, STATED_DESIGN),
             result=f"Section 5.2: errors under {'Uniform and Bimodal' if recovered else 'Skewed'}",
-            reading="Our definitions of the two priors; the entries as mean squared errors" * recovered,
+            reading="The paper neither defines the priors nor labels the entries. We chose the priors, and "
+            "read the entries as mean squared errors.",
+            cause=""
+            if recovered
+            else "The paper does not define this prior, and none that we tried gives its column.",
         )

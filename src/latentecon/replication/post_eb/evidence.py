@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
-from latentecon.replication.post_eb.errors import cell_name
-from latentecon.replication.summaries import columns_of, mean, standard_deviation
+from latentecon.replication.post_eb.errors import COLLINEARITY, cell_name, n_collinear
+from latentecon.replication.post_eb.true_priors import described
+from latentecon.replication.summaries import columns_of, mean, median, standard_deviation
 
 
 def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Table:
@@ -77,4 +78,60 @@ def corrections_table(rows: pd.DataFrame) -> Table:
         "a descent, so the sign is a slip. Proposition 5's standard error is "
         f"{claimed.value / actual.value:.0%} of the actual spread in the log model. For the linear model "
         "the paper does allow for the estimated prior (Proposition 1 and footnote 4).",
+    )
+
+
+def tests_table(rows: pd.DataFrame) -> Table:
+    tests = {"uncorrected": "Uncorrected", "corrected": "Corrected", "zero": "Uncorrected, slope truly 0"}
+    sizes = columns_of(rows, "slope").columns
+    body: list[list[Entry]] = [
+        [
+            f"n = {n}",
+            Value(f"slope n={n}", mean(rows[f"slope|{n}"]), 2),
+            *(Value(f"{test} n={n}", mean(100 * rows[f"{test}|{n}"]), 1, show_se=True) for test in tests),
+        ]
+        for n in sizes
+    ]
+    header: list[list[Entry]] = [
+        ["", "", Label("Rejections of the true slope by a 5% test (%)", len(tests))],
+        ["", "Mean slope, truly 5", *tests.values()],
+    ]
+    uncorrected, corrected, zero = (rows[f"{test}|{sizes[-1]}"].mean() for test in tests)
+    return Table(
+        "Do uncorrected tests reject too often?",
+        [Panel(header, body)],
+        "simulation",
+        f"{len(rows)} replications; Monte Carlo standard errors in brackets. The paper says so and has no "
+        "such simulation, so the design is ours: that of Section 5.2 under Uniform, without the square and "
+        "the control. Outcomes are regressed on the posterior means of a normal prior. The uncorrected test "
+        "has robust standard errors by unit; the corrected one also allows for the estimated shrinkage, as "
+        "Proposition 1 does.",
+        f"At n = {sizes[-1]} the uncorrected test rejects {uncorrected:.1%} of the time, and the corrected "
+        f"one {corrected:.1%}. When the true slope is 0, where the paper says that no correction is needed, "
+        f"the uncorrected test rejects {zero:.1%}.",
+    )
+
+
+def narrow_table(rows: pd.DataFrame) -> Table:
+    (n,) = (int(name.split()[-1]) for name in rows.columns if name.startswith("collinear"))
+    samples = {"All fits": rows, "Without the nearly collinear": rows[rows[f"collinear {n}"] == 0]}
+    body: list[list[Entry]] = [
+        [
+            f"{label}: {summary.__name__}",
+            *(
+                Value(f"{label} {summary.__name__} beta{k}", summary(own[f"npmle beta{k} {n}"] ** 2), 2)
+                for k in range(3)
+            ),
+        ]
+        for label, own in samples.items()
+        for summary in (mean, median)
+    ]
+    whole, rest = (format_number(mean(own[f"npmle beta2 {n}"] ** 2).value, 2) for own in samples.values())
+    return Table(
+        "The nonparametric prior when the effects differ little",
+        [Panel([["Squared error", "β₀", "β₁", "β₂"]], body)],
+        "simulation",
+        f"n = {n}; {len(rows)} replications of Section 5.2. {described({'prior': 'Narrow'})} {COLLINEARITY}",
+        f"{n_collinear(rows, n)} of the {len(rows)} fits are nearly collinear. The mean squared error of β₂ "
+        f"is {whole} with them, and {rest} without.",
     )

@@ -14,6 +14,8 @@ REPLICATE = {
     "logit": "parametric.replicate_logit",
     "nonparametric": "nonparametric.replicate",
     "readings": "readings.replicate",
+    "linear": "linear.replicate",
+    "narrow": "nonparametric.replicate",
     "extension_parametric": "extensions.coverage.replicate_parametric",
     "extension_bootstrap": "extensions.coverage.replicate_bootstrap",
     "extension_joint": "extensions.estimators.replicate_joint",
@@ -28,6 +30,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     papers = prior_designs(Nonparametric())
     log, logit = LogModel().model_dump(), LogitModel().model_dump()
     readings = {"candidates": _candidates(papers), "log": log, "n": 1000}
+    linear = papers["Uniform"] | {"beta": (1.0, 5.0), "sizes": [500, 2000, 8000]}
     normal = papers["Skewed"] | {"prior": "Normal", "prior_sd": 1.5}
     parametric = {
         "Log": log | {"model": "log"},
@@ -42,6 +45,10 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "logit": [Design("paper", counts.replications, config.logit.model_dump() | sizes)],
         "nonparametric": _named(prior_designs(config.nonparametric), counts.replications, **sizes),
         "readings": [Design("all", 2 * counts.evidence, readings)],
+        "linear": [Design("all", counts.replications, linear)],
+        "narrow": [
+            Design("all", 5 * counts.evidence, papers["Skewed"] | {"prior": "Narrow", "sizes": [500]})
+        ],
         "extension_parametric": _named(parametric, 2 * counts.extensions, n=1000),
         "extension_bootstrap": _named(
             {name: papers[name] for name in ("Bimodal", "Uniform")}, counts.extensions, n=1000, n_draws=200

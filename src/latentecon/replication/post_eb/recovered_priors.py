@@ -10,7 +10,7 @@ from latentecon.replication.post_eb.true_priors import Settings, distribution_fu
 from latentecon.replication.streams import random_stream
 
 N_SAMPLES = 40
-EDGES = np.linspace(-4, 4, 161)
+EDGES = np.linspace(-4, 6, 201)
 
 
 def distribution_functions(designs: list[Settings], n: int, seed: int) -> pd.DataFrame:

@@ -4,8 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtr
 
 from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.estimators.alternatives import plug_in
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
 from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals
@@ -19,10 +21,11 @@ from latentecon.replication.post_eb.designs import (
     polynomial_stages,
 )
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
+from latentecon.replication.summaries import CONTROL
 
 # Wide enough for every true prior, and for the weight of the distance to have died out.
 POINTS = np.linspace(-8, 8, 3201)
-EDGES = np.linspace(-4, 4, 81)
+EDGES = np.linspace(-4, 10, 141)
 
 
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
@@ -65,23 +68,38 @@ def _nonparametric(design: Settings, n: int, rng: np.random.Generator) -> dict[s
     )
     atoms, masses = truth.posterior(signals, slice(None))
     true_posterior = Posterior(lambda rows: (atoms, masses[rows]), n)
-    return {"prior": distance} | _beside_oracle(design, estimator, estimate, true_posterior)
+    means = estimate.first.centred.values[:, 0]
+    normal = ndtr((POINTS - means.mean()) / np.sqrt(means.var() - design["noise_sd"] ** 2 / design["m"]))
+    control = kiefer_wolfowitz(normal, distribution_function(design, POINTS))  # a normal prior is wrong
+    return {"prior": distance, f"{CONTROL}prior": control} | _beside_oracle(
+        design, estimator, estimate, true_posterior
+    )
 
 
 def _beside_oracle(
     design: Settings, estimator: Estimator, estimate: Estimate, posterior: Posterior
 ) -> dict[str, float]:
-    """The oracle is eq. 24: the same regression on the posterior under the true prior and noise."""
-    second = estimator.regression.fit(posterior, np.ones(estimator.n_units))
-    oracle = Estimate(replace(estimate.first, posterior=posterior), second)
-    lower, upper = in_papers_order(
-        known_prior_errors(estimator, oracle).intervals(oracle.params, 0.95), design
-    ).T
-    ours, ideal = (in_papers_order(fit.params, design) for fit in (estimate, oracle))
-    truth = np.array(design["beta"])
+    """The oracle is eq. 24: the same regression on the posterior under the true prior and noise.
+
+    The controls are the naive estimator, which is biased, and the oracle's sandwich around the feasible one.
+    """
+    weights, truth = np.ones(estimator.n_units), np.array(design["beta"])
+    oracle = Estimate(
+        replace(estimate.first, posterior=posterior), estimator.regression.fit(posterior, weights)
+    )
+    naive = plug_in(estimator, estimate.first.posterior.means())(weights)
+    ours, ideal, biased = (in_papers_order(fit.params, design) for fit in (estimate, oracle, naive))
+    sandwich = known_prior_errors(estimator, oracle)
+
+    def covered(params: Floats) -> float:
+        lower, upper = in_papers_order(sandwich.intervals(params, 0.95), design).T
+        return float(np.mean((lower <= truth) & (truth <= upper)))
+
     return {
         "gap": float(np.linalg.norm(ours - ideal)),
         "feasible": float(np.linalg.norm(ours - truth)),
         "oracle": float(np.linalg.norm(ideal - truth)),
-        "covered": float(np.mean((lower <= truth) & (truth <= upper))),
+        "covered": covered(oracle.params),
+        f"{CONTROL}gap": float(np.linalg.norm(biased - ideal)),
+        f"{CONTROL}covered": covered(estimate.params),
     }

@@ -10,6 +10,7 @@ from typing import Any
 from latentecon.released.forwarding import old_names
 from latentecon.replication.acquire.source import FILE_NAMES
 from latentecon.replication.claims import read_claims
+from latentecon.replication.conclusions import read_conclusions, what_we_found
 from latentecon.replication.report import headline
 from latentecon.replication.scorecard import read_scores
 
@@ -41,16 +42,20 @@ def config_options(files: Iterable[Path], values: Mapping[str, Any]) -> list[str
 
 
 def scorecard_lines(results: Path) -> Iterator[str]:
-    """The headline in one screen, and last the report's path."""
+    """What we found about each paper, in one screen, and last the report's path."""
     scores = read_scores(results / "layout/scorecard.json")
-    rows = headline.results(scores)
-    yield from textwrap.wrap(headline.results_sentence(scores), WIDTH)
-    for verdict in (headline.AS_STATED, headline.UNDER_A_READING, headline.NOT_REPRODUCED):
-        if own := [row for row in rows if row.verdict == verdict]:
-            yield f"{verdict.capitalize()} (numbers that agree):"
-            yield from (f"  {row.paper:<11}{row.result} ({row.count})" for row in own)
-    if (claims := results / "layout/claims.json").exists():  # the first release's workflow makes none
-        yield from textwrap.wrap(headline.claims_sentence(read_claims(claims)), WIDTH)
+    # A workflow written by an earlier release makes neither file, or only the claims.
+    concluded, judged = results / "layout/conclusions.json", results / "layout/claims.json"
+    conclusions = read_conclusions(concluded) if concluded.exists() else []
+    paragraphs = [
+        f"{paper}: {what_we_found([each for each in conclusions if each.paper == paper])}"
+        for paper in dict.fromkeys(each.paper for each in conclusions)
+    ]
+    counts = headline.results_sentence(scores)
+    if judged.exists():
+        counts += f" {headline.claims_sentence(read_claims(judged))}"
+    for paragraph in (*paragraphs, counts):
+        yield from (*textwrap.wrap(paragraph, WIDTH), "")
     yield f"Report: {results / 'report.html'}"
 
 

@@ -3,8 +3,8 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from typing import Any
 import yaml
 
 from latentecon.replication.claims import Claim, read_claims
+from latentecon.replication.conclusions import Conclusion, read_conclusions, what_we_found
+from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.report.headline import exhibit_name
 from latentecon.replication.report.listings import Listing, find_listing
 from latentecon.replication.scorecard import Score, Tolerance, read_tolerances
@@ -89,6 +91,14 @@ class Paper:
     extensions: list[Exhibit]
     claims: Sequence[Claim] = ()
     formulas: Sequence[Formula] = ()
+    conclusions: Sequence[Conclusion] = ()
+    picture: Strips | None = None
+    about: Mapping[str, str] = field(default_factory=dict)
+    """From its captions: `reference`, `question`, the authors' `answer`, and how to read the `picture`."""
+
+    @property
+    def found(self) -> str:
+        return what_we_found(self.conclusions)
 
     @property
     def listings(self) -> list[Listing]:
@@ -136,10 +146,21 @@ def read_paper(
         for stem in extensions
         if stem.startswith(f"extensions/{key}/")
     ]
-    judged = results / "layout/claims.json"  # a workflow written by the first release makes none
-    claims = [claim for claim in read_claims(judged) if claim.paper == key] if judged.exists() else []
+    # A workflow written by an earlier release makes only some of these files.
+    judged, concluded = results / "layout/claims.json", results / "layout/conclusions.json"
+    picture = results / f"{key}/steps/picture.json"
     return Paper(
-        key, captions["title"], captions["authors"], own, entries, extended, claims, [*formulas.values()]
+        key,
+        captions["title"],
+        captions["authors"],
+        own,
+        entries,
+        extended,
+        [each for each in read_claims(judged) if each.paper == key] if judged.exists() else [],
+        [*formulas.values()],
+        [each for each in read_conclusions(concluded) if each.paper == key] if concluded.exists() else [],
+        Strips.read(picture) if picture.exists() else None,
+        {part: captions.get(part, "") for part in ("reference", "question", "answer", "picture")},
     )
 
 

@@ -5,26 +5,31 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from latentecon.replication.claims import Claim
+from latentecon.replication.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim
 from latentecon.replication.scorecard import VERDICTS, Score
 
-AS_STATED, UNDER_A_READING, NOT_REPRODUCED = (
-    "reproduces as stated",
-    "reproduces under a reading",
-    "does not reproduce",
-)
+AS_STATED = "reproduces as stated"
+GAP_FILLED = "reproduces once a gap is filled"
+DEPARTURE = "only by departing from the text"
+NOT_REPRODUCED = "does not reproduce"
 SHARE_THAT_MUST_AGREE = 0.75
 RULE = (
-    "A result reproduces when at least three quarters of its numbers match or are close. Agreement by "
-    "construction or by chance is not counted. A reading settles what a paper leaves open or misprints; we "
-    "chose each by comparing candidates with the printed numbers, so it is weaker evidence than agreement "
-    "as stated."
+    "A result reproduces when at least three quarters of its numbers match or are close; agreement by "
+    "construction or by chance is not counted. Where we filled a gap or departed from the text, we chose "
+    "how by comparing candidates with the printed numbers, so the agreement was not a blind test."
 )
 
 
 @dataclass(frozen=True)
 class Result:
-    """A row of the headline. `agree` and `judged` count informative numbers only."""
+    """A row of the table of results.
+
+    Attributes:
+        agree: How many informative numbers match or are close.
+        judged: How many informative numbers there are.
+        reading: How we read the paper, if the result reproduces.
+        gap: Otherwise, why it does not.
+    """
 
     paper: str
     result: str
@@ -38,6 +43,10 @@ class Result:
     def count(self) -> str:
         return f"{self.agree} of {self.judged}" if self.judged else ""
 
+    @property
+    def reason(self) -> str:
+        return self.reading or self.gap
+
 
 def results(scores: Iterable[Score]) -> list[Result]:
     cells = defaultdict(list)
@@ -49,18 +58,20 @@ def results(scores: Iterable[Score]) -> list[Result]:
 def _result(paper: str, name: str, cells: list[Score]) -> Result:
     judged = _judged(cells)
     agreeing, verdicts = _agreeing(judged), {score.verdict for score in cells}
-    calibrated = [score for score in agreeing if score.calibrated]
+    cause = next((score.cause for score in cells if score.cause), "")
     reading = gap = ""
     if "not checked" in verdicts:
-        verdict = "not checked"
+        verdict, gap = "not checked", next(score.reason for score in cells if score.verdict == "not checked")
+    elif not judged and "not comparable" in verdicts:
+        verdict, gap = "not comparable", cause or "The paper does not give the design."
     elif not judged:
-        verdict = "not comparable" if "not comparable" in verdicts else "no evidence"
+        verdict, gap = "no evidence", cause or "The numbers agree by construction or by chance."
     elif len(agreeing) < SHARE_THAT_MUST_AGREE * len(judged):
-        verdict, gap = NOT_REPRODUCED, _gap(judged)
-    elif calibrated:
-        verdict, reading = UNDER_A_READING, calibrated[0].reading
+        verdict, gap = NOT_REPRODUCED, f"{_gap(judged)} {cause}".strip() or "Too few of the numbers agree."
     else:
-        verdict = AS_STATED
+        verdict = GAP_FILLED if any(score.calibrated for score in agreeing) else AS_STATED
+        verdict = DEPARTURE if any(score.departure for score in agreeing) else verdict
+        reading = agreeing[0].reading or "We followed the paper's text."
     return Result(paper, name, verdict, len(agreeing), len(judged), reading, gap)
 
 
@@ -68,36 +79,44 @@ def _gap(cells: Sequence[Score]) -> str:
     """A near miss should not look like a wide one, so a result of one or two numbers shows them."""
     if len(cells) > 2 or any(isinstance(score.reproduced, str) for score in cells):
         return ""
-    return "; ".join(
+    pairs = [
         f"{s.reproduced:.{len(s.published.partition('.')[2])}f} for a printed {s.published}" for s in cells
-    )
+    ]
+    return f"We get {_listed(pairs)}."
 
 
 def results_sentence(scores: Sequence[Score]) -> str:
     counts = Counter(result.verdict for result in results(scores))
-    stated, read, failed = counts[AS_STATED], counts[UNDER_A_READING], counts[NOT_REPRODUCED]
-    if not stated + read + failed:
+    stated, filled, departing, failed = (
+        counts[v] for v in (AS_STATED, GAP_FILLED, DEPARTURE, NOT_REPRODUCED)
+    )
+    if not (total := stated + filled + departing + failed):
         return f"No result was checked in this run. {_why_unchecked(scores)}"
     return (
-        f"Of {stated + read + failed} results that can be checked, {stated or 'none'} "
-        f"reproduce{'s' * (stated < 2)} as stated, {read or 'none'} under a reading that we name, and "
-        f"{failed or 'none'} {'does' if failed < 2 else 'do'} not reproduce."
-        + f" {counts['not checked']} more went unchecked in this run."
-        * bool(counts["not checked"])
+        f"Of {total} printed results that can be checked, {stated or 'none'} reproduce{'s' * (stated < 2)} "
+        f"as stated and {filled or 'none'} once we fill a gap in the paper. We get {departing or 'none'} "
+        f"only by departing from its text, and {failed or 'none'} {'does' if failed < 2 else 'do'} not "
+        f"reproduce.{_unchecked(counts)}"
     )
 
 
 def claims_sentence(claims: Sequence[Claim]) -> str:
     counts = Counter(claim.verdict for claim in claims)
-    if counts["not checked"] == len(claims):
+    if counts[NOT_CHECKED] == len(claims):
         return f"None of the {len(claims)} claims in words was checked in this run."
-    holding, failing = counts["holds"], counts["does not hold"]
+    holding, failing, empty = counts[HOLDS], counts[FAILS], counts[NO_EVIDENCE]
+    fragile = sum(bool(claim.fragile) for claim in claims)
     return (
-        f"Of {holding + failing} claims in words, {holding} hold{'s' * (holding == 1)} and {failing} "
-        f"{'does' if failing == 1 else 'do'} not."
-        + f" {counts['not checked']} more went unchecked in this run."
-        * bool(counts["not checked"])
+        f"Of {holding + failing + empty} claims in words, {holding} hold{'s' * (holding == 1)} and {failing} "
+        f"{'does' if failing == 1 else 'do'} not"
+        + (f"; for {empty} there is no evidence, since a placebo does as well." if empty else ".")
+        + (f" {fragile} of the verdicts {'is' if fragile == 1 else 'are'} fragile." if fragile else "")
+        + _unchecked(counts)
     )
+
+
+def _unchecked(counts: Counter[str]) -> str:
+    return f" {counts[NOT_CHECKED]} more went unchecked in this run." if counts[NOT_CHECKED] else ""
 
 
 def exhibit_name(exhibit: str) -> str:
@@ -143,12 +162,11 @@ def overall_sentence(scores: Sequence[Score]) -> str:
     sentence = f"Of the {len(scores)} numbers that the papers print, {_listed(parts)}."
     if idle := sum(score.idle for score in scores):
         sentence += f" {idle} agree by construction or by chance, and are no evidence."
-    if calibrated := sum(score.calibrated for score in _agreeing(_judged(scores))):
-        others = len(_agreeing(_judged(scores)))
+    agreeing = _agreeing(_judged(scores))
+    if calibrated := sum(score.calibrated for score in agreeing):
         sentence += (
-            f" {calibrated} of the {others}{' others' * bool(idle)} that agree "
-            "rest on a calibrated setting: one that a paper leaves open or misprints, and that we chose by "
-            "comparing candidates with its table."
+            f" {calibrated} of the {len(agreeing)}{' others' * bool(idle)} that agree depend on a setting "
+            "that we chose by comparing candidates with the printed table."
         )
     return sentence
 

@@ -4,16 +4,19 @@ import base64
 import io
 import shlex
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from matplotlib.figure import Figure
 
 from latentecon.presentation.plotting import save_figure
 from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure
 from latentecon.replication.report.contents import Paper
+from latentecon.replication.report.summary_figure import summary_figure
 from latentecon.replication.scorecard import Score
 
 SIGNS = {"match": "=", "close": "≈", "differs": "≠", "not comparable": "?", "not checked": "○"}
@@ -37,6 +40,7 @@ def render_report(
         ours=_ours,
         by_cell=lambda cells: {score.cell: score for score in cells},
         image=lambda stem: _data_url((results / f"{stem}.png").read_bytes()),
+        picture=lambda strips: _figure_url(summary_figure([strips])),
         command=lambda target: shlex.join(["snakemake", "--cores", "all", target, *options]),
     )
     return environment.get_template(template.name).render(
@@ -44,8 +48,8 @@ def render_report(
         scores=scores,
         claims=[claim for paper in papers for claim in paper.claims],
         provenance=provenance,
-        wide_plot=_agreement_image(scores, columns=3),
-        narrow_plot=_agreement_image(scores, columns=2),
+        wide_plot=_AgreementPlot(scores, columns=3),
+        narrow_plot=_AgreementPlot(scores, columns=2),
     )
 
 
@@ -57,9 +61,20 @@ def _ours(score: Score, digits: int | None = None) -> str:
     return format_number(score.reproduced, digits)
 
 
-def _agreement_image(scores: Sequence[Score], columns: int) -> str:
+@dataclass(frozen=True)
+class _AgreementPlot:
+    """Drawn only if the template shows it."""
+
+    scores: Sequence[Score]
+    columns: int
+
+    def __str__(self) -> str:
+        return _figure_url(agreement_figure(self.scores, self.columns))
+
+
+def _figure_url(figure: Figure) -> str:
     buffer = io.BytesIO()
-    save_figure(agreement_figure(scores, columns), buffer, "png")
+    save_figure(figure, buffer, "png")
     return _data_url(buffer.getvalue())
 
 

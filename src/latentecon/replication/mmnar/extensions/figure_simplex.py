@@ -4,7 +4,6 @@ import warnings
 from pathlib import Path
 
 import pandas as pd
-import yaml
 from matplotlib.figure import Figure
 
 from latentecon.errors import LatentEconWarning
@@ -13,16 +12,7 @@ from latentecon.mmnar.plots import draw_simplex
 from latentecon.presentation.plotting import styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.mmnar.application import Settings, build_model
-
-UNLISTED = "Not classified"
-
-
-def read_sectors(path: Path, firms: pd.Index) -> pd.Categorical:
-    """Each firm's sector, in the file's order of sectors."""
-    listed = yaml.safe_load(path.read_text(encoding="utf-8"))
-    sector_of = {firm: sector for sector, members in listed.items() for firm in members.split()}
-    sectors = pd.Categorical([sector_of.get(firm, UNLISTED) for firm in firms], [*listed, UNLISTED])
-    return sectors.remove_unused_categories()
+from latentecon.replication.mmnar.sectors import UNLISTED, read_sectors
 
 
 def simplex_figure(fits: dict[str, MMNARResults], sectors: pd.Categorical) -> Figure:

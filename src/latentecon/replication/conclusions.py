@@ -1,0 +1,92 @@
+"""A verdict for each of a paper's main conclusions, from the verdicts of the claims that it rests on."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from latentecon.replication.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim, Measure
+
+WEAKEST_FIRST = (NOT_CHECKED, FAILS, NO_EVIDENCE, HOLDS)
+BY_CHANCE = 0.05  # a placebo that meets a criterion more often than this leaves the support weak
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A judged conclusion.
+
+    Attributes:
+        clause: The conclusion, worded to follow "that".
+        evidence: What we saw, or why it was not checked.
+        weak: Whether it holds on a claim that is fragile, or that a placebo sometimes meets.
+        remark: A sentence for the paper's summary, or nothing.
+    """
+
+    paper: str
+    clause: str
+    verdict: str
+    evidence: str
+    weak: bool = False
+    remark: str = ""
+
+    @property
+    def conclusion(self) -> str:
+        return f"{self.clause[0].upper()}{self.clause[1:]}."
+
+    def row(self) -> dict[str, str]:
+        """A row of conclusions.csv."""
+        return {name: getattr(self, name) for name in ("paper", "conclusion", "verdict", "evidence")}
+
+
+def judge_conclusions(
+    paper: str, listed: Path, claims: Sequence[Claim], measures: Mapping[str, Measure], replications: int
+) -> list[Conclusion]:
+    """One for each entry of the file `listed`. A conclusion is as weak as the weakest of its claims."""
+    by_key = {claim.key: claim for claim in claims if claim.paper == paper}
+    findings = {key: "" if own.why_unchecked(replications) else own.finding for key, own in measures.items()}
+
+    def judged(entry: dict[str, Any]) -> Conclusion:
+        deciding = [by_key[key] for key in entry["claims"]]
+        verdict = min((claim.verdict for claim in deciding), key=WEAKEST_FIRST.index)
+        if verdict == NOT_CHECKED:
+            reasons = (measures[claim.key].why_unchecked(replications) for claim in deciding)
+            return Conclusion(paper, entry["that"], verdict, next(filter(None, reasons)))
+        doubts = [_doubts(claim) for claim in deciding if claim.verdict != NO_EVIDENCE]
+        sentences = [*(findings[key] for key in entry["evidence"]), *doubts, entry.get("caveat")]
+        weak = verdict == HOLDS and any(doubts)
+        remark = findings[entry["remark"]] if "remark" in entry else ""
+        return Conclusion(paper, entry["that"], verdict, " ".join(filter(None, sentences)), weak, remark)
+
+    return [judged(entry) for entry in yaml.safe_load(listed.read_text(encoding="utf-8"))]
+
+
+def _doubts(claim: Claim) -> str:
+    return f"{claim.placebo_sentence if claim.placebo > BY_CHANCE else ''} {claim.fragile}".strip()
+
+
+def what_we_found(conclusions: Sequence[Conclusion]) -> str:
+    """One paper's verdicts in a sentence, and then the remark that matters most."""
+    openings = {
+        (HOLDS, False): "we confirm",
+        (HOLDS, True): "we find weak support",
+        (NO_EVIDENCE, False): "we find no evidence",
+        (FAILS, False): "it is not true",
+        (NOT_CHECKED, False): "this run did not check",
+    }
+    if all(each.verdict == NOT_CHECKED for each in conclusions):
+        return f"Not checked. {' '.join(dict.fromkeys(each.evidence for each in conclusions))}"
+    parts = [
+        f"{opening} {', and '.join(clauses)}"
+        for kind, opening in openings.items()
+        if (clauses := [f"that {each.clause}" for each in conclusions if (each.verdict, each.weak) == kind])
+    ]
+    verdicts = "; ".join(parts)
+    remarks = [each.remark for each in conclusions if each.remark]
+    return " ".join([f"{verdicts[0].upper()}{verdicts[1:]}.", *remarks])
+
+
+def read_conclusions(path: Path) -> list[Conclusion]:
+    return [Conclusion(**row) for row in json.loads(path.read_bytes())]

@@ -1,0 +1,54 @@
+"""The paper's statistics of mixing, for the firms and for placebos."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from latentecon.numerics.arrays import Floats
+from latentecon.replication.exhibits.kinds import DataKind
+from latentecon.replication.exhibits.strips import Strips
+from latentecon.replication.mmnar.cells import GROUPS, NOISE
+from latentecon.replication.mmnar.printed import Printed
+
+Fit = dict[str, Any]
+
+MIXED_BELOW = 0.8
+# The printed cell, and its name on an axis.
+STATISTICS = {
+    "mean largest weight": "Mean of each firm's largest weight",
+    "largest weight below 0.8": "Firms whose largest weight is below 0.8",
+    "pure members": "Pure firms",
+}
+
+
+def mixing_statistics(memberships: ArrayLike) -> dict[str, Floats]:
+    """Of firms by groups, after any leading axis of draws. Weights are rounded as in Table 2."""
+    weights = np.round(memberships, 3)
+    largest = weights.max(axis=-1)
+    sizes = np.eye(len(GROUPS))[weights.argmax(axis=-1)].sum(axis=-2)
+    return {
+        "mean largest weight": largest.mean(axis=-1),
+        "largest weight below 0.8": (largest < MIXED_BELOW).sum(axis=-1),
+        "pure members": (largest == 1).sum(axis=-1),
+        "smallest group over largest": sizes.min(axis=-1) / sizes.max(axis=-1),
+    }
+
+
+def placebo_strips(fit: Fit, printed: Printed, data: DataKind, statistic: str, title: str = "") -> Strips:
+    draws = {label: mixing_statistics(own)[statistic].tolist() for label, own in fit["placebos"].items()}
+    marks = {
+        "The paper": float(printed["text", statistic]),
+        "Our estimate": float(mixing_statistics(fit["memberships"])[statistic]),
+    }
+    return Strips(title, STATISTICS[statistic], draws, marks, data)
+
+
+def noise_finding(fit: Fit, printed: Printed) -> str:
+    noise = {name: values.mean() for name, values in mixing_statistics(fit["placebos"][NOISE]).items()}
+    largest, below, pure = (printed["text", name] for name in STATISTICS)
+    return (
+        f"The paper reports a mean largest weight of {largest}, {below} firms below 0.8 and {pure} pure "
+        f"ones; on white noise its algorithm gives {noise['mean largest weight']:.3f}, "
+        f"{noise['largest weight below 0.8']:.0f} and {noise['pure members']:.0f}."
+    )

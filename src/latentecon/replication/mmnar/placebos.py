@@ -1,0 +1,77 @@
+"""Algorithm 1 on panels of the firms' size in which no firm is mixed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar.simulation import STRETCH, accumulate
+from latentecon.mmnar.var import Moments, coefficients, spectral_radius
+from latentecon.numerics.arrays import Floats
+from latentecon.replication.mmnar.cells import GROUPS, NOISE, PURE, ROTATED
+from latentecon.replication.mmnar.designs import Settings, draw_network
+from latentecon.replication.streams import random_stream
+
+# The middle design of Table 1, with our scaling of Phi.
+PURE_DESIGN = {
+    "n_groups": len(GROUPS),
+    "within": 0.25,
+    "between": 0.01,
+    "activity": (0.9, 1.0),
+    "link_weights": (0.3, 1.0),
+    "persistence": 0.5,
+}
+BURN_IN = 100
+
+Draw = Callable[[np.random.Generator], Floats]
+
+
+def placebo_memberships(panel: Floats, reading: Settings, seed: int, n_draws: int) -> dict[str, list[Floats]]:
+    """Each placebo's estimates, rounded as in Table 2. Single precision halves the cost."""
+    centred = (panel - panel.mean(axis=0)).astype(np.float32)
+    placebos: dict[str, Draw] = {
+        NOISE: lambda rng: rng.standard_normal(panel.shape, np.float32),
+        ROTATED: partial(rotated, centred),
+        PURE: partial(pure_units, panel.shape, _mean_shock_correlation(centred)),
+    }
+    recipe = Recipe("paper", reading["vertex_search"], reading["n_centers"])
+
+    def estimate(label: str, draw: int) -> Floats:
+        rng = random_stream(seed, f"mmnar/placebo/{label}", draw)
+        return solve(_least_squares(placebos[label](rng)), len(GROUPS), recipe, rng).memberships.round(3)
+
+    return {label: [estimate(label, draw) for draw in range(n_draws)] for label in placebos}
+
+
+def rotated(panel: Floats, rng: np.random.Generator) -> Floats:
+    """Each series starts on a random day and wraps round. It keeps its memory, and loses its links."""
+    shifts = rng.integers(len(panel), size=panel.shape[1])
+    return np.array([np.roll(series, shift) for series, shift in zip(panel.T, shifts, strict=True)]).T
+
+
+def pure_units(shape: tuple[int, ...], correlation: float, rng: np.random.Generator) -> Floats:
+    """The paper's model with three equal groups of pure units, whose shocks share a market factor."""
+    n_periods, n_units = shape
+    phi = draw_network(PURE_DESIGN | {"n_units": n_units, "n_pure": n_units}, rng)[1]
+    n_stretches = -(-(BURN_IN + n_periods) // STRETCH)
+    path = rng.standard_normal((n_stretches, STRETCH, n_units), np.float32)
+    path += np.sqrt(correlation / (1 - correlation)) * rng.standard_normal((n_stretches, STRETCH, 1))
+    accumulate(phi, path)
+    return path.reshape(-1, n_units)[-n_periods:]
+
+
+def random_walk_radii(shape: tuple[int, ...], seed: int, n_draws: int) -> list[float]:
+    """The estimated VAR's largest eigenvalue, where every series has a unit root."""
+    streams = (random_stream(seed, "mmnar/placebo/random walks", draw) for draw in range(n_draws))
+    walks = (rng.standard_normal(shape, np.float32).cumsum(axis=0, dtype=float) for rng in streams)
+    return [spectral_radius(_least_squares(walk)) for walk in walks]
+
+
+def _least_squares(panel: Floats) -> Floats:
+    return coefficients(Moments.of_panel(panel), "ols")
+
+
+def _mean_shock_correlation(centred: Floats) -> float:
+    correlations = np.corrcoef((centred[1:] - centred[:-1] @ _least_squares(centred).T).T)
+    return max(float(correlations[np.triu_indices_from(correlations, 1)].mean()), 0.0)

@@ -1,0 +1,199 @@
+"""The papers' conclusions, and the placebos and tests that they rest on."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy import linalg, stats
+
+from latentecon.network_eb.clusters import is_optimal
+from latentecon.replication import PAPERS
+from latentecon.replication.acquire.democracy import read_democracy
+from latentecon.replication.claims import Measure, judge_claims
+from latentecon.replication.comparisons import read_printed
+from latentecon.replication.conclusions import judge_conclusions, what_we_found
+from latentecon.replication.config import Config
+from latentecon.replication.mmnar.cells import NOISE
+from latentecon.replication.mmnar.claims import application_measures as firms_measures
+from latentecon.replication.mmnar.placebos import placebo_memberships, rotated
+from latentecon.replication.mmnar.printed import printed_memberships
+from latentecon.replication.network_eb import confirmations
+from latentecon.replication.network_eb.application import balanced_sample, fit_application, total_loglik
+from latentecon.replication.network_eb.claims import application_measures, links_test, spread_measures
+from latentecon.replication.network_eb.countries import country_network, read_countries
+from latentecon.replication.network_eb.spillovers import TELLING_GAIN, Blocs
+from latentecon.replication.network_eb.trends import rank_correlations
+from latentecon.replication.post_eb import linear
+from latentecon.replication.post_eb.claims import rejection_measures
+from latentecon.replication.post_eb.plan import experiments
+from latentecon.replication.post_eb.true_priors import draw_theta
+
+RESOURCES = Path(__file__).parents[2] / "resources"
+CONFIG = Config()
+COUNTRIES = read_countries(RESOURCES / "network_eb/countries.csv")
+PRINTED = read_printed(RESOURCES / "network_eb/printed.csv")
+
+
+def judged(paper, measures):
+    criteria = RESOURCES / paper / "claims.yaml"
+    absent = {entry["key"]: Measure(np.nan) for entry in yaml.safe_load(criteria.read_bytes())}
+    return {claim.key: claim for claim in judge_claims(paper, criteria, absent | measures, 500)}
+
+
+@pytest.mark.parametrize(
+    ("second", "replications", "verdict", "summary"),
+    [
+        (Measure(1), 500, "holds", "We confirm that it is so. We saw it."),
+        (Measure(1, resamples=[0]), 500, "holds", "We find weak support that it is so. We saw it."),
+        (
+            Measure(1, placebo=[1, 0, 0, 0] * 10),
+            500,
+            "holds",
+            "We find weak support that it is so. We saw it.",
+        ),
+        (Measure(1, placebo=[1] * 40), 500, "no evidence", "We find no evidence that it is so. We saw it."),
+        (Measure(0), 500, "does not hold", "It is not true that it is so. We saw it."),
+        (Measure(1, "stand-in"), 500, "not checked", "Not checked. The data are a simulated stand-in."),
+        (Measure(1), 10, "not checked", "Not checked. This run has 10 replications, and the papers use 500."),
+    ],
+)
+def test_a_conclusion_is_as_weak_as_its_weakest_claim(tmp_path, second, replications, verdict, summary):
+    criteria, listed = tmp_path / "claims.yaml", tmp_path / "conclusions.yaml"
+    entries = [{"key": key, "exhibit": "text", "claim": "", "measure": "", "at_least": 1} for key in "ab"]
+    criteria.write_text(yaml.safe_dump(entries))
+    listed.write_text("- {that: it is so, claims: [a, b], evidence: [a], remark: a}")
+    measures = {"a": Measure(1, finding="We saw it."), "b": second}
+    claims = judge_claims("paper", criteria, measures, replications)
+    (conclusion,) = judge_conclusions("paper", listed, claims, measures, replications)
+    assert (conclusion.verdict, what_we_found([conclusion])) == (verdict, summary)
+    assert ("We saw it." in conclusion.evidence) == (verdict != "not checked")
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_paper_has_two_to_four_conclusions_that_rest_on_its_claims(paper):
+    listed = yaml.safe_load((RESOURCES / paper / "conclusions.yaml").read_bytes())
+    assert 2 <= len(listed) <= 4
+    assert {key for entry in listed for key in entry["claims"]} <= judged(paper, {}).keys()
+
+
+def test_the_printed_memberships_are_no_evidence_of_mixing():
+    theirs = printed_memberships(read_printed(RESOURCES / "mmnar/printed.csv"))
+    reading = CONFIG.mmnar.estimator.model_dump() | CONFIG.mmnar.application.model_dump(mode="json")
+    placebos = placebo_memberships(np.random.default_rng(0).standard_normal((1000, 98)), reading, 0, 40)
+    assert np.max(placebos[NOISE], axis=-1).mean() == pytest.approx(0.632, abs=0.03)
+    fit = {"firms": list(theirs.index), "memberships": theirs.to_numpy(), "draws": [theirs.to_numpy()]}
+
+    def verdicts(placebos):
+        measures = firms_measures(
+            fit | {"placebos": placebos, "spectral_radius": 0.9}, theirs, reading, "real"
+        )
+        return {judged("mmnar", measures)[key].verdict for key in ("mixed", "pure_are_few", "uneven")}
+
+    assert verdicts(placebos) == {"no evidence"}
+    assert verdicts(dict.fromkeys(placebos, [np.eye(3)[np.arange(98) % 3]] * 40)) == {"holds"}
+
+
+def test_rotation_keeps_each_series_and_breaks_their_links():
+    rng = np.random.default_rng(0)
+    panel = np.tile(rng.standard_normal((2000, 1)), 4)
+    turned = rotated(panel, rng)
+    np.testing.assert_array_equal(np.sort(turned, axis=0), np.sort(panel, axis=0))
+    assert np.abs(np.corrcoef(turned.T) - np.eye(4)).max() < 0.1
+
+
+def made_up_fit(residuals, links=None):
+    links = country_network(COUNTRIES, "outward") if links is None else links
+    return {"links": links, "groups": COUNTRIES["bloc"].to_dict(), "by_country": residuals, "seed": 0}
+
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_the_restricted_likelihood_is_the_density_of_the_contrasts(linked):
+    blocs = Blocs.of(made_up_fit(np.random.default_rng(0).standard_normal((90, 7))))
+    exposure, year = blocs.exposure if linked else np.eye(90), blocs.residuals[:, 0]
+    variances = pd.Series(np.linalg.solve(exposure, year)).groupby(blocs.codes).transform("var").to_numpy()
+    contrasts = linalg.null_space((exposure @ np.eye(4)[blocs.codes]).T).T
+    covariance = contrasts @ exposure * variances @ exposure.T @ contrasts.T
+    expected = stats.multivariate_normal(cov=covariance).logpdf(contrasts @ year)
+    assert blocs.loglik(blocs.residuals, linked=linked)[0] == pytest.approx(expected)
+
+
+def test_on_a_sparse_network_the_links_test_does_see_spillovers():
+    rng = np.random.default_rng(0)
+    links = rng.random((90, 90)).argsort(axis=1).argsort(axis=1) < 4
+    gains = Blocs.of(made_up_fit(rng.standard_normal((90, 7)), links)).placebo_gains()
+    assert np.mean(gains["Simulated with spillovers"] > TELLING_GAIN) > 0.95
+    assert np.mean(gains["Simulated without"] > TELLING_GAIN) < 0.05
+
+
+@pytest.mark.parametrize(("within_blocs", "verdict"), [(True, "holds"), (False, "no evidence")])
+def test_convergence_is_evidence_only_if_it_follows_the_blocs(within_blocs, verdict):
+    residuals = np.random.default_rng(0).standard_normal((90, 7)) * np.linspace(2, 0.5, 7)
+    if within_blocs:  # the blocs draw apart as their members draw together
+        residuals += np.outer(pd.factorize(COUNTRIES["bloc"])[0], np.arange(7))
+    assert (
+        judged("network_eb", spread_measures(made_up_fit(residuals), "real"))["spillovers"].verdict == verdict
+    )
+
+
+def test_rank_correlations_are_spearmans():
+    series = np.random.default_rng(0).integers(4, size=(7, 3)).astype(float)
+    expected = [stats.spearmanr(np.arange(7), own).statistic for own in series.T]
+    np.testing.assert_allclose(rank_correlations(series), expected)
+
+
+def test_the_democracy_data_show_no_spillovers_and_the_trends_are_fragile(reference_data):
+    sample = balanced_sample(read_democracy(reference_data("5yearpanel.dta")), COUNTRIES)
+    fit = fit_application(sample, COUNTRIES, CONFIG.network_eb.application.model_dump(mode="json"), 0)
+    claims = judged("network_eb", application_measures(fit, "real", PRINTED))
+    assert claims["spillovers"].verdict == "no evidence"
+    assert claims["means_rise"].fragile
+    assert "depends on the labels" in claims["allies_converge"].fragile
+    assert (claims["diverse_group"].verdict, claims["diverse_group"].fragile) == ("holds", "")
+    assert [total_loglik(fit, peer) for peer in (0, 1)] == pytest.approx([272.7, 252.1], abs=0.1)
+    assert abs(links_test(fit, "real")[0].value) < TELLING_GAIN
+
+
+@pytest.mark.parametrize("right", [True, False])
+def test_a_result_is_as_stated_only_if_every_reading_gives_it(right):
+    cells = [cell for exhibit, cell in PRINTED if exhibit == "table1"]
+    sizes = pd.DataFrame({f"precision|{cell}": [100 if right else 98] for cell in cells}).assign(n_nodes=3000)
+    assert bool(confirmations.at_full_size(sizes, PRINTED)) == right
+    noise = 0.016 * stats.norm.ppf(np.linspace(0.02, 0.98, 30))
+    shifts = {"one": 0, "other": 0 if right else 0.05}
+    rows = {
+        f"mu{k}|{name}": mu + shift + noise
+        for name, shift in shifts.items()
+        for k, mu in enumerate((1, 0.5, 0), 1)
+    }
+    assert bool(confirmations.under_every_reading(pd.DataFrame(rows), PRINTED, [])) == right
+
+
+def test_uncorrected_tests_reject_too_often_unless_the_slope_is_zero():
+    (design,) = experiments(CONFIG.post_eb, CONFIG.counts)["linear"]
+    rng = np.random.default_rng(0)
+    settings = design.settings | {"sizes": [1000], "prior": "Normal", "prior_sd": np.sqrt(4 / 3)}
+    rows = pd.DataFrame([linear.replicate(settings, rng) for _ in range(1500)])
+    # The two asymptotic variances have closed forms when the effects and the errors are normal.
+    signal, noise, error = 4 / 3, 9 / 15, 4 / 15
+    claimed = 25 * signal * noise + (signal + noise) * error
+    actual = (signal + noise) * (25 * noise + error) + 25 * noise**2 * (1 + 2 / 14)
+    expected = 2 * stats.norm.sf(1.96 * np.sqrt(claimed / actual))
+    rates = rows[["uncorrected|1000", "corrected|1000", "zero|1000"]].mean()
+    assert list(rates) == pytest.approx([expected, 0.05, 0.05], abs=0.025)
+    assert judged("post_eb", rejection_measures(rows))["rejects"].verdict == "holds"
+    rows["uncorrected|1000"] = rows["corrected|1000"]
+    assert judged("post_eb", rejection_measures(rows))["rejects"].verdict == "does not hold"
+
+
+def test_the_skewed_prior_has_a_variance_between_the_other_two():
+    theta = draw_theta({"prior": "Skewed"}, 20_000, np.random.default_rng(0))
+    assert 4 / 3 < theta.var() < 1.5**2 + 0.5**2
+    assert stats.skew(theta) > 0.5
+
+
+def test_k_means_skips_its_restarts_only_for_clusters_far_apart():
+    points = np.array([0, 0.1, 10, 10.1, 20, 20.1])[:, None]
+    assert is_optimal(points, np.array([0, 0, 1, 1, 2, 2]), np.array([[0.05], [10.05], [20.05]]))
+    assert not is_optimal(points, np.array([0, 1, 2, 2, 2, 2]), np.array([[0], [0.1], [15.05]]))
