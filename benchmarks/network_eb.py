@@ -52,7 +52,9 @@ def _race() -> Race:
     rng = np.random.default_rng(0)
     sample = draw_sample(DESIGN, rng)
     groups = effects.estimated_groups(sample, rng)
-    ours = NetworkEB(*sample[:3]).fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng)
+    ours = NetworkEB(*sample[:3]).fit(
+        groups=groups, noise_variance=1.0, slopes="two-step", seed=rng, checks=False
+    )
 
     def baseline() -> np.ndarray:
         s, none = dense.exposure(sample.adjacency.toarray()), sample.covariates[:, :0]

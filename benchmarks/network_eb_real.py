@@ -33,6 +33,7 @@ REGRESSIONS = {
     "s50": ("alcohol", ["smoke", "drugs", "sport"]),
 }
 RECIPES = ("recommended", "paper")
+METHODS_PAGE = Path(__file__).parents[1] / "docs/methods/network_eb.md"
 FOLDS = 10
 # Small networks are cut into folds several times, until about this many outcomes have been held out.
 HELD_OUT = 500
@@ -74,7 +75,7 @@ def held_out(network: Network) -> dict[str, float]:
             for name, predict in BASELINES.items():
                 errors[name] += list(predict(known, links, covariates) - outcome[hidden])
             for recipe in RECIPES:
-                fit = NetworkEB(known, links, covariates).fit(recipe=recipe)
+                fit = NetworkEB(known, links, covariates).fit(recipe=recipe, checks=False)
                 lower, upper = fit.prediction_intervals().to_numpy().T
                 errors[recipe] += list((fit.predict() - outcome)[hidden])
                 covered[recipe] += list(((lower <= outcome) & (outcome <= upper))[hidden])
@@ -102,7 +103,7 @@ def rejections(network: Network, recipe: str, null: str) -> float:
             outcome, covariates = outcome + size * noise, size[:, None] * np.sign(covariates)
         elif null == "placebo":
             outcome, covariates = network.outcome, np.column_stack([spread(covariates), network.covariates])
-        fit = NetworkEB(outcome, network.links, covariates).fit(groups=groups, recipe=recipe)
+        fit = NetworkEB(outcome, network.links, covariates).fit(groups=groups, recipe=recipe, checks=False)
         pvalues += list(fit.pvalues.iloc[:per_fit])
     return 100 * float(np.mean(np.less(pvalues, 0.05)))
 
@@ -117,7 +118,7 @@ def prediction_table() -> str:
         covered = f"{found['recommended covers']:.1f} ({found['paper covers']:.1f})"
         rows.append([f"`{name}`", f"{len(network.outcome):,}", *errors, f"{change:+.1%}", covered])
         print(*rows[-1], file=sys.stderr, flush=True)
-    return _markdown(rows)
+    return markdown(rows)
 
 
 def size_table() -> str:
@@ -127,10 +128,10 @@ def size_table() -> str:
         network = read(name, *regression)
         rows.append([f"`{name}`", *(f"{rejections(network, *case):.1f}" for case in cases)])
         print(*rows[-1], file=sys.stderr, flush=True)
-    return _markdown(rows)
+    return markdown(rows)
 
 
-def _markdown(rows: list[list[str]]) -> str:
+def markdown(rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]])
 
 
@@ -138,13 +139,13 @@ def main() -> None:
     tables = {"prediction": prediction_table, "size": size_table}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_real", description=__doc__)
     parser.add_argument("parts", nargs="+", choices=tables)
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/how-to/network_eb.md")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/methods/network_eb.md")
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     for part in options.parts:
         print(text := tables[part]())
         if options.write:
-            replace_block(Path(__file__).parents[1] / "docs/how-to/network_eb.md", part, text)
+            replace_block(METHODS_PAGE, part, text)
 
 
 if __name__ == "__main__":
