@@ -9,7 +9,7 @@ import typer
 from latentecon.cli.links import share_listed_both_ways
 from latentecon.cli.options import AlgorithmRecipe
 from latentecon.cli.output import Results
-from latentecon.cli.run import Run, estimating_command, given, option, split_names
+from latentecon.cli.run import Run, estimating_command, given, option, rows_of, split_names
 from latentecon.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 FLAGS = {
     "n_groups": "--groups",
     "noise_variance": "--noise-variance",
+    "peer": "--peer",
+    "period": "--period",
     "recipe": "--recipe",
     "slopes": "--slopes",
     "solver": "--solver",
@@ -28,17 +30,29 @@ FLAGS = {
 @estimating_command(tables=("effects", "groups", "coefficients"), flags=FLAGS)
 def network_eb(
     run: Run,
-    nodes: Annotated[Path, typer.Argument(metavar="NODES", help="A table with a row for each node.")],
+    nodes: Annotated[
+        Path,
+        typer.Argument(metavar="NODES", help="A table with a row for each node, or each node and period."),
+    ],
     edges: Annotated[
         Path,
         typer.Argument(metavar="EDGES", help="An edge list, a matrix, or GAL, GWT, GML, GraphML or Pajek."),
     ],
     *,
     node_id: Annotated[str, option("The column of NODES that EDGES refers to.", "--id", metavar="COLUMN")],
-    outcome: Annotated[str, option("The column of NODES to explain.", metavar="COLUMN")],
+    outcome: Annotated[str | None, option("The column of NODES to explain.", metavar="COLUMN")] = None,
     covariates: Annotated[
         str | None, option("Columns of NODES. Text, and C(name), become categories.", metavar="A,B")
     ] = None,
+    formula: Annotated[
+        str | None, option("In place of those two, such as 'y ~ x + neighbours(x)'.", metavar="FORMULA")
+    ] = None,
+    period: Annotated[
+        str | None, option("The column of time, if NODES is a panel.", metavar="COLUMN")
+    ] = None,
+    peer: Annotated[
+        float, option("The assumed coefficient on the neighbours' mean effect; 0 for none.", metavar="X")
+    ] = 1.0,
     recipe: AlgorithmRecipe = None,
     groups: Annotated[int | None, option("The number of groups. Chosen if left out.", metavar="K")] = None,
     known_groups: Annotated[
@@ -72,7 +86,7 @@ def network_eb(
     """Estimate each node's effect, shrunk towards its group in the network.
 
     Writes effects.csv, the groups' priors, the slopes and a plot of the effects by group; under the
-    recommended recipe, or if some outcome is missing, also predictions.csv.
+    recommended recipe, or if some outcome is missing, also predictions.csv; for a panel, periods.csv.
 
     \b
     Example:
@@ -81,13 +95,25 @@ def network_eb(
     if (weight and unweighted) or (reverse and directed is False):
         pair = "--weight and --unweighted" if weight and unweighted else "--reverse and --undirected"
         raise InputError(f"{pair} contradict each other. Give one.")
+    if formula and (outcome or covariates):
+        raise InputError("--formula names the outcome and the covariates. Drop --outcome and --covariates.")
+    if not (formula or outcome):
+        raise InputError("Say what to explain, with --outcome or with --formula.")
     run.step(f"Reading {nodes} and {edges}")
+    import pandas as pd
+
     from latentecon.data.edges import read_edges
     from latentecon.network_eb import NetworkEB
 
-    values, controls, membership = _read_nodes(run, nodes, node_id, outcome, covariates, known_groups)
+    if outcome and not period:
+        values, controls, membership = _read_nodes(run, nodes, node_id, outcome, covariates, known_groups)
+        ids = values.index
+    else:
+        formula = formula or _as_formula(str(outcome), covariates)
+        frame = _read_for_formula(run, nodes, formula, node_id, period, known_groups)
+        ids, membership = pd.Index(frame[node_id].dropna().unique()), known_groups
     links = read_edges(
-        edges, values.index, source=source, target=target, weight=weight or not unweighted, **run.reading
+        edges, ids, source=source, target=target, weight=weight or not unweighted, **run.reading
     )
     run.note(links.attrs.pop("notes"))
     is_directed = links.attrs.pop("directed")
@@ -96,10 +122,40 @@ def network_eb(
         links = links.rename(columns={"source": "target", "target": "source"})
     if directed is None:
         directed = reverse or is_directed or _looks_directed(run, edges, links)
-    model = NetworkEB(values, links, controls, directed=directed)
+    if formula:
+        with rows_of(nodes):
+            model = NetworkEB.from_formula(
+                formula, frame, links, node=node_id, period=period, directed=directed
+            )
+    else:
+        model = NetworkEB(values, links, controls, directed=directed)
     del links
-    settings = given(recipe=recipe, slopes=slopes, solver=solver)
+    settings = given(recipe=recipe, peer=peer, slopes=slopes, solver=solver)
     return model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
+
+
+def _as_formula(outcome: str, covariates: str | None) -> str:
+    terms = []
+    for name in split_names(covariates):
+        factor = re.fullmatch(r"C\((.+)\)", name)
+        terms.append(f"C(`{factor[1]}`)" if factor else f"`{name}`")
+    return f"`{outcome}` ~ {' + '.join(terms) or '1'}"
+
+
+def _read_for_formula(
+    run: Run, path: Path, formula: str, node_id: str, period: str | None, known_groups: str | None
+) -> "pd.DataFrame":
+    from latentecon.inputs.formulas import parse_formula
+
+    parts = parse_formula(formula, "'y ~ x + neighbours(x)'")
+    return run.read_model(
+        path,
+        outcome=parts.outcome,
+        terms=parts.terms,
+        labels=[known_groups] if known_groups else [],
+        ids=[node_id],
+        periods=[period] if period else [],
+    )
 
 
 def _read_nodes(

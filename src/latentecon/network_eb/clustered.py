@@ -8,9 +8,10 @@ from latentecon.network_eb.neighbours import Neighbourhoods
 from latentecon.network_eb.solvers import shocks
 from latentecon.numerics.arrays import Floats
 
-# On a few cliques or around a hub, nearly all nodes are near one another, and no degrees of freedom would be
-# left. The links then count for less: the first of these weights that leaves enough.
-WEIGHTS_OF_LINKS = (1.0, 0.5, 0.25, 0.1, 0.0)
+# The off-diagonal of K is multiplied by the first of these that leaves enough degrees of freedom. On a map
+# neighbourhoods overlap by two thirds, which would leave too much of their covariance out. On a few cliques,
+# or around a hub, nearly all nodes are near one another, and the links must count for less.
+WEIGHTS_OF_LINKS = (1.25, 1.0, 0.5, 0.25, 0.1, 0.0)
 ENOUGH_DF = 6
 MAX_NODES_FOR_EXACT_TRACES = 500
 PROBES = 64
@@ -21,7 +22,7 @@ def clustered_errors(weights: Floats, residuals: Floats, places: Neighbourhoods)
 
     A node's score s is the sum of its weights times its residuals, so any dependence over time is allowed.
     The variance is s'K s, as in Conley (1999), where K_ij is the overlap of the neighbourhoods of i and j,
-    each with its own node. It is 1 on the diagonal, and K is positive semi-definite by construction.
+    each with its own node. It is 1 on the diagonal.
 
     With few nodes that sum is too small and noisy. As in Bell and McCaffrey (2002), it is scaled to be
     unbiased when the noise is independent, and has Satterthwaite's degrees of freedom.
@@ -37,7 +38,10 @@ def clustered_errors(weights: Floats, residuals: Floats, places: Neighbourhoods)
         traces, dfs = _moments(root, squares / squares.sum())
         choice = np.argmax(dfs >= min(ENOUGH_DF, dfs[-1] / 2))
         weight = WEIGHTS_OF_LINKS[choice]
-        total = (1 - weight) * scores @ scores + weight * np.sum((root.T @ scores) ** 2)
+        shared = np.sum((root.T @ scores) ** 2)
+        total = (1 - weight) * scores @ scores + weight * shared
+        if weight > 1:  # which could make it negative
+            total = max(total, shared / 2)
         found.append((np.sqrt(total / traces[choice]), max(dfs[choice], 1)))
     sds, df = np.reshape(found, (-1, 2)).T
     return Errors(sds, df)

@@ -48,11 +48,12 @@ def draw_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, posit
             dots = axes.scatter(*points.T, c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style)
             figure.colorbar(dots, label="Effect", shrink=0.7)
         if len(nodes) <= MAX_NAMED_NODES:
-            for name, point in zip(values.index, points, strict=True):
-                axes.annotate(
-                    short_label(name), point, (0, 5), textcoords="offset points", ha="center", size=7
-                )
-        axes.set_aspect("equal", adjustable="datalim")
+            names = [short_label(name) for name in values.index]
+            size = 7 if sum(map(len, names)) < 250 else 5
+            for name, point in zip(names, points, strict=True):
+                axes.annotate(name, point, (0, 5), textcoords="offset points", ha="center", size=size)
+        if positions is not None:
+            axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
     return figure
 

@@ -58,7 +58,7 @@ def read_rows(
 ) -> Rows:
     """The arguments are those of `NetworkEB.from_formula`."""
     if period is not None and node is None:
-        raise InputError("A panel needs node=, the column that names each row's node.")
+        raise InputError("A panel needs the column that names each row's node, as in node='state'.")
     parsed = parse_formula(formula, "'y ~ x + neighbours(x)'")
     keys = [name for name in (node, period) if name is not None]
     terms = _covariate_terms(parsed, keys if period is not None else [])
@@ -158,7 +158,7 @@ def _read_keys(
         if labels.has_duplicates:
             raise InputError(
                 f"Some nodes have several rows: {examples(labels[labels.duplicated()].unique())}. "
-                "If this is a panel, name its column of time with period=."
+                "If this is a panel, name its column of time, as in period='year'."
             )
         nodes = Nodes(labels)
         return nodes, np.argsort(nodes.order), None, np.zeros(len(labels), dtype=np.intp)

@@ -74,7 +74,7 @@ def neighbours_outcome_error(name: str, kind: str) -> InputError:
     return InputError(
         f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units. Its slope would be far "
         "from zero even with no peer effect, since the model already makes neighbours' outcomes move "
-        "together. Drop it. Set the spillover of effects with peer=, and compare values with "
+        "together. Drop it. Set the spillover of effects, as in peer=0.5, and compare values with "
         "peer_sensitivity(); for the neighbours' covariates, write neighbours(x) in a formula. To estimate a "
         "slope on the neighbours' outcome, use a spatial lag model, such as spreg's."
     )
@@ -112,7 +112,9 @@ def matching_covariate(
             for codes in (neighbourhoods.nodes[rows], neighbourhoods.periods[rows]):
                 controls.append(np.bincount(codes, centred)[codes] / np.bincount(codes)[codes])
         unexplained = _unexplained(centred, controls)
-        if unexplained > 1e-12 * centred @ centred and mismatch <= LARGEST_MISMATCH * unexplained:
+        share = unexplained / (centred @ centred)
+        has_that_part = share > 1e-12 and _unexplained(column, controls) > share / 2 * (column @ column)
+        if has_that_part and mismatch <= LARGEST_MISMATCH * unexplained:
             return name
     return None
 

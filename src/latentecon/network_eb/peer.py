@@ -50,7 +50,7 @@ def peer_doubts(fit: RecipeFit, problem: Problem, settings: Settings) -> Iterato
     message = (
         f"The data reject the assumed peer coefficient of {problem.peer:g}: {evidence}. That gives no "
         "estimate, since neighbours may be alike or unlike for other reasons, but the effects and their "
-        f"intervals may be wrong. Compare other values of peer with peer_sensitivity(){other_cure}."
+        f"intervals may be wrong. Fit again with other values, as peer_sensitivity() does{other_cure}."
     )
     yield message, AssumptionWarning
 

@@ -114,9 +114,7 @@ class Posterior:
         to_maximum = np.clip((covariance @ score)[:-1, None], -total, total)
         spread = np.minimum(errors, 2 * total)
         if self._weak_peer and self._likelihood.noise_variance is None:
-            # A variance may take all the noise, and two standard errors of the group's total.
-            most = noise + 2 * total * np.sqrt(2 / np.bincount(self.groups))[:, None]
-            change = _truncated_normal(to_maximum, spread, -variances, most, shares)
+            change = _truncated_normal(to_maximum, spread, -variances, noise, shares)
         else:
             change = np.maximum(to_maximum + spread * ndtri(shares), -variances)
         return variances + change, np.maximum(covariance[:-1, -1:] / errors**2 * change, -noise)

@@ -351,8 +351,8 @@ class NetworkEBResults(Displayed):
     def _remarks(self) -> Iterator[str]:
         yield (
             f"The peer coefficient is assumed to be {self.peer:g}, not estimated. The effects and their "
-            "intervals hold only if that is right, and the data can seldom tell. peer_sensitivity() shows "
-            "how far they move under other values."
+            "intervals hold only if that is right, and the data can seldom tell. Fit again with other values "
+            "to see how far they move; in Python, peer_sensitivity() does that."
         )
         if self.uninfluenced_offset and (count := self._problem.uninfluenced.sum()):
             yield (

@@ -39,7 +39,8 @@ def stacking_doubts(problem: Problem, labels: pd.Index) -> Iterator[Doubt]:
             message = (
                 "The network looks like a panel stacked by hand: the same nodes recur in unconnected copies, "
                 "and their outcomes persist. This fit takes each copy for new nodes, so its standard errors "
-                "are too small. Give the network once, to NetworkEB.from_formula(..., node=, period=)."
+                "are too small. Give the network once, and name the column of time, as in period='year' "
+                "(in Python, through NetworkEB.from_formula)."
             )
             yield message, AssumptionWarning
             return

@@ -93,7 +93,7 @@ def fit_within(rows: Rows) -> Within:
     if not varies[0]:
         raise InputError(
             "The outcome changes over time by the same amount at every node, or not at all. "
-            "Keep one period, and drop period=."
+            "Keep one period, and fit it as a cross-section."
         )
     if not (kept := varies | differs).all():
         names = np.array(rows.names, dtype=object)
@@ -203,5 +203,5 @@ def _check_size(places: Neighbourhoods, n_periods: int) -> None:
     if np.count_nonzero(np.bincount(places.nodes) > 1) < MIN_NODES:
         raise InputError(
             f"Fewer than {MIN_NODES} nodes have complete rows in two periods, so this is no panel. "
-            "For a cross-section, drop period=."
+            "For a cross-section, name no column of periods."
         )
