@@ -52,6 +52,10 @@ ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 def parse_dates(cells: pd.Series, order: str | None) -> pd.Series:
     """Turn trimmed text into time stamps. One order of day and month holds for the column."""
     spellings = cells.drop_duplicates().dropna().loc[lambda distinct: ~distinct.isin(MISSING)]
+    if spellings.str.fullmatch(r"[12]\d{3}-\d\d-\d\d").all():  # the usual case, which pandas reads far faster
+        stamps = pd.to_datetime(spellings, format="%Y-%m-%d", errors="coerce").dt.as_unit("us")
+        if not stamps.hasnans:
+            return stamps.set_axis(spellings).reindex(cells).set_axis(cells.index)
     orders = [order] if order else _candidate_orders(spellings)
     parsed = {each: [_parse(cell, each) for cell in spellings] for each in orders}
     readings = pd.DataFrame(parsed, spellings.index, dtype="datetime64[us]")

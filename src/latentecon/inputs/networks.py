@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from latentecon.errors import InputError
-from latentecon.inputs.frames import as_frame, find_column, is_frame, plain, select
+from latentecon.inputs.frames import as_frame, find_column, is_frame, plain
 from latentecon.inputs.labels import locate, positions
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples, warn_of_data
@@ -62,13 +62,15 @@ def own_labels(network: Any) -> pd.Index:
         matrix = _labelled_matrix(network)
         _square(matrix)
         return matrix.index
-    links = select(network, ends).reset_index(drop=True)
-    first_seen = pd.concat([links[end].drop_duplicates() for end in ends]).sort_index(kind="stable")
-    return _distinct(first_seen.astype(object))
+    links = as_frame(network).reset_index(drop=True)
+    first_seen = [links[find_column(links.columns, end)].drop_duplicates() for end in ends]
+    return _distinct(pd.concat(first_seen).sort_index(kind="stable"))
 
 
 def _distinct(labels: pd.Series) -> pd.Index:
-    return pd.Index(list(plain(labels).dropna().drop_duplicates()), tupleize_cols=False)
+    if isinstance(labels.dtype, pd.CategoricalDtype):
+        labels = labels.dropna().astype(labels.cat.categories.dtype)
+    return pd.Index(plain(labels).dropna().drop_duplicates().infer_objects().array, tupleize_cols=False)
 
 
 def read_network(
@@ -199,9 +201,12 @@ def _from_edge_list(
         warn_of_data(f"{repeats} rows of the edge list repeat an earlier one, and {what}.{cure}")
     if add_repeats or (directed and not repeats):
         return arcs if directed else _two_way(arcs)
-    weights = _each_once(source, target, values, nodes, directed=bool(directed))
     # Only links that are listed both ways make fewer entries than two for each arc.
-    if directed is None and arcs.nnz < weights.nnz < 2 * arcs.nnz - np.count_nonzero(arcs.diagonal()):
+    if_all_one_way = 2 * arcs.nnz - np.count_nonzero(arcs.diagonal())
+    if not repeats and (weights := _two_way(arcs)).nnz == if_all_one_way:
+        return weights
+    weights = _each_once(source, target, values, nodes, directed=bool(directed))
+    if directed is None and 0 < share_reciprocated(source, target) < 1:
         warn_of_data(
             "Some links of the edge list are listed both ways and some are not, as in a directed network. "
             "All are read as two-way. Say which is meant with directed=True or directed=False."
@@ -248,7 +253,10 @@ def _locate_end(edges: pd.DataFrame, column: Hashable, nodes: Nodes) -> Ints:
 
 
 def _locate(labels: pd.Index, nodes: Nodes) -> Ints:
-    found = locate(labels, nodes.sorted)
+    if isinstance(labels, pd.CategoricalIndex):
+        found = locate(labels.categories, nodes.sorted)[labels.codes]
+    else:
+        found = locate(labels, nodes.sorted)
     if (found < 0).any():
         raise InputError(
             f"The network names nodes that the outcome lacks: {examples(labels[found < 0].unique())}. "
