@@ -11,6 +11,7 @@ from latentecon.cli.mmnar import mmnar
 from latentecon.cli.network_eb import network_eb
 from latentecon.cli.post_eb import post_eb
 from latentecon.cli.shrink import shrink
+from latentecon.cli.verify import verify
 
 app = typer.Typer(
     add_completion=False,
@@ -20,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command(short_help="Write the replication workflow into a folder.")(init)
+app.command(short_help="Compare a run of the workflow with the reference tables.")(verify)
 app.command(short_help="Node effects on a network, shrunk towards their groups.")(network_eb)
 app.command(short_help="Mixed memberships from a panel of series or from prices.")(mmnar)
 app.command(short_help="Mixed memberships of the nodes of an observed network.")(mixed_score)
