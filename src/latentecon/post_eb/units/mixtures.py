@@ -8,8 +8,8 @@ from scipy.special import betainc, gammainc, ndtr, ndtri
 
 from latentecon.numerics.arrays import Floats, Ints
 
-# A quantile is found when its normal score is this near the target.
-SCORE_TOLERANCE = 1e-5
+# Once a quantile's normal score is this near the target, one more secant leaves about its square.
+SCORE_TOLERANCE = 2e-3
 SECANT_STEPS, MAX_STEPS = 8, 80
 
 
@@ -74,8 +74,8 @@ class Mixture:
             proposal = np.where(is_inside, secant, (low[rows] + high[rows]) / 2)
             is_open = (np.abs(miss) > SCORE_TOLERANCE) & (high[rows] - low[rows] > 1e-9 * sd[rows])
             moves[rows], misses[rows] = proposal - here, miss
+            found[rows] = np.where(is_open | is_inside, proposal, here)
             rows = rows[is_open]
-            found[rows] = proposal[is_open]
             if not len(rows):
                 break
         return np.asarray(found)

@@ -24,7 +24,8 @@ def rank_intervals(posteriors: Posteriors, means: Floats, level: float) -> Ints:
     if not posteriors.differ:
         return np.column_stack([ranks, np.ones_like(ranks), np.full_like(ranks, n_units)])
     own = np.array([tail, 0.5, 1 - tail])
-    above, both_above = _expected_above(posteriors, posteriors.quantiles(*(1 - own)))
+    high, low = posteriors.quantiles(1 - tail, tail).T
+    above, both_above = _expected_above(posteriors, np.column_stack([high, means.clip(low, high), low]))
     others, variance = above - own, np.maximum(above - both_above - own * (1 - own), 0)
     reach = np.sqrt((others - others[:, [1]]) ** 2 + ndtri(tail) ** 2 * variance)
     lower = np.rint(1 + others[:, 1] - reach[:, 0]).clip(1, ranks)

@@ -20,10 +20,13 @@ MAX_BUMPS = 40
 # The flexible shape is fitted as if it had also seen this many units from the conjugate prior, and this
 # many from a heavy-tailed one. That keeps it smooth where the data say little.
 CONJUGATE_UNITS, HEAVY_TAILED_UNITS = 1.0, 1.0
+# The first number grows by this share of the units. No likelihood is exact: with many units, a shape that
+# fits only slightly better may be fitting the noise's shape, as with ratings that have a ceiling.
+CONJUGATE_SHARE = 0.008
 # It must then predict units that were left out better than the conjugate prior, by this log-likelihood.
 LEAST_GAIN = 0.5
-# The narrowest bump, as a share of what the data can resolve.
-RESOLUTION = 0.8
+# The narrowest bump, as a share of what the data can resolve, and at least as one of the usual noise's sd.
+RESOLUTION, NARROWEST = 0.8, 0.2
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ class ShapeFitter:
         bumps = self._bumps(float(np.median(conjugate.spreads)), ends)
         base = logsumexp(self.units.log_marginal(conjugate) + np.log(conjugate.masses), axis=1)
         logs = np.column_stack([base, self.units.log_marginal(bumps)])
-        imagined = np.append(CONJUGATE_UNITS, HEAVY_TAILED_UNITS * bumps.masses)
+        imagined = np.append(CONJUGATE_UNITS + CONJUGATE_SHARE * self.counts.sum(), HEAVY_TAILED_UNITS * bumps.masses)
         rows = np.vstack([logs, np.where(np.eye(len(imagined)), 0, -np.inf)])
         kernel = Kernel.build(lambda block, columns: rows[block, columns], *rows.shape, store=True)
         start = imagined / imagined.sum()
@@ -133,7 +136,7 @@ class ShapeFitter:
         None is narrower than the data can resolve: n estimates of variance v cannot tell a variance of
         v sqrt(2 / n) from zero. A prior with narrower parts, such as the NPMLE, gives too short intervals.
         """
-        narrowest = RESOLUTION * (self.noise * np.sqrt(2 / self.counts.sum())) ** 0.5
+        narrowest = self.noise**0.5 * max(RESOLUTION * (2 / self.counts.sum()) ** 0.25, NARROWEST)
         bulk = (spread**2 + self.noise) ** 0.5
         first, last = np.arcsinh(ends / bulk)
         n_bumps = int(np.clip((last - first) * bulk / narrowest, 3, MAX_BUMPS))
