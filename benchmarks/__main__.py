@@ -9,7 +9,8 @@ from pathlib import Path
 from latentecon.replication import PAPERS
 from tools.generated_block import replace_block
 
-PARTS = (*PAPERS, "kmeans", "workflow")
+LIBRARY = (*PAPERS, "shrink")
+PARTS = (*LIBRARY, "kmeans", "workflow")
 
 
 def main() -> None:
@@ -27,12 +28,12 @@ def main() -> None:
     from benchmarks.harness import Race
 
     results = []
-    for part in (part for part in parts if part in PAPERS):
+    for part in (part for part in parts if part in LIBRARY):
         for result in import_module(f"benchmarks.{part}").measure():
             print(result, file=sys.stderr, flush=True)
             results.append(result)
     text = page.hardware()
-    if set(parts) - set(PAPERS):
+    if set(parts) - set(LIBRARY):
         print("Running the workflow from clean, several times.", file=sys.stderr, flush=True)
         first = default_run.run_first_release() if "workflow" in parts else None
         full = default_run.run_from_clean()
