@@ -53,7 +53,7 @@ class Population:
         self.theta = np.array([rows.mean() for rows in self.scores])
 
     def draw(self, n_units: int, sizes: str, rng: np.random.Generator) -> tuple[Floats, pd.DataFrame]:
-        """Return the thetas and the data. A unit has 8 rows, or from 3 to 24; a batter 30 at-bats for each."""
+        """Return the thetas and the data. A unit has 8 rows, or 3 to 24; a batter 30 at-bats for each."""
         picks = rng.integers(len(self.theta), size=n_units)
         theta, link = self.theta[picks], 0.7 * (sizes == "related")
         score = link * (theta - theta.mean()) / theta.std() + np.sqrt(1 - link**2) * rng.normal(size=n_units)
@@ -71,7 +71,7 @@ class Population:
 
 
 def rivals(data: pd.DataFrame) -> dict[str, Floats]:
-    """Posterior means under the conjugate prior, that prior following the precision in two ways, and the NPMLE."""
+    """Posterior means under the conjugate prior, the same following the precision, and the NPMLE."""
     unit, values = data["unit"].to_numpy(), data["x"].to_numpy(float)
     measurements: Any
     if "n" in data:

@@ -97,7 +97,7 @@ def test_a_fit_in_format_1_that_lacks_its_noise_says_so():
 
 @pytest.mark.parametrize("formula", ["theta ~ 1", "theta ~ y", "se ~ theta", "x ~ theta"])
 def test_without_a_real_outcome_the_advice_is_shrink(formula):
-    with pytest.raises(InputError, match="use latentecon.shrink"):
+    with pytest.raises(InputError, match=r"use latentecon\.shrink"):
         PostEB.from_formula(formula, estimates(50, 4)[1], **KNOWN)
 
 

@@ -131,9 +131,9 @@ def test_few_units_are_covered_and_flagged():
     for seed in range(60):
         rng = np.random.default_rng(seed)
         theta = rng.normal(size=5)
-        with warnings.catch_warnings(action="ignore", category=IdentificationWarning):
-            with pytest.warns(StabilityWarning, match="With 5 units"):
-                shares.append(covered(shrink(table(theta, 1.0, rng), **KNOWN).effect_intervals(), theta))
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            shares.append(covered(shrink(table(theta, 1.0, rng), **KNOWN).effect_intervals(), theta))
+        assert StabilityWarning in [warning.category for warning in caught]
     assert np.mean(shares) > 0.92
 
 

@@ -106,7 +106,9 @@ class ShapeFitter:
         bumps = self._bumps(float(np.median(conjugate.spreads)), ends)
         base = logsumexp(self.units.log_marginal(conjugate) + np.log(conjugate.masses), axis=1)
         logs = np.column_stack([base, self.units.log_marginal(bumps)])
-        imagined = np.append(CONJUGATE_UNITS + CONJUGATE_SHARE * self.counts.sum(), HEAVY_TAILED_UNITS * bumps.masses)
+        imagined = np.append(
+            CONJUGATE_UNITS + CONJUGATE_SHARE * self.counts.sum(), HEAVY_TAILED_UNITS * bumps.masses
+        )
         rows = np.vstack([logs, np.where(np.eye(len(imagined)), 0, -np.inf)])
         kernel = Kernel.build(lambda block, columns: rows[block, columns], *rows.shape, store=True)
         start = imagined / imagined.sum()
