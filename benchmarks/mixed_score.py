@@ -39,7 +39,7 @@ def draw_links(truth: Floats, between: float, degree: float, rng: np.random.Gene
 
 def draw_design(degree: float, rng: np.random.Generator) -> tuple[Any, Floats]:
     """200 to 1,000 nodes in 2 to 5 groups of unequal size; 30% to 100% are pure. A third are weighted."""
-    n_nodes, n_groups = rng.integers(200, 1001), rng.integers(2, 6)
+    n_nodes, n_groups = int(rng.integers(200, 1001)), int(rng.integers(2, 6))
     truth = np.eye(n_groups)[rng.choice(n_groups, n_nodes, p=rng.dirichlet(np.full(n_groups, 15)))]
     mixed = rng.random(n_nodes) > rng.choice([0.3, 0.6, 0.9, 1])
     truth[mixed] = rng.dirichlet(np.full(n_groups, rng.uniform(0.5, 2)), mixed.sum())

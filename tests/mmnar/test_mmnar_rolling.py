@@ -154,3 +154,9 @@ def test_two_series_can_be_two_groups():
     with pytest.warns(IdentificationWarning):
         found = MMNAR(noise(200, 2)).rolling(100, 50, n_groups=2)
     np.testing.assert_allclose(found.memberships.sum(axis=1), 1)
+
+
+def test_seasons_that_lift_the_total_are_named():
+    panel = noise(360, 8) + 2 * noise(12, 8, seed=1)[np.arange(360) % 12]
+    with pytest.warns(IdentificationWarning, match="seasonal"):
+        MMNAR(panel).rolling(120, 60)

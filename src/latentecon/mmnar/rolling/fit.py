@@ -22,6 +22,7 @@ from latentecon.mmnar.panel import check_lags
 from latentecon.mmnar.rolling.groups import confirms, quiet_fit, steady_labels
 from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.rolling.windows import window_tables
+from latentecon.mmnar.seasons import seasonal_doubt
 from latentecon.numerics.arrays import Bools
 from latentecon.presentation.progress import track
 
@@ -67,6 +68,8 @@ def roll(
     doubts = _doubts_of_var(
         panel, window, step, from_.iloc[:, 0].isna().to_numpy(), np.concatenate(explosive)
     )
+
+    doubts += filter(None, [seasonal_doubt(values, n_groups or 2)])
 
     groups: dict[str, Any] = {}
     if n_groups is not None:

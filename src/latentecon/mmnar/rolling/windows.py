@@ -51,7 +51,8 @@ def _least_squares(batch: Floats, n_series: int) -> tuple[Bools, Floats, Floats]
     sums, count = products[:, :-1, -1], batch.shape[2]
     centred = products[:, :-1, :-1] - sums[:, :, None] * (sums / count)[:, None, :]
     squares = np.diagonal(centred, axis1=1, axis2=2)
-    fitted = (squares > CONSTANT * np.diagonal(products, axis1=1, axis2=2)[:, :-1]).all(axis=1)
+    varies = squares > CONSTANT * np.diagonal(products, axis1=1, axis2=2)[:, :-1]
+    fitted = np.asarray(varies.all(axis=1))
     fitted[fitted] = _independent(centred[fitted, :-n_series, :-n_series])
     if not fitted.all():
         centred, squares = centred[fitted], squares[fitted]
@@ -75,7 +76,7 @@ def _independent(grams: Floats) -> Bools:
             if len(grams) > 1
             else np.zeros(1, bool)
         )
-    return (pivots**2 >= var.COLLINEAR * np.diagonal(grams, axis1=1, axis2=2)).all(axis=1)
+    return (pivots**2 / np.diagonal(grams, axis1=1, axis2=2)).min(axis=1) >= var.COLLINEAR
 
 
 def _ridge(batch: Floats, n_series: int) -> tuple[Bools, Floats, Floats]:
