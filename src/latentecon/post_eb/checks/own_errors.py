@@ -103,7 +103,7 @@ def _traces(values: Floats, errors: Floats, controls: Floats) -> tuple[float, fl
     shift = fit_shift(signals, Between.of(np.column_stack([controls, logs])), ones)
     precisions, squares = 1 / (shift.variance + noise), shift.residuals[:, 0] ** 2 / shift.free
     apart = Projection(Between.of(controls), precisions).residuals(logs[:, None])[:, 0] * precisions
-    trend = abs(apart @ values) / max(np.sqrt(apart**2 @ squares), 1e-300)
+    trend = abs(apart @ values) / np.sqrt(apart**2 @ squares + 1e-300)
     weights = precisions**2 * shift.free
     centred = noise - np.average(noise, weights=weights)
     information = weights @ centred**2

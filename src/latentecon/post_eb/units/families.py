@@ -155,7 +155,8 @@ class BinomialFamily(CountFamily):
         return BetaMixture(weights, a + successes, b + (self.sizes[:, None] - successes))
 
     def prior(self, location: float, variance: float) -> BetaPrior:
-        return BetaPrior(*map(float, self._shapes(location, variance)))
+        a, b = self._shapes(location, variance)
+        return BetaPrior(float(a), float(b))
 
     def parameters(self, prior: Any) -> tuple[float, float]:
         return np.log(prior.a / prior.b), 1 / prior.a + 1 / prior.b
@@ -193,7 +194,8 @@ class PoissonFamily(CountFamily):
         return GammaMixture(weights, shape + self.counts[:, None], rate + self.sizes[:, None])
 
     def prior(self, location: float, variance: float) -> GammaPrior:
-        return GammaPrior(*map(float, self._shape_and_rate(location, variance)))
+        shape, rate = self._shape_and_rate(location, variance)
+        return GammaPrior(float(shape), float(rate))
 
     def parameters(self, prior: Any) -> tuple[float, float]:
         return np.log(prior.shape / prior.rate), 1 / prior.shape

@@ -68,6 +68,9 @@ def _others(signals: Signals, axis: int) -> Floats:
 def under_known_prior(signals: Signals, prior: Any) -> Posteriors:
     """Return the posteriors of a scalar theta whose prior the user gave."""
     family, n_units = family_of(signals), len(signals.values)
+    masses: Floats
+    centres: Floats
+    spreads: Floats
     if type(prior) is type(family.prior(0.0, 1.0)):
         location, variance = family.parameters(prior)
         masses, centres, spreads = np.ones(1), np.array([location]), np.sqrt([variance])

@@ -97,11 +97,11 @@ def fit_hierarchy(
         usual_noise = float(np.median(trend.noise[rows] / units.scale**2))
         return ShapeFitter(units, (weights * counted * trend.free)[rows], usual_noise, variance)
 
-    spread = np.median(fitter(kept).spread().spreads)
+    spread = fitter(kept).spread().median_spread
     if log_error is not None and (elasticity := fitter(kept).elasticity(log_error[rows], spread)):
         scale = np.exp(elasticity * log_error)
-        spread = np.median(fitter(kept).spread().spreads)
-    variance = float(spread**2)
+        spread = fitter(kept).spread().median_spread
+    variance = spread**2
     trend = fit_trend(family, between, log_error, variance * scale**2, weights * kept)
     units, shape = Placed(family, trend.location, trend.uncertainty, scale), fitter(kept).spread()
 

@@ -1,6 +1,7 @@
 """The caterpillar plot."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ def plot_caterpillar(effects: pd.Series, raw: pd.Series, posteriors: Posteriors,
         axes, size = figure.subplots(), 4 if is_named else 2
         width = min(2.0, 250 / len(shown))
         axes.vlines(ranks, *limits.T, color=COLOURS[5], linewidth=width, label=f"{100 * level:g}% interval")
-        style = {"linestyle": "", "markersize": size}
+        style: dict[str, Any] = {"linestyle": "", "markersize": size}
         axes.plot(
             ranks[is_seen], estimates[is_seen], "x", color="0.45", label=f"Raw estimate{hidden}", **style
         )

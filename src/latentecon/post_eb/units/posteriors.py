@@ -25,6 +25,11 @@ class Components:
     spreads: Floats
     doubts: Floats
 
+    @property
+    def median_spread(self) -> float:
+        """For a conjugate shape, the posterior median of its standard deviation."""
+        return float(np.median(self.spreads))
+
 
 @dataclass(frozen=True)
 class Placed:

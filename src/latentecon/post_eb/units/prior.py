@@ -52,6 +52,6 @@ def average_prior(hierarchy: Hierarchy, weights: Floats) -> Conjugate | MixtureP
     family, shape = hierarchy.posteriors.units.family, hierarchy.posteriors.shape
     location = float(np.average(hierarchy.trend.fitted, weights=weights))
     if not hierarchy.is_flexible:
-        return family.prior(location, float(np.median(shape.spreads)) ** 2)
+        return family.prior(location, shape.median_spread**2)
     parts = zip(location + shape.centres, shape.spreads**2, strict=True)
     return MixturePrior(tuple(family.prior(*part) for part in parts), shape.masses)

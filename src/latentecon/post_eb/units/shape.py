@@ -103,7 +103,7 @@ class ShapeFitter:
             The mixture and its gain in log-likelihood on units that were left out, or None if it gains
             too little.
         """
-        bumps = self._bumps(float(np.median(conjugate.spreads)), ends)
+        bumps = self._bumps(conjugate.median_spread, ends)
         base = logsumexp(self.units.log_marginal(conjugate) + np.log(conjugate.masses), axis=1)
         logs = np.column_stack([base, self.units.log_marginal(bumps)])
         imagined = np.append(
