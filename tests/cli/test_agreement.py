@@ -13,7 +13,7 @@ import pyreadstat
 import pytest
 import rdata
 
-from latentecon import MMNAR, NetworkEB, PostEB, log_volatility, mixed_score
+from latentecon import MMNAR, NetworkEB, PostEB, log_volatility, mixed_score, shrink
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")
 
@@ -137,6 +137,54 @@ def test_post_eb(cli, case):
     assert_same(model.fit(cov_type="bootstrap", n_bootstrap=20), "coefficients", "units")
 
 
+def test_shrink(cli, case):
+    estimates = {
+        "id": case.ids(range(60)),
+        "b": case.rng.normal(0, 2, 60),
+        "se": case.rng.uniform(0.5, 1, 60),
+    }
+    data, terms = case.save(case.covariates(60).assign(**estimates).round(3), "data"), case.terms()
+    run(
+        cli,
+        "shrink",
+        "data",
+        "--unit",
+        "id",
+        "--measurement",
+        "b",
+        "--standard-error",
+        "se",
+        "--covariates",
+        terms,
+    )
+    assert_same(shrink(data, "b", unit="id", standard_error="se", covariates=terms), "coefficients", "units")
+
+
+def test_network_eb_on_a_panel(cli, case):
+    ids, links = case.links()
+    columns = {
+        "node": np.tile(ids, 3),
+        "t": np.repeat(case.pick([9, 10, 11], ["2020m9", "2020m10", "2020m11"]), 40),
+    }
+    data = case.save(case.covariates(120).assign(**columns, y=case.rng.normal(size=120).round(3)), "nodes")
+    formula = f"y ~ neighbours(age) + {case.terms()}"
+    run(
+        cli,
+        "network-eb",
+        "nodes",
+        "links",
+        "--id",
+        "node",
+        "--period",
+        "t",
+        "--formula",
+        formula,
+        "--groups",
+        2,
+    )
+    assert_same(NetworkEB.from_formula(formula, data, links, node="node", period="t").fit(2), "coefficients")
+
+
 def test_network_eb(cli, case):
     ids, links = case.links()
     nodes = case.save(case.covariates(40).assign(node=ids, y=case.rng.normal(size=40).round(3)), "nodes")
@@ -169,5 +217,6 @@ def test_mmnar(cli, case):
         model, flags = MMNAR.from_long(data, time="date", unit="ticker", value="high"), ["--value", "high"]
     else:
         model, flags = MMNAR(log_volatility(data)), ["--prices"]
-    run(cli, "mmnar", "data", "--groups", 3, *flags)
+    run(cli, "mmnar", "data", "--groups", 3, "--window", 100, *flags)
     assert_same(model.fit(3), "memberships")
+    np.testing.assert_allclose(pd.read_csv("out/rolling.csv")["total"], model.rolling(100).total)

@@ -16,6 +16,7 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.inputs.arguments import as_names
+from latentecon.inputs.design import conditioned
 from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
@@ -94,6 +95,7 @@ def shrink(
     if not sample.is_measured.any():
         raise InputError(f"No row is complete. Of {len(frame):,} rows, these lack a value: {sample.missing}.")
     design, names = unit_covariates(sample, terms)
+    design, to_terms = conditioned(design)
     measured = read_measurements(sample, likelihood, arguments.support_points(support, likelihood, "npmle"))
     unit_weights = _unit_weights(sample)
     first = measured.measurements.fit(unit_weights)
@@ -123,8 +125,8 @@ def shrink(
         prior=average_prior(fit, unit_weights),
         prior_sd=population.sd,
         prior_sd_se=population.sd_error,
-        params=pd.Series(population.params, index, name="estimate"),
-        cov=pd.DataFrame(population.covariance, index, index),
+        params=pd.Series(to_terms @ population.params, index, name="estimate"),
+        cov=pd.DataFrame(to_terms @ population.covariance @ to_terms.T, index, index),
         noise_variance=None if first.noise_variance is None else first.noise_variance.item(),
         shock_variance=None if first.shock_variance is None else first.shock_variance.item(),
         measurement_params=slopes,
