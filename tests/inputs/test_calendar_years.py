@@ -16,7 +16,7 @@ def calendar_and_centred():
     theta = rng.normal(size=100)[teacher]
     data = pd.DataFrame({"teacher": teacher, "school": teacher // 10, "score": rng.normal(theta)})
     data = data.assign(
-        y=rng.normal(theta), year=rng.integers(0, 20, 500), born=rng.integers(0, 12, 100)[teacher]
+        y=rng.normal(theta), year=rng.integers(0, 20, 500), born=rng.integers(0, 20, 100)[teacher]
     )
     data["works"] = data["y"] > 0
     return data.assign(year=data["year"] + 2000, born=data["born"] + 1980), data

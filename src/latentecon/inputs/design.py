@@ -198,9 +198,10 @@ def _spreads(matrix: Floats) -> Floats:
 def conditioned(matrix: Floats) -> tuple[Floats, Floats]:
     """Return regressors X T that give the same fit as X with less rounding, and T.
 
-    Coefficients b on X T are T b on X. Solvers that form X'X lose a quadratic in calendar years, whose columns
-    differ only in the sixth digit. So a column far from zero is centred, if the first is an intercept, and one
-    that nearly repeats earlier ones is replaced by what they leave of it. T is the identity unless X needs this.
+    Coefficients b on X T are T b on X. Solvers that form X'X lose a quadratic in calendar years, whose
+    columns differ only in the sixth digit. So a column far from zero is centred, if the first is an
+    intercept, and one that nearly repeats earlier ones is replaced by what they leave of it. T is the
+    identity unless X needs this.
     """
     size = matrix.shape[1]
     change = np.eye(size)
