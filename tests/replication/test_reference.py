@@ -56,7 +56,7 @@ def verify(tmp_path):
 def test_only_what_is_beyond_the_tolerances_differs(verify, tmp_path, changes, differs):
     status, printed = verify(write_run(tmp_path / "theirs", **changes))
     assert status == printed.count("Differs: ") == bool(differs)
-    assert (differs or "3 tables agree") in printed
+    assert (differs or "3 agree") in printed
 
 
 def test_only_the_extensions_may_be_missing(verify, tmp_path):

@@ -57,4 +57,5 @@ def _lines(found: Comparison) -> Iterator[str]:
         yield f"Not compared: {extensions} tables of the target `extensions`, which the run did not make."
     if found.differ:
         yield from (f"A possible cause: {cause}" for cause in found.causes)
-    yield f"{len(found.agree)} tables agree with the reference, and {len(found.differ)} differ."
+    counts = f"{len(found.agree)} agree, {len(found.differ)} differ and {len(found.absent)} were not made"
+    yield f"Of the reference's tables, {counts}."

@@ -19,6 +19,7 @@ DETAIL = {
 }  # fmt: skip
 # Snakemake's words for what the log of the failed job says better, and for a retry.
 COMMAND_FAILED, RUN_FAILED = "CalledProcessError in file", "At least one job did not complete successfully"
+ROUTINE = ("Assuming unrestricted", "Using shell", "Conda environments: ignored")
 RETRY = re.compile(r"Trying to restart job (\d+)")
 MAX_FAILURES_NAMED = 5
 
@@ -53,7 +54,7 @@ class Console:
         if retry := RETRY.match(message):
             self.bar.say(f"Trying again: {self.names.get(int(retry[1]), message)}")
         self._note_progress(event, fields)
-        return not (self.has_started or self.quiet or event in DETAIL)
+        return not (self.has_started or self.quiet or event in DETAIL or message.startswith(ROUTINE))
 
     def _note_progress(self, event: str | None, fields: Mapping[str, Any]) -> None:
         if event == "workflow_started" and not self.quiet:
