@@ -77,7 +77,9 @@ def test_columns_that_count_time_are_no_series(tmp_path):
         assert list(MMNAR(frame).panel) == list(series)
 
 
-@pytest.mark.parametrize("header", ["{0} [YR{0}]", "X{}", "X{0}..YR{0}.", "yr{}", "gdp_{}", "{}"])
+@pytest.mark.parametrize(
+    "header", ["{0} [YR{0}]", "X{}", "X{0}..YR{0}.", "yr{}", "{0} [yr{0}]", "GDP {} (US$)", "{}"]
+)
 def test_years_in_the_header(header, tmp_path):
     frame = pd.DataFrame(VALUES[:30].T, columns=[header.format(year) for year in range(1990, 2020)])
     frame.insert(0, "Country Name", ["Chad", "Mali", "Peru"])

@@ -1,6 +1,7 @@
 """A panel of series as a table of numbers: periods down, in the order of time, and series across."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -29,7 +30,8 @@ CALENDAR_NAMES = {
 # What pandas, R and Stata call the row numbers when they save them. Some are tickers too.
 COUNTER_NAMES = {"", "index", "level0", "unnamed:0", "rownames", "x", "...1", "n", "obs", "id", "t", "trend"}
 # The World Bank's "1990 [YR1990]", and the letters that R and Stata put before a name that is a number.
-DATABANK_CODE = re.compile(r"[ ._]*\[?YR\d{4}\w*[\].]?$")
+DATABANK_CODE = re.compile(r"(?i)(?<=\d)[ ._\[]+yr\d{4}\w*[\].]?$")
+YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 LETTERS_BEFORE_YEAR = re.compile(r"[^\W\d]*[ ._]?(?=(?:1[6-9]|2[01])\d\d(?:\D|$))")
 
 
@@ -43,14 +45,24 @@ def check_size(n_periods: int, n_series: int) -> None:
 
 def periods_in_names(names: Sequence[Hashable]) -> dict[int, str]:
     """By position, the period that a column's name gives, if most names give one. Otherwise nothing."""
-    text = [shown(name).strip() for name in names]
-    text = [(DATABANK_CODE.sub("", name) if re.search(r"\d.*YR", name) else name) for name in text]
+    text = [DATABANK_CODE.sub("", shown(name).strip()) for name in names]
+    if 2 * sum(any(map(str.isdigit, name)) for name in text) <= len(names):
+        return {}
     prefixes = [match[0] for name in text if (match := LETTERS_BEFORE_YEAR.match(name))]
     prefix = max(set(prefixes), key=prefixes.count, default="")
     for spellings in (text, [name.removeprefix(prefix) for name in text]):
         found = {position: name for position, name in enumerate(spellings) if looks_like_date(name)}
         if len(found) > len(names) / 2:
             return found
+    # Names that differ only in a year, such as "GDP 1990 (US$)".
+    forms = {
+        position: YEAR.sub("", name) for position, name in enumerate(text) if len(YEAR.findall(name)) == 1
+    }
+    for form, count in Counter(forms.values()).most_common(1):
+        if count > len(names) / 2:
+            return {
+                position: YEAR.findall(text[position])[0] for position in forms if forms[position] == form
+            }
     return {}
 
 
@@ -83,7 +95,8 @@ def wide_panel(panel: Any) -> pd.DataFrame:
     if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
         raise InputError("The panel has several levels of labels. Keep one, or use MMNAR.from_long.")
     _require_distinct(frame.columns, "series")
-    frame = _with_periods_as_index(frame)
+    has_names = not isinstance(frame.columns, pd.RangeIndex)
+    frame = _with_periods_as_index(frame) if has_names else frame
     check_size(*frame.shape)
     if frame.index.hasnans:
         raise InputError("Some rows of the panel have no period. Label or remove them.")
@@ -91,7 +104,7 @@ def wide_panel(panel: Any) -> pd.DataFrame:
     if not (frame.dtypes == np.float64).all():
         columns = {k: as_numbers(plain(column)) for k, (_, column) in enumerate(frame.items())}
         frame = pd.DataFrame(columns).set_axis(frame.columns, axis=1)
-    if helpers := calendar_columns(frame):
+    if has_names and (helpers := calendar_columns(frame)):
         warn_of_data(f"Left out {listed(helpers)}, which only count time or rows.")
         frame = frame.drop(columns=helpers)
     return _in_time_order(frame)
