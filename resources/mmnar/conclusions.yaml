@@ -1,8 +1,8 @@
-- that: the estimator recovers simulated memberships better as the panel grows longer
+- that: the estimator recovers simulated group memberships better as the panel grows longer
   claims: [periods]
   evidence: [periods]
   caveat: This needs our rescaling of the coefficients, since the paper's design as printed explodes.
-- that: the stated assumptions are enough to identify the memberships
+- that: the paper's assumptions identify the memberships without a further condition
   claims: [identified]
   evidence: [identified]
   caveat: Theorem 2.2 needs one more condition, that B has an equal diagonal. The paper's simulations meet it.

@@ -9,6 +9,6 @@
   claims: [linear, rejects]
   evidence: [linear, rejects]
   caveat: The paper has no such simulation, so the design is ours.
-- that: a wrong prior causes a bias which a nonparametric one avoids
+- that: assuming the wrong distribution of effects causes a bias which estimating it freely avoids
   claims: [misspecified, npmle_consistent]
   evidence: [misspecified]

@@ -77,15 +77,20 @@ def what_we_found(conclusions: Sequence[Conclusion]) -> str:
         (NOT_CHECKED, False): "this run did not check",
     }
     if all(each.verdict == NOT_CHECKED for each in conclusions):
-        return f"Not checked. {' '.join(dict.fromkeys(each.evidence for each in conclusions))}"
+        return f"Not checked. {remarks_on(conclusions)}"
     parts = [
-        f"{opening} {', and '.join(clauses)}"
+        f"{opening} {', '.join(clauses[:-1])}{', and ' * (len(clauses) > 1)}{clauses[-1]}"
         for kind, opening in openings.items()
         if (clauses := [f"that {each.clause}" for each in conclusions if (each.verdict, each.weak) == kind])
     ]
     verdicts = "; ".join(parts)
-    remarks = [each.remark for each in conclusions if each.remark]
-    return " ".join([f"{verdicts[0].upper()}{verdicts[1:]}.", *remarks])
+    return f"{verdicts[0].upper()}{verdicts[1:]}. {remarks_on(conclusions)}".strip()
+
+
+def remarks_on(conclusions: Sequence[Conclusion]) -> str:
+    """What a summary adds to the verdicts: the conclusions' remarks, and why any went unchecked."""
+    said = (each.evidence if each.verdict == NOT_CHECKED else each.remark for each in conclusions)
+    return " ".join(dict.fromkeys(filter(None, said)))
 
 
 def read_conclusions(path: Path) -> list[Conclusion]:

@@ -22,7 +22,7 @@ from latentecon.replication.execution.script import run_script
 ADDRESS = "LATENTECON_WARM_START"
 LOADED_AHEAD = (
     *("pandas", "pyarrow.parquet", "yaml", "scipy.optimize", "scipy.sparse.csgraph", "matplotlib.figure"),
-    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf", "sklearn.cluster"),
+    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf", "sklearn.cluster", "formulaic"),
 )
 # The beginnings of the names of variables that Python or those packages read once, as they start.
 READ_AT_START = (

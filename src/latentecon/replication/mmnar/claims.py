@@ -106,7 +106,8 @@ def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, prin
     """What the conclusion on mixing cites. Our own `test` is no claim of the paper's, and gets no verdict."""
     statistic, ours = "mean largest weight", own_finding(test)
     noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
-    brief = f"The paper's statistic is {printed['text', statistic]}, and white noise gives {noise:.3f}"
+    theirs = printed["text", statistic]
+    brief = f"A firm's largest weight averages {theirs} in the paper, and {noise:.3f} on white noise"
     return measures | {
         "mixed": replace(measures["mixed"], finding=noise_finding(fit, printed)),
         "own_test": replace(measures["mixed"], finding=ours),

@@ -103,13 +103,15 @@ def spread_measures(fit: Settings, data: DataKind) -> Measures:
         key: Measure(float(value), data, placebo=placebos[key].tolist(), resamples=dropped[key])
         for key, value in values.items()
     }
-    as_many = np.mean(placebos["spillovers"] >= values["spillovers"])
+    as_many = {key: np.mean(placebos[key] >= value) for key, value in values.items()}
     return with_findings(
         measures,
         spillovers=f"The paper reads spillovers from countries growing alike. The spread falls in "
-        f"{values['spillovers']} of the 4 blocs, and in as many for {as_many:.0%} of blocs drawn at random.",
+        f"{values['spillovers']} of the 4 blocs, and in as many for {as_many['spillovers']:.0%} of blocs "
+        "drawn at random.",
         diverse_group=f"The Third World is more spread out than NATO and the Arab League in "
-        f"{values['diverse_group']} of {len(YEARS)} years.",
+        f"{values['diverse_group']} of {len(YEARS)} years, and in as many for "
+        f"{as_many['diverse_group']:.1%} of blocs drawn at random.",
         diverse_converge=f"The spread trends down in {values['diverse_converge']} of the 2 diverse groups.",
     )
 
@@ -131,11 +133,15 @@ def links_test(fit: Settings, data: DataKind) -> tuple[Measure, Strips]:
     blocs = Blocs.of(fit)
     gain, draws = float(blocs.gains(blocs.residuals).sum()), blocs.placebo_gains()
     power = np.mean(draws[WITH_SPILLOVERS] > TELLING_GAIN)
-    finding = (
-        f"The links add {format_number(gain, 1)} to the log-likelihood of the same groups without links, and "
-        f"true spillovers would pass that test in {power:.0%} of samples"
-        f"{', so these data cannot tell either way' if power < USUALLY else ''}."
+    fits = (
+        "better with" if gain > TELLING_GAIN else "worse with" if gain < -TELLING_GAIN else "no better with"
     )
+    finding = (
+        f"The model fits {fits} the links between countries than without them (a gain of "
+        f"{format_number(gain, 1)} in log-likelihood)"
+    )
+    if power < USUALLY:
+        finding += f", but these data cannot tell: true spillovers would show in {power:.0%} of samples"
     picture = Strips(
         "Do links between countries improve the fit?",
         "Gain in log-likelihood from the links",
@@ -143,4 +149,4 @@ def links_test(fit: Settings, data: DataKind) -> tuple[Measure, Strips]:
         {"The real blocs": gain, "Needed as evidence": TELLING_GAIN},
         data,
     )
-    return Measure(gain, data, finding=finding), picture
+    return Measure(gain, data, finding=f"{finding}."), picture

@@ -1,6 +1,6 @@
 """One replication of Table 2."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,15 +17,31 @@ from latentecon.replication.network_eb.matching import relabel
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Algorithm 1 as the paper runs it: K = 3, slopes first, and a noise variance of 1."""
+    return errors_of(fit_sample(design, rng), design["posterior"])
+
+
+class Fitted(NamedTuple):
+    sample: NetworkSample
+    groups: Ints
+    fit: NetworkEBResults
+    least_squares: Floats
+
+
+def fit_sample(design: Settings, rng: np.random.Generator) -> Fitted:
     sample = draw_sample(design, rng)
     groups = estimated_groups(sample, rng)
     model = NetworkEB(sample.outcome, sample.adjacency, sample.covariates)
     fit = model.fit(groups=groups, noise_variance=1.0, slopes="two-step", seed=rng, checks=False)
-    shrunk = _eq10_as_printed(sample, fit) if design["posterior"] == "as_printed" else fit.effects.to_numpy()
+    return Fitted(sample, groups, fit, model.least_squares().to_numpy())
+
+
+def errors_of(fitted: Fitted, posterior: str) -> dict[str, float]:
+    sample, groups, fit, least_squares = fitted
+    shrunk = _eq10_as_printed(sample, fit) if posterior == "as_printed" else fit.effects.to_numpy()
     row: dict[str, Any] = {"precision": 100 * float(np.mean(groups == sample.groups))}
     for k in range(N_GROUPS):
         row |= {f"mu{k + 1}": fit.group_means[k], f"variance{k + 1}": fit.group_variances[k]}
-    for name, estimate in (("EB", shrunk), ("OLS", model.least_squares().to_numpy())):
+    for name, estimate in (("EB", shrunk), ("OLS", least_squares)):
         errors = estimate - sample.effects
         row |= {f"{name} rmse": np.sqrt(np.mean(errors**2)), f"{name} as_printed": np.mean(np.abs(errors))}
     return row

@@ -117,8 +117,8 @@ def prose_measures(readings: pd.DataFrame) -> Measures:
     return with_findings(
         measures,
         linear=f"In a linear model a slope of 1 comes out at {mean(column(readings, 'eq5|used')).value:.3f}.",
-        sandwich="The paper's own standard error for its estimator (Proposition 5) is "
-        f"{measures['sandwich'].value:.0%} of the actual spread in the log model.",
+        sandwich="The standard error that the paper gives for its estimator (Proposition 5) is "
+        f"{measures['sandwich'].value:.0%} of the true one in its log model.",
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from latentecon.replication.claims import Claim, read_claims
-from latentecon.replication.conclusions import Conclusion, read_conclusions, what_we_found
+from latentecon.replication.conclusions import Conclusion, read_conclusions, remarks_on, what_we_found
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.report.headline import exhibit_name
 from latentecon.replication.report.listings import Listing, find_listing
@@ -99,6 +99,10 @@ class Paper:
     @property
     def found(self) -> str:
         return what_we_found(self.conclusions)
+
+    @property
+    def remarks(self) -> str:
+        return remarks_on(self.conclusions)
 
     @property
     def listings(self) -> list[Listing]:
