@@ -27,7 +27,9 @@ DOCS = ROOT / "docs"
 
 def readme_summary(papers: list[Paper]) -> str:
     return "\n".join(
-        f"- **[{paper.authors}](docs/findings/{paper.key}.md).** {escape(paper.found)}" for paper in papers
+        f"- **[{paper.about['topic']}](docs/findings/{paper.key}.md)** ({paper.authors}). "
+        f"{escape(paper.found)}"
+        for paper in papers
     )
 
 

@@ -4,7 +4,7 @@
 - that: clustering finds the groups in the network
   claims: [clustering]
   evidence: [clustering]
-- that: diverse groups of countries differ more within, and less so over time
+- that: countries differ more within diverse blocs but grow alike over time
   claims: [diverse_group, diverse_converge]
   evidence: [diverse_group, diverse_converge]
 - that: democracy spills over between allied countries

@@ -3,6 +3,7 @@ authors: Wang and Xu
 reference: >-
   Endong Wang and Siao Xu, “Mixed Membership Estimation in Bayesian Network Autoregression”. Our copy has no date or
   version number.
+topic: Time series that belong to several groups
 question: >-
   Many time series move one another. Can we tell from them which groups each belongs to, if it may belong to several? And
   do US financial firms belong to several?

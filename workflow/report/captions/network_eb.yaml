@@ -1,6 +1,7 @@
 title: ML-Assisted Empirical Bayes Estimation for Regression on Network Data
 authors: Xu
 reference: Siao Xu, “ML-Assisted Empirical Bayes Estimation for Regression on Network Data”, version of 3 June 2026.
+topic: Hidden effects on a network
 question: >-
   An outcome depends on a unit's own unobserved effect and on those of its neighbours in a network. How well can these
   effects be estimated, and does democracy spill over between allied countries?

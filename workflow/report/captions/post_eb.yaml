@@ -3,6 +3,7 @@ authors: Chang, Chen, Huang and Liao
 reference: >-
   Sheng-Kai Chang, Yu-Chang Chen, Shuo-Chieh Huang and Shen-Hsun Liao, “Post Empirical Bayes Regression”, draft of
   29 February 2024, marked preliminary. Our copy does not show its figures.
+topic: Regression on shrunken estimates
 question: >-
   Researchers shrink noisy estimates, such as teachers' value added, towards their mean, and then use them as regressors.
   Can that regression be trusted?

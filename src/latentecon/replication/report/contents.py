@@ -94,7 +94,7 @@ class Paper:
     conclusions: Sequence[Conclusion] = ()
     picture: Strips | None = None
     about: Mapping[str, str] = field(default_factory=dict)
-    """From its captions: `reference`, `question`, the authors' `answer`, and how to read the `picture`."""
+    """From its captions: `reference`, `topic`, `question`, `answer`, and how to read the `picture`."""
 
     @property
     def found(self) -> str:
@@ -164,7 +164,7 @@ def read_paper(
         [*formulas.values()],
         [each for each in read_conclusions(concluded) if each.paper == key] if concluded.exists() else [],
         Strips.read(picture) if picture.exists() else None,
-        {part: captions.get(part, "") for part in ("reference", "question", "answer", "picture")},
+        {part: captions.get(part, "") for part in ("reference", "topic", "question", "answer", "picture")},
     )
 
 
