@@ -142,8 +142,8 @@ def test_gaps_follow_the_policy(panel):
         (lambda p: p.assign(total=p.u01 + p.u09), "total is a linear combination of u01, u09"),
         (lambda p: p.rename(columns={"u01": "u00"}), "series u00 appears more than once"),
         (lambda p: pd.concat([p, p[:1]]), "period 2001-01-01 appears more than once"),
-        (lambda p: p.assign(u04="n/a"), "'u04' has 'n/a' at row 2001-01-01"),
-        (lambda p: p.reset_index(), "make it the index"),
+        (lambda p: p.assign(u04="high"), "'u04', row 2001-01-01: 'high' is not a number"),
+        (lambda p: p.assign(day=p.index), "'day' holds datetime"),
         (lambda p: np.zeros((2, 3, 4)), "T x N"),
         (lambda p: np.zeros((3, 6000)), "limits"),
     ],
@@ -156,9 +156,9 @@ def test_bad_panels_are_refused(panel, spoil, message):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda d: d.drop(columns="y"), "No column y"),
+        (lambda d: d.drop(columns="y"), "no column 'y'"),
         (lambda d: pd.concat([d, d[:1]]), "u00 has more than one row for 2001-01-01"),
-        (lambda d: d.assign(day=d.day.dt.strftime("%d/%m/%Y")), "order in time"),
+        (lambda d: d[d.day.dt.day < 13].assign(day=d.day.dt.strftime("%d/%m/%Y")), "order in time"),
         (lambda d: d.assign(firm=d.firm.where(d.index != 3)), "empty at row 3"),
     ],
 )

@@ -75,14 +75,14 @@ def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd
 
 def _labelled(codes: Any, attributes: Mapping[str, Any]) -> tuple[Any, dict[Any, str]]:
     """What the haven package makes of a Stata or SPSS variable: codes, and a named vector of labels."""
-    labels = attributes.get("labels")
+    labels: Any = attributes.get("labels")
     if not hasattr(labels, "to_series"):
         return codes, {}
     return codes, {code: str(label) for label, code in labels.to_series().items()}
 
 
 def _since_1970(counts: Any, unit: str) -> Any:
-    numbers = np.ma.masked_invalid(np.ma.asarray(counts, dtype=float)).filled(np.nan).ravel()
+    numbers: Any = np.ma.masked_invalid(np.ma.asarray(counts, dtype=float)).filled(np.nan).ravel()
     return pd.to_datetime(numbers, unit=unit).array
 
 
