@@ -45,7 +45,9 @@ def draw_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, posit
             _draw_groups(figure, axes, points, values, style)
         else:
             centred = CenteredNorm(values.mean())
-            dots = axes.scatter(*points.T, c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style)
+            dots = axes.scatter(
+                points[:, 0], points[:, 1], c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style
+            )
             figure.colorbar(dots, label="Effect", shrink=0.7)
         if len(nodes) <= MAX_NAMED_NODES:
             names = [short_label(name) for name in values.index]

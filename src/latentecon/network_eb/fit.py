@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from latentecon.network_eb.mixed import MixedCovariance
     from latentecon.network_eb.posterior import Mixture
 
-# With a peer coefficient smaller than this, the data say little about how much of a residual is noise.
-WEAK_PEER = 0.5
-
 
 class Problem:
     """The network and the data. `matrix` is S = I + peer * A, and `exposure` is S at the observed nodes.

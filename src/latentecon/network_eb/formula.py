@@ -207,7 +207,7 @@ def _neighbours_function(places: Neighbourhoods, complete: Bools, known: Bools) 
         coverage, means = places.coverage(values), places.means(values)
         means[np.isnan(coverage)] = 0
         if not rows.all():
-            return np.asarray(np.nan_to_num(means[rows], nan=np.nanmean(means)))
+            return np.asarray(np.nan_to_num(means[rows], nan=float(np.nanmean(means))))
         if lacking := np.count_nonzero(coverage < 1 - 1e-9):
             warn_of_data(
                 f"In {lacking} rows some neighbours have no value, so neighbours() is the mean of the "

@@ -10,7 +10,6 @@ from latentecon.network_eb.covariance import DenseCovariance, IterativeCovarianc
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import MeanDesign, by_group, least_squares_slopes
 from latentecon.network_eb.fit import (
-    WEAK_PEER,
     Errors,
     FittedMean,
     PredictionErrors,
@@ -61,7 +60,7 @@ class PaperFit:
         self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)
         tolerance = max(TOLERANCES[solver], TOLERANCE_PER_ROW * exposure.n_rows * (solver != "dense"))
         self._point, self.converged = self.likelihood.maximise(tolerance, progress=progress)
-        weak_peer = abs(problem.peer) < WEAK_PEER
+        weak_peer = abs(problem.peer) < 1
         self.posterior = posterior = Posterior(
             self.likelihood, self._point, weak_peer=weak_peer, progress=progress
         )

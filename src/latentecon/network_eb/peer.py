@@ -99,10 +99,11 @@ def neighbours_score(fit: RecipeFit, problem: Problem, *, cautious: bool) -> flo
     shares = row_shares(problem.weights)
     shares = shares if used.all() else shares[used][:, used]
     residuals = mean.covariance.times(mean.weighted[:, None])[:, 0]
-    terms = sparse.diags_array(mean.weighted) @ shares @ sparse.diags_array(residuals)
+    products = np.repeat(mean.weighted, np.diff(shares.indptr)) * shares.data * residuals[shares.indices]
+    terms = sparse.csr_array((products, shares.indices, shares.indptr), shares.shape)
     variance = np.square((terms + terms.T).data).sum() / 2
     gram, lagged = dense(mean.columns.T @ mean.columns), dense(mean.columns.T @ (shares @ mean.columns))
-    total = terms.sum() + np.trace(np.linalg.solve(gram, lagged))
+    total = products.sum() + np.trace(np.linalg.solve(gram, lagged))
     return float(max(abs(total) - cautious * len(gram), 0) / np.sqrt(variance)) if variance else 0.0
 
 

@@ -100,9 +100,9 @@ class Posterior:
         """Quantiles of each group's variance, and the change in the noise variance that goes with each.
 
         They come from the normal confidence distribution about the unconstrained maximum of the restricted
-        likelihood, with its negative part moved to zero. Under a weak peer coefficient that distribution is
-        so wide that nearly all of it would move to the two ends, no effects and no noise, where intervals
-        have no width. It is then truncated to the range between them instead.
+        likelihood, with its negative part moved to zero. Under a peer coefficient weaker than the paper's,
+        that distribution can be so wide that most of it would move to the two ends, no effects and no noise,
+        where intervals have no width. It is then truncated to the range between them instead.
         """
         covariance = self.variance_covariance
         variances, noise = self.variances[:-1, None], self.variances[-1]

@@ -10,7 +10,6 @@ from latentecon.errors import InputError
 from latentecon.network_eb.density import log_density
 from latentecon.network_eb.design import by_group, is_spanned, orthonormal_basis
 from latentecon.network_eb.fit import (
-    WEAK_PEER,
     Errors,
     FittedMean,
     PredictionErrors,
@@ -28,6 +27,8 @@ from latentecon.presentation.progress import announce
 # This share of the residual variance is always noise, so that V stays invertible.
 NOISE_FLOOR = 1e-6
 MIN_DF = 2
+# With a peer coefficient smaller than this, the data say little about how much of a residual is noise.
+WEAK_PEER = 0.5
 
 
 class Squares(NamedTuple):

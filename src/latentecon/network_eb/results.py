@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+from scipy.special import ndtri, stdtr
 
 from latentecon.errors import DataWarning, InputError
 from latentecon.inputs.arguments import (
@@ -30,7 +30,7 @@ from latentecon.network_eb.estimates import (
     problem_numbers,
     require_known_format,
 )
-from latentecon.network_eb.fit import Errors, Fit, Problem
+from latentecon.network_eb.fit import Fit, Problem
 from latentecon.network_eb.peer import DEFAULT_VALUES, sensitivity
 from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
 from latentecon.numerics.arrays import Floats
@@ -196,8 +196,12 @@ class NetworkEBResults(Displayed):
             By node, the columns `lower` and `upper`.
         """
         require_choice("method", method, ("adjusted", "plug-in"))
-        errors = Errors(self._fit.plug_in_sds, np.inf) if method == "plug-in" else self._fit.effect_errors
-        return _interval(self.effects, self._nodes.series(errors.half_widths(require_level(level)), "width"))
+        level = require_level(level)
+        if method == "plug-in":
+            widths = ndtri((1 + level) / 2) * self._fit.plug_in_sds
+        else:
+            widths = self._fit.effect_errors.half_widths(level)
+        return _interval(self.effects, self._nodes.series(widths, "width"))
 
     def peer_sensitivity(self, values: Iterable[float] | None = None) -> pd.DataFrame:
         """Refit under other peer coefficients, with the same groups, to see what rests on the assumed one.
