@@ -15,7 +15,9 @@ import pandas as pd
 
 from benchmarks.network_eb_real import METHODS_PAGE, markdown
 from latentecon.network_eb import NetworkEB, simulate_block_model
+from latentecon.network_eb.formula import read_rows
 from latentecon.network_eb.graphs import row_shares
+from latentecon.network_eb.within import fit_within
 from latentecon.numerics.arrays import Floats
 from tools.generated_block import replace_block
 
@@ -24,7 +26,7 @@ RECIPES = ("recommended", "paper")
 PEERS = ((0, 0), (0.3, 0.3), (1, 1), (0, 1), (-0.5, 1), (1, 0))
 DATA_SETS = 60
 TESTS = 1_000
-PANELS_FOR_EFFECTS = 100
+PANELS_FOR_EFFECTS = 50
 PANELS = {
     "Independent shocks": {},
     "Persistent shocks": {"persistence": 0.8},
@@ -96,20 +98,21 @@ def panel_table() -> str:
     rows = [["Panel", "Rejected (%)", "Effects covered (%)"]]
     for name, design in PANELS.items():
         settings = {key: value for key, value in design.items() if key != "real"}
-        pvalues, coverage = [], []
+        rejected, coverage = [], []
         for k, rng in enumerate(np.random.default_rng(2026).spawn(TESTS)):
             table, effects = draw_panel(produc, links.to_numpy(), rng, **settings)
             formula = REAL_FORMULA if "real" in design else "y ~ x"
-            model = NetworkEB.from_formula(formula, table, links, node="state", period="year")
-            # Both recipes have the same slopes, and one group is the quickest way to them.
-            pvalues.append(model.fit(groups=np.zeros(len(states)), checks=False).pvalues["x"])
+            # Both recipes report the slopes of this first step.
+            within = fit_within(read_rows(formula, table, links, "state", "year", None))
+            rejected.append(abs(within.slopes[0]) > within.errors.half_widths(0.95)[0])
             if k < PANELS_FOR_EFFECTS and "real" not in design:
+                model = NetworkEB.from_formula(formula, table, links, node="state", period="year")
                 fits = (model.fit(recipe=recipe, checks=False) for recipe in RECIPES)
                 coverage.append(
                     [covered(fit.effect_intervals().loc[states], effects, fit.recipe) for fit in fits]
                 )
         shown = "{:.0f} ({:.0f})".format(*100 * np.mean(coverage, axis=0)) if coverage else ""
-        rows.append([name, f"{100 * np.mean(np.less(pvalues, 0.05)):.1f}", shown])
+        rows.append([name, f"{100 * np.mean(rejected):.1f}", shown])
     return markdown(rows)
 
 

@@ -53,7 +53,9 @@ def read(name: str, outcome: str, covariates: list[str]) -> Network:
     folder = Path(os.environ.get("LATENTECON_DATA", "data")) / "reference"
     paths = folder / f"{name}_nodes.csv", folder / f"{name}_{'arcs' if name == 's50' else 'edges'}.csv"
     if absent := [path for path in paths if not path.exists()]:
-        sys.exit(f"{absent[0]} is missing. Set LATENTECON_DATA; docs/methods/network_eb.md names the sources.")
+        sys.exit(
+            f"{absent[0]} is missing. Set LATENTECON_DATA; docs/methods/network_eb.md names the sources."
+        )
     nodes, edges = pd.read_csv(paths[0], index_col=0), pd.read_csv(paths[1])
     ends = [nodes.index.get_indexer(edges[end]) for end in ("source", "target")]
     links = sparse.csr_array((np.ones(len(edges)), ends), (len(nodes),) * 2)

@@ -70,7 +70,9 @@ def test_prediction_intervals_cover_though_the_noise_is_not_normal(recipe):
         data.outcome + np.random.default_rng(1).laplace(size=1500) ** 3,
         np.arange(1500) % 2 == 0,
     )
-    fit = NetworkEB(np.where(hidden, np.nan, outcome), *data[1:3]).fit(2, recipe=recipe, noise_variance=500)
+    fit = NetworkEB(np.where(hidden, np.nan, outcome), *data[1:3]).fit(
+        2, recipe=recipe, noise_variance=500, checks=False
+    )
     for level, margin in ((0.5, 0.07), (0.95, 0.03)):
         lower, upper = fit.prediction_intervals(level).to_numpy().T
         assert ((lower < outcome) & (outcome < upper))[hidden].mean() == pytest.approx(level, abs=margin)

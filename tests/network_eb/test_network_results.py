@@ -9,7 +9,7 @@ import pytest
 
 from latentecon import NetworkEB
 from latentecon.errors import InputError
-from latentecon.network_eb import density, drawing, estimates, fit_by_period, simulate_network_data
+from latentecon.network_eb import density, estimates, fit_by_period, plots, simulate_network_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")
 SAMPLE = simulate_network_data([20, 20], [2, 0], 0.5, within=0.2, between=0.02, seed=1)
@@ -82,6 +82,6 @@ def test_each_node_is_drawn_at_its_place_in_its_colour(monkeypatch):
     assert {frozenset(segment[:, 0]) for segment in links.get_segments()} == linked
     _, *groups = fit.plot_network(positions=places).axes[0].collections
     assert [set(fit.groups[dots.get_offsets()[:, 0].astype(int)]) for dots in groups] == [{0}, {1}]
-    monkeypatch.setattr(drawing, "MAX_NODES", 39)
+    monkeypatch.setattr(plots, "MAX_NODES", 39)
     with pytest.raises(InputError, match=r"Use plot\(\)"):
         fit.plot_network()

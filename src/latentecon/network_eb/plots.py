@@ -1,15 +1,32 @@
 """Plots of a fit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from latentecon.errors import InputError
+from latentecon.inputs.nodes import Nodes
+from latentecon.numerics.arrays import Floats
 from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, literal, styled_figure
 
 MAX_GROUPS_SHOWN = 40
 MAX_POINTS_PER_GROUP = 1_000
 MAX_LABEL_LENGTH = 30
 GOLDEN_RATIO = (5**0.5 - 1) / 2
+# For a drawing of the network itself.
+MAX_NODES = 1_000
+MAX_LINKS = 20_000
+MAX_NAMED_NODES = 60
+MAX_GROUPS_IN_LEGEND = 16
+# Kamada and Kawai's layout keeps a map flat, but its cost grows fast.
+MAX_NODES_FOR_DISTANCES = 200
 
 
 def plot_effects(effects: pd.Series, groups: pd.Series, priors: pd.DataFrame) -> Figure:
@@ -34,7 +51,7 @@ def plot_effects(effects: pd.Series, groups: pd.Series, priors: pd.DataFrame) ->
             color=COLOURS[1],
             label="Group prior: mean ± 2 sd",
         )
-        labels = [f"{short_label(name)} ({size:,})" for name, size in shown["nodes"].items()]
+        labels = [f"{_short(name)} ({size:,})" for name, size in shown["nodes"].items()]
         axes.set_yticks(range(len(shown)), labels)
         axes.set(xlabel="Effect", ylabel="Group (nodes)", ylim=(-0.6, len(shown) - 0.4))
         if len(shown) < len(priors):
@@ -52,12 +69,98 @@ def plot_periods(means: pd.DataFrame, variances: pd.DataFrame) -> Figure:
         for axes, table, title in zip(panels, (means, variances), titles, strict=True):
             for k, name in enumerate(table.columns):
                 style = {"marker": MARKERS[k % len(MARKERS)], "linestyle": LINES[k % len(LINES)]}
-                axes.plot(periods, table[name], label=short_label(name), **style)
+                axes.plot(periods, table[name], label=_short(name), **style)
             axes.set(title=title, xlabel=literal(means.index.name).capitalize())
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 
 
-def short_label(name: object) -> str:
+def _short(name: object) -> str:
     text = str(name)
     return literal(text if len(text) <= MAX_LABEL_LENGTH else text[: MAX_LABEL_LENGTH - 1] + "…")
+
+
+def plot_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, positions: Any) -> Figure:
+    """`links` is symmetric. `values` is a result's `groups` or its `effects`."""
+    ends = np.column_stack(sparse.triu(links).nonzero())
+    if len(nodes) > MAX_NODES or len(ends) > MAX_LINKS:
+        raise InputError(
+            f"A drawing of {len(nodes):,} nodes and {len(ends):,} links could not be read; the limits are "
+            f"{MAX_NODES:,} and {MAX_LINKS:,}. Use plot(), which shows the effects by group."
+        )
+    points = _layout(links) if positions is None else _given_positions(positions, nodes)
+    values = values.iloc[nodes.order]
+    style: dict[str, Any] = {"s": np.clip(5_000 / len(nodes), 12, 70), "edgecolors": "0.3", "linewidths": 0.3}
+    with styled_figure(height=5.0) as figure:
+        axes = figure.subplots()
+        width = np.clip(200 / max(len(ends), 1), 0.2, 0.8)
+        axes.add_collection(LineCollection(list(points[ends]), colors="0.75", linewidths=width, zorder=0))
+        if values.name == "group":
+            _draw_groups(figure, axes, points, values, style)
+        else:
+            centred = CenteredNorm(values.mean())
+            dots = axes.scatter(
+                points[:, 0], points[:, 1], c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style
+            )
+            figure.colorbar(dots, label="Effect", shrink=0.7)
+        if len(nodes) <= MAX_NAMED_NODES:
+            names = [_short(name) for name in values.index]
+            size = 7 if sum(map(len, names)) < 250 else 5
+            for name, point in zip(names, points, strict=True):
+                axes.annotate(name, point, (0, 5), textcoords="offset points", ha="center", size=size)
+        if positions is not None:
+            axes.set_aspect("equal", adjustable="datalim")
+        axes.set_axis_off()
+    return figure
+
+
+def _draw_groups(
+    figure: Figure, axes: Axes, points: Floats, groups: pd.Series, style: dict[str, Any]
+) -> None:
+    codes, names = pd.factorize(groups, sort=True)
+    for k, name in enumerate(names):
+        # The markers slip by one at each round of the colours, so that 64 groups all differ.
+        marker = MARKERS[(k + k // len(COLOURS)) % len(MARKERS)]
+        colour = COLOURS[k % len(COLOURS)]
+        axes.scatter(*points[codes == k].T, color=colour, marker=marker, label=_short(name), **style)
+    if len(names) <= MAX_GROUPS_IN_LEGEND:
+        figure.legend(title="Group", loc="outside right center")
+
+
+def _layout(links: sparse.csr_array) -> Floats:
+    """Each component by itself, in a square whose area follows its size. The squares fill rows."""
+    components = connected_components(links, directed=False)[1]
+    sizes = np.bincount(components)
+    sides = np.sqrt(sizes)
+    row_width = max(sides.max(), 1.25 * np.sqrt(sizes.sum()))
+    points, left, top, height = np.zeros((len(components), 2)), 0.0, 0.0, 0.0
+    for component in np.argsort(-sizes, kind="stable"):
+        members, side = np.flatnonzero(components == component), sides[component]
+        if left + side > row_width:
+            left, top, height = 0.0, top - height, 0.0
+        centre = [left + side / 2, top - side / 2]
+        points[members] = centre + 0.45 * side * _component_layout(links[members][:, members])
+        left, height = left + side, max(height, side)
+    return points
+
+
+def _component_layout(links: sparse.csr_array) -> Floats:
+    """Coordinates from -1 to 1. Weights are left out, since one layout would read them as lengths."""
+    import networkx as nx  # slow to import, and the other plots do without it
+
+    graph = nx.from_scipy_sparse_array((links > 0).astype(float))
+    if len(graph) <= MAX_NODES_FOR_DISTANCES:
+        places = nx.kamada_kawai_layout(graph)
+    else:
+        places = nx.spring_layout(graph, seed=0)
+    return np.array([places[node] for node in range(len(graph))])
+
+
+def _given_positions(positions: Any, nodes: Nodes) -> Floats:
+    if isinstance(positions, dict):
+        positions = pd.Series(positions).apply(pd.Series)
+    table = nodes.rows(positions, "the positions").apply(pd.to_numeric, errors="coerce")
+    points: Floats = table.to_numpy(dtype=float)
+    if points.shape[1] != 2 or not np.isfinite(points).all():
+        raise InputError("positions must give each node two numbers, such as its longitude and latitude.")
+    return points

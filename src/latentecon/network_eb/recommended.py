@@ -28,7 +28,7 @@ from latentecon.presentation.progress import announce
 NOISE_FLOOR = 1e-6
 MIN_DF = 2
 # With a peer coefficient smaller than this, the data say little about how much of a residual is noise.
-WEAK_PEER = 0.5
+WEAK_PEER = 0.25
 
 
 class Squares(NamedTuple):

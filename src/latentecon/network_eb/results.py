@@ -311,11 +311,11 @@ class NetworkEBResults(Displayed):
         Returns:
             A matplotlib figure. Up to 60 nodes are named. Links have no arrows.
         """
-        from latentecon.network_eb.drawing import draw_network
+        from latentecon.network_eb.plots import plot_network
 
         require_choice("colour", colour, ("group", "effect"))
         values = self.groups if colour == "group" else self.effects
-        return draw_network(self._problem.mutual_weights, self._nodes, values, positions)
+        return plot_network(self._problem.mutual_weights, self._nodes, values, positions)
 
     def _display(self) -> Display:
         record, groups = self._settings, self._group_table()
