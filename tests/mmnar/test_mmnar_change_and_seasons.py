@@ -72,3 +72,10 @@ def test_two_crashes_are_no_season():
     panel = panels.groups_in_shocks(np.random.default_rng(0), TRUTH, 400)
     panel[[100, 160]] -= 15
     assert recommended(panel, 3).groups_hold
+
+
+def test_enough_lags_excuse_a_cycle_that_fades_and_not_one_that_lasts():
+    rng = np.random.default_rng(0)
+    assert MMNAR(panels.groups_in_lags(rng, TRUTH, 2000, lag=2)).fit(recipe="recommended", lags=2).groups_hold
+    with pytest.warns(IdentificationWarning, match="seasonal"):
+        MMNAR(panels.seasonal(rng, 200, 8, 4)).fit(2, recipe="recommended", lags=4)

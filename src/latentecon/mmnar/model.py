@@ -168,7 +168,7 @@ class MMNAR:
         fields, by_group, doubt = labelled_fields(solution, units, steps), None, None
         if check:
             by_group = evidence.replicability(size, solution.memberships)
-            doubt = seasonal_doubt(self._centred, size)
+            doubt = seasonal_doubt(self._centred, size, lags)
             doubt = doubt or evidence.doubt(by_group, searched_both=network == "auto")
             for warning in filter(None, (doubt, evidence.ignored_shocks())):
                 warnings.warn(warning, stacklevel=2)

@@ -12,6 +12,7 @@ from latentecon.numerics.arrays import Floats
 LONGEST_CYCLE = 366  # a year of days
 FEWEST_PERIODS = 12
 CYCLES_COMPARED = 4
+FADING = 40  # periods for each further lag of the VAR; a root of 0.9 at lag 2 falls to an eighth in that time
 SHORTEST_LAG = 4  # a series' short memory would blur the autocorrelations before this one
 LARGEST_SHOCK = 3.0  # standard deviations; two crashes some periods apart are no cycle
 MOST_SERIES = 300  # a larger panel is judged by this many
@@ -19,10 +20,11 @@ MATERIAL_SHARE = 0.1
 CLEAR = 5.0  # standard errors, since hundreds of cycles are tried
 
 
-def seasonal_doubt(panel: Floats, n_groups: int) -> Warning | None:
+def seasonal_doubt(panel: Floats, n_groups: int, lags: int = 1) -> Warning | None:
     """A warning if a tenth of the variance is seasonal, on average or in a direction that sets groups apart.
 
     Those directions are principal components 2 to K. They pool faint patterns, as the groups do.
+    A VAR with several `lags` models cycles that fade, so then only those that last count.
     """
     if len(panel) < FEWEST_PERIODS:
         return None
@@ -35,12 +37,13 @@ def seasonal_doubt(panel: Floats, n_groups: int) -> Warning | None:
         ("what sets the groups apart", column, 1) for column in _autocorrelations(_own_shocks(components)).T
     ]
     for what, autocorrelations, n_series in candidates:
-        if found := _clearest_cycle(autocorrelations, len(shocks), n_series):
+        if found := _clearest_cycle(autocorrelations, len(shocks), n_series, lags):
             cycle, share = found
             return IdentificationWarning(
                 f"The series are seasonal: a pattern that repeats about every {cycle} periods makes up "
                 f"{share:.0%} of {what}, and can give even unrelated series groups and connectedness. "
-                "Subtract each season's mean from each series, or use seasonally adjusted data."
+                "Subtract each season's mean from each series, or use seasonally adjusted data. If the "
+                f"pattern fades within a few cycles, try lags={cycle}."
             )
     return None
 
@@ -67,14 +70,18 @@ def _autocorrelations(series: Floats) -> Floats:
     return sums / _positive(sums[0]) * (n_periods / (n_periods - lags))[:, None]
 
 
-def _clearest_cycle(autocorrelations: Floats, n_periods: int, n_series: float) -> tuple[int, float] | None:
+def _clearest_cycle(
+    autocorrelations: Floats, n_periods: int, n_series: float, var_lags: int
+) -> tuple[int, float] | None:
     """The length of a cycle and its share of the variance, if that is material and clear of the noise.
 
     The share is the autocorrelation at whole cycles, less its mean over the cycle around each. A pattern
     averages to zero there, and long memory does not.
     """
     cycles = np.arange(2, min(LONGEST_CYCLE, n_periods // 3) + 1)[:, None]
-    lags = cycles * (np.ceil(SHORTEST_LAG / cycles).astype(int) + np.arange(CYCLES_COMPARED))
+    shortest_lag = max(SHORTEST_LAG, min(FADING * (var_lags - 1), n_periods // 4))
+    first = np.ceil(shortest_lag / cycles).astype(int)
+    lags = cycles * (first + np.arange(CYCLES_COMPARED))
     starts = lags - cycles // 2
     usable = starts + cycles <= len(autocorrelations)
     running = np.concatenate([[0], autocorrelations.cumsum()])

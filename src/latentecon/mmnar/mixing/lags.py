@@ -21,7 +21,7 @@ def excess_in_lags(links: Floats, cores: Bools) -> Excess:
         by_group = [_excess_if_pure(links, ties, cores, pure[:, k], k) for k in range(n_groups)]
         foreign = np.stack(by_group, axis=1)
         # A common shock makes the errors in one unit's links move together, which their scatter hides.
-        foreign /= overdispersion(foreign[pure], margin=2)
+        foreign /= overdispersion(foreign[pure], margin=1)
         return Excess(foreign, foreign.max(axis=2))
 
     return measure(find_pure_units(measure, cores))

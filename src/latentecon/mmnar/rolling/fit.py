@@ -69,7 +69,7 @@ def roll(
         panel, window, step, from_.iloc[:, 0].isna().to_numpy(), np.concatenate(explosive)
     )
 
-    doubts += filter(None, [seasonal_doubt(values, n_groups or 2)])
+    doubts += filter(None, [seasonal_doubt(values, n_groups or 2, lags)])
 
     groups: dict[str, Any] = {}
     if n_groups is not None:
