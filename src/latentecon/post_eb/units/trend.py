@@ -109,7 +109,7 @@ def _regress(
             slope, leverage = pulls @ residuals / information, pulls * term / information
             left = (residuals - slope * term) ** 2 / np.maximum(free - leverage, 0.05)
             slope_variance = np.maximum(pulls**2 @ left, pulls**2 @ (variance + noise)) / information**2
-            if (kept := 1 - needed * slope_variance / max(slope**2, 1e-300)) > 0:
+            if (kept := 1 - needed * slope_variance / (slope**2 + 1e-300)) > 0:
                 residuals, free, n_terms = residuals - kept * slope * term, free - kept * leverage, j + 1
     free = np.maximum(free, 1e-9)
     # A unit that is alone in its group has no others to learn from, and its residual is rounding error.
