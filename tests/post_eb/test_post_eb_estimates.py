@@ -11,7 +11,7 @@ from latentecon.post_eb import (
     simulate_logit_model,
     simulate_polynomial_model,
 )
-from latentecon.post_eb.inference.standard_errors import Uncertainty
+from latentecon.post_eb.inference.intervals import Uncertainty
 
 
 def fit(formula, data, cov_type="paper", method="two-step", **model):

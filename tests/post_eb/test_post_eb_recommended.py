@@ -136,15 +136,6 @@ def test_the_smooth_prior_finds_what_a_normal_one_misses(rng):
         )
 
 
-def test_a_precision_that_moves_the_outcome_is_pointed_out(rng):
-    data = DESIGNS["precision"].draw(rng).eval("y = y - log(se)")
-    options = {"data": data, "measurement": "x", "standard_error": "se"}
-    with pytest.warns(AssumptionWarning, match="as a control"):
-        PostEB.from_formula("y ~ theta + I(theta**2)", **options).fit(recipe="recommended")
-    cured = PostEB.from_formula("y ~ theta + I(theta**2) + log(se)", **options).fit(recipe="recommended")
-    assert is_near(cured, {"theta": 1, "log(se)": -1})
-
-
 def test_noise_that_explains_everything_is_said_to(rng):
     data = pd.DataFrame({"x": rng.normal(0, 0.8, 300), "se": 1.0, "y": rng.normal(size=300)})
     found = doubts(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.joint import JointEstimate
-from latentecon.post_eb.estimators.recipes import Fit, Problem
+from latentecon.post_eb.estimators.problem import Problem
+from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.post_eb.sample.rows import Sample
 
@@ -19,23 +19,22 @@ ERRORS = {
 def missing_note(sample: Sample) -> str:
     """Say how many values each column lacks."""
     counts = ", ".join(f"{name} {count:,}" for name, count in sample.missing.items())
-    return f"Missing values in {len(sample.data):,} rows: {counts}. Each stage uses the rows complete for it."
+    return f"Missing values: {counts}, of {len(sample.data):,} rows. Each stage uses its complete rows."
 
 
 def describe(
-    problem: Problem, fit: Fit, recipe: str, likelihood: str, net_of: tuple[str, ...]
+    problem: Problem, fit: Fit, is_joint: bool, likelihood: str, net_of: tuple[str, ...]
 ) -> dict[str, object]:
     """Return the model, the sample and the method, by heading."""
-    sample, measured, columns = problem.sample, fit.estimate.first.measured, problem.sample.columns
+    sample, measured, columns = problem.sample, fit.first.measured, problem.sample.columns
     units = np.count_nonzero(fit.estimator.regression.counts)
     spreads = {"noise": measured.noise_variance, f"{columns.occasion!r} shock": measured.shock_variance}
     errors = ERRORS[fit.cov_type].format("unit" if columns.cluster is None else repr(columns.cluster))
     if columns.cluster is not None:
         errors += f" ({sample.sampling.n_clusters:,} clusters)"
     facts: dict[str, object] = {
-        "Formula": f"{sample.formula.text} ({sample.link} link)"
-        + ("; joint likelihood" if isinstance(fit.estimate, JointEstimate) else ""),
-        "Recipe": _recipe(fit, recipe),
+        "Formula": f"{sample.formula.text} ({sample.link} link)" + ("; joint likelihood" if is_joint else ""),
+        "Recipe": fit.method,
         "Measurements": f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"
         + "".join(
             f"; {name} sd {_numbers(np.sqrt(v.diagonal()))}" for name, v in spreads.items() if v is not None
@@ -54,29 +53,12 @@ def describe(
     notes = [missing_note(sample)] * bool(sample.missing) + sample.notes
     if names := problem.second.unit_level:
         notes.append(f"Barely varying within units, and so compared between them: {', '.join(names[:8])}.")
-    if fit.corrected and fit.corrected.n_left_out:
-        notes.append(
-            f"{fit.corrected.n_left_out:,} units have too few measurements to count in the regression."
-        )
+    notes += fit.notes
     return facts | ({"Note": " ".join(notes)} if notes else {})
 
 
-def _recipe(fit: Fit, recipe: str) -> str:
-    estimator = fit.estimator
-    if recipe == "paper":
-        return "the paper's"
-    if fit.corrected:
-        return "recommended: least squares corrected for noise; the coefficients do not rest on the prior"
-    allowed = {
-        "each unit's own noise": estimator.first.noise_ratios,
-        "noise that enters the outcome": estimator.overlap,
-    }
-    named = " and ".join(name for name, found in allowed.items() if found is not None)
-    return "recommended: regression on the posterior" + (f", allowing for {named}" if named else "")
-
-
 def _prior(fit: Fit) -> str:
-    estimator, first = fit.estimator.first, fit.estimate.first
+    estimator, first = fit.estimator.first, fit.first
     prior, shape = first.prior, first.prior.name
     if not estimator.estimates_prior:
         shape = "known"

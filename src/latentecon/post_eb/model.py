@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from latentecon.errors import (
     AssumptionWarning,
     DataWarning,
-    IdentificationWarning,
     InputError,
     LatentEconWarning,
     StabilityWarning,
@@ -17,11 +18,15 @@ from latentecon.inputs.arguments import Seed, as_names, require_choice, whole_se
 from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.checks.assumptions import check_assumptions, check_design, check_shape
-from latentecon.post_eb.checks.diagnostics import TOO_LITTLE, diagnose
+from latentecon.post_eb.checks.assumptions import check_design
+from latentecon.post_eb.checks.diagnostics import diagnose
+from latentecon.post_eb.checks.own_errors import check_own_errors
 from latentecon.post_eb.checks.shocks import find_shocks
 from latentecon.post_eb.description import describe, missing_note
-from latentecon.post_eb.estimators.recipes import Fit, Problem, Settings, fit_paper, fit_recommended
+from latentecon.post_eb.estimators.paper import PaperRecipe
+from latentecon.post_eb.estimators.problem import Problem
+from latentecon.post_eb.estimators.recipes import Fit, Recipe, Settings
+from latentecon.post_eb.estimators.recommended import RecommendedRecipe
 from latentecon.post_eb.measurement.from_table import Measured, read_measurements
 from latentecon.post_eb.outcome.from_table import MeanFunction, SecondStage
 from latentecon.post_eb.outcome.regression import LINKS
@@ -31,6 +36,8 @@ from latentecon.post_eb.sample.columns import Columns, Likelihood
 from latentecon.post_eb.sample.formula import LatentFormula
 from latentecon.post_eb.sample.rows import Sample
 from latentecon.presentation.progress import announce
+
+RECIPES: dict[str, Recipe] = {"paper": PaperRecipe(), "recommended": RecommendedRecipe()}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,7 +50,7 @@ class PostEB:
     _problem: Problem
     _measured: Measured
     _likelihood: str
-    _shocks: AssumptionWarning | None
+    _doubts_of_data: tuple[AssumptionWarning, ...]
 
     @classmethod
     def from_formula(
@@ -116,12 +123,15 @@ class PostEB:
         )
         for note in [missing_note(sample)] * bool(sample.missing) + sample.notes:
             warnings.warn(note, DataWarning, stacklevel=2)
-        shocks = None
+        doubts = []
         if occasion is None and first.rows is not None:
-            shocks = find_shocks(sample, data, first.rows, measured.measurements.row_weights)
-        return cls(
-            problem, measured, likelihood if isinstance(likelihood, str) else "with your likelihood", shocks
-        )
+            doubts.append(find_shocks(sample, data, first.rows, measured.measurements.row_weights))
+        if len(columns.standard_error) == 1 and sample.is_measured.sum() == sample.n_units:
+            rows = data[sample.is_measured].iloc[np.argsort(sample.unit[sample.is_measured])]
+            values, errors = first.signals.values[:, 0], np.sqrt(first.signals.noise[:, 0, 0])
+            doubts.append(check_own_errors(values, errors, problem.second.unit_controls, rows))
+        name = likelihood if isinstance(likelihood, str) else "with your likelihood"
+        return cls(problem, measured, name, tuple(filter(None, doubts)))
 
     @classmethod
     def from_function(
@@ -199,27 +209,23 @@ class PostEB:
         )
         arguments.check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
         announce("Estimating the prior and the coefficients", show=progress)
-        problem = self._problem.on_thetas_own_scale(settings)
-        fit = (fit_paper if recipe == "paper" else fit_recommended)(problem, settings)
-        doubts = list(self._doubts(problem, fit, settings))
+        problem = self._problem
+        # A fit that diverges says so in words, below.
+        with np.errstate(all="ignore"):
+            if problem.second.latent.has_constants:
+                problem = problem.on_thetas_own_scale(RECIPES[recipe].estimator(problem, settings).first)
+            fit = RECIPES[recipe].fit(problem, settings)
+            doubts = list(self._doubts(problem, fit, settings))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
-        facts = describe(problem, fit, recipe, self._likelihood, self._measured.net_of)
+        facts = describe(problem, fit, method == "joint", self._likelihood, self._measured.net_of)
         return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, doubts)
 
     def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
-        yield from diagnose(fit.estimator, fit.estimate, fit.corrected)
-        yield from filter(None, [self._shocks])
+        yield from diagnose(fit, len(problem.second.terms))
+        yield from self._doubts_of_data
         yield from check_design(problem, fit)
-        if settings.recipe == "paper":
-            yield from check_assumptions(problem, fit)
-        elif fit.corrected is None:
-            yield from check_shape(problem, fit, "Use the default prior")
-            if problem.corrected is not None:
-                yield IdentificationWarning(
-                    "Noise accounts for all the variation in some function of theta, so the coefficients "
-                    f"rest on the shape of the prior alone, and may be far off. {TOO_LITTLE}"
-                )
+        yield from RECIPES[settings.recipe].doubts(problem, fit)
         if count := fit.uncertainty.degenerate_draws:
             draws = f"{count} of {settings.n_bootstrap} bootstrap draws"
             yield StabilityWarning(f"{draws} were collinear or did not converge. They are kept.")

@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import IdentificationWarning, InputError, LatentEconWarning
+from latentecon.inputs.arguments import require_level
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.alternatives import Refit, errors_in_variables, plug_in
-from latentecon.post_eb.estimators.recipes import Fit, Problem
+from latentecon.post_eb.estimators.problem import Problem
+from latentecon.post_eb.estimators.recipes import Fit
+from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import sandwich
+from latentecon.post_eb.prediction.predictor import Predictor
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.post_eb.units.effects import UnitEffects, means_and_sds
 from latentecon.post_eb.units.from_regression import unit_posteriors
@@ -20,6 +24,17 @@ from latentecon.presentation.display import Display, Displayed, coefficient_tabl
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FORMAT_VERSION = 2
+# What a pickle holds beside the public attributes.
+STORED = (
+    *("_params", "_terms", "_order", "_latent", "_facts", "_doubts", "_foot", "_counts", "_centred"),
+    *("_units", "_predictions", "_alternatives", "_alternative_errors", "_has_classical"),
+)
+NO_PREDICTOR = (
+    "This result was loaded from a pickle, which cannot hold your own function or likelihood; or from one "
+    "that an earlier release wrote. Fit the model again to predict for new data. "
+    "predict() without data still works."
+)
 NO_CLASSICAL = (
     "The classical estimator is NaN: the noise's mean variance exceeds the variance of the raw estimates, "
     "so it would divide by a negative variance of theta."
@@ -35,9 +50,6 @@ class PostEBResults(UnitEffects, Displayed):
         pvalues: For each coefficient being zero; below 0.05 just when its 95% interval excludes zero.
         cov: Their covariance matrix.
         nobs: The number of outcomes.
-        posterior_means: E[theta | x] by unit; a DataFrame where theta is a vector.
-        posterior_sd: The posterior standard deviations. The paper's recipe takes its prior as known, so they
-            are too small. The recommended recipe gives these and the means from the model of `shrink`.
         raw_estimates: The units' mean measurements, net of the measurement covariates.
         prior: A `DiscretePrior`, `SmoothPrior`, `NormalPrior`, `BetaPrior` or `GammaPrior`. Where
             controls or the precision shift it, this is the prior of an average unit.
@@ -45,6 +57,8 @@ class PostEBResults(UnitEffects, Displayed):
             measurement; None where it is known, or for counts.
         shock_variance: That of the shock which the measurements of one occasion share, or None.
         measurement_params: The slopes of the measurement covariates, or None.
+        recipe: "paper" or "recommended".
+        cov_type: "stacked", "bootstrap", "jackknife" or "paper".
         missing: The number of missing values in each column that has any.
     """
 
@@ -64,7 +78,7 @@ class PostEBResults(UnitEffects, Displayed):
             facts,
             doubts,
         )
-        sample, first, measured = problem.sample, fit.estimate.first, fit.estimate.first.measured
+        sample, first, measured = problem.sample, fit.first, fit.first.measured
         self._terms, self._latent = pd.Index(problem.second.terms, name="term"), sample.formula.latent
         self._order = sorted(self._terms, key=lambda term: term != "Intercept")
         self.recipe, self.cov_type, self.prior, self.missing = (
@@ -79,12 +93,6 @@ class PostEBResults(UnitEffects, Displayed):
         self.std_errors = self._by_term(np.sqrt(covariance.diagonal())).rename("std_error")
         self.pvalues = self._by_term(fit.uncertainty.p_values(fit.params)).rename("p_value")
         self.cov = pd.DataFrame(covariance[:k, :k], self._terms, self._terms).loc[self._order, self._order]
-        if recipe == "recommended" and isinstance(problem.prior, str):
-            means, sds = means_and_sds(self._units)
-        else:
-            means, sds = first.posterior.means(), first.posterior.standard_deviations()
-        self.posterior_means = self._by_coordinate(means, sample.labels)
-        self.posterior_sd = self._by_coordinate(sds, sample.labels)
         self.raw_estimates = self._by_coordinate(measured.signals.values, sample.labels)
         self.noise_variance = self._variance(measured.noise_variance)
         self.shock_variance = self._variance(measured.shock_variance)
@@ -104,18 +112,57 @@ class PostEBResults(UnitEffects, Displayed):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        """Work out all that needs the data and the user's functions, and leave those behind."""
-        for name in ("_units", "_predictions", "_alternatives", "_alternative_errors"):
-            getattr(self, name)
-        return {k: v for k, v in vars(self).items() if k not in ("_problem", "_fit", "_estimator")}
+        """Work out all that needs the data and the user's functions, and keep only the numbers."""
+        public = [name for name in vars(self) if not name.startswith("_")]
+        state = {name: getattr(self, name) for name in (*public, "posterior_means", "posterior_sd", *STORED)}
+        return state | {
+            "format_version": FORMAT_VERSION,
+            "_uncertainty": self._uncertainty.to_numbers(),
+            "_predictor": self._predictor and self._predictor.to_numbers(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "format_version" not in state:
+            from latentecon.released.post_eb import from_version_1
+
+            state = from_version_1(state)
+        if state["format_version"] > FORMAT_VERSION:
+            raise InputError("This result was saved by a later release of latentecon. Upgrade to open it.")
+        vars(self).update(
+            state,
+            _uncertainty=Uncertainty.from_numbers(state["_uncertainty"]),
+            _predictor=state["_predictor"] and Predictor.from_numbers(state["_predictor"]),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<PostEBResults: {self._facts['Formula']}, {self.recipe} recipe, {self.nobs:,} outcomes, "
+            f"{len(self.raw_estimates):,} units>"
+        )
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        if self.recipe == "recommended" and self._estimator.first.estimates_prior:
+            return means_and_sds(self._units)
+        return self._fit.first.posterior.means(), self._fit.first.posterior.standard_deviations()
+
+    @cached_property
+    def posterior_means(self) -> pd.Series | pd.DataFrame:
+        """E[theta | x] by unit; a DataFrame where theta is a vector."""
+        return self._by_coordinate(self._moments[0], self.raw_estimates.index)
+
+    @cached_property
+    def posterior_sd(self) -> pd.Series | pd.DataFrame:
+        """The posterior standard deviations.
+
+        The paper's recipe takes its prior as known, so they are too small. The recommended recipe gives these
+        and the means from the model of `shrink`.
+        """
+        return self._by_coordinate(self._moments[1], self.raw_estimates.index)
 
     @cached_property
     def _units(self) -> list[dict[str, Any]]:
-        if not hasattr(self, "_problem"):  # unpickled from format 1
-            from latentecon.released.post_eb_units import unit_posteriors as from_version_1
-
-            return from_version_1(vars(self))
-        return unit_posteriors(self._problem, self._fit.estimate.first)
+        return unit_posteriors(self._problem, self._fit.first)
 
     def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
         return self.posterior_means.index, self._units
@@ -133,24 +180,45 @@ class PostEBResults(UnitEffects, Displayed):
         return matrix.item() if matrix.size == 1 else self._by_coordinate(matrix, self._latent)
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Return the columns `lower` and `upper`. They need not be symmetric about the estimate."""
-        if not 0.5 <= level < 1:
-            raise InputError(f"level is the coverage, from 0.5 to below 1, such as 0.95; not {level}.")
-        limits = self._uncertainty.intervals(self._params, level)[: len(self._terms)]
+        """Return the coefficients' confidence intervals.
+
+        They need not be symmetric about the estimate. An end is infinite where the data set no bound.
+
+        Args:
+            level: The coverage.
+
+        Returns:
+            The columns `lower` and `upper`, by term.
+        """
+        limits = self._uncertainty.intervals(self._params, require_level(level))[: len(self._terms)]
         return pd.DataFrame(limits, self._terms, ["lower", "upper"]).loc[self._order]
 
-    def predict(self) -> pd.Series:
-        """Return E[y | the unit's measurements, the controls] for each row of the data.
+    def predict(self, new_data: Any = None) -> pd.Series:
+        """Return E[y | the unit's measurements, the controls] for each row.
 
-        A row without an outcome has a prediction too. It is NaN if the row lacks a control, or if its
-        unit has no measurement, or if no outcome was seen in one of its categories.
+        Args:
+            new_data: A table with the controls; by default the fit's own, rows without an outcome included.
+                It says what theta is in one of three ways. The label of a unit in the fit gives that unit's
+                posterior. Measurements that the fit did not see give posteriors of their own, under the
+                fitted prior and noise. Failing both, a column `theta` is taken as the truth.
+
+        Returns:
+            The predictions. One is NaN if its row lacks a control, or its unit has no measurement, or no
+            outcome was seen in one of its categories.
         """
-        return self._predictions.copy()
+        if new_data is None:
+            return self._predictions.copy()
+        if self._predictor is None:
+            raise InputError(NO_PREDICTOR)
+        return self._predictor.predict(new_data)
+
+    @cached_property
+    def _predictor(self) -> Predictor | None:
+        return Predictor.of(self._problem, self._fit)
 
     @cached_property
     def _predictions(self) -> pd.Series:
-        estimate = self._fit.estimate
-        return self._problem.second.predict(estimate.first.posterior, self._params, estimate.second.effects)
+        return self._problem.second.predict(self._fit.first.posterior, self._params, self._fit.effects)
 
     def compare(self, *, std_errors: bool = False) -> pd.DataFrame:
         """Return four estimators' coefficients side by side, or their standard errors.
@@ -159,6 +227,12 @@ class PostEBResults(UnitEffects, Displayed):
         clustered errors that go with that belief. `classical` is the errors-in-variables estimator,
         for a model linear in theta. `proposed` is this fit. A column is NaN where its estimator does
         not exist.
+
+        Args:
+            std_errors: Return the standard errors in place of the coefficients.
+
+        Returns:
+            A column for each estimator, by term.
         """
         table = self._alternative_errors if std_errors else self._alternatives
         if self._has_classical and table["classical"].isna().all():
@@ -174,14 +248,17 @@ class PostEBResults(UnitEffects, Displayed):
         return self._compared(std_errors=True)
 
     def _compared(self, std_errors: bool) -> pd.DataFrame:
-        estimator, estimate = self._estimator, self._fit.estimate
+        estimator, first = self._estimator, self._fit.first
         refits = {
-            "raw": plug_in(estimator, estimate.first.measured.signals.values),
-            "naive": plug_in(estimator, estimate.first.posterior.means()),
-            "classical": errors_in_variables(estimator, estimate),
+            "raw": plug_in(estimator, first.measured.signals.values),
+            "naive": plug_in(estimator, first.posterior.means()),
+            "classical": errors_in_variables(estimator),
         }
         self._has_classical = refits["classical"] is not None
-        return pd.DataFrame({name: self._alternative(refit, std_errors) for name, refit in refits.items()})
+        with np.errstate(all="ignore"):
+            return pd.DataFrame(
+                {name: self._alternative(refit, std_errors) for name, refit in refits.items()}
+            )
 
     def _alternative(self, refit: Refit | None, std_errors: bool) -> pd.Series:
         try:
@@ -192,7 +269,7 @@ class PostEBResults(UnitEffects, Displayed):
             return self._by_term(np.full(len(self._terms), np.nan))
         if not std_errors:
             return self._by_term(fit.params)
-        scores = self._fit.estimate.first.measured.scores + fit.scores()
+        scores = self._fit.first.measured.scores + fit.scores()
         errors = sandwich(self._estimator, lambda weights: refit(weights).params, scores)
         return self._by_term(np.sqrt(errors.covariance.diagonal()))
 

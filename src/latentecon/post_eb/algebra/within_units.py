@@ -7,7 +7,9 @@ from scipy.linalg import lapack
 
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
+# An eigenvalue of a correlation matrix below this is rounding error.
 RANK_TOLERANCE = 1e-11
+# Up to this size a determinant bounds the eigenvalues well enough to trust Cholesky's method.
 SMALL_SYSTEM = 40
 # Demeaning a constant leaves rounding errors of about this size, relative to the constant.
 ROUNDING = 1e-12
@@ -62,6 +64,12 @@ def solve_symmetric(gram: Floats, right: Floats) -> tuple[Floats, bool]:
     kept = np.abs(values) > RANK_TOLERANCE
     basis = vectors[:, kept] / scale[:, None]
     return (basis / values[kept]) @ (basis.T @ right), bool(kept.all())
+
+
+def invert_scaled(matrix: Floats) -> Floats:
+    """Invert whatever the columns' scales. The matrix need not be symmetric, nor have full rank."""
+    scale = np.sqrt(np.abs(matrix.diagonal())) + 1e-150
+    return np.linalg.pinv(matrix / scale / scale[:, None], 1e-13) / scale / scale[:, None]
 
 
 def is_positive_definite(gram: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Tests of what the paper's recipe assumes. Each that fails gives a warning with its cure."""
+"""Tests of what a fit assumes. Each that fails gives a warning with its cure."""
 
 from collections.abc import Iterator
 
@@ -8,17 +8,21 @@ from scipy.special import stdtr
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.estimators.recipes import Fit, Problem
+from latentecon.post_eb.estimators.problem import Problem
+from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.priors.shift import Shift, fit_shift
 from latentecon.post_eb.priors.smooth import Conjugate, shape_p_value
 from latentecon.post_eb.sample.factors import level_effects_p_value
 from latentecon.post_eb.sample.survey_design import Sampling
 
-# With eight tests at this level, about 4% of sound samples draw a warning.
+# With ten tests at this level, at most 5% of sound samples draw a warning.
 SIGNIFICANCE = 0.005
+# With fewer, the tests' own normal approximation fails.
 MIN_UNITS_TO_TEST = 30
 # A coefficient that rests on fewer units than this, and on under this share of them, has no normal law.
 FEW_UNITS, FEW_SHARE = 25, 0.025
+# Sandwich errors are rough below ten clusters. A logit's slope is too large by about one over the outcomes
+# for each fixed effect (Hahn and Newey 2004): 4% at 25.
 FEW_CLUSTERS, FEW_OUTCOMES = 10, 25
 CURE = "Use recipe='recommended'"
 
@@ -52,12 +56,14 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
             "Some units' measurements are noisier than others', or the noise is not normal, yet all are "
             f"shrunk as if it were one normal distribution. That can bias the coefficients. {CURE}."
         )
-    first, shift = fit.estimate.first, None
+    first, shift = fit.first, None
     if first.centred.largest_shift:
         between = fit.estimator.first.between or Between(np.ones((fit.estimator.n_units, 1)))
         shift = first.shift or fit_shift(first.measured.signals, between, problem.sample.sampling.weights)
         yield from _check_precision(problem, between, shift)
     yield from check_shape(problem, fit, f"{CURE} with the default prior")
+    if fit.identified and fit.converged:
+        yield from check_residuals(problem, fit, CURE)
     if (units := _units_that_matter(fit, shift)) < min(FEW_UNITS, FEW_SHARE * fit.estimator.n_units):
         yield StabilityWarning(
             f"A coefficient rests on about {units:.0f} units with extreme values of theta, so these "
@@ -68,14 +74,8 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
 def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
     """Yield a warning for each feature of the data that neither recipe copes with."""
     sample = problem.sample
-    if fit.estimate.first.shift is None and fit.corrected is None:
+    if fit.first.shift is None and fit.rests_on_prior:
         yield from _check_controls(problem)
-    if fit.corrected is not None and fit.corrected.precision_p_value < SIGNIFICANCE:
-        yield AssumptionWarning(
-            "A unit's precision predicts its outcome beyond what theta does, so the coefficients describe "
-            "the precise units most, and may be confounded. Add the log of the units' size or standard "
-            "error as a control."
-        )
     if sample.n_units < MIN_UNITS_TO_TEST:
         yield StabilityWarning(
             f"With {sample.n_units} units the standard errors are rough, and the model's assumptions cannot "
@@ -93,10 +93,55 @@ def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
                 f"With about {size:.0f} outcomes for each fixed effect, a {sample.link} overstates the "
                 "coefficients. Use the identity link, or coarser fixed effects."
             )
-    if sample.columns.occasion and problem.measured.shock_variance is None and fit.corrected is None:
+    if sample.columns.occasion and problem.measured.shock_variance is None and fit.rests_on_prior:
         yield AssumptionWarning(
             "With counts, only recipe='recommended' allows for an occasion's shocks, and only if the outcome "
             "is a polynomial in theta. Otherwise give each occasion's share or rate as a normal measurement."
+        )
+
+
+def check_residuals(
+    problem: Problem, fit: Fit, for_shape: str, for_precision: str | None = None
+) -> Iterator[LatentEconWarning]:
+    """Test what a regression on the posterior needs: that nothing in the measurements predicts its residuals.
+
+    Otherwise it does not estimate the regression on the true theta. The last two arguments are the cures.
+    The paper's recipe has no `for_precision`: that does harm only if precision predicts theta, which it
+    tests.
+    """
+    second, posterior, sampling = problem.second, fit.first.posterior, problem.sample.sampling
+    size, rows = problem.log_error() if for_precision else None, second.rows
+    may_be_misshapen = problem.polynomial is None or second.is_users_function
+    if size is None and not may_be_misshapen:
+        return
+    fitted = second.fitted(posterior, fit.params, fit.effects)
+    if not np.isfinite(fitted).all():
+        return
+    given = [fitted, np.ones(len(fitted))]
+    if not second.is_users_function:
+        given.append(rows.modified(posterior.expect(second.latent.features)[rows.unit]))
+    residuals, weights = rows.values - fitted, rows.weights(sampling.weights)
+    if (shared := fit.estimator.shared_noise(fit.first, sampling.weights)) is not None:
+        residuals = residuals - shared.expected(posterior)[rows.unit]
+    projection = rows.projection(weights, np.column_stack(given))
+    residuals = projection.residuals(residuals[:, None]) * rows.weights(np.ones(rows.n_units))[:, None]
+
+    def p_value(by_unit: Floats) -> float:
+        left = projection.residuals(by_unit[rows.unit])
+        is_new = left.std(axis=0) > 1e-6 * by_unit.std(axis=0)
+        return zero_mean_p_value(rows.by_unit(left[:, is_new] * residuals), sampling) if is_new.any() else 1.0
+
+    if size is not None and (found := p_value(size[:, None])) < SIGNIFICANCE:
+        yield AssumptionWarning(
+            f"A unit's precision predicts its outcome beyond what theta does ({_p(found)}). That biases the "
+            f"coefficients. {for_precision}."
+        )
+    means = posterior.means() - posterior.means().mean(axis=0)
+    if may_be_misshapen and (found := p_value(np.hstack([means, means**2]))) < SIGNIFICANCE:
+        yield AssumptionWarning(
+            f"The outcome does not follow theta in the model's shape ({_p(found)}), as when a "
+            "smooth rise is fitted by a threshold. So these are not the coefficients on the "
+            f"true theta. {for_shape}."
         )
 
 
@@ -107,6 +152,8 @@ def _p(p_value: float) -> str:
 def _check_controls(problem: Problem) -> Iterator[LatentEconWarning]:
     """Nothing shifts the prior under the user's own likelihood, nor a known prior."""
     values, controls = problem.measured.signals.values[:, :1], problem.second.unit_controls
+    if not isinstance(problem.prior, str) and (size := problem.log_error()) is not None:
+        controls = np.column_stack([controls, size])
     controls, groups = controls[:, np.ptp(controls, axis=0) > 1e-12], problem.sample.groups
     products = (controls - controls.mean(axis=0)) * (values - values.mean())
     p_value = zero_mean_p_value(products, problem.sample.sampling) if products.size else 1.0
@@ -114,8 +161,9 @@ def _check_controls(problem: Problem) -> Iterator[LatentEconWarning]:
         p_value = min(p_value, level_effects_p_value(np.zeros_like(groups), groups, values))
     if p_value < SIGNIFICANCE:
         yield AssumptionWarning(
-            "The controls predict theta, yet with a known prior or your own likelihood all units share one "
-            "prior, so the coefficients are biased. Fit groups with like controls separately."
+            "The controls predict theta, or its precision does. Yet with a known prior or your own "
+            "likelihood all units share one prior, so the coefficients are biased. "
+            "Fit groups with like controls separately."
         )
 
 
@@ -151,7 +199,7 @@ def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterat
 
 def check_shape(problem: Problem, fit: Fit, cure: str) -> Iterator[LatentEconWarning]:
     """Compare a conjugate prior with the smooth one, unless the model is linear and so does not need it."""
-    first, polynomial = fit.estimate.first, problem.polynomial
+    first, polynomial = fit.first, problem.polynomial
     is_linear = problem.second.is_linear and polynomial is not None and polynomial.degree == 1
     is_estimated = isinstance(problem.prior, str) and isinstance(first.prior, Conjugate)
     if is_linear or not is_estimated or len(first.prior.mean) > 1:
@@ -169,7 +217,7 @@ def _units_that_matter(fit: Fit, shift: Shift | None) -> float:
 
     A stray atom of the NPMLE can concentrate it too, so linear shrinkage must tell the same story.
     """
-    estimator, first = fit.estimator, fit.estimate.first
+    estimator, first = fit.estimator, fit.first
     weights = estimator.sampling.weights * estimator.regression.counts
     projection = Projection(estimator.first.between or Between(np.ones((estimator.n_units, 1))), weights)
     versions = [first.posterior.expect(estimator.regression.features)]

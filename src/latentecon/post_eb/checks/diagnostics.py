@@ -1,20 +1,25 @@
 """Checks that a fit converged, and that the data determine it."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from latentecon.errors import ConvergenceWarning, IdentificationWarning, LatentEconWarning, StabilityWarning
 from latentecon.post_eb.algebra.between_units import Projection
 from latentecon.post_eb.algebra.within_units import RANK_TOLERANCE
-from latentecon.post_eb.estimators.corrected import CorrectedFit
+from latentecon.post_eb.estimators.first_stage import FirstStage
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.measurement.grids import out_of_reach
 from latentecon.post_eb.priors.discrete import DiscretePrior
 
+if TYPE_CHECKING:
+    from latentecon.post_eb.estimators.recipes import Fit
+
+# A regressor that keeps this share of its variance has a standard error over twenty times its raw one.
 NEARLY_COLLINEAR = 2e-3
-# Below this a confidence interval for the variance reaches zero, and so the ratio's has no bound.
-WEAK = 2.0
+# Of the units' posterior mass, more than this on an end of the support means that the support is too short.
+MOST_AT_AN_END = 0.05
 TOO_LITTLE = "The measurements say too little about theta: use fewer functions of it, or more data."
 
 
@@ -25,10 +30,14 @@ def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
     combination of the raw estimates. Unlike a condition number it does not depend on where theta's
     zero is. A prior with no more atoms than there are functions gives zero.
     """
-    signals, features = estimate.first.measured.signals, estimator.regression.features
+    return _retained_variation(estimator, estimate.first)
+
+
+def _retained_variation(estimator: Estimator, first: FirstStage) -> float:
+    signals, features = first.measured.signals, estimator.regression.features
     with np.errstate(all="ignore"):
         before = features(signals.interior_values)
-    both = np.concatenate([before.T, estimate.first.posterior.expect(features).T])
+    both = np.concatenate([before.T, first.posterior.expect(features).T])
     weights = np.isfinite(both.sum(axis=0)).astype(np.float64)
     if signals.is_additive and np.ptp(variances := signals.noise[:, 0, 0]):
         # A very noisy unit is shrunk to nothing, which says nothing of the regressors' collinearity.
@@ -45,17 +54,17 @@ def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
     return float(min(np.linalg.eigvalsh(whitener.T @ gram[k:, k:] @ whitener).clip(0), default=0.0))
 
 
-def diagnose(
-    estimator: Estimator, estimate: Estimate, corrected: CorrectedFit | None = None
-) -> Iterator[LatentEconWarning]:
-    """Yield a warning for each reason to doubt the fit, whose coefficients may be the `corrected` ones."""
-    prior, signals = estimate.first.prior, estimate.first.centred
-    yield from _check_identification(estimator, estimate) if corrected is None else _check_strength(corrected)
-    if not prior.converged:
+def diagnose(fit: "Fit", n_terms: int) -> Iterator[LatentEconWarning]:
+    """Yield a warning for each reason to doubt the fit, of which `n_terms` coefficients are reported."""
+    estimator, prior, signals = fit.estimator, fit.first.prior, fit.first.centred
+    yield from fit.doubts
+    if not any(isinstance(doubt, IdentificationWarning) for doubt in fit.doubts):
+        yield from _check_identification(fit, n_terms)
+    if not prior.converged and fit.rests_on_prior:
         yield ConvergenceWarning(
             "The prior's fit did not converge. The units may differ by no more than their noise."
         )
-    if not estimate.second.converged and corrected is None:
+    if not fit.converged:
         yield ConvergenceWarning(
             "The second stage did not converge. A regressor may predict the outcome perfectly; "
             "drop it, or pool rare categories. With your own function, try other starting values."
@@ -73,32 +82,31 @@ def diagnose(
             )
     if signals.support is not None and estimator.first.estimates_prior:
         ends = signals.support[[0, -1], 0]
-        at_ends = estimate.first.posterior.expect(lambda theta: 1.0 * (theta == ends)).mean(axis=0).max()
+        at_ends = fit.first.posterior.expect(lambda theta: 1.0 * (theta == ends)).mean(axis=0).max()
         spacing = np.ptp(ends) / len(signals.support)
-        if at_ends > 0.05 or np.sqrt(np.median(signals.noise)) < spacing / 2:
+        if at_ends > MOST_AT_AN_END or np.sqrt(np.median(signals.noise)) < spacing / 2:
             yield StabilityWarning(
                 f"Theta is confined to {len(signals.support)} points from {ends[0]:.4g} to {ends[1]:.4g}, "
                 "which are too few or do not reach far enough. Set support to the range that theta takes."
             )
 
 
-def _check_strength(corrected: CorrectedFit) -> Iterator[LatentEconWarning]:
-    if corrected.strength < WEAK:
-        yield IdentificationWarning(
-            f"The variance of some function of theta is only {corrected.strength:.1f} standard errors above "
-            f"zero. As with a weak instrument, estimates and intervals are rough. {TOO_LITTLE}"
-        )
-
-
-def _check_identification(estimator: Estimator, estimate: Estimate) -> Iterator[LatentEconWarning]:
-    prior = estimate.first.prior
+def _check_identification(fit: "Fit", n_terms: int) -> Iterator[LatentEconWarning]:
+    prior = fit.first.prior
     cause = f" The estimated prior has {len(prior.masses)} atoms." if isinstance(prior, DiscretePrior) else ""
-    if not estimate.second.identified:
+    if not fit.identified:
         yield IdentificationWarning(
             "The second stage is collinear, so its coefficients are one solution among many and have "
             f"no standard errors.{cause} {TOO_LITTLE}"
         )
-    elif (retained := retained_variation(estimator, estimate)) < NEARLY_COLLINEAR:
+    elif np.isinf(fit.uncertainty.intervals(fit.params, 0.95)[:n_terms]).any():
+        yield IdentificationWarning(
+            "As with a weak instrument, the data do not rule out coefficients of any size, so some 95% "
+            f"intervals have no end and the estimates are rough. {TOO_LITTLE}"
+        )
+    elif (
+        fit.trusts_formula and (retained := _retained_variation(fit.estimator, fit.first)) < NEARLY_COLLINEAR
+    ):
         yield IdentificationWarning(
             f"The second stage is nearly collinear: one combination of its regressors keeps {retained:.1e} "
             f"of its variance after shrinkage, and the coefficients may be far off.{cause} {TOO_LITTLE}"

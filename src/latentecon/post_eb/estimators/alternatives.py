@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.measurement.signals import NormalSignals
 from latentecon.post_eb.outcome.regression import AdditiveRegression, RegressionFit
 from latentecon.post_eb.priors.normal import NormalPrior
@@ -21,9 +21,9 @@ def plug_in(estimator: Estimator, values: Floats) -> Refit:
     return lambda weights: estimator.regression.fit(Posterior.point_masses(values), weights)
 
 
-def errors_in_variables(estimator: Estimator, estimate: Estimate) -> Refit | None:
+def errors_in_variables(estimator: Estimator) -> Refit | None:
     """Take the noise's variance out of the normal equations; None unless y is linear in theta."""
-    regression, signals = estimator.regression, estimate.first.measured.signals
+    regression, signals = estimator.regression, estimator.first.measure(estimator.sampling.weights).signals
     if not isinstance(regression, AdditiveRegression) or regression.modifiers is not None:
         return None
     if not signals.has_unbiased_noise:

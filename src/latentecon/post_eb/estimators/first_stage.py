@@ -84,7 +84,7 @@ class FirstStageEstimator:
         self.n_units = len(measurements.counts)
         self.sampling = sampling or Sampling(np.ones(self.n_units))
         self.log_error, self.noise_ratios = log_error, noise_ratios
-        self._grid_size, self._solver, self._breaks = grid_size, solver, breaks
+        self._grid_size, self._solver, self.breaks = grid_size, solver, breaks
         self.between: Between | None = None
         self.n_controls = 0
         given = [part for part in (unit_controls, log_error) if part is not None]
@@ -131,7 +131,7 @@ class FirstStageEstimator:
             own = prior.scores(centred.sample) if self.estimates_prior else ()
             return *measured.scores, *centred.scores, *(block * centred.shares[:, None] for block in own)
 
-        posterior = self._posterior(prior, centred)
+        posterior = posterior_under(prior, centred.signals, centred.offsets, centred.scale, self.breaks)
         return FirstStage(measured, centred.signals, prior, posterior, scores, centred.shift)
 
     def _centre(self, signals: Signals, weights: Floats, start: Shift | None) -> _Centred:
@@ -156,14 +156,18 @@ class FirstStageEstimator:
         sample = centred.moved_to(level + residuals / np.sqrt(shift.free)[:, None])
         return _Centred(centred, sample, shift.free, scores, shift, offsets, scale)
 
-    def _posterior(self, prior: Any, centred: _Centred) -> Posterior:
-        offsets, scale, breaks = centred.offsets, centred.scale, self._breaks
-        if breaks is not None:
-            breaks = breaks - (np.zeros((self.n_units, 1)) if offsets is None else offsets[:, :1])
-            breaks = breaks if scale is None else breaks / scale
-        rule = partial(prior.posterior, centred.signals, breaks=breaks)
-        if breaks is None and (repeated := centred.signals.repeated()):
-            few, members = repeated
-            distinct = Posterior(partial(prior.posterior, few), len(few.values))
-            return Posterior(rule, self.n_units, distinct=(distinct, members))
-        return Posterior(rule, self.n_units, offsets, scale)
+
+def posterior_under(
+    prior: Any, centred: Signals, offsets: Floats | None, scale: Floats | None, breaks: Floats | None
+) -> Posterior:
+    """Return the posteriors of theta = `offsets` + `scale` u, where `centred` measures u."""
+    n_units = len(centred.values)
+    if breaks is not None:
+        breaks = breaks - (np.zeros((n_units, 1)) if offsets is None else offsets[:, :1])
+        breaks = breaks if scale is None else breaks / scale
+    rule = partial(prior.posterior, centred, breaks=breaks)
+    if breaks is None and (repeated := centred.repeated()):
+        few, members = repeated
+        distinct = Posterior(partial(prior.posterior, few), len(few.values))
+        return Posterior(rule, n_units, distinct=(distinct, members))
+    return Posterior(rule, n_units, offsets, scale)

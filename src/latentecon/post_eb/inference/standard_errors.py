@@ -1,14 +1,13 @@
 """Sampling uncertainty of the coefficients, clustered by unit or by the user's clusters."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri, stdtr, stdtrit
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.within_units import centred_basis
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.sample.survey_design import Sampling
 from latentecon.presentation.progress import track
 
@@ -19,40 +18,6 @@ MOST_TWO_SIDED = 8
 # Random directions that stand in for the scores of group effects: few where those are not reported.
 PROBES, PROBES_FOR_DUMMIES = 8, 100
 Refit = Callable[[Floats], Floats]
-
-
-@dataclass(frozen=True)
-class Uncertainty:
-    """The coefficients' covariance and, from a bootstrap, the draws and how many were degenerate.
-
-    `unbiased` is an estimate that lacks the NPMLE's bias. `freedom` is that of Student's t.
-    """
-
-    covariance: Floats
-    draws: Floats | None = None
-    degenerate_draws: int = 0
-    unbiased: Floats | None = None
-    freedom: Floats | float = np.inf
-
-    def intervals(self, params: Floats, level: float) -> Floats:
-        """Return lower and upper limits in two columns: percentiles of the draws, or else Student's."""
-        tail = (1 + level) / 2
-        critical = stdtrit(self.freedom, tail)
-        if self.draws is None:
-            return params[:, None] + np.outer(np.sqrt(self.covariance.diagonal()) * critical, [-1, 1])
-        low, middle, high = np.quantile(self.draws, [1 - tail, 0.5, tail], axis=0, method="weibull")
-        limits = middle + (np.array([low, high]) - middle) * critical / ndtri(tail)
-        if self.unbiased is not None:
-            # Take in the same interval again, moved to where the unbiased estimate is.
-            move = self.unbiased - middle
-            limits += [np.minimum(move, 0), np.maximum(move, 0)]
-        return np.asarray(limits.T)
-
-    def p_values(self, params: Floats) -> Floats:
-        """Test that each coefficient is zero, with the spread that its 95% interval has on that side."""
-        low, high = self.intervals(params, 0.95).T
-        reach = np.maximum(np.where(params > 0, params - low, high - params), 1e-300)
-        return np.asarray(2 * stdtr(self.freedom, -np.abs(params) / reach * stdtrit(self.freedom, 0.975)))
 
 
 def derivatives(
@@ -85,19 +50,19 @@ def sandwich(
     estimator: Estimator, refit: Refit, scores: Sequence[Floats], progress: bool = False
 ) -> Uncertainty:
     """Return A^-1 B A^-T, the sum of the influences' outer products."""
+    _, slopes = derivatives(refit, scores, estimator.sampling, n_probes(estimator), progress)
+    return Uncertainty(slopes.T @ slopes * inflation(estimator), freedom=_freedom(estimator.sampling))
+
+
+def n_probes(estimator: Estimator) -> int:
+    """Return how many random directions stand in for the scores of the groups' effects."""
     between = estimator.first.between
-    probes = (
-        0
-        if not between or between.groups is None
-        else PROBES
-        if between.dummies is None
-        else PROBES_FOR_DUMMIES
-    )
-    _, slopes = derivatives(refit, scores, estimator.sampling, probes, progress)
-    return Uncertainty(slopes.T @ slopes * _inflation(estimator), freedom=_freedom(estimator.sampling))
+    if between is None or between.groups is None:
+        return 0
+    return PROBES if between.dummies is None else PROBES_FOR_DUMMIES
 
 
-def _inflation(estimator: Estimator) -> float:
+def inflation(estimator: Estimator) -> float:
     """What the variance loses to fitting the unit-level controls and the mean of the clusters."""
     sampling, between, n, lost = (
         estimator.sampling,
@@ -158,5 +123,5 @@ def bootstrap_errors(
         second = estimator.fit(weights / weights.mean(), estimate).second
         draws[draw] = second.params + (0 if extra is None else weights @ extra)
         degenerate += not (second.identified and second.converged)
-    draws += (draws - np.median(draws, axis=0)) * (np.sqrt(_inflation(estimator)) - 1)
+    draws += (draws - np.median(draws, axis=0)) * (np.sqrt(inflation(estimator)) - 1)
     return Uncertainty(np.atleast_2d(np.cov(draws.T)), draws, degenerate, freedom=_freedom(sampling))

@@ -130,6 +130,7 @@ class UnitMoments:
         self._shares, columns = self._by_piece(
             occasions.measured, (measured.rows - centre) / scale, row_weights
         )
+        self._columns = columns
         self._values = _DistinctSums(occasions.unit, self._n_units, dict(enumerate(columns)))
         self._totals = _DistinctSums(occasions.unit, self._n_units, {0: self._shares})
         self.pieces = self._count(self._shares > 0)
@@ -160,6 +161,44 @@ class UnitMoments:
         found = self._ratio(axes, self.pieces >= len(axes))
         lacking = np.isnan(found)
         return np.where(lacking, self._from_likelihood(axes), found) if lacking.any() else found
+
+    def _power_apart_from_outcome(self, axes: Monomial) -> Floats:
+        """For each outcome, estimate a monomial from the other pieces of its unit; NaN if they are too few.
+
+        The estimate's noise is then independent of that outcome and of its controls.
+        """
+        piece = self._occasions.observed
+        assert piece is not None
+        unit, own = self._occasions.unit[piece], self._shares[piece]
+
+        def without_own(sums: _DistinctSums, columns: list[Floats], axes: Monomial) -> Floats:
+            """All products, less those in which the outcome's piece gives one of the factors."""
+            if not axes:
+                return np.ones(len(piece))
+            total = sums(axes)[unit]
+            for axis in set(axes):
+                at = axes.index(axis)
+                rest = without_own(sums, columns, axes[:at] + axes[at + 1 :])
+                total = total - axes.count(axis) * columns[axis][piece] * rest
+            return total
+
+        totals = without_own(self._totals, [self._shares], (0,) * len(axes))
+        exists = (self.pieces[unit] - (own > 0) >= len(axes)) & (totals > 1e-9)
+        found = without_own(self._values, self._columns, axes) / np.where(exists, totals, 1)
+        # One estimate with its standard error cannot show any shared noise, so it is taken to have none.
+        may_use_all = (own == 0) | self._noise_is_known
+        return np.where(exists, found, np.where(may_use_all, self.power(axes)[unit], np.nan))
+
+    def power_by_outcome(self, axes: Monomial, unit: Ints) -> Floats:
+        """Estimate a monomial for each outcome of these units, with noise that the outcome does not share."""
+        if self._occasions.observed is None or (self.pieces.max() == 1 and self._noise_is_known):
+            return self.power(axes)[unit]
+        return self._power_apart_from_outcome(axes)
+
+    def piece_means(self) -> tuple[Ints, Floats]:
+        """Return the pieces that hold a measurement, and their means on the first axis."""
+        pieces = np.flatnonzero(self._shares > 0)
+        return pieces, self._columns[0][pieces] / self._shares[pieces]
 
     def noise_shared_with(self, monomials: list[Monomial], outcomes: Floats, shares: Floats | None) -> Floats:
         """Estimate the covariance of each monomial's estimate with the mean of the N x 1 `outcomes`."""

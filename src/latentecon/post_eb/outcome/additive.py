@@ -84,6 +84,10 @@ class AdditiveRegression:
         self._between = Between.of(self.unit_level, groups)
         self._last: tuple[Floats, Floats] | None = None
 
+    def by_likelihood(self) -> "AdditiveRegression":
+        """Return this model: without a link, least squares is the likelihood."""
+        return self
+
     def fit(
         self,
         posterior: Posterior,
@@ -98,11 +102,6 @@ class AdditiveRegression:
     def _regressors(self, posterior: Posterior) -> Floats:
         expected = posterior.expect(self.features)
         return expected if self.modifiers is None else expected * self.modifiers
-
-    def group_effects(self, posterior: Posterior, weights: Floats, params: Floats) -> Floats:
-        """Return the effects of the groups that go with `params`."""
-        left = self._means - np.hstack([self._regressors(posterior), self.effects.means]) @ params[:, None]
-        return self._between.group_means(left, weights * self.counts)[:, 0]
 
     def fit_regressors(
         self, regressors: Floats, weights: Floats, noise: Floats | None = None, carried: Floats | None = None

@@ -6,7 +6,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.algebra.newton import maximise, unit_scores
+from latentecon.post_eb.algebra.newton import damped_newton
 from latentecon.post_eb.algebra.within_units import row_outer
 from latentecon.post_eb.measurement.signals import Signals
 
@@ -76,12 +76,25 @@ def fit_scale(shift: Shift, log_error: Floats, weights: Floats) -> tuple[Floats,
     """
     squares, noise = shift.residuals[:, 0] ** 2 / shift.free, shift.noise[:, 0]
 
-    def logliks(point: Floats) -> Floats:
-        total = np.exp(2 * (point[0] + point[1] * log_error)) + noise
-        return np.asarray(
-            -shift.free * (np.log(total) + squares / total) / 2 - point[1] ** 2 / (2 * len(noise))
-        )
+    design, prior = np.column_stack([np.ones(len(noise)), log_error]), np.diag([0, weights.mean()])
+
+    def value(point: Floats) -> float:
+        total = np.exp(2 * design @ point) + noise
+        return float(-(weights * shift.free) @ (np.log(total) + squares / total) - point @ prior @ point) / 2
+
+    def slopes(point: Floats) -> tuple[Floats, Floats]:
+        """Each unit's first and second derivatives in the log of its sd."""
+        variance = np.exp(2 * design @ point)
+        share, excess = variance / (variance + noise), squares / (variance + noise) - 1
+        return shift.free * share * excess, 2 * shift.free * share * (excess - share * (2 * excess + 1))
+
+    def derivatives(point: Floats) -> tuple[Floats, Floats]:
+        first, second = slopes(point)
+        return (weights * first) @ design - prior @ point, (design.T * (weights * second)) @ design - prior
 
     start = np.array([np.log(max(shift.variance[0], noise.min() / 100)) / 2, 0.0])
-    point, _ = maximise(logliks, weights, start, limit=4.0)
-    return np.exp(point[1] * log_error)[:, None], unit_scores(logliks, point)
+    # Four on the log scale is a factor of 55, which the data reach only if tau is zero.
+    point = damped_newton(
+        value, derivatives, start, tolerance=1e-5, is_inside=lambda point: np.abs(point - start).max() <= 4
+    ).point
+    return np.exp(point[1] * log_error)[:, None], design * slopes(point)[0][:, None]

@@ -64,6 +64,8 @@ class LatentFormula:
         example = f"'y ~ {latent[0]} + z' or 'y ~ {latent[0]} + z | school'"
         self.outcome, right, effects = parse_formula(text, example)
         self.text, self.latent = text, latent
+        # `text` is for the summary, and may be replaced.
+        self.source = text
         self.absorbed = [self._effect(term) for term in effects]
         if set(variables([self.outcome])) & set(latent):
             raise InputError(f"The latent variable cannot be the outcome in {text!r}. {NO_OUTCOME}")

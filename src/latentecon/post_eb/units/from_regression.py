@@ -3,7 +3,7 @@
 from typing import Any
 
 from latentecon.post_eb.estimators.first_stage import FirstStage
-from latentecon.post_eb.estimators.recipes import Problem
+from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.units.from_first_stage import (
     fit_coordinates,
     noise_freedom,

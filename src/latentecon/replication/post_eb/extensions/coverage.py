@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from latentecon.post_eb.estimators.corrected import CorrectedLeastSquares
+from latentecon.post_eb.estimators.corrected import corrected_three_steps
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import (
-    Uncertainty,
     bootstrap_errors,
     known_prior_errors,
     stacked_errors,
@@ -42,10 +42,10 @@ def replicate_bootstrap(design: Settings, rng: np.random.Generator) -> dict[str,
     percentile = bootstrap_errors(estimator, estimate, design["n_draws"], rng)
     polynomial = Polynomial.of(regression.features, estimate.first.measured.signals.values)
     assert polynomial is not None
-    corrected = CorrectedLeastSquares(
+    unbiased = corrected_three_steps(
         measurements, regression, polynomial, Occasions.rows(panel.unit), estimator.sampling
     )
-    default = replace(percentile, unbiased=corrected.estimate())
+    default = replace(percentile, unbiased=unbiased)
     return _coverage(design, estimator, estimate, percentile=percentile, default=default)
 
 

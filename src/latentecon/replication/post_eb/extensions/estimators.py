@@ -24,7 +24,7 @@ def replicate_linear(design: Settings, rng: np.random.Generator) -> dict[str, fl
     refits = {
         "raw": plug_in(estimator, estimate.first.measured.signals.values),
         "naive": plug_in(estimator, estimate.first.posterior.means()),
-        "classical": errors_in_variables(estimator, estimate),
+        "classical": errors_in_variables(estimator),
     }
     slopes = {name: refit(np.ones(design["n"])).params[0] for name, refit in refits.items() if refit}
     return {

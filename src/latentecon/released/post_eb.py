@@ -1,4 +1,4 @@
-"""The units' posteriors for a `PostEB` result in format 1, which kept the estimates but no likelihood."""
+"""`PostEB` results in format 1, which kept the units' estimates, but no likelihood and no design."""
 
 from typing import Any
 
@@ -13,7 +13,13 @@ CAVEAT = (
 )
 
 
-def unit_posteriors(state: dict[str, Any]) -> list[dict[str, Any]]:
+def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    """Return the state in format 2."""
+    added = {"format_version": 2, "_units": _unit_posteriors(state), "_predictor": None}
+    return state | added | {"_uncertainty": dict(vars(state["_uncertainty"]))}
+
+
+def _unit_posteriors(state: dict[str, Any]) -> list[dict[str, Any]]:
     """Fit today's model where the saved attributes give the units' data back; else use the saved moments."""
     n_units = len(state["_counts"])
     raw, means, sds = (

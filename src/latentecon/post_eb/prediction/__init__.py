@@ -1,0 +1,1 @@
+"""Predictions for new rows, from plain numbers that a pickle can hold."""
