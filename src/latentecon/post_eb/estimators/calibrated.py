@@ -66,7 +66,7 @@ class _Terms:
         regressors: The N x K posterior means of d.
         instruments: The N x K values of h.
         outcomes: The outcomes, less the error that their unit's noise predicts.
-        corrections: The N x K part of that error's terms which the unbiased part of h does not need taken off.
+        corrections: N x K terms that give this error back to the unbiased part of h.
         own_noise: How much each row's own measurement moves its unit's estimate of u.
         slope_weights: These turn the predictions into their slope on u.
         levels: The N x K regressors at the mean of theta's functions.
@@ -106,7 +106,7 @@ class _Linearised:
         rows, weights = terms.expected.rows, terms.expected.weights
         self.projection, slopes = rows.projection(weights * at.slopes), at.slopes[:, None]
         self.residuals = terms.outcomes - at.means
-        # A control that shares its row's noise has drawn the prior, and so the prediction, towards that noise.
+        # A control that shares its row's noise has drawn the prior and the prediction towards that noise.
         drawn = np.outer(terms.own_noise, terms.slope_weights @ np.column_stack([at.means, at.gradient]))
         self.control_residuals = self.residuals + drawn[:, 0]
         self.working, self.gradient = (

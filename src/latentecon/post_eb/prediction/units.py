@@ -48,7 +48,7 @@ class UnitModel:
         seen: A hash of each measured row's unit and values.
         noise_variance: That of one normal measurement, if it was estimated.
         is_adjusted: Whether covariates or occasions were taken out of the measurements.
-        shift_slopes: Those of the priors' means on one, the log of the standard error, and the units' mean data.
+        shift_slopes: Those of the priors' means on one, the log standard error, and the units' mean data.
         level: The mean of those means.
         scale_slopes: Those of the log of the scale on one and the log of the standard error.
     """
