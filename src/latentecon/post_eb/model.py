@@ -50,7 +50,8 @@ class PostEB:
     _problem: Problem
     _measured: Measured
     _likelihood: str
-    _doubts_of_data: tuple[AssumptionWarning, ...]
+    _shocks: AssumptionWarning | None
+    _own_errors: AssumptionWarning | None = None
 
     @classmethod
     def from_formula(
@@ -123,15 +124,15 @@ class PostEB:
         )
         for note in [missing_note(sample)] * bool(sample.missing) + sample.notes:
             warnings.warn(note, DataWarning, stacklevel=2)
-        doubts = []
+        shocks = own_errors = None
         if occasion is None and first.rows is not None:
-            doubts.append(find_shocks(sample, data, first.rows, measured.measurements.row_weights))
+            shocks = find_shocks(sample, data, first.rows, measured.measurements.row_weights)
         if len(columns.standard_error) == 1 and sample.is_measured.sum() == sample.n_units:
             rows = data[sample.is_measured].iloc[np.argsort(sample.unit[sample.is_measured])]
             values, errors = first.signals.values[:, 0], np.sqrt(first.signals.noise[:, 0, 0])
-            doubts.append(check_own_errors(values, errors, problem.second.unit_controls, rows))
+            own_errors = check_own_errors(values, errors, problem.second.unit_controls, rows)
         name = likelihood if isinstance(likelihood, str) else "with your likelihood"
-        return cls(problem, measured, name, tuple(filter(None, doubts)))
+        return cls(problem, measured, name, shocks, own_errors)
 
     @classmethod
     def from_function(
@@ -223,7 +224,7 @@ class PostEB:
 
     def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
         yield from diagnose(fit, len(problem.second.terms))
-        yield from self._doubts_of_data
+        yield from filter(None, [self._shocks, self._own_errors])
         yield from check_design(problem, fit)
         yield from RECIPES[settings.recipe].doubts(problem, fit)
         if count := fit.uncertainty.degenerate_draws:
