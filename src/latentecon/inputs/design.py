@@ -171,7 +171,7 @@ def require_full_rank(matrix: Floats, names: list[str]) -> None:
 
     The test uses the QR decomposition, since X'X would square the condition of a trend in calendar years.
     """
-    if not (size := matrix.shape[1]):
+    if not (size := matrix.shape[1]) or _is_well_conditioned(matrix):
         return
     lengths = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
     triangle = np.zeros((size, size))
@@ -205,7 +205,7 @@ def conditioned(matrix: Floats) -> tuple[Floats, Floats]:
     """
     size = matrix.shape[1]
     change = np.eye(size)
-    if size < 2 or np.linalg.eigvalsh(_cosines(matrix))[0] > WELL_CONDITIONED:
+    if size < 2 or _is_well_conditioned(matrix):
         return matrix, change
     if (matrix[:, 0] == 1).all():
         means, sds = matrix.mean(axis=0), matrix.std(axis=0)
@@ -222,6 +222,10 @@ def conditioned(matrix: Floats) -> tuple[Floats, Floats]:
             if np.linalg.norm(left) > NEARLY_COLLINEAR * np.linalg.norm(columns[:, j]):
                 columns[:, j], change[:, j] = left, change[:, j] - change[:, earlier] @ slopes
     return columns, change
+
+
+def _is_well_conditioned(matrix: Floats) -> bool:
+    return bool(np.linalg.eigvalsh(_cosines(matrix))[0] > WELL_CONDITIONED)
 
 
 def _cosines(matrix: Floats) -> Floats:

@@ -78,6 +78,8 @@ class PostEBResults(UnitEffects, Displayed):
             facts,
             doubts,
         )
+        if (to_terms := problem.second.to_terms(len(fit.params))) is not None:
+            self._params, self._uncertainty = to_terms @ fit.params, fit.uncertainty.combined(to_terms)
         sample, first, measured = problem.sample, fit.first, fit.first.measured
         self._terms, self._latent = pd.Index(problem.second.terms, name="term"), sample.formula.latent
         self._order = sorted(self._terms, key=lambda term: term != "Intercept")
@@ -88,10 +90,10 @@ class PostEBResults(UnitEffects, Displayed):
             sample.missing,
         )
         self.nobs = len(problem.second.linear.effects.unit)
-        covariance, k = fit.uncertainty.covariance, len(self._terms)
-        self.params = self._by_term(fit.params).rename("estimate")
+        covariance, k = self._uncertainty.covariance, len(self._terms)
+        self.params = self._by_term(self._params).rename("estimate")
         self.std_errors = self._by_term(np.sqrt(covariance.diagonal())).rename("std_error")
-        self.pvalues = self._by_term(fit.uncertainty.p_values(fit.params)).rename("p_value")
+        self.pvalues = self._by_term(self._uncertainty.p_values(self._params)).rename("p_value")
         self.cov = pd.DataFrame(covariance[:k, :k], self._terms, self._terms).loc[self._order, self._order]
         self.raw_estimates = self._by_coordinate(measured.signals.values, sample.labels)
         self.noise_variance = self._variance(measured.noise_variance)
@@ -218,7 +220,7 @@ class PostEBResults(UnitEffects, Displayed):
 
     @cached_property
     def _predictions(self) -> pd.Series:
-        return self._problem.second.predict(self._fit.first.posterior, self._params, self._fit.effects)
+        return self._problem.second.predict(self._fit.first.posterior, self._fit.params, self._fit.effects)
 
     def compare(self, *, std_errors: bool = False) -> pd.DataFrame:
         """Return four estimators' coefficients side by side, or their standard errors.
@@ -267,10 +269,12 @@ class PostEBResults(UnitEffects, Displayed):
             fit = None
         if refit is None or fit is None or not (fit.identified and fit.converged):
             return self._by_term(np.full(len(self._terms), np.nan))
+        to_terms = self._problem.second.to_terms(len(fit.params))
+        to_terms = np.eye(len(fit.params)) if to_terms is None else to_terms
         if not std_errors:
-            return self._by_term(fit.params)
+            return self._by_term(to_terms @ fit.params)
         scores = self._fit.first.measured.scores + fit.scores()
-        errors = sandwich(self._estimator, lambda weights: refit(weights).params, scores)
+        errors = sandwich(self._estimator, lambda weights: to_terms @ refit(weights).params, scores)
         return self._by_term(np.sqrt(errors.covariance.diagonal()))
 
     def tables(self) -> dict[str, pd.DataFrame]:

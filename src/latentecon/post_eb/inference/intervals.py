@@ -6,7 +6,7 @@ recommended recipe keeps the values that a test does not reject, after Fieller (
 (1949).
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -106,6 +106,37 @@ class Uncertainty:
         """Undo `to_numbers`."""
         tests = tuple(RatioTest(**test) for test in numbers.get("tests", ()))
         return cls(**numbers | {"tests": tests})
+
+    def combined(self, matrix: Floats) -> "Uncertainty":
+        """Return that of `matrix @ params`.
+
+        A coefficient that the matrix leaves alone keeps its tests. One that it mixes, such as the intercept
+        beside a trend in calendar years, gets a test that is symmetric.
+        """
+        covariance, is_part = matrix @ self.covariance @ matrix.T, matrix != 0
+        is_mixed, variance = is_part.sum(axis=1) > 1, np.nan_to_num(covariance.diagonal(), nan=1.0)
+
+        def least_of_parts(values: Floats | float) -> Floats:
+            return np.asarray(np.where(is_part, values, np.inf).min(axis=1))
+
+        def combine(test: RatioTest) -> RatioTest:
+            path = np.nan_to_num(covariance[:, : test.path.shape[1]]) / variance[:, None]
+            return RatioTest(
+                matrix @ test.centre,
+                np.where(is_mixed, variance, test.variance),
+                np.where(is_mixed, 0.0, test.cross),
+                least_of_parts(test.spread),
+                np.where(is_mixed[:, None], path, test.path),
+            )
+
+        return replace(
+            self,
+            covariance=covariance,
+            draws=None if self.draws is None else self.draws @ matrix.T,
+            unbiased=None if self.unbiased is None else matrix @ self.unbiased,
+            freedom=least_of_parts(self.freedom),
+            tests=tuple(map(combine, self.tests)),
+        )
 
     def intervals(self, params: Floats, level: float) -> Floats:
         """Return lower and upper limits in two columns: from the tests, the draws, or else Student's t."""

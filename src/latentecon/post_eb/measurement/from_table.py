@@ -14,6 +14,7 @@ from latentecon.inputs.design import (
 )
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats, Ints
+from latentecon.post_eb.algebra.within_units import is_positive_definite
 from latentecon.post_eb.measurement.crossed import Factor, fit_crossed, split_crossed
 from latentecon.post_eb.measurement.grids import DEFAULT_SIZES
 from latentecon.post_eb.measurement.models import (
@@ -99,6 +100,11 @@ def _normal(sample: MeasuredRows, rows: pd.DataFrame, unit: Ints, values: Floats
     if terms:
         covariates, names = design_matrix([INTERCEPT, *terms], rows)
         require_full_rank(covariates, names)
+        if len(names) > 2 and not is_positive_definite(np.cov(covariates[:, 1:].T)):
+            raise InputError(
+                "The measurement covariates are too nearly collinear. If they are powers of a large number "
+                "such as the year, write poly(year, 3) or subtract its mean."
+            )
     covariates = covariates[:, 1:]
     # What moves all units alike, such as a hard year's test, is neither noise nor theta.
     factors = {name: levels[sample.is_measured] for name, levels in sample.factors.items()}

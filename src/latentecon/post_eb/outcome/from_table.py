@@ -12,6 +12,7 @@ from latentecon.inputs.design import (
     MAX_COLUMNS,
     MAX_ENTRIES,
     categorical_variables,
+    conditioned,
     design_matrix,
     require_full_rank,
 )
@@ -52,6 +53,7 @@ class SecondStage:
         is_least_squares: Whether the model is linear in its coefficients.
         is_users_function: Whether the model is the user's function, and not a formula.
         terms: The names of the coefficients that are reported. Those of fixed effects follow them.
+        change: If the formula's controls X are ill-conditioned, the T of `conditioned`: the fit uses X T.
         unit_controls: Each unit's mean of the controls that are compared between units.
         mean_controls: Each unit's mean of all controls, unless they are very many.
     """
@@ -59,6 +61,7 @@ class SecondStage:
     def __init__(self, sample: Sample, typical: Floats, mean: MeanFunction | None = None) -> None:
         self._sample, self.mean, self.typical, n = sample, mean, typical, sample.n_units
         self._dummies: list[tuple[str, int]] = []
+        self.change: Floats | None = None
         is_fitted = sample.has_outcome
         self._is_known = sample.has_controls & self._has_seen_levels(is_fitted)
         rows, fitted = sample.data[self._is_known], is_fitted[self._is_known]
@@ -118,6 +121,15 @@ class SecondStage:
         ):
             self.mean_controls = self._unit_controls(fitted, only_absorbed=False)
 
+    def to_terms(self, n_params: int) -> Floats | None:
+        """Return the matrix that takes a fit's coefficients to the formula's, unless they are the same."""
+        if self.change is None:
+            return None
+        change = self.change if self._sample.groups is None else self.change[1:, 1:]
+        own, matrix = slice(len(self.latent.names), len(self.terms)), np.eye(n_params)
+        matrix[own, own] = change
+        return matrix
+
     def _has_seen_levels(self, is_fitted: Bools) -> Bools:
         """A row without an outcome can be predicted only if its categories have coefficients."""
         sample, is_seen = self._sample, np.ones(len(is_fitted), dtype=bool)
@@ -132,6 +144,9 @@ class SecondStage:
         if self.mean is not None:
             return finite_numbers(rows, self.mean.controls), self.mean.controls
         matrix, names = design_matrix(sample.formula.controls, rows, fitted)
+        change = conditioned(matrix[fitted])[1]
+        if not np.array_equal(change, np.eye(len(change))):
+            matrix, self.change = matrix @ change, change
         if sample.groups is None:
             return matrix, names
         hidden = np.empty((len(rows), 0))

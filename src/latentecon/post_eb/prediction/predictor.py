@@ -39,6 +39,7 @@ class Predictor:
         effects_on_theta: Those of the same effects in the units' priors.
         per_unit: Whether the outcome belongs to the unit, so that its rows' controls are averaged.
         function: The user's own mean function, with the columns that it takes.
+        change: What the controls are multiplied by before `params`, as in `SecondStage`.
     """
 
     formula: str
@@ -52,6 +53,7 @@ class Predictor:
     per_unit: bool
     units: UnitModel
     function: tuple[Callable[..., Floats], list[str]] | None = None
+    change: Floats | None = None
 
     @classmethod
     def of(cls, problem: Problem, fit: Fit) -> "Predictor":
@@ -71,6 +73,7 @@ class Predictor:
             sample.outcome_per_unit,
             None,  # type: ignore[arg-type]
             None if second.mean is None else (second.mean.function, second.mean.controls),
+            second.change,
         )
         _, controls, modifiers = found._design(rows)
         data = unit_means(unit, _side_by_side(controls, modifiers), sample.n_units)
@@ -111,7 +114,8 @@ class Predictor:
         both = pd.concat([self.template, rows[self.template.columns]])
         fitted = np.arange(len(both)) < known
         latent = formula.latent_columns(self.typical, both, fitted)
-        controls = design_matrix(formula.controls, both, fitted)[0][known:, bool(formula.absorbed) :]
+        controls = design_matrix(formula.controls, both, fitted)[0][known:]
+        controls = (controls if self.change is None else controls @ self.change)[:, bool(formula.absorbed) :]
         return latent.features, controls, None if latent.modifiers is None else latent.modifiers[known:]
 
     def predict(self, new_data: Any) -> pd.Series:
