@@ -47,7 +47,7 @@ class Democracy(DataSet):
 
 
 class Prices(DataSet):
-    source: Literal["auto", "file", "download", "archive", "stand-in"] = Field(  # type: ignore[assignment]
+    source: Literal["auto", "file", "archive", "download", "stand-in"] = Field(  # type: ignore[assignment]
         "auto",
         description="Force one source. `auto` takes a file, else Yahoo (`download`), else (offline) a "
         "stand-in. `archive` downloads the fixed copy of all 98 firms that is behind our findings.",
