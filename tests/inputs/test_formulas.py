@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from latentecon.errors import InputError
-from latentecon.inputs.design import design_matrix, model_frame, require_full_rank
+from latentecon.inputs.collinearity import require_full_rank
+from latentecon.inputs.design import design_matrix, model_frame
 from latentecon.inputs.formulas import parse_formula, parse_terms, variables
 
 AGE = np.array([20, 35, 50, 64])

@@ -10,7 +10,7 @@ data were stored. `latentecon.data` only turns files into frames.
 | `labels`, `nodes` | When two ids are the same, their order, and matching by id |
 | `periods`, `dates` | The order of time |
 | `panels`, `bars` | The layout of a panel of series, and of daily prices |
-| `formulas`, `design` | What a formula says, and its matrix |
+| `formulas`, `design`, `collinearity` | What a formula says, its matrix, and that matrix's rank |
 | `networks` | A matrix of links, from a matrix, an edge list or a graph |
 | `arguments` | Checks of options and seeds |
 | `cells`, `wording` | Text in cells, and labels in messages |

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.collinearity import require_full_rank
 from latentecon.inputs.columns import finite_numbers, require_cells
-from latentecon.inputs.design import (
-    design_matrix,
-    require_full_rank,
-)
+from latentecon.inputs.design import design_matrix
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.algebra.within_units import is_positive_definite

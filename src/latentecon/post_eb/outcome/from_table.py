@@ -7,15 +7,9 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
+from latentecon.inputs.collinearity import conditioned, require_full_rank
 from latentecon.inputs.columns import finite_numbers
-from latentecon.inputs.design import (
-    MAX_COLUMNS,
-    MAX_ENTRIES,
-    categorical_variables,
-    conditioned,
-    design_matrix,
-    require_full_rank,
-)
+from latentecon.inputs.design import MAX_COLUMNS, MAX_ENTRIES, categorical_variables, design_matrix
 from latentecon.inputs.formulas import INTERCEPT, variables
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.post_eb.algebra.between_units import Between

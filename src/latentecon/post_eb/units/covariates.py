@@ -5,7 +5,8 @@ import pandas as pd
 from formulaic.parser.types import Term
 
 from latentecon.errors import InputError
-from latentecon.inputs.design import design_matrix, require_full_rank
+from latentecon.inputs.collinearity import require_full_rank
+from latentecon.inputs.design import design_matrix
 from latentecon.inputs.formulas import INTERCEPT, variables
 from latentecon.inputs.wording import listed
 from latentecon.numerics.arrays import Bools, Floats

@@ -16,7 +16,7 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.inputs.arguments import as_names
-from latentecon.inputs.design import conditioned
+from latentecon.inputs.collinearity import conditioned
 from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
