@@ -200,7 +200,26 @@ class RecommendedFit:
         root = np.linalg.cholesky(spread - weakness * PRIOR_WEIGHT * spread @ spread)
         effects, outcomes = self._covariance.parts(self._point.weighted)
         passed_on = self._summed_squares(iter([(effects @ root, outcomes @ root)]))
-        return Squares(*map(np.add, self._given_variances, passed_on))
+        plug_in = self._given_variances
+        plug_in = plug_in._replace(effects=plug_in.effects * self._lopsided_split_factor)
+        return Squares(*map(np.add, plug_in, passed_on))
+
+    @property
+    def _lopsided_split_factor(self) -> float:
+        """What the effects' variance gains, under a peer coefficient weaker than the paper's.
+
+        With s the noise's share of noise and own effects, that variance is about s (1 - s) times their total.
+        A weak coefficient leaves s so uncertain that its estimate often falls near 0 or 1, where this is too
+        small. So it is averaged over a normal distribution about the estimate, truncated to (0, 1).
+        """
+        if abs(self._problem.peer) >= 1 or "noise" not in self.components:
+            return 1.0
+        share = self.components["noise"] / (self.components["noise"] + self.components["own"])
+        contrast = np.array([(name == "noise") - (name == "own") for name in self.components])
+        error = share * (1 - share) * np.sqrt(contrast @ self._point.relative_covariance @ contrast)
+        shares = np.clip(share + error * np.linspace(-4, 4, 161), 0, 1)
+        density = np.exp(-(((shares - share) / error) ** 2) / 2) * (shares > 0) * (shares < 1)
+        return max(float(np.average(shares * (1 - shares), weights=density)) / (share * (1 - share)), 1.0)
 
     def _summed_squares(self, blocks: Iterator[tuple[Floats, Floats]]) -> Squares:
         """The errors that the fit makes on outcomes whose effects are known."""
