@@ -9,8 +9,7 @@ from pathlib import Path
 from latentecon.replication import PAPERS
 from tools.generated_block import replace_block
 
-LIBRARY = (*PAPERS, "shrink")
-PARTS = (*LIBRARY, "kmeans", "workflow")
+PARTS = (*PAPERS, "shrink", "kmeans", "workflow")
 
 
 def main() -> None:
@@ -18,35 +17,32 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--write", action="store_true", help="update docs/methods/performance.md")
     options = parser.parse_args()
-    if set(options.parts) - set(PARTS) or (options.write and options.parts):
-        parser.error(f"name parts among {', '.join(PARTS)}, or none; --write needs them all")
-    parts = options.parts or PARTS
+    if set(options.parts) - set(PARTS):
+        parser.error(f"name parts among {', '.join(PARTS)}, or none")
 
     # BLAS reads these when it is loaded, so NumPy is imported only afterwards.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    from benchmarks import default_run, kmeans, page
+    from benchmarks import default_run, page
     from benchmarks.harness import Race
 
-    results = []
-    for part in (part for part in parts if part in LIBRARY):
-        for result in import_module(f"benchmarks.{part}").measure():
-            print(result, file=sys.stderr, flush=True)
-            results.append(result)
-    text = page.hardware()
-    if set(parts) - set(LIBRARY):
-        print("Running the workflow from clean, several times.", file=sys.stderr, flush=True)
-        first = default_run.run_first_release() if "workflow" in parts else None
-        full = default_run.run_from_clean()
-        if "kmeans" in parts:
-            results.append(kmeans.race(full))
-        if first:
+    def report(part: str, text: str) -> None:
+        print(text, flush=True)
+        if options.write and part != "kmeans":  # which is for maintainers, and has no table in the docs
+            replace_block(Path(__file__).parents[1] / "docs/methods/performance.md", part, text)
+
+    report("hardware", page.hardware())
+    agree = True
+    for part in options.parts or PARTS:
+        if part == "workflow":
+            released, full = default_run.run_last_release(), default_run.run_from_clean()
             quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
-            text += page.workflow(full, quick, first, results)
-    text += page.kernels(results)
-    print(text)
-    if options.write:
-        replace_block(Path(__file__).parents[1] / "docs/methods/performance.md", "measurements", text)
-    sys.exit(any(isinstance(result, Race) and not result.agrees for result in results))
+            report(part, page.workflow(full, quick))
+            print(default_run.beside_last_release(full, released))
+        else:
+            results = list(import_module(f"benchmarks.{part}").measure())
+            report(part, page.kernels(results))
+            agree &= all(result.agrees for result in results if isinstance(result, Race))
+    sys.exit(not agree)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The whole workflow from clean, beside the first release's, with the share that is overhead."""
+"""The whole workflow from clean, beside the last release's, with the share that is overhead."""
 
 import os
 import re
@@ -14,10 +14,11 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from latentecon.replication.usage import USAGE_PATTERN
-from tools.try_old_release import FIRST_RELEASE, data_folder, write_folder
+from tools.try_old_release import data_folder, write_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 CORES = 2
+LAST_RELEASE = "7dc56ba"
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,16 @@ class Run:
         return (self.snakemake_seconds + self.import_seconds) / self.cpu_seconds
 
 
-def run_first_release() -> Run:
+def run_last_release() -> Run:
     """Its workflow on its own library, in today's environment."""
     with TemporaryDirectory() as folder:
-        write_folder(FIRST_RELEASE, Path(folder), "src")
+        write_folder(LAST_RELEASE, Path(folder), "src")
         return run_from_clean(root=Path(folder))
+
+
+def beside_last_release(ours: Run, released: Run) -> str:
+    wall, cpu = ours.wall_seconds / released.wall_seconds, ours.cpu_seconds / released.cpu_seconds
+    return f"The full run takes {wall:.2f} of the time of {LAST_RELEASE}'s, and {cpu:.2f} of its CPU time."
 
 
 def run_from_clean(*options: str, root: Path = ROOT) -> Run:

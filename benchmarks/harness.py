@@ -26,7 +26,6 @@ class Race:
     baseline: str
     seconds: float
     baseline_seconds: float
-    target_ratio: float
     agreement: str
     agrees: bool
 
@@ -40,7 +39,6 @@ class Scale:
     seconds: float
     peak_megabytes: float
     check: str
-    limit_megabytes: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The default run with scikit-learn's k-means in place of ours, and the jobs that this touches."""
 
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,7 +23,6 @@ def kmeans(points, n_clusters, rng, *, restarts=10, max_iterations=100):
     fit = KMeans(n_clusters, n_init=restarts, max_iter=max_iterations, random_state=seed).fit(points)
     return Clustering(fit.cluster_centers_, fit.labels_.astype(np.intp), fit.inertia_)
 """
-TARGET = 3
 
 
 def run_with_scikit_learn() -> Run:
@@ -36,8 +36,8 @@ def run_with_scikit_learn() -> Run:
         return run_from_clean(root=Path(folder))
 
 
-def race(ours: Run) -> Race:
-    theirs = run_with_scikit_learn()
+def measure() -> Iterator[Race]:
+    ours, theirs = run_from_clean(), run_with_scikit_learn()
     steps = [name for name, jobs in theirs.jobs.items() if any(MARK in job.printed for job in jobs)]
     seconds, their_seconds = (
         [job.seconds for name in steps for job in run.jobs[name]] for run in (ours, theirs)
@@ -47,12 +47,11 @@ def race(ours: Run) -> Race:
         pd.to_numeric(run.scores["reproduced"], errors="coerce") for run in (ours, theirs)
     )
     gap = ((values - their_values).abs() / errors.where(errors > 0)).max()
-    return Race(
+    yield Race(
         f"The {len(seconds)} jobs that use our k-means, imports included",
         "with scikit-learn's",
         sum(seconds),
         sum(their_seconds),
-        TARGET,
         f"simulated numbers within {gap:.1f} standard errors",
         bool(gap <= 4),
     )

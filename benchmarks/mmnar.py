@@ -68,7 +68,6 @@ def _race() -> Race:
         "statsmodels, scikit-learn, SLSQP",
         seconds,
         baseline_seconds,
-        15,
         f"mean loss within {abs(gaps.mean()):.1g}; {same} cells within 0.001 despite other k-means starts",
         abs(gaps.mean()) < 0.005,
     )
@@ -87,7 +86,7 @@ def _race_to_choose_k() -> Race:
     agrees = ours.groups.equals(theirs.groups)
     agreement = "the same groups" if agrees else "other groups"
     work = "Choosing K among 400 series of 3,500 days"
-    return Race(work, "gradient steps alone", seconds, baseline_seconds, 4, agreement, agrees)
+    return Race(work, "gradient steps alone", seconds, baseline_seconds, agreement, agrees)
 
 
 def _large_fit(n_units: int, n_periods: int, recipe: str) -> tuple[float, str]:

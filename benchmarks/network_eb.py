@@ -37,10 +37,10 @@ def measure() -> Iterator[Result]:
         times: list[float] = []
         for n_nodes in sizes:
             (seconds, check), megabytes = in_fresh_process(_large_fit, n_nodes, recipe)
-            check += f"; {seconds / times[-1]:.1f} times the row above (target 13)" if times else ""
+            check += f"; {seconds / times[-1]:.1f} times the row above" if times else ""
             times.append(seconds)
             work = f"NetworkEB, {recipe} recipe, mean degree 20"
-            yield Scale(work, f"{n_nodes:,} nodes", seconds, megabytes, check, 4000)
+            yield Scale(work, f"{n_nodes:,} nodes", seconds, megabytes, check)
         (seconds, check), megabytes = in_fresh_process(_many_components, recipe)
         yield Scale(f"NetworkEB, {recipe} recipe", "600 components of 12 nodes", seconds, megabytes, check)
     yield _floor()
@@ -70,7 +70,6 @@ def _race() -> Race:
         "dense likelihood, L-BFGS-B",
         seconds,
         baseline_seconds,
-        100,
         f"effects within {gap:.1g}",
         gap <= 0.005,
     )
@@ -94,7 +93,7 @@ def _many_components(recipe: str) -> tuple[float, str]:
     with warnings.catch_warnings(action="ignore"):
         one, _ = timed(lambda: model.fit(1, recipe=recipe), repeats=3)
         seconds, fit = timed(lambda: model.fit(recipe=recipe), repeats=3)
-    return seconds, f"K = {len(fit.group_means)}; {seconds / one:.1f} times the time of one group (target 3)"
+    return seconds, f"K = {len(fit.group_means)}; {seconds / one:.1f} times the time of one group"
 
 
 def _floor() -> Floor:

@@ -23,7 +23,7 @@ from benchmarks.harness import (
 from latentecon.replication.exhibits.markdown import grid
 from latentecon.replication.exhibits.table import Panel
 
-LARGEST_JOBS = 8
+LARGEST_JOBS = 5
 
 
 def duration(seconds: float) -> str:
@@ -33,13 +33,9 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms"
 
 
-def met(condition: bool) -> str:
-    return "met" if condition else "missed"
-
-
-def section(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     body = list(rows)
-    return f"### {title}\n\n{grid(Panel([header], body, stub=len(header)))}\n\n" if body else ""
+    return f"{grid(Panel([header], body, stub=len(header)))}\n\n" if body else ""
 
 
 def hardware() -> str:
@@ -60,14 +56,13 @@ def kernels(results: Sequence[Result]) -> str:
             duration(race.seconds),
             f"{race.baseline}: {duration(race.baseline_seconds)}",
             f"{race.baseline_seconds / race.seconds:.3g}",
-            f"{race.target_ratio:g}, {met(race.baseline_seconds >= race.target_ratio * race.seconds)}",
             f"{'yes' if race.agrees else 'NO'}: {race.agreement}",
         ]
         for race in results
         if isinstance(race, Race)
     )
     scales = (
-        [scale.work, scale.size, duration(scale.seconds), _memory(scale), scale.check]
+        [scale.work, scale.size, duration(scale.seconds), f"{scale.peak_megabytes:,.0f} MB", scale.check]
         for scale in results
         if isinstance(scale, Scale)
     )
@@ -83,59 +78,30 @@ def kernels(results: Sequence[Result]) -> str:
         if isinstance(f, Floor)
     )
     skipped = ([result.work, result.reason] for result in results if isinstance(result, Skipped))
+    baselines = (
+        [f"{baseline.paper}: {baseline.basis}", duration(baseline.seconds)]
+        for baseline in results
+        if isinstance(baseline, Extrapolation)
+    )
     return (
-        section(
-            "Against a baseline",
-            ["Work", "Ours", "Baseline", "Times faster", "Target", "Answers agree"],
-            races,
-        )
-        + section("Scale", ["Work", "Size", "Time", "Peak memory", "Answer"], scales)
-        + section("Distance from the floor", ["Kernel", "Ours", "Floor", "Ratio", "The floor counts"], floors)
-        + section("Not measured", ["Work", "Reason"], skipped)
+        table(["Work", "Size", "Time", "Peak memory", "Answer"], scales)
+        + table(["Work", "Ours", "Baseline", "Times faster", "Answers agree"], races)
+        + table(["The full run's share, if the baseline did it", "CPU time"], baselines)
+        + table(["Kernel", "Ours", "Least possible", "Ratio", "Which counts"], floors)
+        + table(["Not measured", "Reason"], skipped)
     )
 
 
-def _memory(scale: Scale) -> str:
-    limit = scale.limit_megabytes
-    against = f" (limit {limit:,.0f}, {met(scale.peak_megabytes < limit)})" if limit else ""
-    return f"{scale.peak_megabytes:,.0f} MB{against}"
-
-
-def workflow(full: Run, quick: Run, first: Run, results: Sequence[Result]) -> str:
+def workflow(full: Run, quick: Run) -> str:
     jobs = [job for group in full.jobs.values() for job in group]
-    largest = max(job.megabytes for job in jobs)
     overhead = f"Snakemake {duration(full.snakemake_seconds)}, imports {duration(full.import_seconds)}"
-    share, cpu_share = full.wall_seconds / first.wall_seconds, full.cpu_seconds / first.cpu_seconds
     rows = [
-        [
-            "Full run, wall clock",
-            duration(full.wall_seconds),
-            f"1 min in the long term, {met(full.wall_seconds <= 60)}",
-        ],
-        [
-            "Share of the first release's time",
-            f"{share:.2f} of {duration(first.wall_seconds)}; of its CPU time {cpu_share:.2f}",
-            f"two thirds, {met(share <= 2 / 3)}",
-        ],
-        [f"Full run, CPU time of {len(jobs)} jobs and Snakemake", duration(full.cpu_seconds), ""],
-        ["Overhead", f"{full.overhead:.1%} ({overhead})", f"under 20%, {met(full.overhead < 0.2)}"],
-        ["Largest job", f"{largest:.0f} MB", f"under 1 GB, {met(largest < 1000)}"],
-        [
-            "Quick run, wall clock",
-            duration(quick.wall_seconds),
-            f"about 1 min, {met(quick.wall_seconds <= 60)}",
-        ],
+        ["Full run, wall clock", duration(full.wall_seconds)],
+        [f"Full run, CPU time of {len(jobs)} jobs and Snakemake", duration(full.cpu_seconds)],
+        ["Of which overhead", f"{full.overhead:.1%} ({overhead})"],
+        ["Memory of the largest job", f"{max(job.megabytes for job in jobs):.0f} MB"],
+        ["Quick run, wall clock", duration(quick.wall_seconds)],
     ]
-    if baselines := [result for result in results if isinstance(result, Extrapolation)]:
-        total = sum(baseline.seconds for baseline in baselines)
-        rows += [[f"Baseline for {b.paper}: {b.basis}", duration(b.seconds), ""] for b in baselines]
-        rows.append(
-            [
-                "Baselines together",
-                f"{duration(total)}, or {total / full.cpu_seconds:.0f} times our CPU time",
-                "",
-            ]
-        )
     by_cost = sorted(full.jobs.items(), key=lambda item: -sum(job.seconds for job in item[1]))
     costliest = (
         [
@@ -147,11 +113,7 @@ def workflow(full: Run, quick: Run, first: Run, results: Sequence[Result]) -> st
         ]
         for name, group in by_cost[:LARGEST_JOBS]
     )
-    title = (
-        f"The workflow from clean, on {CORES} cores and {'stand-in' if full.stand_in else 'the real'} data"
-    )
-    return section(title, ["Measure", "Ours", "Target"], rows) + section(
-        "Where the full run's time goes",
-        ["Step", "Jobs", "CPU time", "Longest job", "Peak memory"],
-        costliest,
+    title = f"From clean, on {CORES} cores and {'simulated' if full.stand_in else 'the real'} data"
+    return table([title, "Measured"], rows) + table(
+        ["Costliest steps", "Jobs", "CPU time", "Longest job", "Peak memory"], costliest
     )

@@ -20,22 +20,20 @@ FITS_IN_TABLE = 3 * 500 * 3500 / 2000
 
 def measure() -> Iterator[Result]:
     if _has_mixsqp():
-        small = _race(2000, 50, heavy_tails=False)
+        small = _race(2000, heavy_tails=False)
         yield small
         yield Extrapolation("post_eb", FITS_IN_TABLE * small.baseline_seconds, "4,500 mixsqp fits")
-        yield _race(2000, 50, heavy_tails=True)
-        yield _race(100_000, 60, heavy_tails=False)
+        yield _race(2000, heavy_tails=True)
+        yield _race(100_000, heavy_tails=False)
     else:
         yield Skipped("NPMLE against mixsqp", "R and its package mixsqp are not installed")
     for n_units in (100_000, 1_000_000):
         (seconds, check), megabytes = in_fresh_process(_large_fit, n_units)
-        yield Scale(
-            "PostEB, NPMLE and 20 bootstrap draws", f"{n_units:,} units", seconds, megabytes, check, 2000
-        )
+        yield Scale("PostEB, NPMLE and 20 bootstrap draws", f"{n_units:,} units", seconds, megabytes, check)
     for recipe in ("paper", "recommended"):
         (seconds, check), megabytes = in_fresh_process(_schools_fit, recipe)
-        work = f"PostEB, `y ~ theta + z` with school effects and clusters, {recipe} recipe"
-        yield Scale(work, "2,000 schools, 300,000 pupils", seconds, megabytes, check, 2000)
+        work = f"PostEB, a line with school effects and clusters, {recipe} recipe"
+        yield Scale(work, "2,000 schools, 300,000 pupils", seconds, megabytes, check)
     problem = _problem(100_000, heavy_tails=False)
     block = np.ones((200, GRID_POINTS))
     floor, _ = timed(lambda: [np.exp(block).size for _ in range(len(problem) // len(block))], repeats=3)
@@ -59,7 +57,7 @@ def _problem(n: int, *, heavy_tails: bool) -> Floats:
     return logs - logs.max(axis=1, keepdims=True)
 
 
-def _race(n: int, target: float, *, heavy_tails: bool) -> Race:
+def _race(n: int, *, heavy_tails: bool) -> Race:
     """Ours starts from logs; mixsqp is handed the likelihoods. The plain formula judges both answers."""
     problem = _problem(n, heavy_tails=heavy_tails)
     seconds, ours = timed(lambda: npmle(problem), repeats=5)
@@ -78,7 +76,6 @@ def _race(n: int, target: float, *, heavy_tails: bool) -> Race:
         "mixsqp with " + ("OpenBLAS" if "openblas" in blas.lower() else "a BLAS other than OpenBLAS"),
         seconds,
         float(spent),
-        target,
         f"log-likelihood {gain:+.0e}; gap {max(gap, 0):.0e}",
         gain >= -1e-12 and gap < 1e-6,
     )

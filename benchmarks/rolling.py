@@ -49,7 +49,7 @@ def race() -> Race | Skipped:
     )
     gap = float(np.abs(ours - theirs).max())
     baseline = "a loop over statsmodels' VAR"
-    return Race(work, baseline, seconds, baseline_seconds, 10, f"totals within {gap:.0e}", gap < 1e-8)
+    return Race(work, baseline, seconds, baseline_seconds, f"totals within {gap:.0e}", gap < 1e-8)
 
 
 def _autoregression(root: float, shocks: Floats) -> Floats:

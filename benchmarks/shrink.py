@@ -25,7 +25,7 @@ def measure() -> Iterator[Result]:
     for heavy_tails in (False, True):
         (seconds, check), megabytes = in_fresh_process(_many_units, heavy_tails)
         work = f"shrink, {'heavy-tailed' if heavy_tails else 'normal'} effects"
-        yield Scale(work, f"{MANY_UNITS:,} units", seconds, megabytes, check, 2000)
+        yield Scale(work, f"{MANY_UNITS:,} units", seconds, megabytes, check)
     path = Path(os.environ.get("LATENTECON_DATA", "data")) / "reference/lecturers.csv"
     if path.is_file():
         (seconds, check), megabytes = in_fresh_process(_lecturers, path)
@@ -58,7 +58,7 @@ def _race() -> Race:
     ratio = np.mean((ours.effects - theta) ** 2) / np.mean((theirs - theta) ** 2)
     work = f"shrink, {RACE_UNITS:,} heavy-tailed effects"
     return Race(
-        work, "ashr", seconds, float(spent), 1, f"squared error {ratio:.3f} of theirs", bool(ratio < 1.05)
+        work, "ashr", seconds, float(spent), f"squared error {ratio:.3f} of theirs", bool(ratio < 1.05)
     )
 
 
