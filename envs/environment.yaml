@@ -26,6 +26,7 @@ dependencies:
   - dpath==2.2.0
   - editables==0.6
   - et-xmlfile==2.0.0
+  - execnet==2.1.2
   - fastjsonschema==2.22.3
   - fonttools==4.69.1
   - formulaic==1.2.2
@@ -78,6 +79,7 @@ dependencies:
   - pyreadline3==3.5.6 ; sys_platform == 'win32'
   - pyreadstat==1.3.8
   - pytest==9.2.0
+  - pytest-xdist==3.9.0
   - python-dateutil==4.0.0
   - pytz==2026.6
   - pyyaml==6.0.5
