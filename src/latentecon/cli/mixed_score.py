@@ -105,7 +105,9 @@ def _symmetric_matrix(links: "pd.DataFrame", directed: bool) -> "tuple[pd.Index,
     from latentecon.inputs.networks import own_labels, read_network
     from latentecon.inputs.nodes import Nodes
 
-    nodes = links["source"].cat.categories if links.attrs["directed"] else own_labels(links)
+    nodes = links["source"].cat.categories
+    if not links.attrs["directed"]:  # by their codes, which is quicker than by their labels
+        nodes = nodes[own_labels(links[["source", "target"]].apply(lambda end: end.cat.codes))]
     weights = read_network(links, Nodes(nodes, sort=False), directed)
     weights.eliminate_zeros()
     return nodes, (weights + weights.T) / 2

@@ -16,7 +16,7 @@ from latentecon.numerics.arrays import Ints
 
 def own_nodes(columns: Iterable[pd.Series]) -> pd.Index:
     """The distinct labels, sorted; as numbers if they all are."""
-    distinct = pd.concat((column.drop_duplicates() for column in columns), ignore_index=True)
+    distinct = pd.Series(pd.concat(columns).unique())
     labels = pd.Index(tidy_labels(distinct).dropna().unique(), dtype="str")
     return labels[label_order(labels)]
 

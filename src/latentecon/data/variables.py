@@ -54,7 +54,9 @@ def categories(table: Table, column: Column) -> pd.Series:
 
 def note_lookalikes(table: Table, labels: pd.Series) -> None:
     """Say where two labels differ only in letter case, spacing, width or a final full stop."""
-    distinct = pd.Series(labels.dropna().unique(), dtype="str")
+    distinct = pd.Series(labels.dropna().unique()).astype("str")
+    if distinct.str.fullmatch("[0-9]+").all():
+        return
     keys = distinct if distinct.str.isascii().all() else distinct.str.normalize("NFKC")
     keys = keys.str.lower().str.replace(r"\s+|\.$", "", regex=True)
     if len(repeated := keys[keys.duplicated()]):

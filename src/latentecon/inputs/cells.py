@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from string import ascii_lowercase
 
 import pandas as pd
@@ -36,6 +37,7 @@ def refuse(cells: pd.Series, wrong: pd.Series, problem: str) -> None:
         raise CellError(wrong.idxmax(), f"{quoted(cells[wrong.idxmax()])} {problem}")
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     """What is left of a column's name when case, spaces and underscores are ignored."""
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold()).strip("<>")

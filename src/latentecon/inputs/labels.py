@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from latentecon.errors import InputError
 from latentecon.inputs.cells import PADDING, clean_label
@@ -111,7 +113,11 @@ def require_unique(labels: pd.Index, what: str) -> None:
 
 def locate(wanted: pd.Index, available: pd.Index) -> Ints:
     """Where each of `wanted` stands among the distinct labels `available`, however spelt; -1 if nowhere."""
-    found = available.get_indexer(wanted)
+    if wanted.dtype == available.dtype == "str":  # Arrow matches text without making Python objects of it
+        matches = pc.index_in(pa.array(wanted), pa.array(available))
+        found = np.array(matches.fill_null(-1), dtype=np.intp)
+    else:
+        found = available.get_indexer(wanted)
     if (lost := found < 0).any() and (keys := label_keys(available)).is_unique:
         codes, distinct = pd.factorize(wanted[lost])
         found[lost] = np.append(keys.get_indexer(label_keys(distinct)), -1)[codes]
