@@ -1,4 +1,4 @@
-- that: the estimator recovers simulated group memberships better as the panel grows longer
+- that: in a stable version of its simulation the estimator finds the memberships better as the panel grows longer
   claims: [periods]
   evidence: [periods]
   caveat: This needs our rescaling of the coefficients, since the paper's design as printed explodes.
