@@ -189,7 +189,8 @@ def main(results: Path) -> None:
     if not (results / "report.html").exists():
         sys.exit(f"{results} holds no finished run. Run `snakemake --cores all all extensions` first.")
     scores = read_scores(results / "layout/scorecard.json")
-    if any(row.verdict == NOT_CHECKED for row in (*scores, *read_claims(results / "layout/claims.json"))):
+    claims = read_claims(results / "layout/claims.json")
+    if NOT_CHECKED in {score.verdict for score in scores} | {claim.verdict for claim in claims}:
         sys.exit("The docs report only a full run on the real data, and this run has `not checked` rows.")
     layouts = results / "layout"
     stems = sorted(

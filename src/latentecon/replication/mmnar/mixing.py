@@ -24,7 +24,7 @@ STATISTICS = {
 
 def mixing_statistics(memberships: ArrayLike) -> dict[str, Floats]:
     """Of firms by groups, after any leading axis of draws. Weights are rounded as in Table 2."""
-    weights = np.round(memberships, 3)
+    weights = np.asarray(memberships, dtype=float).round(3)
     largest = weights.max(axis=-1)
     sizes = np.eye(len(GROUPS))[weights.argmax(axis=-1)].sum(axis=-2)
     return {

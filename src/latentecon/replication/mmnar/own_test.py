@@ -1,6 +1,7 @@
 """Are the firms mixed? Our own answer, by `mixing_test`, and the same test on panels of pure firms."""
 
 import warnings
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,11 @@ def own_test(bars: pd.DataFrame, reading: Settings, seed: int, n_placebos: int) 
     with warnings.catch_warnings(action="ignore", category=LatentEconWarning):  # the exhibit says so itself
         fit = model.fit(len(GROUPS), seed=seed, recipe="recommended")
         pvalues, placebos = fit.mixing_test()["pvalue"], []
+        network: Literal["lags", "shocks"] = "lags" if fit.network == "lags" else "shocks"
         for draw in range(n_placebos if pvalues.notna().any() else 0):
             panel = pure_twin(fit, random_stream(seed, "mmnar/placebo/pure twin", draw))
             twin = MMNAR(panel).fit(
-                len(GROUPS), seed=seed, recipe="recommended", network=fit.network, check=False
+                len(GROUPS), seed=seed, recipe="recommended", network=network, check=False
             )
             placebos.append(twin.mixing_test()["pvalue"].tolist())
     return {"pvalues": pvalues.to_dict(), "placebos": placebos, "network": fit.network}

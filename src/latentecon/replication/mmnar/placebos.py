@@ -46,7 +46,7 @@ def placebo_memberships(panel: Floats, reading: Settings, seed: int, n_draws: in
 
 def rotated(panel: Floats, rng: np.random.Generator) -> Floats:
     """Each series starts on a random day and wraps round. It keeps its memory, and loses its links."""
-    shifts = rng.integers(len(panel), size=panel.shape[1])
+    shifts = rng.integers(0, len(panel), panel.shape[1])
     return np.array([np.roll(series, shift) for series, shift in zip(panel.T, shifts, strict=True)]).T
 
 
@@ -73,5 +73,6 @@ def _least_squares(panel: Floats) -> Floats:
 
 
 def _mean_shock_correlation(centred: Floats) -> float:
-    correlations = np.corrcoef((centred[1:] - centred[:-1] @ _least_squares(centred).T).T)
+    shocks = centred[1:] - centred[:-1] @ _least_squares(centred).T
+    correlations = np.asarray(np.corrcoef(shocks.T))
     return max(float(correlations[np.triu_indices_from(correlations, 1)].mean()), 0.0)

@@ -81,7 +81,7 @@ def table4_measures(fit: Settings, data: DataKind, printed: Printed | None = Non
     other = figure6_statistics(unmatched[0], unmatched[1])
     measures = {
         key: Measure(
-            float(value), data, True, shuffled[key].tolist(), dropped[key], {OTHER_LABELS: other[key]}
+            float(value), data, True, shuffled[key].tolist(), dropped[key], {OTHER_LABELS: float(other[key])}
         )
         for key, value in figure6_statistics(ours[0], ours[1]).items()
     }
