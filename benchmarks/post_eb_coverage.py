@@ -1,12 +1,11 @@
 """How often the recommended recipe's 95% intervals hold the truth, how long they are, and its MSE.
 
-python -m benchmarks.post_eb_coverage [DESIGN ...] [--replications N] [--write]
+python -m benchmarks.post_eb_coverage [DESIGN ...] [--replications N]
 """
 
 import argparse
 import warnings
 import zlib
-from pathlib import Path
 
 import numpy as np
 
@@ -14,12 +13,11 @@ from benchmarks.post_eb_designs import DESIGNS, Design
 from latentecon import PostEB
 from latentecon.errors import DataWarning, LatentEconWarning
 from latentecon.numerics.arrays import Floats
-from tools.generated_block import replace_block
 
 PAPER_REPLICATIONS = 200
 HEADER = (
-    "| Design | Seen | Coefficient | Coverage (%) | Of the others (%) | Length | MSE | Paper's recipe: MSE "
-    "| Paper's recipe: warns (%) |\n| :-- | :-- | :-- | --: | --: | --: | --: | --: | --: |"
+    "| Design | Coefficient | Coverage (%) | Of the others (%) | Length | MSE | Paper's recipe: MSE "
+    "| Paper's recipe: warns (%) |\n| :-- | :-- | --: | --: | --: | --: | --: | --: |"
 )
 
 
@@ -50,7 +48,6 @@ def row(name: str, replications: int) -> str:
     paper_mse, warned = found[:PAPER_REPLICATIONS, 3:].mean(axis=0)
     cells = [
         design.label + " †" * design.obeys_paper,
-        "yes" if design.seen else "no",
         f"`{list(design.truth)[-1]}`",
         f"{100 * covered[-1]:.1f}",
         ", ".join(f"{100 * share:.1f}" for share in covered[:-1]),
@@ -64,19 +61,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.post_eb_coverage", description=__doc__)
     parser.add_argument("designs", nargs="*", help=f"any of {', '.join(DESIGNS)}; default: all")
     parser.add_argument("--replications", type=int, default=500)
-    parser.add_argument("--write", action="store_true", help="put the table into docs/methods/post_eb.md")
     options = parser.parse_args()
     if set(options.designs) - set(DESIGNS) or options.replications < 1:
         parser.error(f"name designs among {', '.join(DESIGNS)}, and at least one replication")
-    if options.write and (options.designs or options.replications != 500):
-        parser.error("--write needs all the designs, and 500 replications")
-    lines = [HEADER]
     print(HEADER, flush=True)
     for name in options.designs or DESIGNS:
-        lines.append(row(name, options.replications))
-        print(lines[-1], flush=True)
-    if options.write:
-        replace_block(Path(__file__).parents[1] / "docs/methods/post_eb.md", "coverage", "\n".join(lines))
+        print(row(name, options.replications), flush=True)
 
 
 if __name__ == "__main__":

@@ -34,9 +34,7 @@ MODELS: list[tuple[str, str, dict[str, Any]]] = [
 def main() -> None:
     folder = Path(os.environ.get("LATENTECON_DATA", "data")) / "reference"
     if lacking := sorted({name for name, *_ in MODELS if not (folder / f"{name}.csv").is_file()}):
-        sys.exit(
-            f"{folder} lacks {', '.join(lacking)} (.csv). docs/methods/post_eb.md says where they are from."
-        )
+        sys.exit(f"{folder} lacks {', '.join(lacking)} (.csv). docs/data.md says where they are from.")
     warnings.simplefilter("ignore", DataWarning)
     for name, formula, options in MODELS:
         model = PostEB.from_formula(formula, pd.read_csv(folder / f"{name}.csv"), **options)

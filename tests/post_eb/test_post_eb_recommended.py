@@ -162,8 +162,8 @@ def test_the_recipe_refuses_what_it_would_ignore(rng):
 
 def test_the_coverage_study_gives_a_row():
     cells = row("one_cell", 3).strip("| ").split(" | ")
-    assert float(cells[3]) in (66.7, 100)
-    assert float(cells[6]) < 0.02
+    assert float(cells[2]) in (66.7, 100)
+    assert float(cells[5]) < 0.02
 
 
 def test_star_kindergarten_effects_fade_more_than_the_same_pupils_suggest(reference_data):

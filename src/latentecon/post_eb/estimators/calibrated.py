@@ -169,7 +169,7 @@ class CalibratedRegression:
         if (shared := self._estimator.shared_noise(first, unit_weights)) is not None:
             # The unbiased part of h shares no noise with the outcome, so it gets back what is taken off here.
             carried = shared.expected(first.posterior)[rows.unit]
-            kept = np.maximum(1 - sum(rows.unit_leverage(expected.projection)), 0.01)[rows.unit]
+            kept = np.maximum(1 - np.add(*rows.unit_leverage(expected.projection)), 0.01)[rows.unit]
             unbiased = expected.projection.residuals(rows.modified(damping * powers @ basis.quadratic[1:]))
             outcomes, corrections = outcomes - carried, unbiased * (carried / kept)[:, None]
         own_noise, slope_weights = np.zeros((2, len(weights)))
@@ -269,6 +269,8 @@ class CalibratedRegression:
                 denominator = np.eye(k) * moved.expected.variance / terms.expected.variance
             return np.concatenate([*steps, denominator.ravel()])
 
+        directions: Floats
+        slopes: Floats
         directions, slopes = (
             np.empty((0, sampling.n_clusters)),
             np.empty((0, len(plausible) * len(params) + k * k)),
@@ -304,7 +306,7 @@ class CalibratedRegression:
             fitted = expected.net @ expected.coefficients(values, curve)
             return expected.projection.residuals(values[:, None]) - fitted[:, None]
 
-        own = terms.regressors * at.residuals[:, None] + at.corrections
+        own: Floats = terms.regressors * at.residuals[:, None] + at.corrections
         own += (terms.instruments - terms.regressors) * left_by(self._low_curve, at.residuals)
         reach = expected.solve(expected.hidden @ basis.remainder_part, curve)
         errors = left_by(curve, terms.outcomes)

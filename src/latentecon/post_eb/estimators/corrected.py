@@ -141,7 +141,7 @@ class CorrectedLeastSquares:
             means = rows.by_unit(rows.modifiers * weights[:, None]) / np.maximum(totals, 1e-300)[:, None]
             all_noise = unit_noise * rows.by_unit(_outer(rows.modifiers) * weights[:, None, None])
             noise, common, shared = noise * _outer(rows.modifiers), common * _outer(means), shared * means
-        leverage = sum(self._leverages)
+        leverage = np.add(*self._leverages)
         squares = rows.by_unit((_outer(self.net_regressors) - noise) * weights[:, None, None])
         squares += leverage[:, None, None] * common
         crosses = rows.by_unit(self.net_regressors * self._weighted_outcomes) + leverage[:, None] * shared
@@ -180,7 +180,7 @@ class CorrectedLeastSquares:
         slopes, total = self.params(equations)[: self.regressors.shape[1]], equations.squares.sum(axis=0)
         # A residual lacks the part of its own error that the controls fitted.
         is_nested = rows.groups is not None and sampling.nests(rows.groups)
-        leverage = self._leverages[0] if is_nested else sum(self._leverages)
+        leverage = self._leverages[0] if is_nested else np.add(*self._leverages)
         restore = 1 / np.sqrt(np.maximum(1 - leverage, 1e-6))[:, None]
         scores = sampling.by_cluster((equations.crosses - equations.squares @ slopes) * restore)
         squares = sampling.by_cluster(equations.squares)

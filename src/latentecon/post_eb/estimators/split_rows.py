@@ -38,7 +38,7 @@ def split_row_equations(
         or rows.modifiers is not None
         or 2 * is_used.sum() <= np.count_nonzero(sizes)
         or (sizes * (sizes - 1) // 2).sum() > MOST_PAIRS
-        or sum(rows.unit_leverage(corrected.projection))[is_used].mean() > MOST_LEVERAGE
+        or np.add(*rows.unit_leverage(corrected.projection))[is_used].mean() > MOST_LEVERAGE
     ):
         return None
     pieces, values = moments.piece_means()
@@ -62,8 +62,8 @@ def split_row_equations(
     squares = both[:, :, :2]
     drifts = sampling.by_cluster(invert_scaled(squares.sum(axis=0)) @ (squares - squares.mean(axis=0)))
     # The trace does not depend on where theta's zero is, nor on its scale.
-    relative_error = np.linalg.norm(np.trace(drifts, axis1=1, axis2=2))
-    return Equations(squares, both[:, :, 2], float(1 / max(relative_error, 1e-300)), 1.0)
+    relative_error = float(np.linalg.norm(np.trace(drifts, axis1=1, axis2=2)))
+    return Equations(squares, both[:, :, 2], 1 / max(relative_error, 1e-300), 1.0)
 
 
 def _pairs(unit: Ints) -> tuple[Ints, Ints]:
@@ -81,7 +81,7 @@ def _instruments(unit: Ints, values: Floats, first: Ints, second: Ints) -> tuple
     counts, sums, squares = (np.bincount(unit, values**k) for k in range(3))
     seen = counts > 0
     means = sums[seen] / counts[seen]
-    within, freedom = squares[seen] - counts[seen] * means**2, counts[seen] - 1
+    within, freedom = squares[seen] - counts[seen] * means**2, counts[seen] - 1.0
     pooled = within.sum() / freedom.sum()
     # Under an inverse gamma law for the units' variances, the pooled one counts as this many observations.
     trust = 2 + 2 / max(OwnNoise(within / freedom / pooled, freedom).dispersion[0], 1e-3)

@@ -104,8 +104,7 @@ class Uncertainty:
     @classmethod
     def from_numbers(cls, numbers: dict[str, Any]) -> "Uncertainty":
         """Undo `to_numbers`."""
-        tests = tuple(RatioTest(**test) for test in numbers.get("tests", ()))
-        return cls(**numbers | {"tests": tests})
+        return replace(cls(**numbers), tests=tuple(RatioTest(**test) for test in numbers.get("tests", ())))
 
     def combined(self, matrix: Floats) -> "Uncertainty":
         """Return that of `matrix @ params`.

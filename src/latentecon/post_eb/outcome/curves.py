@@ -223,8 +223,8 @@ class Curves:
         """Fit the formula; a line; a quadratic; that with the formula; a quartic; and all together.
 
         The estimate averages them, by their fit and with Schwarz's (1978) penalty for each step in
-        `COMPLEXITY`. The interval takes no such bet. It covers the fourth and the fifth, which hold the first
-        three, unless the data show one to be wrong; and the sixth if they show both to be.
+        `COMPLEXITY`. The interval takes no such bet. It covers each of the first five that the data do not
+        reject, and the sixth if they reject the fourth and the fifth. The least restricted comes first.
         """
         basis, rows, weights = expected.basis, expected.rows, expected.weights
         columns = np.eye(len(basis.function))
@@ -260,6 +260,7 @@ class Curves:
             bound = max(explained, is_clear * 4 * (fit @ beyond @ fit), 1e-300)
             curves.append(Curve(span, span.T @ beyond @ span * noise / bound))
         plausible = [j for j in (3, 4) if p_values[j] >= REJECTED] or [5]
+        plausible += [j for j in (0, 1, 2) if p_values[j] >= REJECTED]
         return cls(curves, shares / shares.sum(), plausible)
 
 

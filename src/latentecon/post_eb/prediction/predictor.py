@@ -91,7 +91,8 @@ class Predictor:
             is_first |= ~rows[name].duplicated().to_numpy()
         small, some = replace(self, template=rows[is_first]), rows.iloc[:: len(rows) // 200 + 1]
         with suppress(InputError):
-            if np.array_equal(*(_side_by_side(*each._design(some)[1:]) for each in (small, self))):
+            from_few, from_all = (_side_by_side(*each._design(some)[1:]) for each in (small, self))
+            if np.array_equal(from_few, from_all):
                 return small
         return self
 
@@ -104,7 +105,7 @@ class Predictor:
     @classmethod
     def from_numbers(cls, numbers: dict[str, Any]) -> "Predictor":
         """Undo `to_numbers`."""
-        return cls(**numbers | {"units": UnitModel(**numbers["units"])})
+        return replace(cls(**numbers), units=UnitModel(**numbers["units"]))
 
     def _design(self, rows: pd.DataFrame) -> tuple[Features, Floats, Floats | None]:
         """Return the functions of theta, the controls and the modifiers, for complete rows."""
@@ -230,9 +231,9 @@ def _effects_on_theta(problem: Problem, fit: Fit, effects: list[pd.Series], data
         return []
     size, known = fit.estimator.first.log_error, np.isfinite(data).all(axis=1)
     columns = np.nan_to_num(data if size is None else np.column_stack([data, size]))
-    projection = Projection(Between(columns, sample.groups), 1.0 * known)
+    projection = Projection(Between(columns, sample.groups), np.where(known, 1.0, 0.0))
     left = first.shift.fitted[:, :1] - columns @ (projection.pull.T @ first.shift.fitted[:, :1])
-    by_unit = projection.between.group_means(left, 1.0 * known)[sample.groups, 0]
+    by_unit = projection.between.group_means(left, np.where(known, 1.0, 0.0))[sample.groups, 0]
     largest, rows = max(constant, key=len), sample.data[sample.has_outcome]
     values = np.empty(len(largest))
     values[locate_rows(rows, largest.index)] = by_unit[sample.unit[sample.has_outcome]]
