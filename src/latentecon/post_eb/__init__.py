@@ -1,4 +1,10 @@
-"""Post empirical Bayes regression (Chang, Chen, Huang and Liao)."""
+"""Post empirical Bayes regression (Chang, Chen, Huang and Liao).
+
+A fit passes through the folders in order. `sample` reads the table. `measurement` turns each unit's rows into
+a likelihood for its theta. `priors` estimates theta's distribution, with `mixture` for the nonparametric one,
+and gives the posteriors. `outcome` holds the regression. `estimators` puts these together: begin at its
+`paper.py` and `recommended.py`. `inference` gives the intervals, and `checks` the warnings.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

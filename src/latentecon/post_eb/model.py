@@ -53,6 +53,10 @@ class PostEB:
     _shocks: AssumptionWarning | None
     _own_errors: AssumptionWarning | None = None
 
+    def __repr__(self) -> str:
+        sample = self._problem.sample
+        return f"<PostEB: {sample.formula.text}, {sample.n_units:,} units>"
+
     @classmethod
     def from_formula(
         cls,
@@ -100,6 +104,9 @@ class PostEB:
             weights: A column of sampling weights, for each unit or for each outcome.
             support: With your own likelihood: the least and greatest theta, or a grid of its values.
                 By default the range of the first measurement column.
+
+        Returns:
+            The model, ready to `fit`.
         """
         data = as_frame(data)
         columns = Columns(
@@ -153,9 +160,15 @@ class PostEB:
             function: Such as `lambda theta, b, z: b[0] * np.exp(b[1] * theta) + b[2] * z`. Theta and the
                 controls are arrays that broadcast; a vector theta has its coordinates on the first axis.
             start: The parameters' starting values, as a list or by name.
-            data: As in `from_formula`, like `unit`, `measurement` and the `options` other than `link`.
+            data: As in `from_formula`.
             outcome: The column of y.
+            unit: As in `from_formula`.
+            measurement: As in `from_formula`.
             controls: The numeric columns z.
+            **options: Those of `from_formula`, other than `link`.
+
+        Returns:
+            The model, ready to `fit`.
         """
         try:
             pairs = (
@@ -193,8 +206,9 @@ class PostEB:
         Args:
             seed: Seeds the bootstrap. The estimates themselves are not random.
             recipe: "paper" is the paper's estimator, and warns where the data contradict it.
-                "recommended" stays right when the noise differs between units, depends on theta or enters
-                the outcome. It chooses its own method and standard errors.
+                "recommended" estimates the regression that you would run if theta were observed, even if the
+                noise differs between units, depends on theta or enters the outcome. It chooses its own
+                method and standard errors.
             method: "two-step" is the paper's. "joint" lets the outcome inform the prior too: it is more
                 precise, much slower, and takes the outcome's errors to be normal.
             cov_type: The kind of standard errors. "stacked" (parametric priors) and "bootstrap" allow
@@ -204,6 +218,9 @@ class PostEB:
             grid_size: The NPMLE's grid points on each axis; 300, 30, 12 or 7 by theta's dimension.
             solver: The NPMLE's solver: "newton", or "transport" for the paper's Algorithm 1.
             progress: Show progress on standard error.
+
+        Returns:
+            The fit.
         """
         settings = Settings(
             recipe, method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress

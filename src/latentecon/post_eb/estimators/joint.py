@@ -23,6 +23,7 @@ from latentecon.post_eb.priors.posterior import Posterior, evaluate
 
 # omega^2, as shares of the two-step residual variance. A wide start smooths the likelihood.
 STARTING_SHARE, LEAST_SHARE = 0.1, 1e-4
+# The search stops about this far from the maximum.
 GRADIENT_IN_STANDARD_ERRORS = 0.01
 
 

@@ -8,6 +8,7 @@ from latentecon.post_eb.measurement.signals import Signals
 from latentecon.post_eb.outcome.from_table import SecondStage
 from latentecon.post_eb.sample.rows import Sample
 
+# In theta's standard deviations. The coefficients are nearly linear in the constants over so short a step.
 STEP = 1e-3
 
 

@@ -6,7 +6,9 @@ from latentecon.numerics.arrays import Bools, Floats
 
 # Points on each axis, by the dimension of theta.
 DEFAULT_SIZES = {1: 300, 2: 30, 3: 12, 4: 7}
+# Rounding theta to half a standard error adds 2% to the noise's variance.
 SPACING_IN_STANDARD_ERRORS = 0.5
+# A unit is far from the grid only if it is so both for its noise and for the spread of all units.
 REACH_IN_STANDARD_ERRORS = 1.0
 REACH_IN_INTERQUARTILE_RANGES = 0.05
 

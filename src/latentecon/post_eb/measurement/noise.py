@@ -14,6 +14,7 @@ from latentecon.post_eb.outcome.additive import AdditiveRegression
 
 # Standard deviations of the noise that differ by about a tenth.
 LEAST_DISPERSION = 0.04
+# The grid of ratios starts at a tenth of the pooled sd, and its points lie about 10% apart.
 LEAST_RATIO, GRID_POINTS = 0.01, 60
 
 

@@ -1,6 +1,7 @@
 """The default NPMLE solver: constrained Newton steps on a small, changing set of grid points.
 
-It maximises sum_i w_i log (L p)_i - sum_j p_j over p >= 0, whose optimum sums to one.
+It maximises sum_i w_i log (L p)_i - sum_j p_j over p >= 0, whose optimum sums to one. The method is that of
+Wang (2007), "On fast computation of the non-parametric maximum likelihood estimate of a mixing distribution".
 """
 
 import numpy as np
@@ -10,9 +11,12 @@ from scipy.optimize import nnls
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.mixture.kernel import Kernel
 
+# Fitted priors have about this many atoms. These two set the speed, and not the answer.
 STARTING_ATOMS = 16
 MIN_NEW_ATOMS = 20
+# At the optimum no row's density is below its weight. One far below would make Newton's step tiny.
 STARVED_SHARE = 0.2
+# Armijo's rule: a step must gain this share of what its slope promises, but for rounding.
 SUFFICIENT_GAIN = 0.3
 ROUNDING = 1e-15
 

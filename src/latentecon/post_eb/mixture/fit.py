@@ -15,7 +15,10 @@ from latentecon.post_eb.mixture.transport import solve_transport
 
 # Each solver with its default tolerance and limit on iterations.
 SOLVERS = {"newton": (solve_newton, 1e-8, 200), "transport": (solve_transport, 1e-4, 20_000)}
+# A matrix this tall repays a first solution on merged rows.
 MERGE_ABOVE_ROWS_PER_COLUMN = 4
+# Above this many rows a few columns stand in for the matrix. That solution is given up after so many steps,
+# or if a derivative is off by more than single precision explains.
 MANY_ROWS, SKELETON_ITERATIONS, SINGLE_PRECISION = 10_000, 40, 3e-7
 
 

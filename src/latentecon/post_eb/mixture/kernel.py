@@ -11,11 +11,13 @@ from latentecon.numerics.arrays import Floats, Ints
 Columns = Ints | slice
 LogLikelihood = Callable[[slice, Columns], Floats]
 
+# A block fits in the processor's cache, and a stored matrix in 256 MB.
 BLOCK_ENTRIES = 2**16
 STORED_ENTRIES = 2**25
 # At the optimum a row's density is at least its weight, so smaller entries cannot matter;
 # and squares of entries this large stay clear of the slow subnormal numbers.
 LOG_FLOOR = -150.0
+# Rows are merged only if their likelihoods peak at the same point, and share one of these classes of width.
 WIDTH_CLASSES = 32
 EVERY = slice(None)
 

@@ -16,6 +16,7 @@ from latentecon.post_eb.mixture.kernel import BLOCK_ENTRIES, LOG_FLOOR, Kernel, 
 ACCURACY = 1e-10
 # The least gain in columns that repays the work.
 LEAST_SAVING = 3
+# Several times the rank that is sought, so that these rows show all shapes.
 SAMPLED_ROWS = 200
 
 

@@ -14,7 +14,9 @@ from latentecon.post_eb.outcome.additive import RegressionFit, SharedNoise
 from latentecon.post_eb.priors.posterior import Features, Posterior
 
 MAX_ITERATIONS = 80
+# Added to fitted probabilities, so that no row weighs over a thousand times its count.
 FLOOR = 1e-3
+# The tolerance, in the index, of the cheap fit that gives a start.
 ROUGH = 0.5
 # Some rows, the features at their nodes (K x q x r), and the nodes' masses (q x r).
 Blocks = Callable[[], Iterable[tuple[slice, Floats, Floats]]]

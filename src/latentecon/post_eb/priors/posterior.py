@@ -12,7 +12,9 @@ from latentecon.post_eb.mixture.kernel import row_blocks
 
 # Maps P x d values of theta to the P x K values of the functions g_k of eq. 20.
 Features = Callable[[Floats], Floats]
+# Up to here all units' nodes take a few megabytes.
 MOST_UNITS_KEPT = 2000
+# Enough values for a spline's knots, however few the units.
 LEAST_REPRESENTATIVES = 100
 
 

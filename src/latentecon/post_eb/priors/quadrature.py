@@ -10,11 +10,14 @@ from scipy.special import ndtri
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.mixture.kernel import LOG_FLOOR
 
+# By dimension: a few hundred nodes in all at most, exact for polynomials up to degree 7 or more.
 HERMITE_NODES = {1: 32, 2: 10, 3: 6, 4: 4}
+# For a vector theta whose functions jump, where Gauss's rule is no better than even points.
 SOBOL_NODES = 512
 PIECES, NODES_PER_PIECE = 6, 8
 # How far the rules reach: in standard deviations, and on the scale that sinh stretches.
 NORMAL_REACH, STRETCHED_REACH = 6.5, 3.6
+# The functions are scanned for breaks at these points. Each break adds a piece to every unit's rule.
 SCANNED_POINTS, MAX_BREAKS = 4001, 20
 
 

@@ -13,6 +13,7 @@ from latentecon.post_eb.priors.smooth import Conjugate, SmoothPrior
 
 # A continuous prior becomes this many atoms: far finer than any posterior.
 ATOMS = 1000
+# Draws of a vector cannot be binned, and every unit's posterior visits each.
 MAX_VECTOR_DRAWS = 5000
 RANGES = {"binomial": (0.0, 1.0), "poisson": (0.0, np.inf)}
 
