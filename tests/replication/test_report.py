@@ -51,7 +51,7 @@ def test_a_name_that_is_gone_has_no_listing(name):
 
 def test_the_index_of_exhibits_links_to_code_that_exists():
     page = (ROOT / "docs/reference/exhibits.md").read_text(encoding="utf-8")
-    links = re.findall(r"\[`([\w.]+)`\]\(\.\./src/([\w/]+)\.py\)", page)
+    links = re.findall(r"\[`([\w.]+)`\]\(\.\./\.\./src/([\w/]+)\.py\)", page)
     assert links
     assert [name for name, path in links if not find_listing(f"{path.replace('/', '.')}.{name}")] == []
 

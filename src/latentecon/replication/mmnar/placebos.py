@@ -46,7 +46,7 @@ def placebo_memberships(panel: Floats, reading: Settings, seed: int, n_draws: in
 
 def rotated(panel: Floats, rng: np.random.Generator) -> Floats:
     """Each series starts on a random day and wraps round. It keeps its memory, and loses its links."""
-    shifts = rng.integers(0, len(panel), panel.shape[1])
+    shifts = np.asarray(rng.integers(len(panel), size=panel.shape[1]))
     return np.array([np.roll(series, shift) for series, shift in zip(panel.T, shifts, strict=True)]).T
 
 
