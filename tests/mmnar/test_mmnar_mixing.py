@@ -123,11 +123,24 @@ def test_it_says_where_there_is_no_test(draw, truth, reason):
     assert "mixing" not in result.tables()
 
 
-def test_groups_that_are_close_kin_draw_a_warning():
-    result = fit(truth=memberships(99, 0), design={"kinship": 0.6, "n_periods": 6000}, network="shocks")
-    with pytest.warns(AssumptionWarning, match="more closely related"):
+@pytest.mark.parametrize("kinship", [0.4, -0.3])
+def test_groups_whose_factors_correlate_do_not_make_pure_units_mixed(kinship):
+    fits = [fit(seed=seed, design={"kinship": kinship}, network="shocks", check=False) for seed in range(6)]
+    called = np.array([one._mixing.pvalues < 0.05 for one in fits])
+    assert called[:, PURE].mean() <= 0.1
+    assert called[:, ~PURE].mean() >= 0.7
+
+
+def test_a_factor_that_cuts_across_the_groups_draws_a_warning():
+    def with_another_factor(rng, truth):
+        panel = volatilities(rng, truth)
+        loadings = np.where(truth[:, 1] == 1, 1, rng.uniform(-1, 1, len(truth))) * (1 - truth[:, 2])
+        return panel + 0.25 * rng.standard_normal((len(panel), 1)) * loadings
+
+    result = fit(with_another_factor, memberships(99, 0), network="shocks")
+    with pytest.warns(AssumptionWarning, match="leave some factor out"):
         result.mixing_test()
-    assert "more closely related" in words(result)
+    assert "leave some factor out" in words(result)
 
 
 def test_a_fit_does_not_run_the_test(monkeypatch):

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 GRADED = (
     "Even the purest members of a group differ in their ties to other groups. Either most units are a little "
-    "mixed, or some groups are more closely related than others, and then pure units can be called mixed. "
-    "The test's standard errors were widened; trust only very small p-values."
+    "mixed, or the groups have subgroups or leave some factor out. The test's standard errors were widened, "
+    "so it misses more mixed units, and a p-value near 0.05 is weak evidence."
 )
 
 
@@ -123,8 +123,8 @@ class MMNARResults(MixedScoreResults):
         A weight below 1 does not show mixing: noise lowers it, and so does a large market loading. This test
         asks whether a unit is tied to a second group more closely than the pure members of its own group are.
 
-        For groups that share shocks, it assumes that the market is all that two groups have in common.
-        Where some are more closely related than others, it calls too many pure units mixed.
+        Groups that share shocks may be related, some more closely than others. What all members of a group
+        have in common with another group does not count as mixing.
 
         There is no test if the groups do not hold, if one has fewer than three members, or for two groups
         that share shocks. The values are then missing, and an `IdentificationWarning` says why.

@@ -4,7 +4,13 @@ Let e[i] = m[i] f + g[i] h[k] + noise for a pure unit of group k, with a market 
 group factors h. Its tie to the core of another group l is then m[i] times that core's market loading,
 whatever g[i] is. So its K - 1 ties to other groups are proportional to those of core k, and the test
 looks for a departure from that proportion. With two groups there is one such tie, and nothing to test.
+
+If two groups' factors correlate, the ties between them also grow with g[i]. The ties of a group's pure
+units still lie in a plane, spanned by those of f and of h[k], but it is tilted: their departures from the
+proportion are linear in their relative market loadings. The test estimates that slope and takes it out.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +19,20 @@ from latentecon.numerics.arrays import Bools, Floats, Ints
 
 FEWEST_BLOCKS = 20
 CLEAR = 3.0  # standard errors
+TINY = np.finfo(float).tiny
+
+
+class Departures(NamedTuple):
+    """How the units' ties to the other groups depart from the proportion in one group's pure units."""
+
+    by_block: Floats
+    """By block of periods, unit and other group. Their mean is the estimate, and their scatter its error."""
+    loadings: Floats
+    """By unit: its market loading for its tie to the group, as a share above that of the pure units."""
+    slopes: Floats
+    """By block and other group: that of the pure units' departures on their loadings, if those differ."""
+    unfitted: Floats
+    """By other group: the variance from the part of a market loading that is not fitted."""
 
 
 def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regressors: int) -> Excess:
@@ -23,8 +43,10 @@ def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regres
     n_groups = cores.shape[1]
 
     def measure(pure: Bools) -> Excess:
-        by_group = [_excess_if_pure(ties, ties[:, pure[:, k]].mean(axis=1), k) for k in range(n_groups)]
-        return _with_own_ties(np.stack(by_group, axis=1) / np.sqrt(inflation))
+        by_group = [_departures(ties, pure[:, k], cores[:, k], k) for k in range(n_groups)]
+        kinship = _reliability([departures.slopes for departures in by_group])
+        foreign = [_excess_if_pure(departures, kinship, k) for k, departures in enumerate(by_group)]
+        return _with_own_ties(np.stack(foreign, axis=1) / np.sqrt(inflation))
 
     # All pure units make the sharper comparison. A core defines its group, so its members are held to it.
     pure = find_pure_units(measure, cores)
@@ -79,17 +101,16 @@ def _ties_by_block(shocks: Floats, cores: Bools) -> Floats:
     return np.array(sums) / (cores.sum(axis=0) - cores)
 
 
-def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
-    """By unit and other group: the excess tie in standard errors, were every unit pure in `group`.
+def _departures(ties: Floats, pure: Bools, core: Bools, group: int) -> Departures:
+    """Were every unit pure in `group`, and the groups' factors uncorrelated, these would be noise.
 
     Let u be the pure units' ties to the other groups, and r the unit's tie to its own group over theirs. The
     gaps x = ties - r u have covariance W = V + u u', where V is noise, and u u' gives the unit's relative
-    market loading a variance of 1, which leaves it free in effect. The excess with group l is (W^-1 x)[l].
+    market loading a variance of 1, which leaves it free in effect. The departures are W^-1 x.
     """
-    from scipy.special import ndtri, stdtr
-
-    n_blocks, n_units, n_groups = ties.shape
+    n_blocks, _, n_groups = ties.shape
     others = np.arange(n_groups) != group
+    of_pure = ties[:, pure].mean(axis=1)
     market = _shrunken_mean(of_pure[:, others])
     ratios = ties[:, :, group].mean(axis=0) / of_pure[:, group].mean()
     gaps = ties[:, :, others] - ratios[:, None] * of_pure[:, None, others]
@@ -100,20 +121,56 @@ def _excess_if_pure(ties: Floats, of_pure: Floats, group: int) -> Floats:
     contrasts = np.linalg.pinv(noise + np.outer(market, market), hermitian=True)
     # With the unit's market loading fitted, the blocks' scatter includes the error in u.
     # The cut at one standard deviation keeps a large excess from inflating its own standard error.
-    loadings = (mean_gaps @ contrasts @ market).clip(-1, 1)
-    by_block = (gaps - loadings[:, None] * of_pure[:, None, others]) @ contrasts
-    variances = by_block.var(axis=0, ddof=1) / n_blocks
-    variances += (market @ contrasts) ** 2
-    t_values = mean_gaps @ contrasts / np.sqrt(np.maximum(variances, np.finfo(float).tiny))
+    loadings_by_block = gaps @ contrasts @ market
+    loadings = loadings_by_block.mean(axis=0)
+    errors_in_market = (of_pure - of_pure.mean(axis=0))[:, None, others]
+    by_block = (gaps - loadings.clip(-1, 1)[:, None] * errors_in_market) @ contrasts
 
-    tails = np.maximum(stdtr(n_blocks - 1, -np.abs(t_values)), np.finfo(float).tiny)
-    excess = np.full((n_units, n_groups), -np.inf)
-    excess[:, others] = -np.sign(t_values) * ndtri(tails)
-    return excess
+    # The core counts too, since a steep slope keeps those at its ends from being found pure.
+    members = pure | core
+    slopes = np.zeros((n_blocks, n_groups - 1))
+    if _differ(loadings_by_block[:, members]):
+        centred = loadings[members] - loadings[members].mean()
+        slopes = centred @ by_block[:, members] / (centred @ centred) - market @ contrasts
+    return Departures(by_block, loadings, slopes, (market @ contrasts) ** 2)
+
+
+def _differ(by_block: Floats) -> bool:
+    """Whether the units' means vary twice as much as their noise. A slope on noise would absorb mixtures."""
+    centred = by_block - by_block.mean(axis=1, keepdims=True)
+    return bool(centred.mean(axis=0).var() > 2 * centred.var(axis=0, ddof=1).mean() / len(by_block))
+
+
+def _reliability(slopes: list[Floats]) -> float:
+    """The share of the slopes that is not noise: 1 - 1/F, for their mean square F in standard errors.
+
+    This is the empirical Bayes factor. It spares the test the slopes' errors where no groups are kin.
+    """
+    squares = [
+        (by_block.mean(axis=0) ** 2).sum() / max(by_block.var(axis=0, ddof=1).sum() / len(by_block), TINY)
+        for by_block in slopes
+        if by_block.any()
+    ]
+    return 1 - 1 / max(sum(squares) / max(len(squares), 1), 1)
+
+
+def _excess_if_pure(departures: Departures, kinship: float, group: int) -> Floats:
+    """By unit and group: the departure in standard errors, once the share `kinship` of the slope is out."""
+    from scipy.special import ndtri, stdtr
+
+    n_blocks = len(departures.by_block)
+    of_kinship = departures.loadings[:, None] * departures.slopes[:, None]
+    by_block = departures.by_block - kinship * of_kinship
+    # A shrunken slope has the posterior variance kinship * v, of which the blocks show kinship^2 * v.
+    scatter = by_block.var(axis=0, ddof=1) + kinship * (1 - kinship) * of_kinship.var(axis=0, ddof=1)
+    t_values = by_block.mean(axis=0) / np.sqrt(np.maximum(scatter / n_blocks + departures.unfitted, TINY))
+
+    tails = np.maximum(stdtr(n_blocks - 1, -np.abs(t_values)), TINY)
+    return np.insert(-np.sign(t_values) * ndtri(tails), group, -np.inf, axis=1)
 
 
 def _shrunken_mean(by_block: Floats) -> Floats:
     """Zero unless its square is twice its noise, so that a market that is not there absorbs no excess."""
     mean = by_block.mean(axis=0)
     noise = by_block.var(axis=0, ddof=1).sum() / len(by_block)
-    return mean * max(1 - 2 * noise / max(mean @ mean, np.finfo(float).tiny), 0)
+    return mean * max(1 - 2 * noise / max(mean @ mean, TINY), 0)
