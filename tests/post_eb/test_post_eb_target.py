@@ -135,6 +135,16 @@ def test_a_weak_curvature_is_near_the_truth_and_covered(rng):
     assert np.isfinite(upper).mean() > 0.5
 
 
+def test_a_few_extreme_effects_do_not_pass_for_weak_identification(rng):
+    unit = np.repeat(np.arange(1000), 10)
+    theta = np.append([12, -9], rng.normal(size=998))[unit]
+    data = pd.DataFrame(
+        {"unit": unit, "theta": theta, "x": rng.normal(theta, 2), "y": rng.normal(theta**2 / 2)}
+    )
+    lower, upper = fit("y ~ theta + I(theta**2)", data, **ROWS).conf_int().iloc[2]
+    assert 0.2 < lower < 0.5 < upper < 0.9
+
+
 def test_a_logit_as_steep_as_a_step_stays_finite_and_has_no_upper_limit(rng):
     unbounded = []
     for _ in range(5):

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
 from latentecon.numerics.arrays import Bools, Floats
 from latentecon.post_eb.algebra.within_units import invert_scaled, is_positive_definite
@@ -195,12 +196,14 @@ class CorrectedLeastSquares:
         drifts = inverse @ (squares[used] - squares[used].mean(axis=0))
         centre = self._with_controls(inverse @ equations.crosses.sum(axis=0))
         test = RatioTest.of(centre, covariance, influences[used], drifts, loadings)
-        # As far as A varies because theta does, the user's own regression would not widen its intervals
-        # either.
-        test = replace(
-            test, spread=np.maximum(test.spread * equations.noise_share, test.cross**2 / test.variance)
-        )
-        return Uncertainty(covariance, freedom=effective_freedom(influences, int(used.sum())), tests=(test,))
+        freedom = effective_freedom(influences, int(used.sum()))
+        # Only noise in A calls for a wider interval: the user's own regression would not allow for theta's
+        # variation. And few degrees of freedom already allow for the clusters that carry A.
+        relief = ndtri(0.975) / stdtrit(freedom, 0.975)
+        spread = test.spread * equations.noise_share * relief**2
+        most = np.sqrt(spread * test.variance)
+        test = replace(test, spread=spread, cross=np.clip(test.cross * relief, -most, most))
+        return Uncertainty(covariance, freedom=freedom, tests=(test,))
 
 
 def corrected_three_steps(
