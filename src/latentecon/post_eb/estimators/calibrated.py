@@ -311,7 +311,7 @@ class CalibratedRegression:
         reach = expected.solve(expected.hidden @ basis.remainder_part, curve)
         errors = left_by(curve, terms.outcomes)
         own += expected.net @ reach * errors
-        influences = rows.by_unit(own * expected.weights[:, None]) @ to_params.T
+        influences: Floats = rows.by_unit(own * expected.weights[:, None]) @ to_params.T
         influences[:, own.shape[1] :] += rows.by_unit(at.projection.pull * at.working[:, None])
         influences = sampling.by_cluster(influences)
         # The penalty is a prior, and a posterior's variance has this term beside the sampling variance.
