@@ -6,6 +6,7 @@ from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers.python import PythonLexer
 
 from latentecon import __version__
 
@@ -54,5 +55,6 @@ def write_formula(writer: Any, node: Any) -> None:
 
 
 def setup(app: Any) -> None:
+    app.add_lexer("snakemake", PythonLexer)
     app.connect("source-read", add_navigation)
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
