@@ -37,6 +37,14 @@ def test_independent_series_score_their_null_level(n_series, n_periods, denomina
     assert null == pytest.approx(total, rel=0.07)
 
 
+def test_the_null_level_sees_a_slow_component_under_noise():
+    slow, noise = np.random.default_rng(2).standard_normal((2, 6, 800, 25))
+    panels = lfilter([0.25], [1, -0.98], slow, axis=1) + noise
+    found = [connectedness(panel[300:]) for panel in panels]
+    total, null = np.mean([(one.total, one.null_total) for one in found], axis=0)
+    assert null == pytest.approx(total, rel=0.09)
+
+
 def test_a_common_shock_lifts_the_total_and_not_the_null_level():
     rng = np.random.default_rng(0)
     alone = rng.standard_normal((300, 12))

@@ -107,9 +107,9 @@ def test_the_result_is_shown_drawn_and_pickled(moving):
 @pytest.mark.parametrize("common", [0, 1])
 def test_series_without_groups_draw_a_warning(common):
     panel = noise(600, 20) + common * noise(600, 1, seed=1) * np.linspace(0.5, 1.5, 20)
-    with pytest.warns(IdentificationWarning, match="The groups hold in only"):
+    with pytest.warns(IdentificationWarning, match="Where they do not"):
         found = MMNAR(panel).rolling(150, 75, n_groups=3)
-    assert "hold in only" in found.summary()
+    assert "Where they do not" in found.summary()
     assert (found.total.mean() == pytest.approx(found.null_total, rel=0.1)) == (not common)
 
 

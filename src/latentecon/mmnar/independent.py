@@ -6,24 +6,25 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 
-LONGEST_MEMORY = 12  # lags; enough for a year of months
+USUAL_MEMORY = 12  # lags; enough for a year of months
+LONGEST_MEMORY = 30
 MOST_PERIODS_READ = 2000  # they fix an autocorrelation to about 0.02
 LARGEST_ROOT = 0.999
-BURN_IN = 100
-MOST_CELLS_AT_ONCE = 2_000_000
 
 
 def own_autoregressions(panel: Floats) -> Floats:
     """Each series' autoregression on its own past, by lag and series.
 
-    It has a lag for every ten periods, up to 12: a criterion would cut off the long memory of volatilities.
+    It has a lag for every ten periods up to 12, or for every thirty up to 30. A criterion would choose too
+    few for the long memory of volatilities.
     Burg's method (Brockwell and Davis, "Introduction to Time Series and Forecasting") always gives a
     stationary one. Chance correlations grow fast with persistence, so the partial autocorrelation r at lag k
     is raised by its bias, (c + (k + 2) r) / T, with c = 1 for odd k and 2 for even k (Shaman and Stine 1988).
     """
     recent = panel[-MOST_PERIODS_READ:]
     n_periods, n_series = recent.shape
-    partials = _partial_autocorrelations(recent, int(np.clip(n_periods // 10, 1, LONGEST_MEMORY)))
+    n_lags = max(1, min(n_periods // 10, USUAL_MEMORY), min(n_periods // 30, LONGEST_MEMORY))
+    partials = _partial_autocorrelations(recent, n_lags)
     lag = np.arange(1, len(partials) + 1)[:, None]
     partials += (2 - lag % 2 + (lag + 2) * partials) / n_periods
 
@@ -48,13 +49,17 @@ def _partial_autocorrelations(panel: Floats, n_lags: int) -> Floats:
 def independent_panels(
     autoregressions: Floats, n_periods: int, n_panels: int, rng: np.random.Generator
 ) -> Iterator[Floats]:
-    """Panels of `n_periods` rows, whose series follow `autoregressions` with independent normal shocks."""
-    order, n_series = autoregressions.shape
-    length = BURN_IN + n_periods
-    at_once = max(MOST_CELLS_AT_ONCE // (length * n_series), 1)
-    for done in range(0, n_panels, at_once):
-        paths = rng.standard_normal((length, min(at_once, n_panels - done), n_series))
-        for period in range(order, length):
-            paths[period] += np.einsum("lpn,ln->pn", paths[period - order : period], autoregressions[::-1])
-        for panel in paths[BURN_IN:].swapaxes(0, 1):
-            yield np.ascontiguousarray(panel)
+    """Panels of `n_periods` rows, whose independent series have the spectra of `autoregressions`.
+
+    Each series is a sum of cosines with those amplitudes and random signs (the surrogates of Theiler and
+    others 1992, "Testing for nonlinearity in time series"). Drawing shocks instead would add the luck of a
+    second sample to that of the first, and most paths would show less of a slow component than the data do.
+    """
+    from scipy.fft import idct
+
+    polynomials = np.vstack([np.ones(autoregressions.shape[1]), -autoregressions])
+    frequencies = np.pi * np.arange(1, n_periods) / n_periods
+    gains = np.abs(np.exp(-1j * np.outer(frequencies, np.arange(len(polynomials)))) @ polynomials)
+    amplitudes = np.vstack([np.zeros(gains.shape[1]), 1 / gains])  # the first cosine is the mean
+    for _ in range(n_panels):
+        yield idct(amplitudes * rng.choice([-1.0, 1.0], amplitudes.shape), axis=0, norm="ortho")

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.mmnar.independent import BURN_IN, MOST_PERIODS_READ, own_autoregressions
+from latentecon.mmnar.independent import MOST_PERIODS_READ, own_autoregressions
 from latentecon.mmnar.mixing.decision import Mixing
 from latentecon.numerics.arrays import Floats
+
+BURN_IN = 100
 
 
 def from_version_1(state: dict[str, Any]) -> dict[str, Any]:

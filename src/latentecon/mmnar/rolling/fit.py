@@ -152,7 +152,7 @@ def _doubts_of_groups(hold: pd.Series) -> list[Warning]:
     if hold.mean() >= 0.5:
         return []
     message = (
-        f"The groups hold in only {hold.sum()} of {len(hold)} windows. In the others, the memberships and "
+        f"The groups hold in {hold.sum()} of {len(hold)} windows. Where they do not, the memberships and "
         "their changes may be noise. Use a longer window or fewer groups."
     )
     return [IdentificationWarning(message)]
