@@ -1,6 +1,7 @@
 """`mixed_score` on networks as they are observed: sparse, weighted, bipartite, signed, with K unknown."""
 
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -136,3 +137,15 @@ def test_negative_links_are_not_supported_and_the_cure_works(recipe):
 def test_the_summary_does_not_take_a_low_weight_for_mixing():
     summary = mixed_score(network(200, 2, 8)[0], 2).summary()
     assert "A weight below 1 does not show that a unit is mixed" in summary
+
+
+def test_heavy_flows_that_hide_groups_draw_a_warning_whose_cure_works():
+    rng, bloc = np.random.default_rng(0), np.arange(120) % 3
+    size = rng.lognormal(0, 1.5, 120)
+    flows = np.outer(size, size) * rng.lognormal(0, 1.5, (120, 120)) * np.where(bloc[:, None] == bloc, 6, 1)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        mixed_score(flows, recipe="recommended")
+    assert any("power 0.25" in str(warning.message) for warning in caught)
+    with warnings.catch_warnings(action="error"):
+        found = mixed_score(flows**0.25, recipe="recommended")
+    assert found.n_groups == 3 and (found.groups.groupby(bloc).nunique() == 1).all()

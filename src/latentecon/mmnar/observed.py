@@ -16,6 +16,8 @@ from latentecon.numerics.kmeans import kmeans
 MANY_LINKS = 100
 LARGEST_DENSE_NETWORK = 10_000
 POWERS_OF_WEIGHTS = (1.0, 0.5, 0.0)
+# Exponential weights put 6% of their sum on the heaviest 1% of links; flows of trade put far more.
+DOMINANT_SHARE = 0.25
 
 
 def negative_share(links: Any) -> float:
@@ -69,6 +71,15 @@ def tempered(links: Any) -> sparse.csr_array:
 
     powers = ((links.data**power, links.indices, links.indptr) for power in POWERS_OF_WEIGHTS)
     return max((sparse.csr_array(parts, links.shape) for parts in powers), key=clarity)
+
+
+def groups_in_roots(links: Any, max_groups: int) -> int | None:
+    """Count the groups in the weights' fourth roots, if the heaviest 1% of the links dominate."""
+    links = sparse.csr_array(links)
+    heaviest = np.sort(links.data)[links.nnz - links.nnz // 100 :]
+    if heaviest.sum() <= DOMINANT_SHARE * links.sum():
+        return None
+    return spectrum.count_observed_groups(links.power(0.25), max_groups)
 
 
 def solve_sparse(

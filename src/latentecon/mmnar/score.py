@@ -190,6 +190,8 @@ def mixed_score(
             warn_of_weaknesses(solution, units)
     if not (exact or signed) and (n_groups is None or len(units) >= FEWEST_UNITS_TO_CHECK):
         doubts += _doubts_of_noise(n_clear, size)
+        if steps.recommended and not by_links:
+            doubts += _doubts_of_weights(n_clear, observed.groups_in_roots(links, n_groups or max_groups))
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
 
@@ -225,6 +227,17 @@ def _doubts_of_noise(n_clear: int, n_groups: int) -> list[Warning]:
         "memberships like these, and so would links that run mainly between groups. Do not interpret them."
     )
     return [IdentificationWarning(message)]
+
+
+def _doubts_of_weights(n_clear: int, n_in_roots: int | None) -> list[Warning]:
+    if n_in_roots in (None, n_clear):
+        return []
+    message = (
+        "A few links carry much of the weight, as in trade flows, and they can hide groups or pass for them. "
+        f"The weights show {n_clear} clear group(s), and their fourth roots {n_in_roots}. Raise the weights "
+        "to the power 0.25, and fit again."
+    )
+    return [AssumptionWarning(message)]
 
 
 def _square_matrix(matrix: Any) -> tuple[Any, pd.Index]:
