@@ -1,5 +1,6 @@
 """`latentecon shrink` writes what the library gives."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -25,3 +26,12 @@ def test_the_flags_that_say_how_noisy_are_named(cli, pupils):
     pupils.to_csv("pupils.csv", index=False)
     outcome = cli("shrink", "pupils.csv", "--measurement", "score", "--out", "a")
     assert outcome.status == 1 and "--standard-error" in outcome.err and "--unit" in outcome.err
+
+
+def test_a_column_of_small_sizes_is_seen(cli):
+    scores = pd.DataFrame(np.random.default_rng(0).normal(np.linspace(-3, 3, 100)[:, None], 1, (100, 6)))
+    pd.DataFrame({"x": scores.mean(axis=1), "se": scores.sem(axis=1), "n": 6}).to_csv("t.csv", index=False)
+    assert (
+        "'n' is mostly"
+        in cli("shrink", "t.csv", "--measurement", "x", "--standard-error", "se", "--out", "a").err
+    )

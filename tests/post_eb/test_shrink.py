@@ -218,6 +218,54 @@ def test_standard_errors_from_the_same_small_samples_are_found():
     assert "binomial" in str(check_own_errors(shares, np.sqrt(shares * (1 - shares) / (sizes + 10))))
 
 
+@pytest.mark.parametrize("kind", ["wages", "yes or no"])
+def test_skewed_rows_bias_neither_the_mean_nor_the_intervals(kind):
+    rng = np.random.default_rng(0)
+    unit = np.repeat(range(1500), rng.integers(3, 20, 1500))
+    theta = rng.beta(2, 8, 1500) if kind == "yes or no" else rng.lognormal(0, 0.3, 1500)
+    x = (
+        rng.binomial(1, theta[unit])
+        if kind == "yes or no"
+        else theta[unit] * rng.lognormal(-0.32, 0.8, len(unit))
+    )
+    fit = shrink(pd.DataFrame({"unit": unit, "x": x}), "x", unit="unit")
+    assert 0.93 < covered(fit.effect_intervals(), theta) < 0.97
+    assert abs(fit.params["Intercept"] - theta.mean()) < 3 * fit.std_errors["Intercept"]
+    assert fit.prior_sd == pytest.approx(theta.std(), rel=0.1)
+
+
+@pytest.mark.parametrize("has_sizes", [True, False])
+def test_a_table_of_mean_wages_draws_a_warning_and_its_cure_none(has_sizes):
+    rng = np.random.default_rng(0)
+    unit = np.repeat(range(200), rng.integers(20, 60, 200))
+    wages = pd.Series(rng.lognormal(0, 0.3, 200)[unit] * rng.lognormal(0, 0.7, len(unit)))
+    data = wages.groupby(unit).agg(x="mean", se="sem", n="size")
+    pooled = np.sqrt((data["se"] ** 2 * data["n"]).mean() / data["n"])
+    data = data if has_sizes else data.drop(columns="n")
+    with pytest.warns(AssumptionWarning, match="skewed rows"):
+        shrink(data, **KNOWN)
+    assert "Warning" not in shrink(data.assign(se=pooled), **KNOWN).summary()
+
+
+def test_a_curved_relation_gets_the_slope_of_least_squares():
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=2000)
+    theta = np.exp(0.6 * z + rng.normal(0, 0.4, 2000))
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        fit = shrink(table(theta, 0.3 * np.exp(0.4 * z), rng, z=z), covariates="z", **KNOWN)
+    assert fit.params["z"] == pytest.approx(np.polyfit(z, theta, 1)[0], rel=0.05)
+
+
+def test_effects_at_a_zero_far_from_the_data_are_pointed_out():
+    rng, unit = np.random.default_rng(0), np.arange(1000) // 10
+    age = rng.normal(40, 5, 1000)
+    data = pd.DataFrame({"unit": unit, "age": age, "x": rng.normal(size=100)[unit] + rng.normal(age - 40)})
+    with pytest.warns(DataWarning, match="'age' is 0"):
+        shrink(data, "x", unit="unit", measurement_covariates="age")
+    centred = shrink(data, "x", unit="unit", measurement_covariates="I(age - 40)")
+    assert "Note" not in centred.summary() and abs(centred.effects.mean()) < 0.4
+
+
 def test_a_result_is_shown_and_pickled_as_its_own_numbers():
     rng = np.random.default_rng(9)
     data = table(

@@ -1,14 +1,14 @@
 """Look for standard errors that were computed from the same small samples as the estimates.
 
 Such a standard error is itself noisy, and where the scores are skewed it moves with the estimate's error.
-A table cannot prove this, so the check looks for three of its traces.
+A table cannot prove this, so the check looks for its traces.
 """
 
 import re
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from latentecon.errors import AssumptionWarning
 from latentecon.numerics.arrays import Floats
@@ -16,13 +16,19 @@ from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.measurement.signals import NormalSignals
 from latentecon.post_eb.priors.shift import fit_shift
 
-LEAST_UNITS, MOST_UNITS = 30, 20_000
+LEAST_UNITS, LEAST_UNITS_FOR_SCATTER, MOST_UNITS = 15, 30, 20_000
 # Levels of the tests: for a trace that must stand alone, and for one that only confirms another.
 SIGNIFICANCE, CONFIRMING = 0.002, 0.1
 # Estimates that scatter at least this share of what their errors imply are near enough.
 NEAR_ENOUGH = 0.75
 # With 15 observations, an estimate plus or minus 1.96 of its own standard errors covers 93%.
 SMALL_SAMPLE, FEW_EVENTS = 15, 10
+# Where noise is less than this share of the estimates' variance, so little is shrunk that no harm is done.
+LEAST_NOISE_SHARE = 0.03
+# A rank correlation of 0.3 explains a tenth of the variance.
+LEAST_CORRELATION, LEAST_OWN_SHARE = 0.3, 0.1
+# Positive rows are skewed once their sd is about half their mean. With 200 of them, se / mean is 0.035.
+LEAST_RELATIVE_ERROR = 0.035
 SIZE_NAMES = re.compile(r"(n|n_?obs|obs|count|size|n_\w+|\w+_(n|count|size))", re.IGNORECASE)
 HARM = "That biases the effects, and any regression on them, and makes the intervals too short."
 CURE = (
@@ -51,11 +57,20 @@ def check_own_errors(
             f"The standard errors follow from the estimates themselves, by the formula for small counts. "
             f"{HARM} Give the counts, with {counts}."
         )
-    if rows is not None and (name := _column_of_small_sizes(rows.iloc[some], errors)):
+    sizes = {} if rows is None else _columns_of_sizes(rows.iloc[some])
+    for name, size in sizes.items():
+        if _vary_as_in_small_samples(errors, size):
+            return AssumptionWarning(
+                f"The standard errors seem to come from the same small samples as the estimates: {name!r} is "
+                f"mostly {SMALL_SAMPLE} or less, and they vary more than it explains. {HARM} {CURE}"
+            )
+    if _suggest_skewed_rows(values, errors, list(sizes.values())):
         return AssumptionWarning(
-            f"The standard errors seem to come from the same small samples as the estimates: {name!r} is "
-            f"mostly {SMALL_SAMPLE} or less, and they vary more than it explains. {HARM} {CURE}"
+            "The standard errors move with the estimates, as they do when both come from the same small "
+            f"samples of skewed rows, such as wages. {HARM} {CURE} If they come from elsewhere, all is well."
         )
+    if len(values) < LEAST_UNITS_FOR_SCATTER:
+        return None
     given = [np.ones(len(values)), *([] if controls is None else [controls[some]])]
     trend, slope, shortfall = _traces(values, errors, np.column_stack(given))
     if slope > NEAR_ENOUGH or shortfall > (CONFIRMING if trend < SIGNIFICANCE else SIGNIFICANCE):
@@ -83,16 +98,43 @@ def _likelihood_of_counts(values: Floats, errors: Floats) -> str | None:
     return None
 
 
-def _column_of_small_sizes(rows: pd.DataFrame, errors: Floats) -> str | None:
-    """The log of a variance that is estimated from n observations has a variance of 2 / (n - 1) or more."""
+def _columns_of_sizes(rows: pd.DataFrame) -> dict[str, Floats]:
+    """Return the columns that look like sample sizes, by their names and their values."""
+    found = {}
     for name, column in rows.items():
-        if not SIZE_NAMES.fullmatch(str(name)) or not pd.api.types.is_numeric_dtype(column):
-            continue
-        sizes = column.to_numpy(float, na_value=np.nan)
-        are_small = (sizes >= 2).all() and (sizes % 1 == 0).all() and np.median(sizes) <= SMALL_SAMPLE
-        if are_small and 0.5 < np.log(errors**2 * sizes).var() / np.mean(2 / (sizes - 1)) < 4:
-            return str(name)
-    return None
+        if SIZE_NAMES.fullmatch(str(name)):
+            # A command hands over as text the columns that it was not asked to read.
+            sizes = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
+            if (sizes >= 2).all() and (sizes % 1 == 0).all():
+                found[str(name)] = sizes
+    return found
+
+
+def _vary_as_in_small_samples(errors: Floats, sizes: Floats) -> bool:
+    """The log of a variance that is estimated from n observations has a variance of 2 / (n - 1) or more."""
+    excess = np.log(errors**2 * sizes).var() / np.mean(2 / (sizes - 1))
+    return bool(np.median(sizes) <= SMALL_SAMPLE and 0.5 < excess < 4)
+
+
+def _suggest_skewed_rows(values: Floats, errors: Floats, sizes: list[Floats]) -> bool:
+    """Whether the rows' variance, n se^2, rises or falls with the estimates.
+
+    Without the sizes, only the commonest case is recognised: positive estimates whose errors rise with them.
+    """
+    if np.median(errors**2) < LEAST_NOISE_SHARE * values.var():
+        return False
+    logs = np.log(errors**2)
+    least = max(LEAST_CORRELATION, -ndtri(SIGNIFICANCE / 2) / np.sqrt(len(values) - 1))
+
+    def correlation(variances: Floats) -> float:
+        return float(pd.DataFrame(np.column_stack([values, variances])).corr("spearman").to_numpy()[0, 1])
+
+    of_rows = min((logs + np.log(size) for size in sizes), key=np.var, default=None)
+    # A column that only adds to the errors' variation is not their sample size.
+    if of_rows is not None and of_rows.var() <= 1.1 * logs.var():
+        return bool(of_rows.var() > LEAST_OWN_SHARE * logs.var() and abs(correlation(of_rows)) > least)
+    is_rough = values.min() > 0 and np.median(errors / values) > LEAST_RELATIVE_ERROR
+    return bool(is_rough and correlation(logs) > least)
 
 
 def _traces(values: Floats, errors: Floats, controls: Floats) -> tuple[float, float, float]:

@@ -91,7 +91,10 @@ def _normal(sample: MeasuredRows, rows: pd.DataFrame, unit: Ints, values: Floats
     columns, errors = sample.columns, None
     if columns.standard_error:
         errors = finite_numbers(rows, columns.standard_error)
-        require_cells(errors > 0, rows, columns.standard_error, "a positive standard error")
+        wanted = "a positive standard error"
+        if (errors == 0).any():
+            wanted += " (a sample of equal rows gives 0; if that is the cause, give the rows or the counts)"
+        require_cells(errors > 0, rows, columns.standard_error, wanted)
     covariates: Floats = np.ones((len(rows), 1))
     names, net_of = ["Intercept"], list[str]()
     terms, crossed = split_crossed(columns.covariates, rows, unit)

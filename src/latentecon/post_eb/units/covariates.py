@@ -56,6 +56,7 @@ def unit_covariates(sample: MeasuredRows, terms: list[Term]) -> tuple[Floats, li
     if varying:
         sample.notes.append(
             f"These covariates vary within units, so each unit's mean is used: {listed(varying)}. To take "
-            "their effects out of the measurements instead, give them as measurement_covariates."
+            "their effects out of the measurements instead, give them as measurement_covariates, under "
+            "the normal likelihood."
         )
     return matrix, names

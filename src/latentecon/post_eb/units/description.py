@@ -4,7 +4,9 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.measurement.models import MeasurementFit
+from latentecon.post_eb.measurement.noise import OwnNoise
 from latentecon.post_eb.sample.rows import MeasuredRows
+from latentecon.post_eb.units.from_first_stage import is_skewed
 from latentecon.post_eb.units.hierarchy import Hierarchy
 from latentecon.post_eb.units.population import Population
 
@@ -15,16 +17,18 @@ def describe(
     fit: Hierarchy,
     moments: Floats,
     population: Population,
-    *,
-    has_own_noise: bool,
+    own: OwnNoise | None,
 ) -> dict[str, object]:
     """Return the sample, the prior and what shrinking achieved, by heading."""
     columns, family = sample.columns, fit.posteriors.units.family
     likelihood = "with your likelihood" if family.name == "tabulated" else family.name
     measurements = [f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"]
     if first.noise_variance is not None:
-        own = " on average, which differs between units" * has_own_noise
-        measurements.append(f"noise sd {np.sqrt(first.noise_variance.item()):.4g}{own}")
+        measurements.append(f"noise sd {np.sqrt(first.noise_variance.item()):.4g}")
+        if own is not None and own.differs:
+            is_pooled = is_skewed(own, first.signals.values)
+            how = "is pooled because it moves with the estimates" if is_pooled else "differs between units"
+            measurements[-1] += f" on average, which {how}"
     if first.shock_variance is not None:
         measurements.append(f"{columns.occasion!r} shock sd {np.sqrt(first.shock_variance.item()):.4g}")
     if columns.covariates:

@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.algebra.between_units import Between
 from latentecon.post_eb.measurement.models import MeasurementFit
+from latentecon.post_eb.measurement.noise import OwnNoise
 from latentecon.post_eb.measurement.signals import Signals
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.post_eb.units.families import NormalFamily, family_of
@@ -15,11 +17,26 @@ from latentecon.post_eb.units.posteriors import Components, Placed, Posteriors
 
 # A known prior with this many atoms stands for a continuous one.
 MANY_ATOMS = 100
+# A false alarm costs only a little precision, so two standard errors are enough to suspect skewed rows.
+SKEW_SCORE = 2.0
 
 
 def noise_freedom(measured: MeasurementFit, counts: Floats) -> float:
     """Return the degrees of freedom of the noise's variance: infinite, unless the units' rows estimate it."""
     return np.inf if measured.noise_variance is None else float(max(counts.sum() - len(counts), 1))
+
+
+def is_skewed(own: OwnNoise, values: Floats) -> bool:
+    """Whether a unit's own noise moves with its estimate, as it does for wages, counts or yes-or-no rows.
+
+    Then the unit's own variance is smallest just when its estimate errs to one side, and weighting by it is
+    biased. The signs are a rank correlation with the estimates, or less noise at both ends of the scale.
+    """
+    has_own = own.freedom > 0
+    estimates = values[has_own, 0]
+    parts = np.column_stack([own.ratios[has_own], estimates, np.abs(estimates - np.median(estimates))])
+    with_level, with_distance = pd.DataFrame(parts).corr("spearman").iloc[0, 1:] * np.sqrt(len(parts) - 1)
+    return bool(abs(with_level) > SKEW_SCORE or with_distance < -SKEW_SCORE)
 
 
 def fit_coordinates(
@@ -28,7 +45,7 @@ def fit_coordinates(
     groups: Ints | None,
     weights: Floats,
     *,
-    noise_ratios: Floats | None = None,
+    own: OwnNoise | None = None,
     freedom: float = np.inf,
     may_be_flexible: bool = True,
 ) -> list[Hierarchy]:
@@ -39,10 +56,18 @@ def fit_coordinates(
         controls: n x p covariates of the prior.
         groups: Each unit's group, which shifts the prior too.
         weights: The sampling weights.
-        noise_ratios: Each unit's own noise over the pooled one, where they differ.
+        own: What each unit's rows say of its own noise.
         freedom: That of the pooled noise.
         may_be_flexible: False keeps the prior conjugate.
     """
+    noise_ratios = None
+    if own is not None and own.differs and signals.values.shape[1] == 1:
+        if is_skewed(own, signals.values):
+            # Linear shrinkage with the pooled noise needs no normal errors (Buhlmann 1967). A flexible shape
+            # would take the noise's long tail for theta's.
+            may_be_flexible = False
+        else:
+            noise_ratios = own.shrunk()
     fits = []
     for axis in range(signals.values.shape[1]):
         family, pooled = family_of(signals, axis), None

@@ -25,13 +25,12 @@ def unit_posteriors(problem: Problem, first: FirstStage) -> list[dict[str, Any]]
             return [under_known_prior(measured.signals, problem.prior).to_numbers()]
         moments = zip(first.posterior.means().T, first.posterior.standard_deviations().T, strict=True)
         return [normal_approximation(*pair).to_numbers() for pair in moments]
-    own = problem.noise[0]
     fits = fit_coordinates(
         measured.signals,
         problem.second.unit_controls,
         sample.groups,
         sample.sampling.weights,
-        noise_ratios=own.shrunk() if own is not None and own.differs and is_scalar else None,
+        own=problem.noise[0],
         freedom=noise_freedom(measured, problem.measurements.counts),
         may_be_flexible=problem.prior in ("npmle", "smooth"),
     )

@@ -40,6 +40,8 @@ from latentecon.post_eb.units.results import ShrinkResults
 
 # With fewer units than this beyond the coefficients, the prior's spread is hardly known.
 FEW_UNITS = 10
+# A slope's error, carried this many standard deviations to zero, shifts the effects of 100 units noticeably.
+FAR_FROM_ZERO = 3.0
 
 
 def shrink(
@@ -76,7 +78,7 @@ def shrink(
         trials: The binomial trials in each row, as a column or a number; one if None.
         exposure: The Poisson exposure in each row, likewise. Theta is the rate.
         measurement_covariates: What else moves a normal measurement, such as "age + C(rater)". The effects
-            are net of these. A factor may have thousands of levels.
+            are net of these, as for a row where a numeric one is 0. A factor may have thousands of levels.
         occasion: A column such as the year or the class. A unit's rows on one occasion share a shock.
         weights: A column of sampling weights, which say how much each unit counts in the prior.
         support: With your own likelihood: the least and greatest theta, or a grid of its values. By default
@@ -100,17 +102,15 @@ def shrink(
     unit_weights = _unit_weights(sample)
     first = measured.measurements.fit(unit_weights)
 
-    ratios, freedom = None, noise_freedom(first, measured.measurements.counts)
+    own, freedom = None, noise_freedom(first, measured.measurements.counts)
     if first.noise_variance is not None or first.shock_variance is not None:
         own = read_own_noise(measured.measurements, first, sample.occasions())
-        ratios = own.shrunk() if own is not None and own.differs else None
-    (fit,) = fit_coordinates(
-        first.signals, design[:, 1:], None, unit_weights, noise_ratios=ratios, freedom=freedom
-    )
+    (fit,) = fit_coordinates(first.signals, design[:, 1:], None, unit_weights, own=own, freedom=freedom)
     moments, family = fit.posteriors.means_and_sds(), fit.posteriors.units.family
     population = describe_population(fit, moments, design, unit_weights, freedom)
 
     notes = [_missing_note(sample)] * bool(sample.missing) + sample.notes
+    notes += _notes_of_level(sample, measured.covariates)
     doubts = list(_doubts(data, sample, first, measured.measurements.row_weights, design, fit))
     for warning in [*map(DataWarning, notes), *doubts]:
         warnings.warn(warning, stacklevel=2)
@@ -132,7 +132,7 @@ def shrink(
         measurement_params=slopes,
         missing=sample.missing,
         _posteriors=fit.posteriors.to_numbers(),
-        _facts=describe(sample, first, fit, moments, population, has_own_noise=ratios is not None),
+        _facts=describe(sample, first, fit, moments, population, own),
         _notes=[*(f"Note: {note}" for note in notes), *(f"Warning: {doubt}" for doubt in doubts)],
     )
 
@@ -160,6 +160,18 @@ def _unit_weights(sample: MeasuredRows) -> Floats:
 def _missing_note(sample: MeasuredRows) -> str:
     counts = ", ".join(f"{name} {count:,}" for name, count in sample.missing.items())
     return f"Missing values: {counts}. Of {len(sample.data):,} rows, {sample.is_measured.sum():,} are used."
+
+
+def _notes_of_level(sample: MeasuredRows, covariates: Sequence[str]) -> Iterator[str]:
+    """Name the measurement covariates whose zero, at which the effects are stated, is far from the data."""
+    numbers = sample.data.filter(covariates).select_dtypes("number")[sample.is_measured]
+    for name, column in numbers.items():
+        if abs(column.mean()) > FAR_FROM_ZERO * column.std() and column.nunique() > 2:
+            yield (
+                f"The effects are those of a row where {name!r} is 0, far from its values. "
+                "That shifts them all alike, with an error that their intervals leave out. Subtract the mean "
+                f"first, as in I({name} - {column.mean():.4g})."
+            )
 
 
 def _doubts(

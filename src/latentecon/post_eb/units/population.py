@@ -8,6 +8,10 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.algebra.within_units import solve_symmetric
 from latentecon.post_eb.units.hierarchy import Hierarchy
 
+# Weights that follow precision fully tilt a slope towards the precise units' own. Counting theta's variance
+# this many times evens them out, and adds about a tenth to the standard errors where precision varies much.
+EVENING = 5.0
+
 
 @dataclass(frozen=True)
 class Population:
@@ -32,6 +36,17 @@ def _apart_from(covariates: Floats, ordinary: Floats, log_error: Floats, degree:
     return np.asarray(apart * ((apart**2).sum(axis=0) > 1e-8 * (powers**2).sum(axis=0)))
 
 
+def _regress(
+    values: Floats, columns: Floats, weights: Floats, totals: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the coefficients, their sandwich covariance, the residuals and the leverages."""
+    pulls = _least_squares_map(columns, weights)
+    coefficients = pulls @ values
+    residuals, leverage = values - columns @ coefficients, np.einsum("np,pn->n", columns, pulls).clip(0, 1)
+    # A residual lacks the share of its variance that the fit took; the model's `totals` supply that share.
+    return coefficients, (pulls * (residuals**2 + leverage * totals)) @ pulls.T, residuals, leverage
+
+
 def describe_population(
     hierarchy: Hierarchy, moments: Floats, covariates: Floats, weights: Floats, noise_freedom: float
 ) -> Population:
@@ -41,6 +56,7 @@ def describe_population(
     precision. The log standard error's part is then projected on the covariates without those weights, so
     that the answer describes all units, and not the precise ones most. The spread is that of what is left
     of this part, plus the mean of r^2 / (1 - leverage) - noise. The errors are sandwich ones.
+    With covariates, the coefficients come from a second fit with more even weights.
 
     Args:
         hierarchy: The fitted model, which supplies only the weights.
@@ -59,14 +75,15 @@ def describe_population(
     left = moments[:, 0] - covariates @ (ordinary @ moments[:, 0])
     left -= apart @ (_least_squares_map(apart, weights) @ left)
     relative = units.scale**2 / (shares @ units.scale**2)
-    totals = relative * (shares @ (left**2 + moments[:, 1] ** 2)) + noise
-    pulls = _least_squares_map(columns, weights / totals)
-    coefficients = pulls @ values
-    residuals, leverage = values - columns @ coefficients, np.einsum("np,pn->n", columns, pulls).clip(0, 1)
-    # A residual lacks the share of its variance that the fit took; the model supplies that share.
-    squares = residuals**2 + leverage * totals
-    trend, joint = apart @ coefficients[n_params:], (pulls * squares) @ pulls.T
-    covariance = joint[:n_params, :n_params] + (ordinary * trend**2) @ ordinary.T
+    variance = shares @ (left**2 + moments[:, 1] ** 2)
+    totals = relative * variance + noise
+    coefficients, joint, residuals, leverage = _regress(values, columns, weights / totals, totals)
+    trend = apart @ coefficients[n_params:]
+    params, sandwich = coefficients, joint
+    if n_params > 1:
+        params, sandwich, *_ = _regress(values, columns, weights / (EVENING * variance + noise), totals)
+    omitted = apart @ params[n_params:]
+    covariance = sandwich[:n_params, :n_params] + (ordinary * omitted**2) @ ordinary.T
 
     slopes_covariance, gradient = joint[n_params:, n_params:], 2 * apart.T @ (shares * trend)
     explained = shares @ trend**2 - np.trace(slopes_covariance @ (apart.T * shares) @ apart)
@@ -85,5 +102,5 @@ def describe_population(
     sd, error = np.sqrt(max(explained + averaging @ excess, 0)), np.sqrt(variance_error)
     # The delta method fails near zero. There two standard errors reach the variance's upper limit.
     return Population(
-        coefficients[:n_params], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
+        params[:n_params], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
     )
