@@ -48,6 +48,7 @@ def write_formula(writer: Any, node: Any) -> None:
     is_block = isinstance(node, nodes.math_block)
     latex = node.astext().replace("{aligned}", "{align*}")
     formula = convert(latex, display="block" if is_block else "inline")
+    formula = formula.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")  # "is distributed as" needs its spaces
     if unknown := re.search(r"\\[A-Za-z]+", formula):
         raise ValueError(f"The site cannot typeset {unknown[0]} in: {node.astext()}")
     writer.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
