@@ -46,6 +46,8 @@ def balance(
         panel, recorded = panel.loc[kept], recorded[kept]
     if incomplete == "trim":
         panel, recorded = _common_span(panel, recorded, notes)
+    elif incomplete == "drop":
+        panel, recorded = _without_empty_ends(panel, recorded, notes)
     panel = _complete_histories(panel, recorded, incomplete, max_missing, notes)
     return _close_gaps(panel, gaps, notes), notes
 
@@ -74,6 +76,15 @@ def _common_span(panel: pd.DataFrame, recorded: Bools, notes: list[str]) -> tupl
             f"Dropped {(~kept).sum()} period(s) outside {shown(first)} to {shown(last)}, the span that all "
             f"series share; shorter than the whole: {listed(short)}."
         )
+    return panel.loc[kept], recorded[kept]
+
+
+def _without_empty_ends(panel: pd.DataFrame, recorded: Bools, notes: list[str]) -> tuple[pd.DataFrame, Bools]:
+    """The World Bank ships years that no country has. They would make every series incomplete."""
+    kept = _running(np.asarray(recorded.any(axis=1)))
+    if kept.all() or not kept.any():
+        return panel, recorded
+    notes.append(f"Dropped {(~kept).sum()} period(s) at the start or end in which no series has a value.")
     return panel.loc[kept], recorded[kept]
 
 
