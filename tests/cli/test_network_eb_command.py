@@ -55,3 +55,19 @@ def test_refusals_name_flags(cli, files, flags, message):
     outcome = cli(*COMMAND, *flags)
     assert outcome.status != 0
     assert message in " ".join(outcome.err.split())
+
+
+@pytest.mark.parametrize("model", [("--outcome", "y"), ("--formula", "y ~ x")])
+def test_links_may_use_the_codes_of_labelled_ids(cli, network, model):
+    nodes, links = network
+    codes = {node: 40 - k for k, node in enumerate(nodes["node"])}
+    names = {code: f"State {code}" for code in codes.values()}
+    nodes.assign(node=nodes["node"].map(codes)).to_stata("nodes.dta", value_labels={"node": names})
+    links.map(codes.get).to_csv("codes.csv", index=False)
+    links.map(codes.get).map(names.get).to_csv("names.csv", index=False)
+    for stem in ("codes", "names"):
+        done = cli(
+            "network-eb", "nodes.dta", f"{stem}.csv", "--id", "node", *model, "--groups", 2, "--out", stem
+        )
+        assert done.status == 0, done.err
+    pd.testing.assert_frame_equal(pd.read_csv("codes/effects.csv"), pd.read_csv("names/effects.csv"))

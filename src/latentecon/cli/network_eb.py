@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -102,18 +102,18 @@ def network_eb(
     run.step(f"Reading {nodes} and {edges}")
     import pandas as pd
 
-    from latentecon.data.edges import read_edges
     from latentecon.network_eb import NetworkEB
 
     if outcome and not period:
         values, controls, membership = _read_nodes(run, nodes, node_id, outcome, covariates, known_groups)
-        ids = values.index
+        ids, codes = values.index, values.attrs.pop("id_codes")
     else:
         formula = formula or _as_formula(str(outcome), covariates)
         frame = _read_for_formula(run, nodes, formula, node_id, period, known_groups)
         ids, membership = pd.Index(frame[node_id].dropna().unique()), known_groups
-    links = read_edges(
-        edges, ids, source=source, target=target, weight=weight or not unweighted, **run.reading
+        codes = frame.attrs.pop("id_codes").get(node_id, {})
+    links = _read_links(
+        edges, ids, codes, source=source, target=target, weight=weight or not unweighted, **run.reading
     )
     run.note(links.attrs.pop("notes"))
     is_directed = links.attrs.pop("directed")
@@ -132,6 +132,28 @@ def network_eb(
     del links
     settings = given(recipe=recipe, peer=peer, slopes=slopes, solver=solver)
     return model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
+
+
+def _read_links(path: Path, ids: "pd.Index", codes: dict[str, str], **options: Any) -> "pd.DataFrame":
+    """Match the links to the nodes' ids, or else to the codes that those ids label."""
+    import pandas as pd
+
+    from latentecon.data.edges import read_edges
+
+    try:
+        return read_edges(path, ids, **options)
+    except InputError as error:
+        if not codes:
+            raise
+        try:
+            links = read_edges(path, pd.Index([codes[name] for name in ids]), **options)
+        except InputError as by_code:
+            if str(by_code) == str(error):
+                raise
+            raise InputError(f"By the ids' labels: {error}\nBy their codes: {by_code}") from None
+    for end in ("source", "target"):
+        links[end] = links[end].cat.rename_categories(list(ids))
+    return links
 
 
 def _as_formula(outcome: str, covariates: str | None) -> str:
@@ -186,6 +208,7 @@ def _read_nodes(
         membership = variables.factor(table, known_groups).set_axis(index)
         table.require_filled(membership, known_groups, "Every node needs a group.")
     run.note(table.notes)
+    values.attrs["id_codes"] = variables.id_codes(table, node_id)
     return values, pd.DataFrame(controls) if controls else None, membership
 
 

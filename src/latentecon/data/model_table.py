@@ -44,7 +44,7 @@ def read_model_table(
 
     Returns:
         The columns under the names given here, and the file's other columns as raw cells.
-        `attrs["notes"]` says what was assumed.
+        `attrs["notes"]` says what was assumed, and `attrs["id_codes"]` has the codes of labelled ids.
     """
     left = [] if outcome is None else [outcome]
     every_term = [*left, *terms]
@@ -72,5 +72,6 @@ def read_model_table(
     others = {name: table.grid.cells[k] for k, name in enumerate(table.columns) if name and k not in used}
     arrays = {name: column.array for name, column in (others | columns).items()}
     frame = pd.DataFrame(arrays, pd.Index(table.grid.rows, name="row"), copy=False)
+    frame.attrs["id_codes"] = {name: codes for name in ids if (codes := variables.id_codes(table, name))}
     frame.attrs["notes"] = list(dict.fromkeys(table.notes))
     return frame

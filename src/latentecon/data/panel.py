@@ -10,7 +10,13 @@ import pandas as pd
 
 from latentecon.data import limits
 from latentecon.data.options import ReadOptions
-from latentecon.data.published import apply_fred_codes, mask_french_codes, split_fred_codes
+from latentecon.data.published import (
+    apply_fred_codes,
+    long_values,
+    mask_french_codes,
+    split_fred_codes,
+    without_crsp_repeats,
+)
 from latentecon.data.reader import Table, read_table
 from latentecon.data.variables import note_lookalikes, numbers, periods, share_of_numbers
 from latentecon.errors import InputError
@@ -53,7 +59,7 @@ def read_panel(
     assumed. The options are those of `read_table`.
     """
     table = read_table(path, expect=[name for name in (time, unit, value) if name], **options)
-    table, codes = split_fred_codes(table)
+    table, codes = split_fred_codes(without_crsp_repeats(table))
     if not value and "high" in table and "low" in table:
         raise InputError(
             f"{table.name} has columns of highs and lows. Add --prices to model their volatility, "
@@ -103,7 +109,12 @@ def _repeats(times: pd.Series) -> bool:
 
 
 def _find_time(table: Table, periods_in_header: list[str]) -> int | None:
-    named = [table.position(name) for name in TIME_NAMES if name in table]
+    keys = list(map(header_key, table.columns))
+    named = [index for name in map(header_key, TIME_NAMES) for index, key in enumerate(keys) if key == name]
+    if len(named) > 1:  # Eurostat and the OECD put an empty column for labels beside TIME_PERIOD
+        named = [index for index in named if table.text(index).notna().any()] or named
+    if len(named) > 1 and keys[named[0]] == keys[named[1]]:
+        return table.position(keys[named[0]])  # refuses two of one name, unless one is spelt just so
     if len(named) > 1 and table.find(*FULL_DATE_NAMES) is None:
         first, second = (table.columns[index] for index in named[:2])
         raise InputError(
@@ -215,7 +226,7 @@ def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: in
     table.require_unique([times, units], time_column)
     note_lookalikes(table, units)
     limits.check_shape(f"The panel in {table.name}", times.nunique(), units.nunique())
-    return numbers(table, value).set_axis([times, units.rename(None)]).unstack()
+    return long_values(table, value).set_axis([times, units.rename(None)]).unstack()
 
 
 def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value: str | None) -> pd.DataFrame:

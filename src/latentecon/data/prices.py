@@ -12,6 +12,7 @@ import pandas as pd
 from latentecon.data import limits
 from latentecon.data.header import count_expected
 from latentecon.data.options import ReadOptions
+from latentecon.data.published import without_crsp_repeats
 from latentecon.data.reader import Table, read_table
 from latentecon.errors import InputError
 from latentecon.inputs.bars import DATE_NAMES, FIELDS, FIRM_IDS, FIRM_NAMES, TICKERS, issue_labels
@@ -37,7 +38,7 @@ def read_prices(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) ->
     frames, notes = {}, []
     symbols: Symbols = {}
     for file in _price_files(Path(path)):
-        table = read_table(file, expect=EXPECTED, **options)
+        table = without_crsp_repeats(read_table(file, expect=EXPECTED, **options))
         frames[str(file)] = pd.concat(_bars(table, _ticker_from_name(file), symbols), ignore_index=True)
         notes += table.notes
         limits.check_shape(str(path), sum(map(len, frames.values())), len(FIELDS) + 2)

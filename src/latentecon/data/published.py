@@ -1,12 +1,14 @@
-"""Publishers' conventions for panels: FRED-MD's transformations and Kenneth French's missing codes."""
+"""Publishers' conventions for panels: FRED-MD's transformations, and French's and CRSP's codes."""
 
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from latentecon.data.table import Table
-from latentecon.inputs.cells import header_key
+from latentecon.data.variables import numbers
+from latentecon.inputs.cells import header_key, is_text
 
 # McCracken and Ng, "FRED-MD: A Monthly Database for Macroeconomic Research". Each code gives whether to
 # take logs, and how many differences. Code 7 is the difference of the growth rate.
@@ -21,6 +23,9 @@ FRED_CODES = {
 }
 FRED_ROWS = ("transform", "tcode", "factors")
 FRENCH_MISSING = (-99.99, -999.0)
+CRSP_MISSING = (-44.0, -55.0, -66.0, -77.0, -88.0, -99.0)
+CRSP_RETURNS = ("ret", "retx", "dlret", "dlretx")
+CRSP_PRICES = ("prc", "altprc", "bidlo", "askhi")
 
 
 def split_fred_codes(table: Table) -> tuple[Table, Table | None]:
@@ -81,3 +86,44 @@ def mask_french_codes(panel: pd.DataFrame, table: Table) -> pd.DataFrame:
         f"{table.name}: read {count:,} cells of -99.99 or -999 as missing, as Kenneth French does."
     )
     return panel.mask(coded)
+
+
+def without_crsp_repeats(table: Table) -> Table:
+    """CRSP repeats a firm's day for each distribution on it, such as a dividend and a split."""
+    if not all(name in table for name in ("permno", "date", "distcd")):
+        return table
+    quotes = [name for name in (*CRSP_PRICES, "ret", "retx") if name in table]
+    keys = table.grid.cells[[table.position(name) for name in ("permno", "date", *quotes)]]
+    repeated = keys.duplicated().to_numpy() & table.text("distcd").notna().to_numpy()
+    if not quotes or not repeated.any():
+        return table
+    table.notes.append(
+        f"{table.name}: left out {repeated.sum():,} row(s) that repeat a day for a distribution."
+    )
+    return table.select(~repeated)
+
+
+def long_values(table: Table, column: int) -> pd.Series:
+    """A long panel's numbers. CRSP codes why a return is missing, and marks a quote by a minus sign."""
+    name = table.columns[column]
+    if "permno" not in table or header_key(name) not in (*CRSP_RETURNS, *CRSP_PRICES):
+        return numbers(table, column)
+    if header_key(name) in CRSP_PRICES:
+        prices = numbers(table, column)
+        if count := (prices < 0).sum():
+            table.notes.append(
+                f"{table.name}: dropped the minus sign from {count:,} value(s) of {name}, "
+                "by which CRSP marks a quote on a day without trades."
+            )
+        return prices.abs()
+    cells, letters = table.grid.cells.copy(deep=False), 0
+    if is_text(cells[column]):
+        is_letter = cells[column].str.fullmatch(r" *\.?[A-Z] *")
+        cells[column], letters = cells[column].mask(is_letter), is_letter.sum()
+    returns = numbers(Table(table.name, replace(table.grid, cells=cells), table.options), column)
+    is_code = returns.isin(CRSP_MISSING)
+    if count := letters + is_code.sum():
+        table.notes.append(
+            f"{table.name}: read {count:,} of CRSP's codes in {name}, such as C or -99, as missing."
+        )
+    return returns.mask(is_code)

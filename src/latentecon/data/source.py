@@ -36,6 +36,7 @@ TYPED_FORMATS: dict[bytes, Format] = {
 }
 OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old-style (.xls) or password-protected workbook",
+    rb"(?s).{0,200}SPSS PORT FILE": "an SPSS portable file",
     rb"%PDF": "a PDF document",
     rb"\x93NUMPY": "a NumPy array",
     rb"\x89HDF|MATLAB 5": "an HDF5 or MATLAB file",
@@ -58,6 +59,7 @@ NETWORK_FORMATS = {
     "GAL": _GEODA + rb"\S++[ \t]++\d++" + _LINE_END,
     "GWT": _GEODA + rb"\S++[ \t]++\S++[ \t]++\S++" + _LINE_END,
 }
+METADATA = re.compile(r"^Metadata_(Country|Indicator)_|Metadata\.csv$")
 SAVE_AS = "Save the table as CSV, xlsx, Stata or Parquet."
 
 
@@ -129,6 +131,8 @@ def _unpack(name: str, data: bytes) -> bytes:
             for member in archive.infolist()
             if not member.is_dir() and not Path(member.filename).name.startswith(".")
         ]
+        # The World Bank packs descriptions of the countries and the indicator beside the data.
+        members = [member for member in members if not METADATA.search(member.filename)] or members
         if len(members) != 1:
             raise InputError(f"{name} holds {len(members)} files. Unpack it and name one of them.")
         limits.check_bytes(name, members[0].file_size, verb="unpacks to")

@@ -17,6 +17,7 @@ from latentecon.data.value_labels import distinct_labels
 from latentecon.errors import InputError
 from latentecon.inputs.cells import CellError, clean_label, clean_labels, header_key, is_text, quoted, refuse
 from latentecon.inputs.dates import parse_dates
+from latentecon.inputs.wording import listed
 
 Column = str | int
 
@@ -64,6 +65,9 @@ class Table:
         self._positions: dict[str, list[int]] = {}
         for position, column in enumerate(self.columns):
             self._positions.setdefault(header_key(column), []).append(position)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.name}: {len(self):,} rows of {listed(self.columns)}>"
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -113,6 +117,7 @@ class Table:
                 stamps = pa.array(cells).to_pandas(date_as_object=False).dt.tz_localize(None).dt.as_unit("us")
             else:
                 stamps = parse_dates(self.text(column).set_axis(cells.index), self.options.get("date_order"))
+                self.note_day_counts(column)
         return self._series(stamps, column)
 
     def find(self, *names: str) -> int | None:
@@ -167,7 +172,19 @@ class Table:
             first = int((frame == frame.iloc[second]).all(axis=1).to_numpy().argmax())
             key = " for ".join(quoted(str(v).removesuffix(" 00:00:00")) for v in frame.iloc[second])
             problem = f"{key} is a duplicate of row {self.grid.rows[first]}. Keep one of the two."
+            cells = self.grid.cells.iloc[[first, second]]
+            if differ := [self.columns[k] or k + 1 for k in cells if cells[k].nunique(dropna=False) > 1]:
+                problem += f" They differ in {listed(differ, most=4)}."
             raise self.error(second, column, problem)
+
+    def note_day_counts(self, column: Column) -> None:
+        """Say so if a column that was read as dates has bare counts of days, whose origin is a guess."""
+        first = self.select(slice(1)).text(column)
+        if first.str.fullmatch(r"[1-7]\d{4}(\.\d+)?").all():
+            self.notes.append(
+                f"{self.name}, column {first.name!r}: read {first[0]} as a spreadsheet's count of days from "
+                "1900. Stata and SAS count from 1960 and R from 1970: there, format the column as a date."
+            )
 
     def label_cells(self, column: Column) -> pa.ChunkedArray:
         """`text` as an Arrow array, for matching millions of labels."""

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,6 +17,13 @@ from latentecon.data.table import Grid
 from latentecon.data.value_labels import ValueLabels
 from latentecon.inputs.cells import clean_labels
 from latentecon.inputs.labels import has_own_order
+
+# Formats that show a date as its month, quarter or the like. pyreadstat would leave these as counts.
+SAS_DATE = re.compile(
+    r"(MONYY|YYMON|(YYMM|MMYY|YYQR?)[CDNPS]?|YEAR|QTRR?|MONTH|MONNAME|WORDDAT[EX]|WEEK[UVW]|JULIAN"
+    r"|NLDATE[A-Z]*)\d*\.?"
+)
+SPSS_DATE = re.compile(r"(MOYR|QYR|WKYR)\d*")
 
 
 def read_parquet(name: str, data: bytes) -> Grid:
@@ -100,10 +108,25 @@ def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
     about = readers[kind](io.BytesIO(data), metadataonly=True)[1]
     limits.check_shape(name, about.number_rows or 0, about.number_columns)
     try:
-        frame, about = readers[kind](io.BytesIO(data), dates_as_pandas_datetime=True)
+        frame, about = _read_with_dates(readers[kind], data)
     except UnicodeDecodeError:  # a transport file names no encoding
-        frame, about = readers[kind](io.BytesIO(data), dates_as_pandas_datetime=True, encoding="WINDOWS-1252")
+        frame, about = _read_with_dates(readers[kind], data, encoding="WINDOWS-1252")
+    for variable, form in about.original_variable_types.items():
+        if frame[variable].dtype.kind != "f":
+            continue
+        counts = frame[variable].to_numpy()
+        if kind == "spss" and SPSS_DATE.fullmatch(form or ""):
+            frame[variable] = np.datetime64("1582-10-14") + counts.astype("timedelta64[s]")
+        elif kind != "spss" and SAS_DATE.fullmatch(form or ""):
+            frame[variable] = np.datetime64("1960-01-01") + counts.astype("timedelta64[D]")
     return grid_of_frame(name, frame, about.variable_value_labels)
+
+
+def _read_with_dates(read: Any, data: bytes, **options: str) -> Any:
+    try:
+        return read(io.BytesIO(data), dates_as_pandas_datetime=True, **options)
+    except OverflowError:  # one impossible date must not bar the other columns
+        return read(io.BytesIO(data), disable_datetime_conversion=True, **options)
 
 
 def grid_of_frame(name: str, frame: pd.DataFrame, value_labels: Mapping[str, ValueLabels]) -> Grid:

@@ -161,6 +161,11 @@ def ids(table: Table, column: Column) -> pd.Series:
     return _in_declared_order(table, column, units)
 
 
+def id_codes(table: Table, column: Column) -> dict[str, str]:
+    """The code beneath each id, if the ids are value labels. Another file may know them by it."""
+    return {name: label_key(code) for code, name in table.code_names(column).items()}
+
+
 def periods(table: Table, column: Column) -> pd.Series:
     """A column that orders rows in time: dates, or numbers such as 1990, 17 and "wave 3"."""
     labels = table.text(column)
@@ -168,13 +173,16 @@ def periods(table: Table, column: Column) -> pd.Series:
     if table.grid.cells[table.position(column)].dtype.kind == "M":
         return table.dates(column)
     try:
-        return parse_periods(labels, str(labels.name), table.options.get("date_order")).rename(labels.name)
+        times = parse_periods(labels, str(labels.name), table.options.get("date_order"))
     except CellError as error:
         with suppress(InputError):  # decimal commas, or the codes beneath labels such as "Baseline"
             return table.numbers(column)
         if order := table.grid.orders.get(table.position(column)):
             return labels.map({label: number for number, label in enumerate(order, start=1)})
         raise table.error(error.row, column, error.problem) from None
+    if times.dtype.kind == "M":
+        table.note_day_counts(column)
+    return times.rename(labels.name)
 
 
 def _note_labelled_codes(table: Table, column: Column, used_as: str) -> None:

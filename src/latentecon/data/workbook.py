@@ -4,12 +4,13 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import Any
 
 import pandas as pd
 
-from latentecon.data import limits
+from latentecon.data import eurostat, limits
 from latentecon.data.header import SAMPLE_ROWS, count_expected, filled, find_header
 from latentecon.data.options import ReadOptions
 from latentecon.data.table import Grid
@@ -32,6 +33,8 @@ def read_workbook(name: str, data: bytes, expect: Sequence[str], options: ReadOp
         finally:
             book.close()
     given = options.get("header_row")
+    if given is None and (grid := eurostat.table_of_sheet(rows)):
+        return replace(grid, decimal=decimal, notes=notes)
     top = find_header(name, rows[: max(SAMPLE_ROWS, given or 0)], expect, given)
     while not rows[-1]:
         rows.pop()
@@ -54,7 +57,8 @@ def _choose_sheet(
         rows = [row for row in islice(_rows(name, sheet, "."), SAMPLE_ROWS) if filled(row)]
         if rows and sheet.sheet_state == "visible":
             is_table = sum(len(filled(row)) > 1 for row in rows) > 2
-            ranks[index] = (max(count_expected(row, expect) for row in rows), is_table)
+            n_expected = max(count_expected(row, expect) for row in rows)
+            ranks[index] = (n_expected, eurostat.is_data_sheet(rows), is_table)
     if not ranks:
         raise InputError(f"{name} is empty.")
     sheet = sheets[max(ranks, key=ranks.__getitem__)]
