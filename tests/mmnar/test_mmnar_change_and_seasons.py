@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import mmnar_panels as panels
-from latentecon.errors import IdentificationWarning
+from latentecon.errors import IdentificationWarning, StabilityWarning
 from latentecon.mmnar import MMNAR
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -79,3 +79,12 @@ def test_enough_lags_excuse_a_cycle_that_fades_and_not_one_that_lasts():
     assert MMNAR(panels.groups_in_lags(rng, TRUTH, 2000, lag=2)).fit(recipe="recommended", lags=2).groups_hold
     with pytest.warns(IdentificationWarning, match="seasonal"):
         MMNAR(panels.seasonal(rng, 200, 8, 4)).fit(2, recipe="recommended", lags=4)
+
+
+def test_a_day_of_bad_data_is_no_group():
+    panel = pd.DataFrame(panels.groups_in_shocks(np.random.default_rng(0), TRUTH, 1200))
+    panel.iloc[300, :4] = 300
+    with pytest.warns(StabilityWarning, match=r"extreme values.*300"):
+        assert not recommended(panel, 3).groups_hold
+    cured = recommended(panel.clip(panel.quantile(0.01), panel.quantile(0.99), axis=1), 3)
+    assert cured.groups.value_counts().tolist() == [10] * 3

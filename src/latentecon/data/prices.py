@@ -163,6 +163,7 @@ def _columns_by_ticker(
         for field in ("high", "low"):
             if field not in columns:
                 cure = f"The range of {owner or 'a bar'} needs its high and low."
+                cure += "" if owner else " With closing prices only, model their returns as a panel."
                 raise table.no_column(field, cure)
     return found
 

@@ -17,6 +17,7 @@ from latentecon.mmnar.gaps import balance
 from latentecon.mmnar.independent import own_autoregressions
 from latentecon.mmnar.missing_codes import suspected_codes
 from latentecon.mmnar.networks import NETWORKS, Estimator
+from latentecon.mmnar.outliers import outlier_doubt
 from latentecon.mmnar.panel import (
     check_fit_for_var,
     check_lags,
@@ -170,6 +171,7 @@ class MMNAR:
             by_group = evidence.replicability(size, solution.memberships)
             doubt = seasonal_doubt(self._centred, size, lags)
             doubt = doubt or evidence.doubt(by_group, searched_both=network == "auto")
+            doubt = doubt or outlier_doubt(self._centred, self.panel.index, evidence, size)
             for warning in filter(None, (doubt, evidence.ignored_shocks())):
                 warnings.warn(warning, stacklevel=2)
 

@@ -42,7 +42,8 @@ def seasonal_doubt(panel: Floats, n_groups: int, lags: int = 1) -> Warning | Non
             return IdentificationWarning(
                 f"The series are seasonal: a pattern that repeats about every {cycle} periods makes up "
                 f"{share:.0%} of {what}, and can give even unrelated series groups and connectedness. "
-                "Subtract each season's mean from each series, or use seasonally adjusted data. If the "
+                "Subtract each season's mean from each series. If you have, the pattern drifts, which STL "
+                "removes, or follows the number of trading days, which X-13 does. If the "
                 f"pattern fades within a few cycles, try lags={cycle}."
             )
     return None
