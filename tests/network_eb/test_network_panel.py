@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from latentecon import NetworkEB
-from latentecon.errors import AssumptionWarning, DataWarning, InputError
+from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.IdentificationWarning")
 RECIPES = ["paper", "recommended"]
@@ -140,6 +140,35 @@ def test_outcomes_among_a_panels_covariates_are_noticed():
         model("y ~ x + peers", table).fit()
 
 
+@pytest.mark.filterwarnings("ignore::latentecon.errors.DataWarning")
+@pytest.mark.parametrize(("formula", "lag"), [("y ~ w + past", 2), ("I(y - past) ~ w + past", 1)])
+def test_an_older_outcome_and_the_level_that_growth_starts_from_are_noticed(formula, lag):
+    table = draw(0)[0]
+    with pytest.warns(AssumptionWarning, match="'past' is a past outcome"):
+        model(formula, table.assign(past=table.groupby("node")["y"].shift(lag))).fit(groups=ONE_GROUP)
+
+
+def test_a_persistence_that_cannot_be_measured_gets_a_warning():
+    table = draw(0)[0]
+    trends = table.assign(y=table["y"] + table["w"] * (table["year"] - 2000))
+    for rows, message in [(table[table["year"] < 2002], "cannot be estimated"), (trends, "at its limit")]:
+        with pytest.warns(IdentificationWarning, match=message):
+            model("y ~ x", rows).fit(groups=ONE_GROUP, checks=False)
+    assert "noise's persistence" not in str(model("y ~ x + w", table).fit(groups=ONE_GROUP).summary())
+
+
+def test_effects_that_are_small_beside_the_noise_keep_their_intervals():
+    table, covered = draw(0)[0], []
+    for rng in np.random.default_rng(0).spawn(10):
+        effects = rng.normal(0, 0.12, 49)
+        table["y"] = np.tile(effects + SHARES @ effects, 6) + rng.normal(size=len(table))
+        fit = model("y ~ 1", table).fit(groups=ONE_GROUP, recipe="recommended", checks=False)
+        lower, upper = fit.effect_intervals().to_numpy().T + effects.mean()
+        covered.append(np.mean((lower < effects) & (effects < upper)))
+        assert fit.converged
+    assert np.mean(covered) > 0.85
+
+
 def test_what_only_changes_with_the_year_is_left_out():
     with pytest.warns(DataWarning, match="Left out 'year'"):
         assert list(model("y ~ x + year", draw(0)[0]).fit(checks=False).params.index) == ["x"]
@@ -165,6 +194,8 @@ def named(table):
         (lambda t: model("y ~ x + I(x + w)", t), "linear combination"),
         (lambda t: model("np.exp(y) ~ neighbours(y)", t), "neighbours' mean outcome"),
         (lambda t: model("y ~ neighbours(C(year))", t), "^neighbours.. takes one column of numbers"),
+        (lambda t: model("y ~ lag(x)", t), "one node another's values"),
+        (lambda t: model("y.diff() ~ x", t), "one node another's values"),
         (lambda t: model("y ~ x | w", t), r"Write \+ C\(w\)"),
         (lambda t: model("y ~ x", named(t)), "The matrix has no labels"),
         (lambda t: model("y ~ x", t).fit(groups="year"), "changes over time"),

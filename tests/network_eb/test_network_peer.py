@@ -138,6 +138,15 @@ def test_the_neighbours_outcome_is_refused_in_any_units(lattice, units):
             NetworkEB(given, links, covariates).fit(recipe="recommended")
 
 
+def test_the_neighbours_outcome_is_refused_in_logs_or_levels_unweighted_or_two_steps_away(lattice):
+    links, shares, x, noise = lattice
+    logs, levels = x + noise, np.exp(x + noise)
+    cases = [(logs, shares @ levels), (levels, shares @ logs), (logs, links @ logs)]
+    for outcome, peers in [*cases, (logs, shares @ shares @ logs)]:
+        with pytest.raises(InputError, match="'peers' is the neighbours'"):
+            NetworkEB(outcome, shares, pd.DataFrame({"x": x, "peers": peers})).fit()
+
+
 def test_covariates_that_are_merely_close_to_it_are_kept(lattice):
     links, shares, x, noise = lattice
     fit = NetworkEB(x + noise / 1000, links, np.column_stack([x, shares @ x])).fit(1, recipe="recommended")

@@ -24,6 +24,8 @@ from latentecon.network_eb.neighbours import Neighbourhoods, neighbours_outcome_
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 SPELLINGS = ("neighbours", "neighbors")
+# These run down the table's rows, and so from one node into the next.
+DOWN_THE_ROWS = r"(\blag|\.(shift|diff|pct_change|cumsum|cumprod|rolling|expanding|ewm|roll|ffill|bfill))\("
 NOT_NUMBERS = (
     "neighbours() takes one column of numbers. For the share of neighbours in a category, "
     "write neighbours(g == 'a')."
@@ -60,6 +62,8 @@ def read_rows(
     if period is not None and node is None:
         raise InputError("A panel needs the column that names each row's node, as in node='state'.")
     parsed = parse_formula(formula, "'y ~ x + neighbours(x)'")
+    if period is not None:
+        _refuse_shifts([parsed.outcome, *parsed.terms], node, period)
     keys = [name for name in (node, period) if name is not None]
     terms = _covariate_terms(parsed, keys if period is not None else [])
     frame = model_frame(data, terms, labels=variables([parsed.outcome]))
@@ -114,6 +118,16 @@ def _covariates(
     for name in categorical_variables(terms, frame):
         known &= frame[name].isin(frame[name][complete].unique()).to_numpy()
     return np.where(known[:, None], matrix[:, 1:], np.nan), names[1:]
+
+
+def _refuse_shifts(terms: list[Term], node: str | None, period: str) -> None:
+    for factor in (factor for term in terms for factor in term.factors):
+        if re.search(DOWN_THE_ROWS, factor.expr) and ".groupby(" not in factor.expr:
+            raise InputError(
+                f"{factor.expr!r} runs down the table's rows, so it would give one node another's values. "
+                "Add it to the table as a column first, node by node. In pandas, if no period is skipped, "
+                f"a lag is data.sort_values({period!r}).groupby({node!r})['x'].shift()."
+            )
 
 
 def _is_known(terms: list[Term], frame: pd.DataFrame) -> Bools:

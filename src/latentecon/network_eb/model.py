@@ -29,7 +29,7 @@ from latentecon.network_eb.peer import peer_doubts
 from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.network_eb.stacked import stacking_doubts
-from latentecon.network_eb.within import Within, fit_within, lagged_outcome_doubts
+from latentecon.network_eb.within import Within, fit_within, lagged_outcome_doubts, persistence_doubts
 from latentecon.numerics.arrays import Ints
 from latentecon.presentation.progress import announce
 
@@ -175,6 +175,7 @@ class NetworkEB:
         if self._within:
             panel = fit_lasting_effects(self._within, problem, codes, settings, progress=progress)
             doubts = [] if pooled else list(small_group_doubts(codes, group_names))
+            doubts += persistence_doubts(self._within)
             if checks:
                 doubts += lagged_outcome_doubts(self._within.rows)
                 doubts += peer_doubts(panel.levels, panel.problem, panel.settings)

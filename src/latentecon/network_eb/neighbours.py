@@ -1,6 +1,7 @@
 """Means over a node's neighbours, and the refusal of their mean outcome as a covariate."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +15,8 @@ LARGEST_MISMATCH = 0.002
 # Below this correlation a column is not examined. A logarithm or a rank still correlates more.
 LEAST_CORRELATION = 0.5
 FEWEST_SPARE_ROWS = 8
+# If one row has more of a column's variation, the neighbours' mean only marks who is next to that row.
+LARGEST_SHARE_OF_ONE_ROW = 0.9
 
 
 @dataclass(frozen=True)
@@ -58,25 +61,51 @@ def refuse_neighbours_outcome(
     """
     if not names:
         return
-    means, totals = neighbourhoods.means(outcome), neighbourhoods.sums(outcome)
-    degrees = neighbourhoods.sums(np.ones(len(outcome)))
-    with_own = (totals + outcome) / (degrees + 1)
     # The user may have had outcomes that are missing here, so rows that lack none are tried by themselves.
-    complete = neighbourhoods.coverage(outcome) > 1 - 1e-9
-    for rows in (np.isfinite(means), complete) if (complete != np.isfinite(means)).any() else (complete,):
-        for kind, candidate in (("mean", means), ("total", totals), ("mean", with_own)):
+    coverage = neighbourhoods.coverage(outcome)
+    some, complete = coverage > 0, coverage > 1 - 1e-9
+    for kind, candidate in _neighbours_outcomes(outcome, neighbourhoods):
+        for rows in (some, complete) if (some != complete).any() else (complete,):
             name = matching_covariate(candidate, covariates, names, neighbourhoods, rows)
             if name is not None:
                 raise neighbours_outcome_error(name, kind)
 
 
+def _neighbours_outcomes(outcome: Floats, neighbourhoods: Neighbourhoods) -> Iterator[tuple[str, Floats]]:
+    """The usual ways to compute it: with and without the weights, in logs or levels, and two steps away."""
+    weights, versions = neighbourhoods.weights, [neighbourhoods]
+    if weights.nnz and np.ptp(weights.data) > 0:
+        versions.append(replace(neighbourhoods, weights=(weights > 0).astype(float)))
+    for links in versions:
+        means, totals = links.means(outcome), links.sums(outcome)
+        yield "mean", means
+        yield "total", totals
+        yield "mean", (totals + outcome) / (links.sums(np.ones(len(outcome))) + 1)
+        yield "neighbours' mean", links.means(means)
+        for values in _logs_and_levels(outcome):
+            yield "mean", links.means(values)
+            yield "total", links.sums(values)
+
+
+def _logs_and_levels(outcome: Floats) -> Iterator[Floats]:
+    """A mean of logs is no function of the mean of levels, so each scale must be tried."""
+    lowest, levels = np.nanmin(outcome), np.exp(outcome - np.nanmax(outcome))
+    if lowest > 0:
+        yield np.log(outcome)
+    if lowest >= 0:
+        yield np.log1p(outcome)
+    squares = (levels - np.nanmean(levels)) ** 2
+    if np.nanmax(squares) < LARGEST_SHARE_OF_ONE_ROW * np.nansum(squares):
+        yield levels
+
+
 def neighbours_outcome_error(name: str, kind: str) -> InputError:
     return InputError(
-        f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units. Its slope would be far "
-        "from zero even with no peer effect, since the model already makes neighbours' outcomes move "
-        "together. Drop it. Set the spillover of effects, as in peer=0.5, and compare values with "
-        "peer_sensitivity(); for the neighbours' covariates, write neighbours(x) in a formula. To estimate a "
-        "slope on the neighbours' outcome, use a spatial lag model, such as spreg's."
+        f"The covariate {name!r} is the neighbours' {kind} outcome, up to its units or a logarithm. Its "
+        "slope would be far from zero even with no peer effect, since the model already makes "
+        "neighbours' outcomes move together. Drop it. Set the spillover of effects, as in peer=0.5, and "
+        "compare values with peer_sensitivity(); for the neighbours' covariates, write neighbours(x) in a "
+        "formula. To estimate a slope on the neighbours' outcome, use a spatial lag model, such as spreg's."
     )
 
 

@@ -47,7 +47,9 @@ class Solution:
         self.coefficients, self.weighted = coefficients[:, 0], weighted[:, 0].copy()
         squares = covariance.squares(weighted)
         self._squares, self._traces = squares[:, 0], squares[:, 1:].sum(axis=1)
-        prior = PRIOR_WEIGHT * (1 - len(variances) * variances / variances.sum())
+        # A fixed noise counts in the total, or all variances could go to zero together at no cost.
+        total = variances.sum() + (0 if "noise" in model.patterns else model.least_noise)
+        prior = PRIOR_WEIGHT * (1 - len(variances) * variances / total)
         self.score = (self._squares - self._traces) / 2 + prior
 
     def project(self, outcomes: Floats, *, rough: bool = False) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.optimize import brentq
 
-from latentecon.errors import AssumptionWarning, InputError
+from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.inputs.wording import examples, warn_of_data
 from latentecon.network_eb.clustered import clustered_errors
 from latentecon.network_eb.design import orthonormal_basis
@@ -30,6 +30,8 @@ MAX_PERIODS = 5_000
 LEAST_VARIATION = 1e-6
 # Nearer to a random walk, the noise could not be told from the effects at all.
 MAX_PERSISTENCE = 0.95
+# Past outcomes are sought among the covariates this far back: a year of quarters.
+LONGEST_LAG = 4
 
 
 class Parts(NamedTuple):
@@ -47,6 +49,7 @@ class Noise(NamedTuple):
     variance_error: float
     persistence: float
     shares: Floats
+    is_persistence_estimated: bool
 
 
 @dataclass(frozen=True)
@@ -150,15 +153,41 @@ def split(columns: Floats, nodes: Ints, periods: Ints, present: sparse.csr_array
 def lagged_outcome_doubts(rows: Rows) -> Iterator[Doubt]:
     """Subtracting a node's average makes its past outcomes correlate with the noise (Nickell 1981)."""
     places, everywhere = rows.places, np.ones(len(rows.outcome), dtype=bool)
-    lagged = places.earlier(rows.outcome)
-    for target in (lagged, places.means(lagged)):
-        if name := matching_covariate(target, rows.covariates, rows.names, places, everywhere):
-            message = (
-                f"The covariate {name!r} is a past outcome, the node's own or its neighbours'. Beside "
-                "lasting effects its slope is biased, by about 1 over the number of periods, and so are the "
-                "others (Nickell's bias). Drop it, or use an estimator for dynamic panels."
-            )
-            yield message, AssumptionWarning
+    lags = [places.earlier(rows.outcome)]
+    while len(lags) < LONGEST_LAG:
+        lags.append(places.earlier(lags[-1]))
+    pairs = [(target, rows.covariates) for lag in lags for target in (lag, places.means(lag))]
+    if rows.names:
+        # In a regression of growth on the starting level, that level changes by the last outcome.
+        changes = np.column_stack([column - places.earlier(column) for column in rows.covariates.T])
+        pairs.append((lags[0], changes))
+    matches = (matching_covariate(*pair, rows.names, places, everywhere) for pair in pairs)
+    for name in dict.fromkeys(filter(None, matches)):
+        message = (
+            f"The covariate {name!r} is a past outcome, the node's own or its neighbours', or their running "
+            "sum. Beside lasting effects its slope is biased, by about 1 over the number of periods, and so "
+            "are the others (Nickell's bias). Drop it, or use an estimator for dynamic panels."
+        )
+        yield message, AssumptionWarning
+
+
+def persistence_doubts(within: Within) -> Iterator[Doubt]:
+    """Noise that lasts looks like an effect, so the effects depend on how well its persistence is known."""
+    if not within.noise.is_persistence_estimated:
+        message = (
+            "Without three periods for a node, two of them in a row, the noise's persistence cannot be "
+            "estimated, and is taken as zero. If shocks last, they are counted as effects, and the effects' "
+            "intervals are too narrow. Slopes from changes within nodes do not depend on this."
+        )
+        yield message, IdentificationWarning
+    elif within.noise.persistence == MAX_PERSISTENCE:
+        message = (
+            f"The noise's persistence is at its limit of {MAX_PERSISTENCE}: the nodes drift apart like "
+            "random walks or trends, so a lasting effect cannot be told from noise, and how far the effects "
+            "are shrunk is a guess. For the effects, explain growth instead of the level. Slopes "
+            "from changes within nodes do not depend on this."
+        )
+        yield message, IdentificationWarning
 
 
 def _noise(residuals: Floats, places: Neighbourhoods, present: sparse.csr_array) -> Noise:
@@ -181,14 +210,14 @@ def _noise(residuals: Floats, places: Neighbourhoods, present: sparse.csr_array)
     def excess(persistence: float) -> float:
         return float(2 * variance_at(persistence) * (1 - persistence) - np.mean(changes**2))
 
-    persistence = 0.0
-    if counts.max() > 2 and len(changes) and excess(0.0) > 0:
+    persistence, is_estimated = 0.0, bool(counts.max() > 2 and len(changes))
+    if is_estimated and excess(0.0) > 0:
         persistence = MAX_PERSISTENCE if excess(MAX_PERSISTENCE) > 0 else brentq(excess, 0, MAX_PERSISTENCE)
     shares = present.multiply(present @ persistence**lags).sum(axis=1)[counts > 0] / counts[counts > 0] ** 2
     # The standard error is clustered by node, and takes the persistence as known.
     variance, room = variance_at(persistence), counts[counts > 0] * (1 - shares)
     misses = np.bincount(places.nodes, residuals**2, len(counts))[counts > 0] - variance * room
-    return Noise(variance, float(np.linalg.norm(misses) / room.sum()), persistence, shares)
+    return Noise(variance, float(np.linalg.norm(misses) / room.sum()), persistence, shares, is_estimated)
 
 
 def _pairs_of_periods(present: sparse.csr_array) -> Floats:
