@@ -64,3 +64,20 @@ def test_an_installed_copy_runs_the_workflow_and_the_commands(package, tmp_path)
     assert "theta" in call(
         tools / "latentecon", "post-eb", "data.csv", *columns, "--out", "out", cwd=tmp_path
     )
+
+
+def test_snakemake_without_the_library_names_the_cure(tmp_path):
+    dependencies = tmp_path / "dependencies"
+    dependencies.mkdir()
+    for path in Path(sysconfig.get_path("purelib")).iterdir():
+        if "latentecon" not in path.name:
+            (dependencies / path.name).symlink_to(path)
+    done = subprocess.run(
+        [sys.executable, "-S", "-m", "snakemake", "--dry-run"],
+        cwd=copy_sources(tmp_path / "source"),
+        env=os.environ | {"PYTHONPATH": str(dependencies), "LATENTECON_OFFLINE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1
+    assert "Start the workflow with ./run snakemake" in done.stdout + done.stderr
