@@ -1,10 +1,11 @@
-- that: in a stable version of its simulation the estimator finds the memberships better as the panel grows longer
+- that: longer series give better estimates, in a stable version of the paper's simulation
   claims: [periods]
   evidence: [periods]
   caveat: This needs our rescaling of the coefficients, since the paper's design as printed explodes.
-- that: the paper's assumptions identify the memberships without a further condition
+- that: the paper's assumptions are enough to identify the memberships
   claims: [identified]
   evidence: [identified]
+  if_false: Its identification theorem needs one more condition.
   caveat: Theorem 2.2 needs one more condition, that B has an equal diagonal. The paper's simulations meet it.
 - that: most financial firms belong to several groups
   claims: [mixed, pure_are_few]

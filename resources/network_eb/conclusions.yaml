@@ -4,9 +4,11 @@
 - that: clustering finds the groups in the network
   claims: [clustering]
   evidence: [clustering]
+  minor: true
 - that: countries differ more within diverse blocs but grow alike over time
   claims: [diverse_group, diverse_converge]
   evidence: [diverse_group, diverse_converge]
+  minor: true
 - that: democracy spills over between allied countries
   claims: [spillovers]
   evidence: [spillovers, links]

@@ -5,10 +5,12 @@
   claims: [log_consistent, logit_consistent]
   evidence: [log_consistent, logit_consistent, sandwich]
   remark: sandwich
-- that: a linear regression is consistent but its uncorrected tests reject too often
+- that: a linear regression on shrunken estimates is consistent, but its usual tests reject too often
   claims: [linear, rejects]
   evidence: [linear, rejects]
+  minor: true
   caveat: The paper has no such simulation, so the design is ours.
-- that: assuming the wrong distribution of effects causes a bias which estimating it freely avoids
+- that: a wrong distribution for the effects causes bias, and a nonparametric one avoids it
   claims: [misspecified, npmle_consistent]
   evidence: [misspecified]
+  minor: true

@@ -13,12 +13,13 @@ from latentecon.replication import PAPERS
 from latentecon.replication.acquire.democracy import read_democracy
 from latentecon.replication.claims import Measure, judge_claims
 from latentecon.replication.comparisons import read_printed
-from latentecon.replication.conclusions import judge_conclusions, what_we_found
+from latentecon.replication.conclusions import Conclusion, judge_conclusions, what_we_found
 from latentecon.replication.config import Config
 from latentecon.replication.mmnar.cells import NOISE
 from latentecon.replication.mmnar.claims import application_measures as firms_measures
 from latentecon.replication.mmnar.placebos import placebo_memberships, rotated
 from latentecon.replication.mmnar.printed import printed_memberships
+from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
 from latentecon.replication.network_eb import confirmations
 from latentecon.replication.network_eb.application import balanced_sample, fit_application, total_loglik
 from latentecon.replication.network_eb.claims import application_measures, links_test, spread_measures
@@ -69,6 +70,29 @@ def test_a_conclusion_is_as_weak_as_its_weakest_claim(tmp_path, second, replicat
     (conclusion,) = judge_conclusions("paper", listed, claims, measures, replications)
     assert (conclusion.verdict, what_we_found([conclusion])) == (verdict, summary)
     assert ("We saw it." in conclusion.evidence) == (verdict != "not checked")
+
+
+def test_a_summary_leaves_out_a_minor_conclusion_only_if_it_holds():
+    def summary(verdict):
+        main = Conclusion("paper", "it is so", "holds", "")
+        minor = Conclusion("paper", "it is small", verdict, "", minor=True, if_false="It is big.")
+        return what_we_found([minor, main])
+
+    assert summary("holds") == "We confirm that it is so."
+    assert summary("no evidence") == "We confirm that it is so. We find no evidence that it is small."
+    assert summary("does not hold") == "We confirm that it is so. It is big."
+
+
+@pytest.mark.parametrize(("low", "beyond_doubt"), [(0.01, "none is"), (1e-6, "11 are")])
+def test_the_finding_on_mixing_allows_for_chance_and_for_many_tests(low, beyond_doubt):
+    twins = [[0.01] * count + [0.5] * (98 - count) for count in (1, 5)] + [[np.nan] * 98]
+    test = {"pvalues": dict(enumerate([low] * 11 + [0.5] * 87)), "placebos": twins}
+    assert "flags 11 of the 98" in own_finding(test)
+    assert "In 2 simulations with no mixed firm it flags 3 on average, and 5 at most." in own_finding(test)
+    assert f"{beyond_doubt} mixed beyond doubt" in own_finding(test)
+    assert f"11 firms at the 5% level, and {beyond_doubt.split()[0]} once" in own_finding_in_brief(test)
+    assert "Chance would give 5." in own_finding(test | {"placebos": []})
+    assert "does not apply" in own_finding({"pvalues": {"A": np.nan}, "placebos": []})
 
 
 @pytest.mark.parametrize("paper", PAPERS)

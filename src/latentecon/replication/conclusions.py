@@ -12,6 +12,13 @@ from latentecon.replication.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED
 
 WEAKEST_FIRST = (NOT_CHECKED, FAILS, NO_EVIDENCE, HOLDS)
 BY_CHANCE = 0.05  # a placebo that meets a criterion more often than this leaves the support weak
+OPENINGS = {
+    (HOLDS, False): "We confirm",
+    (HOLDS, True): "We find weak support",
+    (FAILS, False): "It is not true",
+    (NO_EVIDENCE, False): "We find no evidence",
+    (NOT_CHECKED, False): "This run did not check",
+}
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,8 @@ class Conclusion:
         evidence: What we saw, or why it was not checked.
         weak: Whether it holds on a claim that is fragile, or that a placebo sometimes meets.
         remark: A sentence for the paper's summary, or nothing.
+        minor: Whether the summary leaves it out if it holds. Any other verdict is always told.
+        if_false: The summary's sentence if it does not hold, where "It is not true that" would read badly.
     """
 
     paper: str
@@ -31,6 +40,8 @@ class Conclusion:
     evidence: str
     weak: bool = False
     remark: str = ""
+    minor: bool = False
+    if_false: str = ""
 
     @property
     def conclusion(self) -> str:
@@ -54,37 +65,48 @@ def judge_conclusions(
         if verdict == NOT_CHECKED:
             reasons = (measures[claim.key].why_unchecked(replications) for claim in deciding)
             return Conclusion(paper, entry["that"], verdict, next(filter(None, reasons)))
-        doubts = [_doubts(claim) for claim in deciding if claim.verdict != NO_EVIDENCE]
-        sentences = [*(findings[key] for key in entry["evidence"]), *doubts, entry.get("caveat")]
-        weak = verdict == HOLDS and any(doubts)
-        remark = findings[entry["remark"]] if "remark" in entry else ""
-        return Conclusion(paper, entry["that"], verdict, " ".join(filter(None, sentences)), weak, remark)
+        doubts = {claim.key: _doubts(claim) for claim in deciding if claim.verdict != NO_EVIDENCE}
+        cited = {key: findings[key] for key in entry["evidence"]}
+        # Each doubt follows the finding that it is about.
+        sentences = [said.get(key) for key in cited | doubts for said in (cited, doubts)]
+        return Conclusion(
+            paper,
+            entry["that"],
+            verdict,
+            " ".join(filter(None, [*sentences, entry.get("caveat")])),
+            weak=verdict == HOLDS and any(doubts.values()),
+            remark=findings[entry["remark"]] if "remark" in entry else "",
+            minor=entry.get("minor", False),
+            if_false=entry.get("if_false", ""),
+        )
 
     return [judged(entry) for entry in yaml.safe_load(listed.read_text(encoding="utf-8"))]
 
 
 def _doubts(claim: Claim) -> str:
-    return f"{claim.placebo_sentence if claim.placebo > BY_CHANCE else ''} {claim.fragile}".strip()
+    if not claim.placebo > BY_CHANCE:
+        return claim.fragile
+    return (
+        f"Our criterion is {claim.criterion}, which a placebo ({claim.placebo_is}) meets in "
+        f"{claim.placebo:.0%} of draws. {claim.fragile}"
+    ).strip()
 
 
 def what_we_found(conclusions: Sequence[Conclusion]) -> str:
-    """One paper's verdicts in a sentence, and then the remark that matters most."""
-    openings = {
-        (HOLDS, False): "we confirm",
-        (HOLDS, True): "we find weak support",
-        (NO_EVIDENCE, False): "we find no evidence",
-        (FAILS, False): "it is not true",
-        (NOT_CHECKED, False): "this run did not check",
-    }
+    """One paper's summary: a sentence for each kind of verdict, and then the remark that matters most."""
     if all(each.verdict == NOT_CHECKED for each in conclusions):
         return f"Not checked. {remarks_on(conclusions)}"
-    parts = [
-        f"{opening} {', '.join(clauses[:-1])}{', and ' * (len(clauses) > 1)}{clauses[-1]}"
-        for kind, opening in openings.items()
-        if (clauses := [f"that {each.clause}" for each in conclusions if (each.verdict, each.weak) == kind])
-    ]
-    verdicts = "; ".join(parts)
-    return f"{verdicts[0].upper()}{verdicts[1:]}. {remarks_on(conclusions)}".strip()
+    told = [each for each in conclusions if not (each.minor and each.verdict == HOLDS)]
+    sentences = []
+    for kind, opening in OPENINGS.items():
+        alike = [each for each in told if (each.verdict, each.weak) == kind]
+        reworded = [each for each in alike if each.verdict == FAILS and each.if_false]
+        if clauses := [f"that {each.clause}" for each in alike if each not in reworded]:
+            sentences.append(
+                f"{opening} {', '.join(clauses[:-1])}{', and ' * (len(clauses) > 1)}{clauses[-1]}."
+            )
+        sentences += [each.if_false for each in reworded]
+    return " ".join([*sentences, remarks_on(conclusions)]).strip()
 
 
 def remarks_on(conclusions: Sequence[Conclusion]) -> str:

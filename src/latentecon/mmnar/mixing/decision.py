@@ -37,9 +37,13 @@ class Mixing:
         return self.pvalues_by_group.max(axis=1)
 
     def n_beyond_doubt(self) -> int:
-        """By Holm's method, which calls any pure unit mixed in at most 5% of panels."""
-        ordered = np.sort(self.pvalues)
-        return int(np.logical_and.accumulate(ordered * np.arange(len(ordered), 0, -1) <= LEVEL).sum())
+        return count_beyond_doubt(self.pvalues)
+
+
+def count_beyond_doubt(pvalues: Floats) -> int:
+    """By Holm's method, which calls any pure unit mixed in at most 5% of panels."""
+    ordered = np.sort(pvalues)
+    return int(np.logical_and.accumulate(ordered * np.arange(len(ordered), 0, -1) <= LEVEL).sum())
 
 
 def examine_mixing(

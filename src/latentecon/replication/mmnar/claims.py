@@ -14,7 +14,7 @@ from latentecon.replication.mmnar.cells import NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.comparisons import STATED_DESIGN, STATED_SAMPLE
 from latentecon.replication.mmnar.mixing import MIXED_BELOW, mixing_statistics, noise_finding
 from latentecon.replication.mmnar.printed import Printed
-from latentecon.replication.mmnar.table_own_test import own_finding
+from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
 from latentecon.replication.resampling import simulated_measures, with_findings
 from latentecon.replication.summaries import column, mean
 
@@ -104,12 +104,14 @@ def application_measures(
 
 def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, printed: Printed) -> Measures:
     """What the conclusion on mixing cites. Our own `test` is no claim of the paper's, and gets no verdict."""
-    statistic, ours = "mean largest weight", own_finding(test)
+    statistic = "largest weight below 0.8"
     noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
-    theirs = printed["text", statistic]
-    brief = f"A firm's largest weight averages {theirs} in the paper, and {noise:.3f} on white noise"
+    brief = (
+        f"The paper's method makes {printed['text', statistic]} of its 98 firms look mixed, and "
+        f"{noise:.0f} of {len(fit['firms'])} series of pure noise. {own_finding_in_brief(test)}"
+    )
     return measures | {
         "mixed": replace(measures["mixed"], finding=noise_finding(fit, printed)),
-        "own_test": replace(measures["mixed"], finding=ours),
-        "mixing_in_brief": replace(measures["mixed"], finding=f"{brief}; {ours[0].lower()}{ours[1:]}"),
+        "own_test": replace(measures["mixed"], finding=own_finding(test)),
+        "mixing_in_brief": replace(measures["mixed"], finding=brief),
     }

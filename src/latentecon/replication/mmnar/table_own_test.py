@@ -6,25 +6,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from latentecon.mmnar.mixing.decision import LEVEL, count_beyond_doubt
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
 from latentecon.replication.mmnar.sectors import read_sectors
 
-LEVEL = 0.05
+NO_TEST = "Our own test of mixing does not apply, since we find no three groups that it can use."
 
 
 def own_finding(test: dict[str, Any]) -> str:
-    pvalues, placebos = np.array([*test["pvalues"].values()]), np.array(test["placebos"])
+    pvalues = np.array([*test["pvalues"].values()], dtype=float)
     if np.isnan(pvalues).all():
-        return "Our own test of mixing does not apply, since we find no three groups that hold."
-    by_chance = LEVEL * len(pvalues)
-    found = (
-        f"A test of our own calls {(pvalues < LEVEL).sum()} of the {len(pvalues)} firms mixed at the 5% level"
+        return NO_TEST
+    flagged, certain = (pvalues < LEVEL).sum(), count_beyond_doubt(pvalues)
+    when_pure = [np.less(twin, LEVEL).sum() for twin in test["placebos"] if not np.isnan(twin).all()]
+    by_chance = (
+        f"In {len(when_pure)} simulations with no mixed firm it flags {np.mean(when_pure):.0f} on average, "
+        f"and {max(when_pure)} at most."
+        if when_pure
+        else f"Chance would give {LEVEL * len(pvalues):.0f}."
     )
-    if np.isnan(placebos).all():
-        return f"{found}, where chance would give {by_chance:.0f}."
-    when_pure = np.mean(placebos[~np.isnan(placebos)] < LEVEL) * len(pvalues)
-    return f"{found}, against {when_pure:.0f} in simulations where all are pure."
+    return (
+        f"A test of our own flags {flagged} of the {len(pvalues)} firms as mixed at the 5% level. "
+        f"{by_chance} Once we allow for making {len(pvalues)} tests, by Holm's method, {certain or 'none'} "
+        f"{'are' if certain > 1 else 'is'} mixed beyond doubt."
+    )
+
+
+def own_finding_in_brief(test: dict[str, Any]) -> str:
+    pvalues = np.array([*test["pvalues"].values()], dtype=float)
+    if np.isnan(pvalues).all():
+        return NO_TEST
+    return (
+        f"Our own test flags {(pvalues < LEVEL).sum()} firms at the 5% level, and "
+        f"{count_beyond_doubt(pvalues) or 'none'} once we allow for making {len(pvalues)} tests."
+    )
 
 
 def mixing_table(test: dict[str, Any], sectors: Path, data: DataKind) -> Table:
@@ -42,14 +58,15 @@ def mixing_table(test: dict[str, Any], sectors: Path, data: DataKind) -> Table:
     mixed = ", ".join(pvalues[pvalues < LEVEL].sort_values().index)
     return Table(
         "Are the firms mixed? Our own test, which is not in the paper",
-        [Panel([["Sector", "Firms", "Called mixed"]], rows)],
+        [Panel([["Sector", "Firms", "Flagged at 5%"]], rows)],
         data,
         f"The library's mixing_test, after its recommended fit with three groups, which it sought in the "
         f"{test['network']}. It asks whether a firm is tied to a second group more closely than the pure "
         f"members of its own. The placebo is {len(test['placebos'])} simulated panels with the firms' groups "
         "and market loadings, in which all are pure. With three groups, a firm whose business has no group "
-        "of its own can count as mixed. Sectors are model-labelled, and no fit sees them.",
-        own_finding(test) + (f" They are, the clearest first: {mixed}." if mixed else "")
+        "of its own can count as mixed. A firm that is not flagged may still be mixed. Sectors are "
+        "model-labelled, and no fit sees them.",
+        own_finding(test) + (f" The flagged firms, from the lowest p-value up: {mixed}." if mixed else "")
         if data == "real"
         else "",
     )

@@ -13,7 +13,6 @@ from latentecon.replication.claims import USUALLY, Measure, Measures
 from latentecon.replication.comparisons import is_stated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.strips import Strips
-from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.network_eb.agreement import Printed, by_year, in_printed_rows
 from latentecon.replication.network_eb.comparisons import STATED_DESIGN
 from latentecon.replication.network_eb.names import BLOCS, PARAMETERS, YEARS
@@ -132,16 +131,16 @@ def links_test(fit: Settings, data: DataKind) -> tuple[Measure, Strips]:
     """Our own test of spillovers, and its picture. It is no claim of the paper's, and gets no verdict."""
     blocs = Blocs.of(fit)
     gain, draws = float(blocs.gains(blocs.residuals).sum()), blocs.placebo_gains()
-    power = np.mean(draws[WITH_SPILLOVERS] > TELLING_GAIN)
+    missed = draws[WITH_SPILLOVERS] <= TELLING_GAIN
     fits = (
         "better with" if gain > TELLING_GAIN else "worse with" if gain < -TELLING_GAIN else "no better with"
     )
-    finding = (
-        f"The model fits {fits} the links between countries than without them (a gain of "
-        f"{format_number(gain, 1)} in log-likelihood)"
-    )
-    if power < USUALLY:
-        finding += f", but these data cannot tell: true spillovers would show in {power:.0%} of samples"
+    finding = f"The model fits {fits} the links between countries than without them."
+    if gain <= TELLING_GAIN and missed.mean() > USUALLY:
+        finding += (
+            f" But these data cannot settle it: the same test misses spillovers in {missed.sum()} of "
+            f"{len(missed)} samples simulated to have them."
+        )
     picture = Strips(
         "Do links between countries improve the fit?",
         "Gain in log-likelihood from the links",
@@ -149,4 +148,4 @@ def links_test(fit: Settings, data: DataKind) -> tuple[Measure, Strips]:
         {"The real blocs": gain, "Needed as evidence": TELLING_GAIN},
         data,
     )
-    return Measure(gain, data, finding=f"{finding}."), picture
+    return Measure(gain, data, finding=finding), picture

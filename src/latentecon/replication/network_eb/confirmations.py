@@ -23,8 +23,8 @@ def at_full_size(rows: pd.DataFrame, printed: Printed) -> str:
     if not found or not all(agrees(each, printed, []) for each in found):
         return ""
     return (
-        f"The table gives no size. It also comes out at the paper's own N = {rows['n_nodes'].max():.0f}, "
-        f"in {len(rows)} networks of each design."
+        "The table does not give the networks' size. We get its numbers at our size, and at that of the "
+        f"paper's main simulation (N = {rows['n_nodes'].max():.0f}, {len(rows)} networks of each design)."
     )
 
 
@@ -42,7 +42,7 @@ def under_every_reading(rows: pd.DataFrame, printed: Printed, tolerances: list[T
         agrees(each, printed, tolerances, len(rows)) for each in found
     ):
         return ""
-    return f"They come out under each of the {len(readings)} readings that we tried."
+    return f"We get them under each of the {len(readings)} interpretations of the text that we tried."
 
 
 def by_stated_method(fit: dict[str, Any], printed: Printed, tolerances: list[Tolerance]) -> str:
@@ -54,8 +54,8 @@ def by_stated_method(fit: dict[str, Any], printed: Printed, tolerances: list[Tol
     if agreeing < SHARE_THAT_MUST_AGREE * len(means):
         return ""
     return (
-        f"The paper's own method gives {agreeing} of the {len(means)} too, if the slopes are fitted without "
-        "an intercept, which the text leaves open."
+        f"The count is for formulas of our own. The paper's method gives {agreeing} of the {len(means)} if "
+        "the slopes are fitted without an intercept, which the text leaves open."
     )
 
 
