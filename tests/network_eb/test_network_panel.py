@@ -141,6 +141,7 @@ def test_outcomes_among_a_panels_covariates_are_noticed():
 
 
 @pytest.mark.filterwarnings("ignore::latentecon.errors.DataWarning")
+@pytest.mark.filterwarnings("ignore:The data reject")
 @pytest.mark.parametrize(("formula", "lag"), [("y ~ w + past", 2), ("I(y - past) ~ w + past", 1)])
 def test_an_older_outcome_and_the_level_that_growth_starts_from_are_noticed(formula, lag):
     table = draw(0)[0]
