@@ -34,7 +34,7 @@ def _polynomial(prior: str, rng: Random, n: int = 1000) -> pd.DataFrame:
     theta = {
         "Uniform": rng.uniform(-2, 2, n),
         "Bimodal": rng.normal(rng.choice([-1.5, 1.5], n), 0.5),
-        "Skewed": 6 * rng.beta(2, 8, n) - 2,
+        "Narrow": 6 * rng.beta(2, 8, n) - 2,
     }[prior]
     return simulate_polynomial_model(theta, seed=rng).to_frame()
 
@@ -174,7 +174,7 @@ DESIGNS = {
             PAPERS,
             obeys_paper=True,
         )
-        for prior in ("Uniform", "Bimodal", "Skewed")
+        for prior in ("Uniform", "Bimodal", "Narrow")
     },
     "log": Design(
         "Paper: log",

@@ -87,9 +87,10 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help="put the table into docs/methods/post_eb.md")
     options = parser.parse_args()
     done = set(read(options.file)[COLUMNS[:4]].itertuples(index=False, name=None))
-    for number, *cell in product(range(options.replications), options.data or USUAL_SIZE, MODELS, SIZES):
-        if (*cell, number) not in done:
-            line = replicate(*cell, number)
+    cells = product(range(options.replications), options.data or USUAL_SIZE, MODELS, SIZES)
+    for number, name, model, sizes in cells:
+        if (name, model, sizes, number) not in done:
+            line = replicate(name, model, sizes, number)
             with options.file.open("a", newline="") as file:
                 csv.writer(file).writerow(line)
     print(text := table(read(options.file)))

@@ -14,13 +14,13 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 ROOT = Path(__file__).resolve().parents[1]
-RECIPES = ("paper", "recommended")
+RECIPES: tuple[Literal["paper", "recommended"], ...] = ("paper", "recommended")
 # Beside every public attribute, and every public method that needs no argument.
 CALLS = (
     "conf_int(0.9)",
@@ -49,7 +49,7 @@ def network_results() -> Iterator[tuple[str, Any]]:
     panel = pd.DataFrame({"node": np.tile(np.arange(60), 2), "year": np.repeat([1990, 1995], 60)})
     panel["x"] = rng.normal(size=120)
     panel["y"] = np.tile(sample.outcome, 2) + panel["x"] + rng.normal(size=120)
-    names = {"node": "node", "period": "year", "outcome": "y"}
+    names: dict[str, Any] = {"node": "node", "period": "year", "outcome": "y"}
     yield (
         "network_eb_by_period",
         fit_by_period(panel, sample.adjacency, covariates=["x"], n_groups=3, **names),

@@ -129,7 +129,9 @@ def package_page(library: Any, package: str) -> Iterator[str]:
     yield from (f"# `{module}`", *documentation(library[package]))
     short = import_module("latentecon").__all__
     # The models come first, then their results, then the rest.
-    names = sorted(import_module(module).__all__, key=lambda n: (n not in short, not n.endswith("Results"), n))
+    names = sorted(
+        import_module(module).__all__, key=lambda n: (n not in short, not n.endswith("Results"), n)
+    )
     for name in names:
         yield from described(name, defined(library, f"{module}.{name}"))
 
