@@ -83,13 +83,13 @@ def test_a_summary_leaves_out_a_minor_conclusion_only_if_it_holds():
     assert summary("does not hold") == "We confirm that it is so. It is big."
 
 
-@pytest.mark.parametrize(("low", "beyond_doubt"), [(0.01, "none is"), (1e-6, "11 are")])
+@pytest.mark.parametrize(("low", "beyond_doubt"), [(0.01, "none remains"), (1e-6, "11 remain")])
 def test_the_finding_on_mixing_allows_for_chance_and_for_many_tests(low, beyond_doubt):
     twins = [[0.01] * count + [0.5] * (98 - count) for count in (1, 5)] + [[np.nan] * 98]
     test = {"pvalues": dict(enumerate([low] * 11 + [0.5] * 87)), "placebos": twins}
     assert "flags 11 of the 98" in own_finding(test)
     assert "In 2 simulations with no mixed firm it flags 3 on average, and 5 at most." in own_finding(test)
-    assert f"{beyond_doubt} mixed beyond doubt" in own_finding(test)
+    assert f"{beyond_doubt}: the lowest p-value is {low}, against a line of 0.00051." in own_finding(test)
     assert f"11 firms at the 5% level, and {beyond_doubt.split()[0]} once" in own_finding_in_brief(test)
     assert "Chance would give 5." in own_finding(test | {"placebos": []})
     assert "does not apply" in own_finding({"pvalues": {"A": np.nan}, "placebos": []})

@@ -29,7 +29,8 @@ def own_finding(test: dict[str, Any]) -> str:
     return (
         f"A test of our own flags {flagged} of the {len(pvalues)} firms as mixed at the 5% level. "
         f"{by_chance} Once we allow for making {len(pvalues)} tests, by Holm's method, {certain or 'none'} "
-        f"{'are' if certain > 1 else 'is'} mixed beyond doubt."
+        f"remain{'s' * (certain < 2)}: the lowest p-value is {pvalues.min():.2g}, against a line of "
+        f"{LEVEL / len(pvalues):.2g}."
     )
 
 
