@@ -19,6 +19,7 @@ from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.checks.assumptions import check_design
+from latentecon.post_eb.checks.averages import find_averages
 from latentecon.post_eb.checks.diagnostics import diagnose
 from latentecon.post_eb.checks.own_errors import check_own_errors
 from latentecon.post_eb.checks.shocks import find_shocks
@@ -50,8 +51,7 @@ class PostEB:
     _problem: Problem
     _measured: Measured
     _likelihood: str
-    _shocks: AssumptionWarning | None
-    _own_errors: AssumptionWarning | None = None
+    _doubts_of_table: tuple[AssumptionWarning, ...]
 
     def __repr__(self) -> str:
         sample = self._problem.sample
@@ -139,7 +139,8 @@ class PostEB:
             values, errors = first.signals.values[:, 0], np.sqrt(first.signals.noise[:, 0, 0])
             own_errors = check_own_errors(values, errors, problem.second.unit_controls, rows)
         name = likelihood if isinstance(likelihood, str) else "with your likelihood"
-        return cls(problem, measured, name, shocks, own_errors)
+        averages = () if first.rows is None or unit is None else find_averages(sample, data, first.rows)
+        return cls(problem, measured, name, (*filter(None, [shocks, own_errors]), *averages))
 
     @classmethod
     def from_function(
@@ -241,7 +242,7 @@ class PostEB:
 
     def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
         yield from diagnose(fit, len(problem.second.terms))
-        yield from filter(None, [self._shocks, self._own_errors])
+        yield from self._doubts_of_table
         yield from check_design(problem, fit)
         yield from RECIPES[settings.recipe].doubts(problem, fit)
         if count := fit.uncertainty.degenerate_draws:

@@ -100,6 +100,20 @@ def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
         )
 
 
+def check_zeros_and_ones(problem: Problem) -> Iterator[LatentEconWarning]:
+    """A posterior for normal noise is wrong for a few trials, whose noise is skewed and depends on theta."""
+    sample, columns = problem.sample, problem.sample.columns
+    # The binomial likelihood takes neither a vector nor covariates, and has no occasion's shock.
+    is_plain = problem.is_scalar and not (columns.covariates or columns.occasion or columns.standard_error)
+    if not is_plain or not problem.measured.signals.is_additive:
+        return
+    if sample.data[columns.measurement[0]][sample.is_measured].isin([0, 1]).all():
+        yield AssumptionWarning(
+            f"The measurement {columns.measurement[0]!r} is always 0 or 1, yet its noise is taken to be "
+            "normal. Under a link or a threshold that biases the coefficients. Give likelihood='binomial'."
+        )
+
+
 def check_residuals(
     problem: Problem, fit: Fit, for_shape: str, for_precision: str | None = None
 ) -> Iterator[LatentEconWarning]:

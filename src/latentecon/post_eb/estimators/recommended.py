@@ -4,8 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, LatentEconWarning
-from latentecon.post_eb.checks.assumptions import SIGNIFICANCE, check_residuals, check_shape
+from latentecon.post_eb.checks.assumptions import (
+    SIGNIFICANCE,
+    check_residuals,
+    check_shape,
+    check_zeros_and_ones,
+)
 from latentecon.post_eb.checks.diagnostics import TOO_LITTLE
+from latentecon.post_eb.checks.interactions import check_interactions
 from latentecon.post_eb.estimators.calibrated import CalibratedRegression
 from latentecon.post_eb.estimators.prior_free import PriorFreeFit, fit_prior_free
 from latentecon.post_eb.estimators.problem import Problem
@@ -70,9 +76,11 @@ class RecommendedRecipe:
         return Estimator(problem.measurements, regression, prior, overlap=overlap, **options)
 
     def doubts(self, problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
-        """Test a prior that the user named, and a formula that the fit had to trust."""
+        """Test the prior and the likelihood, and the formula, where the fit had to trust them."""
         if fit.rests_on_prior:
             yield from check_shape(problem, fit, "Use the default prior")
+            yield from check_interactions(problem, fit)
+            yield from check_zeros_and_ones(problem)
         if fit.trusts_formula:
             yield from check_residuals(problem, fit, "Let the model hold theta itself too", ADD_PRECISION)
 

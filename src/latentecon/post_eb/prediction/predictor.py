@@ -165,6 +165,11 @@ class Predictor:
             raise InputError(
                 f"The new data must say what theta is. Give the columns {', or '.join(options)}."
             )
+        if numbers != self.latent and if_present(self.latent):
+            warn_of_data(
+                f"The new data's {listed(self.latent)} is not used, since they also hold "
+                f"{listed(labels + numbers)}. To predict at given values of theta, drop those columns."
+            )
         terms = formula.controls + formula.interacted
         absorbed = [name for names in formula.absorbed for name in names]
         categories = categorical_variables(terms, self.template)

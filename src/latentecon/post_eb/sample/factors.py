@@ -60,7 +60,8 @@ def unit_clusters(unit: Ints, labels: Ints, n_units: int, name: str) -> tuple[In
     if 2 * spanning > n_units:
         raise InputError(
             f"Most units span several values of the cluster column {name!r}. A cluster must hold whole "
-            "units, as a school holds its teachers; for shocks within a unit, name the occasion instead."
+            "units, as a school holds its teachers; for shocks within a unit, name the occasion instead. "
+            "If the units are numbered afresh in each cluster, join the two columns into one label."
         )
     if len(np.unique(clusters)) < 2:
         raise InputError(f"The cluster column {name!r} has only one value. Leave it out, or name another.")

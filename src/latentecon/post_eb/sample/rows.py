@@ -176,6 +176,7 @@ class Sample(MeasuredRows):
                 f"{self.missing}. {' '.join(self.notes)}".rstrip()
             )
         self.groups, self.factors = self._split_effects(self.effects)
+        self._refuse_effects_of_units()
         self._read_outcome()
         self._refuse_crowded_effects()
         unit_weights, self.shares = self._weights(self.row_weights)
@@ -193,6 +194,13 @@ class Sample(MeasuredRows):
             elif main_levels(np.where(self.unit < 0, -1, groups[self.unit]), levels, groups.max() + 1)[1]:
                 factors[name] = levels
         return groups, factors
+
+    def _refuse_effects_of_units(self) -> None:
+        if self.groups is not None and self.groups.max() + 1 == self.n_units > 1:
+            raise InputError(
+                "A fixed effect has a level for each unit, so it absorbs theta. Leave it out, or absorb "
+                "groups of several units, such as schools. That holds for an interaction with theta too."
+            )
 
     def _refuse_crowded_effects(self) -> None:
         """A fixed effect that is crossed with the units costs the regression a dummy for each level."""
