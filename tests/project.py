@@ -70,6 +70,7 @@ class Project:
         return jobs(self.run(*targets, "--dry-run", **options))
 
     def edit(self, path):
+        assert (self.root / path).is_file(), path
         with (self.root / path).open("a") as file:
             file.write("# edited\n")
 
