@@ -18,7 +18,7 @@ def test_one_table_runs_only_what_it_needs(clean):
 
 @pytest.mark.parametrize(
     ("paper", "estimator"),
-    [("network_eb", "likelihood"), ("mmnar", "vertices"), ("post_eb", "mixture/newton")],
+    [("network_eb", "likelihood"), ("mmnar", "vertices"), ("post_eb", "mixture/active_set")],
 )
 def test_editing_an_estimator_reruns_its_paper_and_the_report(project, paper, estimator):
     project.edit(f"src/latentecon/{paper}/{estimator}.py")
