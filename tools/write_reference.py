@@ -30,7 +30,6 @@ Kind = griffe.DocstringSectionKind
 LIST_HEADINGS = {
     Kind.parameters: "Argument",
     Kind.other_parameters: "Keyword",
-    Kind.attributes: "Attribute",
     Kind.raises: "Error",
     Kind.warns: "Warning",
 }
@@ -62,9 +61,21 @@ def table(heading: str, rows: list[tuple[str, str]]) -> str:
     return "\n".join([f"| {heading} | Meaning |", "|---|---|", *lines]) if rows else ""
 
 
+def sections(item: Any) -> list[Any]:
+    return item.docstring.parse("google", warnings=False) if item.docstring else []
+
+
+def attributes(item: Any, members: dict[str, Any]) -> dict[str, str]:
+    """Those that the class's docstring lists, then the properties and fields with docstrings of their own."""
+    listed = (
+        entry for section in sections(item) if section.kind == Kind.attributes for entry in section.value
+    )
+    own = {key: m.docstring.value for key, m in members.items() if m.is_attribute and m.docstring}
+    return {entry.name: entry.description for entry in listed} | own
+
+
 def documentation(item: Any) -> Iterator[str]:
-    sections = item.docstring.parse("google", warnings=False) if item.docstring else []
-    for section in sections:
+    for section in sections(item):
         if section.kind == Kind.text:
             yield from prose(section.value)
         elif section.kind in LIST_HEADINGS:
@@ -105,13 +116,13 @@ def described(name: str, item: Any) -> Iterator[str]:
         return
     members = {key: member for key, member in item.all_members.items() if not key.startswith("_")}
     is_result = name.endswith("Results") or "summary" in members
-    if not is_result and item.parameters:  # nobody makes a result by hand
+    is_built_inside = any(parameter.name.startswith("_") for parameter in item.parameters)
+    if item.parameters and not (is_result or is_built_inside):  # nobody makes those by hand
         yield signature(name, item.parameters)
     yield from documentation(item)
     if "__init__" in item.members and not is_result:
         yield from documentation(item.members["__init__"])
-    attributes = [(key, m.docstring.value) for key, m in members.items() if m.is_attribute and m.docstring]
-    yield table("Attribute", attributes)
+    yield table("Attribute", list(attributes(item, members).items()))
     for key, member in members.items():
         if member.is_function and member.docstring:
             yield from (f"### `{name}.{key}`", signature(key, member.parameters), *documentation(member))
@@ -129,9 +140,8 @@ def package_page(library: Any, package: str) -> Iterator[str]:
     yield from (f"# `{module}`", *documentation(library[package]))
     short = import_module("latentecon").__all__
     # The models come first, then their results, then the rest.
-    names = sorted(
-        import_module(module).__all__, key=lambda n: (n not in short, not n.endswith("Results"), n)
-    )
+    names = sorted(import_module(module).__all__)
+    names.sort(key=lambda name: (name not in short, not name.endswith("Results")))
     for name in names:
         yield from described(name, defined(library, f"{module}.{name}"))
 
