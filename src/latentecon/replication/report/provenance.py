@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from latentecon import __version__
+
 HERE = Path()
 PACKAGES = (
-    "latentecon", "snakemake", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "formulaic", "pydantic",
+    "snakemake", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "formulaic", "pydantic",
     "scikit-learn", "yfinance", "pooch",
 )  # fmt: skip
 
@@ -30,7 +32,8 @@ def provenance(
         "config": config,
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
-        "packages": {name: _version(name) for name in PACKAGES},
+        # Ours is that of the code which runs: an editable install's record can be older.
+        "packages": {"latentecon": __version__} | {name: _version(name) for name in PACKAGES},
         "blas": {module.__name__: _blas(module) for module in (np, scipy)},
         "data": {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in source_records},
     }
