@@ -30,13 +30,15 @@ def main() -> None:
         if options.write and part != "kmeans":  # which is for maintainers, and has no table in the docs
             replace_block(Path(__file__).parents[1] / "docs/methods/performance.md", part, text)
 
-    report("hardware", page.hardware())
+    parts = options.parts or PARTS
+    if set(parts) - {"workflow", "kmeans"}:  # the workflow's table names its own machine
+        report("hardware", page.hardware())
     agree = True
-    for part in options.parts or PARTS:
+    for part in parts:
         if part == "workflow":
             released, full = default_run.run_last_release(), default_run.run_from_clean()
             quick = default_run.run_from_clean("--configfile", "config/quick.yaml")
-            report(part, page.workflow(full, quick))
+            report(part, page.hardware() + page.workflow(full, quick))
             print(default_run.beside_last_release(full, released))
         else:
             results = list(import_module(f"benchmarks.{part}").measure())
