@@ -51,7 +51,8 @@ class PostEB:
     _problem: Problem
     _measured: Measured
     _likelihood: str
-    _doubts_of_table: tuple[AssumptionWarning, ...]
+    _shocks: AssumptionWarning | None  # a released argument, so it keeps a field of its own
+    _doubts_of_table: tuple[AssumptionWarning, ...] = ()
 
     def __repr__(self) -> str:
         sample = self._problem.sample
@@ -140,7 +141,7 @@ class PostEB:
             own_errors = check_own_errors(values, errors, problem.second.unit_controls, rows)
         name = likelihood if isinstance(likelihood, str) else "with your likelihood"
         averages = () if first.rows is None or unit is None else find_averages(sample, data, first.rows)
-        return cls(problem, measured, name, (*filter(None, [shocks, own_errors]), *averages))
+        return cls(problem, measured, name, shocks, (*filter(None, [own_errors]), *averages))
 
     @classmethod
     def from_function(
@@ -242,7 +243,7 @@ class PostEB:
 
     def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
         yield from diagnose(fit, len(problem.second.terms))
-        yield from self._doubts_of_table
+        yield from filter(None, [self._shocks, *self._doubts_of_table])
         yield from check_design(problem, fit)
         yield from RECIPES[settings.recipe].doubts(problem, fit)
         if count := fit.uncertainty.degenerate_draws:
