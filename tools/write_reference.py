@@ -159,7 +159,7 @@ def commands_page() -> Iterator[str]:
     program: Any = typer.main.get_command(app)
     yield "# Commands"
     for name, command in program.commands.items():
-        context = typer.Context(command, info_name=f"latentecon {name}", terminal_width=100)
+        context = typer.Context(command, info_name=f"latentecon {name}", terminal_width=88)
         yield from (f"## `latentecon {name}`", f"```text\n{command.get_help(context)}\n```")
 
 

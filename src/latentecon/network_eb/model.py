@@ -48,8 +48,8 @@ class NetworkEB:
             predicted.
         adjacency: A dense or SciPy sparse matrix whose row i holds those who influence i, in the outcome's
             order; a DataFrame of that kind, matched by label; a networkx graph; or an edge list, which is a
-            DataFrame with the columns `source`, `target` and optionally `weight`. **An arc's source
-            influences its target.**
+            DataFrame with the columns `source`, `target` and optionally `weight`. An arc's source
+            influences its target.
         covariates: One row a node, matched by label if it has labels. Text and categorical columns become
             indicators. Give no constant: the group means, or the recommended recipe's intercept, take its
             place.
