@@ -4,7 +4,7 @@ import json
 import socket
 import threading
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -32,6 +32,10 @@ def serve(respond, tls=None):
             self.send_header("Content-Length", str(announced[0] if announced else len(body)))
             self.end_headers()
             self.wfile.write(body)
+
+        def handle(self):
+            with suppress(ConnectionResetError):  # a client may drop a connection that it kept open
+                super().handle()
 
         def log_message(self, *arguments):
             pass
