@@ -1,5 +1,7 @@
 """What was written against a release keeps working: programs, and the folders of `latentecon init`."""
 
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -31,6 +33,15 @@ def test_every_name_that_a_released_folder_imports_exists(listing):
 @for_each_release("captions")
 def test_the_code_that_a_released_caption_links_to_is_found(listing):
     assert [name for name in listing.read_text().split() if find_listing(name) is None] == []
+
+
+@for_each_release("programs")
+def test_every_module_that_a_released_profile_runs_still_runs(listing):
+    modules = listing.read_text().split()
+    assert modules
+    for module in modules:
+        run = subprocess.run([sys.executable, "-m", module], capture_output=True, text=True)
+        assert "submit" in run.stdout + run.stderr, run.stderr  # its usage
 
 
 @for_each_release("interface")

@@ -31,10 +31,9 @@ def described(name: str, value: Any) -> Iterator[str]:
         # Users are handed results, and call the methods of the models and the results.
         if not name.endswith(("Results", "Connectedness")):
             yield from arguments(name, value)
-        if not name.endswith("Prior"):
-            for method, function in inspect.getmembers(value, inspect.isroutine):
-                if not method.startswith("_") and callable(function):
-                    yield from arguments(f"{name}.{method}", function)
+        for method, function in inspect.getmembers(value, inspect.isroutine):
+            if not method.startswith("_") and callable(function):
+                yield from arguments(f"{name}.{method}", function)
 
 
 def interface() -> set[str]:

@@ -30,6 +30,10 @@ CALLS = (
     "merge_groups(2)",
     "connectedness(5).table",
     "compare(std_errors=True)",
+    "probability_below(0.3)",
+    "ranks(0.8)",
+    "peer_sensitivity([0, 1])",
+    "connectedness().null_total",
 )
 
 
@@ -54,6 +58,11 @@ def network_results() -> Iterator[tuple[str, Any]]:
         "network_eb_by_period",
         fit_by_period(panel, sample.adjacency, covariates=["x"], n_groups=3, **names),
     )
+    if hasattr(NetworkEB, "from_formula"):  # since version 2
+        yield "network_eb_no_peers", model.fit(3, recipe="recommended", peer=0.0)
+        formula = "y ~ x + neighbours(x)"
+        stacked = NetworkEB.from_formula(formula, panel, sample.adjacency, node="node", period="year")
+        yield "network_eb_panel", stacked.fit(3, recipe="recommended")
 
 
 def membership_results() -> Iterator[tuple[str, Any]]:
@@ -70,6 +79,9 @@ def membership_results() -> Iterator[tuple[str, Any]]:
     shocks = MMNAR(panel).fit(3, recipe="recommended", network="shocks", lags=2)
     yield "mmnar_shocks", shocks
     yield "connectedness", shocks.connectedness()
+    if hasattr(MMNAR, "rolling"):  # since version 2
+        yield "rolling", MMNAR(panel).rolling(300, 100)
+        yield "rolling_groups", MMNAR(panel).rolling(300, 100, 3)
 
 
 def regression_results() -> Iterator[tuple[str, Any]]:
@@ -102,6 +114,33 @@ def regression_results() -> Iterator[tuple[str, Any]]:
     yield "npmle", npmle(-0.5 * (theta[:, None] - np.linspace(-3, 3, 15)) ** 2)
 
 
+def effect_results() -> Iterator[tuple[str, Any]]:
+    import latentecon
+
+    if not hasattr(latentecon, "shrink"):  # before version 2
+        return
+    rng = np.random.default_rng(5)
+    theta, unit = rng.standard_t(4, size=80), np.repeat(np.arange(80), 6)
+    units = pd.DataFrame({"se": rng.uniform(0.2, 1, 80), "z": rng.normal(size=80), "trials": 30})
+    units["x"] = rng.normal(theta + 0.5 * units["z"], units["se"])
+    units["hits"] = rng.binomial(30, 1 / (1 + np.exp(-theta)))
+    rows = pd.DataFrame({"unit": unit, "year": np.tile([1, 1, 2, 2, 3, 3], 80), "age": rng.normal(size=480)})
+    rows["x"] = rng.normal(theta[unit] + rows["age"] + np.repeat(rng.normal(0, 0.5, 240), 2))
+    calls: dict[str, tuple[pd.DataFrame, str, dict[str, Any]]] = {
+        "estimates": (units, "x", {"standard_error": "se", "covariates": ["z"]}),
+        "rows": (rows, "x", {"unit": "unit", "occasion": "year", "measurement_covariates": ["age"]}),
+        "binomial": (units, "hits", {"likelihood": "binomial", "trials": "trials"}),
+        "poisson": (units, "hits", {"likelihood": "poisson", "exposure": "trials"}),
+        "own_likelihood": (units, "x", {"likelihood": lambda x, theta: -abs(x - theta), "support": (-6, 6)}),
+    }
+    for name, (data, measurement, arguments) in calls.items():
+        yield f"shrink_{name}", latentecon.shrink(data, measurement, **arguments)
+    rows["y"] = rng.normal(theta[unit])
+    design: dict[str, Any] = {"unit": "unit", "measurement": "x", "occasion": "year", "prior": "smooth"}
+    model = latentecon.PostEB.from_formula("y ~ theta", rows, measurement_covariates=["age"], **design)
+    yield "post_eb_occasions_recommended", model.fit(recipe="recommended", n_bootstrap=20)
+
+
 def plain(value: Any) -> Any:
     """The numbers and labels in `value` as JSON, or None where it holds none."""
     if isinstance(value, pd.Series):
@@ -123,7 +162,7 @@ def plain(value: Any) -> Any:
 def answers(result: Any) -> dict[str, Any]:
     """What the result answers, by the expression that asks. Not its text, which may be reworded."""
     names = [name for name in dir(result) if not name.startswith("_")]
-    names = [name for name in names if name not in ("summary", "to_latex", "plot")]
+    names = [name for name in names if name not in ("summary", "to_latex", "plot", "plot_network")]
     of_prior = [
         f"prior.{name}" for name in ("mean", "covariance", "atoms", "masses", "a", "b", "shape", "rate")
     ]
@@ -141,7 +180,7 @@ def answers(result: Any) -> dict[str, Any]:
 def store(folder: Path) -> None:
     warnings.simplefilter("ignore")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, result in [*network_results(), *membership_results(), *regression_results()]:
+    for name, result in [*network_results(), *membership_results(), *regression_results(), *effect_results()]:
         # Pickled before anything is asked, so that what a result computes on demand is still to be computed.
         stored = pickle.dumps(result)
         (folder / f"{name}.pickle.gz").write_bytes(gzip.compress(stored, mtime=0))

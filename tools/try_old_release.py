@@ -15,6 +15,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import yaml
+
 from latentecon.cli.init import PARTS
 from latentecon.replication.job import Job
 
@@ -56,10 +58,27 @@ def called_names(folder: Path) -> Iterator[str]:
             yield f"{files['module']}:{Job({}, files['output'], settings, files['module']).function_name}"
 
 
+def captioned_names(folder: Path) -> list[str]:
+    """The functions that the report's formulas link to."""
+    files = (folder / "workflow/report/captions").glob("*.yaml")
+    lists = [re.findall(r"code: (\[[^]]*\])", file.read_text(encoding="utf-8")) for file in files]
+    return sorted(
+        {f"latentecon.{name}" for found in lists for text in found for name in yaml.safe_load(text)}
+    )
+
+
+def programs(folder: Path) -> list[str]:
+    """The modules that the profiles run with `python -m`."""
+    texts = [file.read_text(encoding="utf-8") for file in folder.glob("profiles/*/config.yaml")]
+    return sorted({module for text in texts for module in re.findall(r"-m (latentecon[\w.]*)", text)})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("commit", nargs="?", default=FIRST_RELEASE, help="default: the first release")
     parser.add_argument("--names", action="store_true", help="only list the names that the folder uses")
+    parser.add_argument("--captions", action="store_true", help="only list the code that its captions name")
+    parser.add_argument("--programs", action="store_true", help="only list the modules that its profiles run")
     parser.add_argument("--extensions", action="store_true", help="run its extensions too")
     options = parser.parse_args()
     with TemporaryDirectory() as name:
@@ -67,6 +86,9 @@ def main() -> None:
         write_folder(options.commit, folder)
         if options.names:
             print(*sorted({*imported_names(folder), *called_names(folder)}), sep="\n")
+            return
+        if options.captions or options.programs:
+            print(*(captioned_names if options.captions else programs)(folder), sep="\n")
             return
         targets = ["all", "extensions"] if options.extensions else ["all"]
         command = [sys.executable, "-m", "snakemake", *targets, "--cores", "all"]

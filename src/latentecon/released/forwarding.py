@@ -1,4 +1,4 @@
-"""Answer an import of an old name with today's object, by the tables in `names.py`.
+"""Answer an import of an old name with today's object, by the tables in `names/`.
 
 This is read whenever the package is imported, so it imports little.
 """
@@ -44,7 +44,8 @@ class MovedModules:
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if name.startswith(PREFIX) and name.removeprefix(PREFIX) in MOVED_MODULES:
-            return ModuleSpec(name, self)  # type: ignore[arg-type]
+            # As a package, so that the modules of a folder that has moved are looked for here too.
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 
     def create_module(self, spec: ModuleSpec) -> None:

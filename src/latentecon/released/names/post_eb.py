@@ -1,25 +1,6 @@
-"""Where the modules and names of earlier releases are now. Old programs, pickles and captions use them."""
+"""What has moved out of `post_eb`."""
 
-# An old module, and the modules that now hold what it held.
-MOVED_MODULES: dict[str, tuple[str, ...]] = {
-    # The top of the package
-    "arrays": ("numerics.arrays",),
-    "comparison": ("presentation.comparison",),
-    "display": ("presentation.display",),
-    "eigen": ("numerics.eigen",),
-    "grid": ("presentation.grid",),
-    "kmeans": ("numerics.kmeans",),
-    "latex": ("presentation.latex",),
-    "plotting": ("presentation.plotting",),
-    "progress": ("presentation.progress",),
-    # data and cli
-    "data.cells": ("inputs.cells",),
-    "data.dates": ("inputs.dates",),
-    "mmnar.checks": ("inputs.arguments", "inputs.wording"),
-    "network_eb.labels": ("inputs.nodes", "inputs.labels", "inputs.wording"),
-    # mmnar
-    # network_eb
-    # post_eb
+MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.alternatives": ("post_eb.estimators.alternatives",),
     "post_eb.arguments": ("post_eb.sample.arguments",),
     "post_eb.assumptions": ("post_eb.checks.assumptions",),
@@ -62,19 +43,6 @@ MOVED_MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.smooth": ("post_eb.priors.smooth",),
     "post_eb.transport": ("post_eb.mixture.transport",),
     "post_eb.unbiased": ("post_eb.measurement.unbiased_powers",),
-    # replication
-    "replication.warm_start": ("replication.execution.warm_start",),
 }
 
-# A name that was changed, or that left a module which still exists, as "module:name".
-MOVED_NAMES: dict[str, str] = {
-    # data and cli
-    # mmnar
-    # network_eb
-    "network_eb.results:FitRecord": "released.network_eb:FitRecord",
-    # post_eb
-    # replication
-    "replication.console:show_progress_only": "released.workflow:show_progress_only",
-    "replication.report.closing:error_lines": "replication.failures:error_lines",
-    "replication.report.closing:failure_lines": "replication.failures:failure_lines",
-}
+NAMES: dict[str, str] = {}
