@@ -101,7 +101,7 @@ def test_gml_as_igraph_and_gephi_write_it(tmp_path):
     assert rows(read_edges(saved(tmp_path, "a", text))) == [("a", "é", 1e-5)]
 
 
-@pytest.mark.parametrize(("field", "weight"), [("pattern", ()), ("real", (2,))])
+@pytest.mark.parametrize(("field", "weight"), [("pattern", ()), ("real", (2,))], ids=["pattern", "real"])
 def test_the_sizes_of_a_matrix_market_file_are_no_link(tmp_path, field, weight):
     text = f"%%MatrixMarket matrix coordinate {field} symmetric\n% note\n3 3 2\n"
     text += "".join(" ".join(map(str, (k, 1, *weight))) + "\n" for k in (2, 3))
@@ -126,16 +126,16 @@ def test_an_edge_list_under_its_count_is_no_gal_file(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "save",
-    [
-        lambda frame, path: frame.to_csv(path),
-        lambda frame, path: frame.to_csv(path, index=False),
-        lambda frame, path: frame.add_prefix("V").to_csv(path),
-        lambda frame, path: frame.to_csv(path, index=False, header=False),
-        lambda frame, path: np.savetxt(path, frame),
-    ],
-)
+MATRICES = {
+    "both labels": lambda frame, path: frame.to_csv(path),
+    "header only": lambda frame, path: frame.to_csv(path, index=False),
+    "R's header": lambda frame, path: frame.add_prefix("V").to_csv(path),
+    "bare csv": lambda frame, path: frame.to_csv(path, index=False, header=False),
+    "numpy": lambda frame, path: np.savetxt(path, frame),
+}
+
+
+@pytest.mark.parametrize("save", MATRICES.values(), ids=MATRICES)
 def test_matrices_with_and_without_labels(tmp_path, save):
     matrix = np.random.default_rng(0).integers(0, 2, (6, 6))
     save(pd.DataFrame(matrix, range(1, 7), range(1, 7)), tmp_path / "a.csv")
@@ -150,30 +150,42 @@ def test_a_matrix_without_labels_is_not_matched_to_nodes_by_guess(tmp_path):
         read_edges(tmp_path / "a.csv", pd.Index(list("012345")))
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "message"),
-    [
-        ("a.gal", GAL.replace("b 1", "b 2"), "row 4: unit 'b' should have 2 neighbours"),
-        ("a.gal", GAL.replace("b c", "b e"), "row 2: the neighbour 'e' is not a unit"),
-        ("a.gal", GAL.replace("d 0", "c 0"), "row 8: unit 'c' repeats row 6"),
-        ("a.gal", GAL.replace("d 0", ""), "of 4 units, but lists 3"),
-        ("a.gal", GAL.replace("d", "D"), "'D' is not in the file of nodes.*It has 'd'"),
-        ("a.gwt", "0 4 m ID\na b 1\nb a -1\n", "row 3, column 'weight'.*negative"),
-        ("a.gwt", "0 2 m ID\na b 1\nb c 1\n", "of 2 units, but names 3"),
-        ("a.net", VERTICES + "*Arcs\n1 5\n", "row 7: a Pajek vertex must be a whole number from 1 to 4"),
-        ("a.net", VERTICES + "*Arcs\n1 2 1x\n", "row 7, column 'weight'"),
-        ("a.net", VERTICES + "*Matrix\n0 1 0 0\n", "has 1 rows, not 4"),
-        ("a.net", VERTICES, "has no links"),
-        ("a.net", "*Vertices 99999999999\n", "from 0 to 10,000,000"),
-        ("a.net", VERTICES.replace('"d"', "a") + "*Arcs\n1 2\n", "two nodes have the label 'a'"),
-        ("a.gwt", "1 2 1\n2 1 1\n", "lacks a GWT file's header"),
-        ("a.net", VERTICES + "*Arcs\n1 2 NA\n", "row 7, column 'weight': the value is missing"),
-        ("a.dl", "dl n=3 format=edgelist1\ndata:\n1 2\n", "UCINET"),
-        ("a.dot", "digraph G {\n a -> b;\n}\n", "DOT"),
-        ("a.gml", "graph [ node [ id 0 ", "cannot be read as GML"),
-        ("a.graphml", "<graphml><graph><node", "cannot be read as GraphML"),
-    ],
-)
+BAD_NETWORKS = {
+    "gal count": ("a.gal", GAL.replace("b 1", "b 2"), "row 4: unit 'b' should have 2 neighbours"),
+    "gal unknown neighbour": ("a.gal", GAL.replace("b c", "b e"), "row 2: the neighbour 'e' is not a unit"),
+    "gal repeated unit": ("a.gal", GAL.replace("d 0", "c 0"), "row 8: unit 'c' repeats row 6"),
+    "gal lost unit": ("a.gal", GAL.replace("d 0", ""), "of 4 units, but lists 3"),
+    "gal case": ("a.gal", GAL.replace("d", "D"), "'D' is not in the file of nodes.*It has 'd'"),
+    "gwt negative": ("a.gwt", "0 4 m ID\na b 1\nb a -1\n", "row 3, column 'weight'.*negative"),
+    "gwt extra unit": ("a.gwt", "0 2 m ID\na b 1\nb c 1\n", "of 2 units, but names 3"),
+    "pajek unknown vertex": (
+        "a.net",
+        VERTICES + "*Arcs\n1 5\n",
+        "row 7: a Pajek vertex must be a whole number from 1 to 4",
+    ),
+    "pajek weight": ("a.net", VERTICES + "*Arcs\n1 2 1x\n", "row 7, column 'weight'"),
+    "pajek short matrix": ("a.net", VERTICES + "*Matrix\n0 1 0 0\n", "has 1 rows, not 4"),
+    "pajek no links": ("a.net", VERTICES, "has no links"),
+    "pajek huge": ("a.net", "*Vertices 99999999999\n", "from 0 to 10,000,000"),
+    "pajek repeated label": (
+        "a.net",
+        VERTICES.replace('"d"', "a") + "*Arcs\n1 2\n",
+        "two nodes have the label 'a'",
+    ),
+    "gwt no header": ("a.gwt", "1 2 1\n2 1 1\n", "lacks a GWT file's header"),
+    "pajek missing weight": (
+        "a.net",
+        VERTICES + "*Arcs\n1 2 NA\n",
+        "row 7, column 'weight': the value is missing",
+    ),
+    "ucinet": ("a.dl", "dl n=3 format=edgelist1\ndata:\n1 2\n", "UCINET"),
+    "dot": ("a.dot", "digraph G {\n a -> b;\n}\n", "DOT"),
+    "gml cut short": ("a.gml", "graph [ node [ id 0 ", "cannot be read as GML"),
+    "graphml cut short": ("a.graphml", "<graphml><graph><node", "cannot be read as GraphML"),
+}
+
+
+@pytest.mark.parametrize(("name", "content", "message"), BAD_NETWORKS.values(), ids=BAD_NETWORKS)
 def test_bad_networks(tmp_path, name, content, message):
     with pytest.raises(InputError, match=f"{name}.*{message}"):
         read_edges(saved(tmp_path, name, content), NODES)

@@ -37,7 +37,9 @@ def french(first_title="  Value Weighted\n", mark=","):
 
 
 @pytest.mark.parametrize(
-    "codes", ["Transform:,1,2,3,4,5,6,7", "factors,1,0,0,1,1,1,1\ntransform,1,2,3,4,5,6,7"]
+    "codes",
+    ["Transform:,1,2,3,4,5,6,7", "factors,1,0,0,1,1,1,1\ntransform,1,2,3,4,5,6,7"],
+    ids=["monthly", "quarterly"],
 )
 def test_fred_codes_are_applied(tmp_path, codes):
     panel, x = read_panel(saved(tmp_path, fred(codes))), SQUARES
@@ -100,7 +102,9 @@ def test_portfolios_that_are_named_by_numbers(tmp_path):
     assert list(panel) == ["Agric", "2"] and panel["Agric"].iloc[0] == 11
 
 
-@pytest.mark.parametrize(("header", "names"), [("", ["2", "3"]), ("Dzien A B\n", ["A", "B"])])
+@pytest.mark.parametrize(
+    ("header", "names"), [("", ["2", "3"]), ("Dzien A B\n", ["A", "B"])], ids=["no header", "header"]
+)
 def test_no_period_is_lost_to_the_header(tmp_path, header, names):
     text = header + "".join(f"1{day}.03.2021 1,5 0,{day}\n" for day in (3, 2, 1))
     panel = read_panel(saved(tmp_path, text if header else text.replace(" ", ";")))

@@ -72,17 +72,23 @@ def test_a_letter_after_a_number_is_a_flag_only_at_eurostat(tmp_path):
         read_panel(saved(tmp_path, "year,a\n2019,2\n2020,3 m\n"))
 
 
+FIRMS_GO_BY_THEIR_ID = {
+    "crsp": ("PERMNO,TICKER,date,BIDLO,ASKHI", ["10001,OLD", "10001,NEW", "10002,NEW", "10002,NEW"], "10002"),
+    "new crsp": (
+        "PERMNO,Ticker,DlyCalDt,DlyLow,DlyHigh",
+        ["10001,A", "10001,A", "10002,A", "10002,A"],
+        "10002",
+    ),
+    "compustat": (
+        "gvkey,iid,tic,datadate,prcld,prchd",
+        ["1690,01,A", "1690,01,A", "1690,02,B", "1690,02,B"],
+        "001690-02",
+    ),
+}
+
+
 @pytest.mark.parametrize(
-    ("header", "firms", "expected"),
-    [
-        ("PERMNO,TICKER,date,BIDLO,ASKHI", ["10001,OLD", "10001,NEW", "10002,NEW", "10002,NEW"], "10002"),
-        ("PERMNO,Ticker,DlyCalDt,DlyLow,DlyHigh", ["10001,A", "10001,A", "10002,A", "10002,A"], "10002"),
-        (
-            "gvkey,iid,tic,datadate,prcld,prchd",
-            ["1690,01,A", "1690,01,A", "1690,02,B", "1690,02,B"],
-            "001690-02",
-        ),
-    ],
+    ("header", "firms", "expected"), FIRMS_GO_BY_THEIR_ID.values(), ids=FIRMS_GO_BY_THEIR_ID
 )
 def test_firms_go_by_their_id(tmp_path, header, firms, expected):
     rows = [f"{firm},2020010{2 + row % 2},20,21" for row, firm in enumerate(firms)]
@@ -96,7 +102,9 @@ def test_a_firms_id_is_not_taken_for_the_date(tmp_path):
         read_prices(saved(tmp_path, "PERMNO,when,low,high\n10001,2020-01-02,1,2\n10002,2020-01-02,1,2\n"))
 
 
-@pytest.mark.parametrize("nodes", [None, pd.Index(["99999", "100000", "100001"])])
+@pytest.mark.parametrize(
+    "nodes", [None, pd.Index(["99999", "100000", "100001"])], ids=["alone", "with nodes"]
+)
 def test_rs_spelling_of_a_round_id(tmp_path, nodes):
     edges = read_edges(saved(tmp_path, "from,to\n100000,99999.0\n99999,100001\n100001,1e+05\n"), nodes)
     assert edges["source"].cat.codes.tolist() == [1, 0, 2] and edges["target"].cat.codes.tolist() == [0, 2, 1]

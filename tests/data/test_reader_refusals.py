@@ -18,37 +18,40 @@ def saved(folder, content):
     return path
 
 
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("id,y\na,1\nb,about 2\n", r"row 3, column 'y': 'about 2' is not a number"),
-        ("Title\n\nid,y\na,1\n\n  \n,\nb,2,\nc,#DIV/0!\n", r"row 9, column 'y': '#DIV/0!'"),
-        ('id,y\n"a\nb",1\nc,x\n', r"row 3, column 'y'"),
-        ("id,y\na,1\nb,inf\n", r"row 3, column 'y': 'inf' is not a"),
-        ("id;y\na;1.5\nb;2.5\nc;2,5\n", r"row 4, column 'y'.*decimal point"),
-        ('id,y\na,"1,234"\n', r"row 2, column 'y'.*--decimal"),
-        ("id;y\na;987\nb;1.234\n", r"row 3, column 'y'.*--decimal"),
-        ("id,y\na,5%\nb,6\n", r"row 3, column 'y'.*no % sign"),
-        ("id,yy\na,1\n", r"row 1: no column 'y'.*Did you mean 'yy'"),
-        ("id,y,y\na,1,2\n", r"columns 2 and 3 are both named 'y'"),
-        ("id,y\na,1\nb,1,5\nc,2\n", r"row 3: 3 cells, but the header in row 1 has 2"),
-        ("id,x,y\na,1,2\nb,1,2\nc,1", r"row 4: 2 cells.*cut short"),
-        ("id,y\na,1\nNew York\nc,2\n", r"row 3: 1 cell,"),
-        ('y,id\n1,a\n2,"b\n3,c\n4,d\n', r"row 3: a quotation mark is not closed"),
-        ('y,id\n1,a\n2,"b\n3,"c\n4,d\n', r"row 3: a quotation mark is not closed"),
-        ("id,y\nМосква,1\n".encode("cp1251"), r"row 2.*--encoding"),
-        ("id,y\n北京,1\n".encode("gbk"), r"row 2.*--encoding"),
-        ("id,y\n", "no rows of data"),
-        ("", "is empty"),
-        (" \n\n", "is empty"),
-        ("<!DOCTYPE html><html>Too many requests</html>", "web page"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), r"\.xls"),
-        (bytes(range(256)), "is not a CSV"),
-        (gzip.compress(b"id,y\n" + b"a,1\n" * 1000)[:-12], "cut short"),
-        (b"PAR1\x15" + bytes(50), "cannot be read as a Parquet file"),
-        (b"<stata_dta><header>", "cannot be read as a Stata file"),
-    ],
-)
+BAD_FILES = {
+    "a word among numbers": ("id,y\na,1\nb,about 2\n", r"row 3, column 'y': 'about 2' is not a number"),
+    "rows count blank lines": (
+        "Title\n\nid,y\na,1\n\n  \n,\nb,2,\nc,#DIV/0!\n",
+        r"row 9, column 'y': '#DIV/0!'",
+    ),
+    "rows count a cell's lines once": ('id,y\n"a\nb",1\nc,x\n', r"row 3, column 'y'"),
+    "infinity": ("id,y\na,1\nb,inf\n", r"row 3, column 'y': 'inf' is not a"),
+    "two decimal marks": ("id;y\na;1.5\nb;2.5\nc;2,5\n", r"row 4, column 'y'.*decimal point"),
+    "open comma": ('id,y\na,"1,234"\n', r"row 2, column 'y'.*--decimal"),
+    "open point": ("id;y\na;987\nb;1.234\n", r"row 3, column 'y'.*--decimal"),
+    "some percent signs": ("id,y\na,5%\nb,6\n", r"row 3, column 'y'.*no % sign"),
+    "misspelt column": ("id,yy\na,1\n", r"row 1: no column 'y'.*Did you mean 'yy'"),
+    "repeated column": ("id,y,y\na,1,2\n", r"columns 2 and 3 are both named 'y'"),
+    "long row": ("id,y\na,1\nb,1,5\nc,2\n", r"row 3: 3 cells, but the header in row 1 has 2"),
+    "last row cut": ("id,x,y\na,1,2\nb,1,2\nc,1", r"row 4: 2 cells.*cut short"),
+    "short row": ("id,y\na,1\nNew York\nc,2\n", r"row 3: 1 cell,"),
+    "open quote": ('y,id\n1,a\n2,"b\n3,c\n4,d\n', r"row 3: a quotation mark is not closed"),
+    "two open quotes": ('y,id\n1,a\n2,"b\n3,"c\n4,d\n', r"row 3: a quotation mark is not closed"),
+    "cyrillic": ("id,y\nМосква,1\n".encode("cp1251"), r"row 2.*--encoding"),
+    "chinese": ("id,y\n北京,1\n".encode("gbk"), r"row 2.*--encoding"),
+    "header only": ("id,y\n", "no rows of data"),
+    "empty": ("", "is empty"),
+    "blank": (" \n\n", "is empty"),
+    "web page": ("<!DOCTYPE html><html>Too many requests</html>", "web page"),
+    "xls": (b"\xd0\xcf\x11\xe0" + bytes(100), r"\.xls"),
+    "binary": (bytes(range(256)), "is not a CSV"),
+    "gzip cut short": (gzip.compress(b"id,y\n" + b"a,1\n" * 1000)[:-12], "cut short"),
+    "parquet": (b"PAR1\x15" + bytes(50), "cannot be read as a Parquet file"),
+    "stata": (b"<stata_dta><header>", "cannot be read as a Stata file"),
+}
+
+
+@pytest.mark.parametrize(("content", "message"), BAD_FILES.values(), ids=BAD_FILES)
 def test_bad_files(tmp_path, content, message):
     with pytest.raises(InputError, match=f"sample.csv.*{message}"):
         read_table(saved(tmp_path, content)).numbers("y")
@@ -62,14 +65,14 @@ def test_day_or_month_first_needs_the_option(tmp_path):
     assert read_table(path, date_order="mdy").dates("date")[1] == pd.Timestamp("2024-01-02")
 
 
-@pytest.mark.parametrize(
-    ("cells", "message"),
-    [
-        (["13/01/2024", "14/01/2024", "01/15/2024"], "row 4.*one order"),
-        (["2024-02-28", "2024-02-30"], "row 3.*not a date"),
-        (["24/01/13", "24/01/14"], "--date-order ymd"),
-    ],
-)
+BAD_DATES = {
+    "two orders": (["13/01/2024", "14/01/2024", "01/15/2024"], "row 4.*one order"),
+    "no such day": (["2024-02-28", "2024-02-30"], "row 3.*not a date"),
+    "year or day first": (["24/01/13", "24/01/14"], "--date-order ymd"),
+}
+
+
+@pytest.mark.parametrize(("cells", "message"), BAD_DATES.values(), ids=BAD_DATES)
 def test_bad_dates(tmp_path, cells, message):
     path = saved(tmp_path, "date,y\n" + "".join(f"{cell},1\n" for cell in cells))
     with pytest.raises(InputError, match=message):
@@ -79,6 +82,7 @@ def test_bad_dates(tmp_path, cells, message):
 @pytest.mark.parametrize(
     "options",
     [{"encoding": "utf-9"}, {"decimal": ";"}, {"delimiter": "ab"}, {"header_row": 9}, {"shet": "a"}],
+    ids=lambda options: next(iter(options)),
 )
 def test_bad_options(tmp_path, options):
     with pytest.raises(InputError):

@@ -76,15 +76,15 @@ def test_a_factor_with_a_title_stays_a_factor(tmp_path):
     assert r_table(tmp_path, column).text("x").tolist() == ["v", "u", "v"]
 
 
-@pytest.mark.parametrize(
-    ("classes", "times"),
-    [
-        (["mts", "ts", "matrix"], {"tsp": np.array([2020, 2020.5, 4])}),
-        (["zoo"], {"index": classed(np.array([2020, 2020.25, 2020.5]), "yearqtr")}),
-        (["zoo"], {"index": classed(np.array([18262.0, 18353, 18444]), "Date")}),
-        (["xts", "zoo"], {"index": np.array([18262.0, 18353, 18444]) * 86400}),
-    ],
-)
+TIME_SERIES = {
+    "ts": (["mts", "ts", "matrix"], {"tsp": np.array([2020, 2020.5, 4])}),
+    "zoo by quarter": (["zoo"], {"index": classed(np.array([2020, 2020.25, 2020.5]), "yearqtr")}),
+    "zoo by date": (["zoo"], {"index": classed(np.array([18262.0, 18353, 18444]), "Date")}),
+    "xts": (["xts", "zoo"], {"index": np.array([18262.0, 18353, 18444]) * 86400}),
+}
+
+
+@pytest.mark.parametrize(("classes", "times"), TIME_SERIES.values(), ids=TIME_SERIES)
 def test_rs_time_series_keep_their_dates(tmp_path, classes, times):
     shape = {"dim": np.array([3, 2], dtype=np.int32), "dimnames": [None, np.array(["a", "b"])]}
     panel = read_panel(write_r(tmp_path, classed(SERIES.to_numpy().ravel("F"), *classes, **shape, **times)))

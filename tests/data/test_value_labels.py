@@ -56,7 +56,9 @@ def test_an_r_file_with_several_tables(tmp_path):
         read_table(path, table="third")
 
 
-@pytest.mark.parametrize("write", [pyreadstat.write_sav, lambda frame, path: rdata.write_rds(path, frame)])
+@pytest.mark.parametrize(
+    "write", [pyreadstat.write_sav, lambda frame, path: rdata.write_rds(path, frame)], ids=["spss", "r"]
+)
 def test_a_file_that_is_cut_short(tmp_path, write):
     write(CODES, path := tmp_path / "data")
     path.write_bytes(path.read_bytes()[:-60])
