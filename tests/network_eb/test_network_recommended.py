@@ -4,7 +4,8 @@ from scipy import linalg, sparse
 
 from latentecon import NetworkEB
 from latentecon.errors import ConvergenceWarning, InputError
-from latentecon.network_eb import density, simulate_network_data
+from latentecon.network_eb import simulate_network_data
+from latentecon.network_eb.algebra import density
 from tests.oracles import dense_network as dense
 
 pytestmark = pytest.mark.filterwarnings(

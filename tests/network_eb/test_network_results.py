@@ -9,7 +9,8 @@ import pytest
 
 from latentecon import NetworkEB
 from latentecon.errors import InputError
-from latentecon.network_eb import density, estimates, fit_by_period, plots, simulate_network_data
+from latentecon.network_eb import estimates, fit_by_period, plots, simulate_network_data
+from latentecon.network_eb.algebra import density
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")
 SAMPLE = simulate_network_data([20, 20], [2, 0], 0.5, within=0.2, between=0.02, seed=1)

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from scipy import linalg, stats
 
-from latentecon.network_eb.clusters import is_optimal
+from latentecon.network_eb.grouping.kmeans import is_optimal
 from latentecon.replication import PAPERS
 from latentecon.replication.acquire.democracy import read_democracy
 from latentecon.replication.claims import Measure, judge_claims

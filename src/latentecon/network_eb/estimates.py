@@ -6,10 +6,10 @@ from typing import Any
 from scipy import sparse
 
 from latentecon.errors import InputError
-from latentecon.network_eb.density import MAX_EXACT_ROWS
-from latentecon.network_eb.fit import Errors, Fit, PredictionErrors, Problem
-from latentecon.network_eb.inputs import Observations
-from latentecon.network_eb.posterior import Mixture
+from latentecon.network_eb.algebra.density import MAX_EXACT_ROWS
+from latentecon.network_eb.problem import EffectErrors, Errors, Fit, PredictionErrors, Problem
+from latentecon.network_eb.problem import Observations
+from latentecon.network_eb.steps.posterior import Mixture
 from latentecon.numerics.arrays import Floats, Ints
 
 FORMAT_VERSION = 2
@@ -32,7 +32,7 @@ class Estimates:
     sds: Floats
     plug_in_sds: Floats
     slope_errors: Errors
-    effect_errors: Errors | Mixture
+    effect_errors: EffectErrors
     prediction_errors: PredictionErrors
     loglik: float | None
 

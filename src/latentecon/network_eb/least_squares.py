@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import bicgstab, lsqr
 
 from latentecon.errors import ConvergenceWarning, IdentificationWarning
-from latentecon.network_eb.fit import Problem
+from latentecon.network_eb.problem import Problem
 from latentecon.numerics.arrays import Floats
 
 TOLERANCE = 1e-10

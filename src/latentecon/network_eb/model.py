@@ -15,21 +15,22 @@ from latentecon.inputs.arguments import (
 from latentecon.inputs.frames import as_frame
 from latentecon.inputs.networks import is_edge_list, own_labels
 from latentecon.inputs.nodes import Nodes
-from latentecon.network_eb import graphs, inputs
-from latentecon.network_eb.communities import find_groups
-from latentecon.network_eb.design import least_squares_slopes
-from latentecon.network_eb.diagnostics import issue, recipe_doubts, small_group_doubts
-from latentecon.network_eb.fit import Problem
-from latentecon.network_eb.formula import Rows, column_by_node, read_rows
-from latentecon.network_eb.lasting import fit_lasting_effects
+from latentecon.network_eb import graphs
+from latentecon.network_eb.reading import arrays
+from latentecon.network_eb.grouping.spectral import find_groups
+from latentecon.network_eb.algebra.design import least_squares_slopes
+from latentecon.network_eb.checks.variances import issue, recipe_doubts, small_group_doubts
+from latentecon.network_eb.problem import Problem
+from latentecon.network_eb.reading.formula import Rows, column_by_node, read_rows
+from latentecon.network_eb.panel.lasting import fit_lasting_effects
 from latentecon.network_eb.least_squares import least_squares_effects
-from latentecon.network_eb.neighbours import Neighbourhoods, refuse_neighbours_outcome
-from latentecon.network_eb.panel_results import PanelResults
+from latentecon.network_eb.reading.neighbours import Neighbourhoods, refuse_neighbours_outcome
+from latentecon.network_eb.panel.results import PanelResults
 from latentecon.network_eb.peer import peer_doubts
 from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
 from latentecon.network_eb.results import NetworkEBResults
-from latentecon.network_eb.stacked import stacking_doubts
-from latentecon.network_eb.within import Within, fit_within, lagged_outcome_doubts, persistence_doubts
+from latentecon.network_eb.checks.stacked import stacking_doubts
+from latentecon.network_eb.panel.within import Within, fit_within, lagged_outcome_doubts, persistence_doubts
 from latentecon.numerics.arrays import Ints
 from latentecon.presentation.progress import announce
 
@@ -64,7 +65,7 @@ class NetworkEB:
     def __init__(
         self, outcome: Any, adjacency: Any, covariates: Any = None, *, directed: bool | None = None
     ) -> None:
-        values = inputs.read_outcome(outcome)
+        values = arrays.read_outcome(outcome)
         labels = values.index
         unlabelled = not isinstance(outcome, pd.Series | pd.DataFrame | dict)
         labelled_matrix = isinstance(adjacency, pd.DataFrame) and not is_edge_list(adjacency)
@@ -72,7 +73,7 @@ class NetworkEB:
             labels = adjacency.index
         self._nodes = Nodes(labels)
         weights = graphs.influence_weights(adjacency, self._nodes, directed)
-        self._problem = Problem(weights, inputs.read_observations(values, covariates, self._nodes))
+        self._problem = Problem(weights, arrays.read_observations(values, covariates, self._nodes))
 
     @classmethod
     def from_formula(
@@ -108,7 +109,7 @@ class NetworkEB:
         model._nodes, model._source = rows.nodes, (table, rows)
         if period is None:
             covariates = pd.DataFrame(rows.covariates, rows.nodes.given, rows.names)
-            observations = inputs.read_observations(pd.Series(rows.outcome), covariates, rows.nodes)
+            observations = arrays.read_observations(pd.Series(rows.outcome), covariates, rows.nodes)
         else:
             model._within = fit_within(rows)
             observations = model._within.levels
@@ -230,7 +231,7 @@ class NetworkEB:
             return codes, pd.RangeIndex(codes.max() + 1, name="group")
         if isinstance(groups, str) and self._source:
             groups = column_by_node(self._source[0], groups, self._source[1])
-        codes, names = inputs.read_groups(groups, self._nodes)
+        codes, names = arrays.read_groups(groups, self._nodes)
         if n_groups not in (None, len(names)):
             raise InputError(
                 f"n_groups is {n_groups}, but the given groups number {len(names)}. Drop n_groups."
@@ -261,4 +262,4 @@ def detect_groups(
 def _checked_count(n_groups: int | None, nodes: Nodes) -> int | None:
     if n_groups is None:
         return None
-    return require_whole("n_groups", n_groups, 1, min(len(nodes) - 1, inputs.MAX_GROUPS))
+    return require_whole("n_groups", n_groups, 1, min(len(nodes) - 1, arrays.MAX_GROUPS))

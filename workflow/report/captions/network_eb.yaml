@@ -54,7 +54,7 @@ formulas:
     in: [figure1]
   Eq. 6:
     reads: P(α | Y, A) ∝ P(Y | α, A) P(α | Z*), where Z* is what spectral clustering finds in A.
-    code: [network_eb.communities.find_groups]
+    code: [network_eb.grouping.spectral.find_groups]
     in: [figure2, table1, evidence_size, figure5, table3]
   Section 3.1:
     reads: Two nodes are linked with one probability within a group, and with another between groups.
@@ -64,11 +64,11 @@ formulas:
     reads: >-
       E[α | Y] = Z μ + D S' (S D S' + I)⁻¹ (Ỹ − S Z μ), with D = diag(Z v) and Ỹ = Y − X β. The paper prints S D for
       D S', and Y for Ỹ.
-    code: [network_eb.posterior.Posterior.__init__]
+    code: [network_eb.steps.posterior.Posterior.__init__]
     in: [table2, evidence_loss]
   Eqs. 11 and 12:
     reads: μ and v maximise the likelihood of Ỹ ~ N(S Z μ, S D S' + I). The paper prints arg min.
-    code: [network_eb.likelihood.MarginalLikelihood.evaluate]
+    code: [network_eb.steps.likelihood.MarginalLikelihood.evaluate]
     in: [table2, evidence_loss, table4, evidence_noise, evidence_links]
   Theorem 2:
     reads: Least squares is (S'S)⁻¹ S' Ỹ.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.network_eb.communities import find_groups
+from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings, draw_blocks
 from latentecon.replication.network_eb.matching import share_correct
 from latentecon.replication.network_eb.names import block_model_name

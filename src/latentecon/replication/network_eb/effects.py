@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from latentecon.network_eb.communities import find_groups
-from latentecon.network_eb.covariance import Exposure, IterativeCovariance
+from latentecon.network_eb.grouping.spectral import find_groups
+from latentecon.network_eb.algebra.covariance import Exposure, IterativeCovariance
 from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from latentecon.network_eb.communities import find_groups
-from latentecon.network_eb.covariance import Exposure, IterativeCovariance
+from latentecon.network_eb.grouping.spectral import find_groups
+from latentecon.network_eb.algebra.covariance import Exposure, IterativeCovariance
 from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.simulate import NetworkSample
 from latentecon.replication.network_eb import effects

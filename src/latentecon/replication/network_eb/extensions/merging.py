@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.network_eb.clusters import kmeans_labels
+from latentecon.network_eb.grouping.kmeans import kmeans_labels
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.simulate import simulate_network_data
 from latentecon.replication.network_eb.designs import Settings

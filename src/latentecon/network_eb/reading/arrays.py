@@ -12,25 +12,13 @@ from latentecon.inputs.frames import as_frame, as_series, is_frame, plain
 from latentecon.inputs.labels import label_codes
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples, shown, warn_of_data
+from latentecon.network_eb.problem import Observations
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 MIN_NODES = 3
 MAX_GROUPS = 2_000
 MAX_COVARIATES = 1_000
 MAX_COVARIATE_CELLS = 200_000_000
-
-
-class Observations(NamedTuple):
-    """The rows that enter the likelihood. `used` marks their nodes.
-
-    `all_covariates` has a row for every node, with NaN for what is missing or is a level never observed.
-    """
-
-    outcome: Floats
-    covariates: Floats
-    names: list[str]
-    used: Bools
-    all_covariates: Floats
 
 
 def read_outcome(outcome: Any) -> pd.Series:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from latentecon.network_eb.design import by_group
-from latentecon.network_eb.fit import Problem
+from latentecon.network_eb.algebra.design import by_group
+from latentecon.network_eb.problem import Problem
 from latentecon.network_eb.graphs import row_shares
-from latentecon.network_eb.solvers import SinglePrecision, quick, shocks, tiled
+from latentecon.network_eb.algebra.solvers import SinglePrecision, quick, shocks, tiled
 from latentecon.numerics.arrays import Floats, Ints
 
 WALK_STEPS = 4

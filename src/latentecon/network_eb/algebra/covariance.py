@@ -12,7 +12,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from latentecon.errors import EstimationError
-from latentecon.network_eb.solvers import (
+from latentecon.network_eb.algebra.solvers import (
     blocks,
     column_dots,
     conjugate_gradients,
@@ -31,13 +31,15 @@ MAX_ARCS_FOR_EIGHT_PROBES = 4_000_000
 LEAST_NOISE_SHARE_FOR_SPEED = 0.01
 
 
-class Covariance(Protocol):
+class Solvable(Protocol):
     def times(self, columns: Floats) -> Floats:
         """V times `columns`."""
 
     def solve(self, columns: Floats, *, rough: bool = False) -> Floats:
         """V^-1 times `columns`. `rough` will do for quadratic forms, which square a solve's error."""
 
+
+class Covariance(Solvable, Protocol):
     def effect_precisions(self, *, careful: bool = False, progress: bool = False) -> Floats:
         """h, the diagonal of S' V^-1 S. `careful` asks for accuracy node by node, not only in sums."""
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from latentecon.errors import InputError
-from latentecon.network_eb.density import log_density
-from latentecon.network_eb.design import by_group, is_spanned, orthonormal_basis
-from latentecon.network_eb.fit import (
+from latentecon.network_eb.algebra.density import log_density
+from latentecon.network_eb.algebra.design import by_group, is_spanned, orthonormal_basis
+from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
     PredictionErrors,
@@ -17,10 +17,10 @@ from latentecon.network_eb.fit import (
     Response,
     standardised,
 )
-from latentecon.network_eb.mixed import MixedModel
-from latentecon.network_eb.restricted import PRIOR_WEIGHT, Solution, maximise, with_unequal_variances
-from latentecon.network_eb.solvers import column_dots
-from latentecon.network_eb.sources import effect_sources, noise_patterns
+from latentecon.network_eb.recommended.mixed import MixedModel
+from latentecon.network_eb.recommended.restricted import PRIOR_WEIGHT, Solution, maximise, with_unequal_variances
+from latentecon.network_eb.algebra.solvers import column_dots
+from latentecon.network_eb.recommended.sources import effect_sources, noise_patterns
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.presentation.progress import announce
 

@@ -20,7 +20,7 @@ from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.periods import period_codes
 from latentecon.inputs.wording import examples, warn_of_data
 from latentecon.network_eb.graphs import influence_weights
-from latentecon.network_eb.neighbours import Neighbourhoods, neighbours_outcome_error
+from latentecon.network_eb.reading.neighbours import Neighbourhoods, neighbours_outcome_error
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 SPELLINGS = ("neighbours", "neighbors")

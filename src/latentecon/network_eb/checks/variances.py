@@ -8,8 +8,8 @@ import pandas as pd
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.inputs.wording import examples
-from latentecon.network_eb.fit import Fit, Problem
-from latentecon.network_eb.paper import PaperFit
+from latentecon.network_eb.problem import Fit, Problem
+from latentecon.network_eb.steps.group_prior import PaperFit
 from latentecon.network_eb.recipes import RecipeFit, Settings
 from latentecon.numerics.arrays import Floats, Ints
 

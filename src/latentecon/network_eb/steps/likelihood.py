@@ -14,8 +14,8 @@ from scipy import linalg
 from scipy.optimize import nnls
 
 from latentecon.errors import ConvergenceWarning, InputError
-from latentecon.network_eb.covariance import Covariance, Exposure
-from latentecon.network_eb.design import MeanDesign, by_group
+from latentecon.network_eb.algebra.covariance import Covariance, Exposure
+from latentecon.network_eb.algebra.design import MeanDesign, by_group
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
 

@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from latentecon.errors import AssumptionWarning
-from latentecon.network_eb.diagnostics import Doubt
-from latentecon.network_eb.fit import Problem
+from latentecon.network_eb.checks.variances import Doubt
+from latentecon.network_eb.problem import Problem
 from latentecon.numerics.arrays import Floats, Ints
 
 # Pairs and triangles look alike in any sparse network.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from latentecon.network_eb.likelihood import MarginalLikelihood, Point
+from latentecon.network_eb.steps.likelihood import MarginalLikelihood, Point
 from latentecon.numerics.arrays import Floats, Ints
 
 QUADRATURE_NODES = 32

@@ -15,13 +15,14 @@ from scipy.optimize import brentq
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.inputs.wording import examples, warn_of_data
-from latentecon.network_eb.clustered import clustered_errors
-from latentecon.network_eb.design import orthonormal_basis
-from latentecon.network_eb.diagnostics import Doubt
-from latentecon.network_eb.fit import Errors
-from latentecon.network_eb.formula import Rows
-from latentecon.network_eb.inputs import MIN_NODES, Observations
-from latentecon.network_eb.neighbours import Neighbourhoods, matching_covariate
+from latentecon.network_eb.panel.nearby_errors import clustered_errors
+from latentecon.network_eb.algebra.design import orthonormal_basis
+from latentecon.network_eb.checks.variances import Doubt
+from latentecon.network_eb.problem import Errors
+from latentecon.network_eb.reading.formula import Rows
+from latentecon.network_eb.reading.arrays import MIN_NODES
+from latentecon.network_eb.problem import Observations
+from latentecon.network_eb.reading.neighbours import Neighbourhoods, matching_covariate
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 MAX_PERIODS = 5_000

@@ -5,8 +5,8 @@ from scipy import linalg, sparse
 
 from latentecon.errors import InputError
 from latentecon.inputs.wording import examples
-from latentecon.network_eb.covariance import Exposure
-from latentecon.network_eb.solvers import Operator, blocks
+from latentecon.network_eb.algebra.covariance import Exposure
+from latentecon.network_eb.algebra.solvers import Operator, blocks
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-9

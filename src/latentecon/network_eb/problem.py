@@ -1,20 +1,28 @@
 """What a recipe is given, and what it gives to the results. Arrays follow the nodes' sorted order."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from latentecon.network_eb.covariance import Covariance, Exposure
+from latentecon.network_eb.algebra.covariance import Exposure, Solvable
 from latentecon.network_eb.graphs import exposure_matrix, row_shares
-from latentecon.network_eb.inputs import Observations
-from latentecon.numerics.arrays import Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
-if TYPE_CHECKING:
-    from latentecon.network_eb.mixed import MixedCovariance
-    from latentecon.network_eb.posterior import Mixture
+
+class Observations(NamedTuple):
+    """The rows that enter the likelihood. `used` marks their nodes.
+
+    `all_covariates` has a row for every node, with NaN for what is missing or is a level never observed.
+    """
+
+    outcome: Floats
+    covariates: Floats
+    names: list[str]
+    used: Bools
+    all_covariates: Floats
 
 
 class Problem:
@@ -69,13 +77,21 @@ class Errors(NamedTuple):
         return self._replace(sds=np.sqrt(self.sds**2 + variances))
 
 
+class EffectErrors(Protocol):
+    """The distribution of the effects' errors, node by node."""
+
+    def half_widths(self, level: float) -> Floats: ...
+    def widened(self, variances: Floats) -> "EffectErrors": ...
+    def _asdict(self) -> dict[str, Any]: ...
+
+
 class FittedMean(NamedTuple):
     """The generalised least squares inside a fit. `weighted` is V^-1 times its residuals."""
 
     columns: Floats | sparse.sparray
     coefficient_covariance: Floats
     weighted: Floats
-    covariance: "Covariance | MixedCovariance"
+    covariance: Solvable
 
 
 class Response(NamedTuple):
@@ -141,6 +157,6 @@ class Fit(Protocol):
     @property
     def plug_in_sds(self) -> Floats: ...
     @property
-    def effect_errors(self) -> "Errors | Mixture": ...
+    def effect_errors(self) -> EffectErrors: ...
     @property
     def loglik(self) -> float | None: ...

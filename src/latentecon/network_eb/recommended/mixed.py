@@ -12,11 +12,11 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from latentecon.network_eb.covariance import cholesky
-from latentecon.network_eb.design import by_group
-from latentecon.network_eb.fit import Problem
-from latentecon.network_eb.solvers import Operator, as_matrix, conjugate_gradients, shocks
-from latentecon.network_eb.sources import Source
+from latentecon.network_eb.algebra.covariance import cholesky
+from latentecon.network_eb.algebra.design import by_group
+from latentecon.network_eb.problem import Problem
+from latentecon.network_eb.algebra.solvers import Operator, as_matrix, conjugate_gradients, shocks
+from latentecon.network_eb.recommended.sources import Source
 from latentecon.numerics.arrays import Floats, Ints
 
 SOLVE_TOLERANCE = 1e-4

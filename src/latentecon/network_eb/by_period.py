@@ -15,9 +15,9 @@ from latentecon.inputs.arguments import (
 from latentecon.inputs.frames import select
 from latentecon.inputs.periods import period_codes
 from latentecon.inputs.wording import examples
-from latentecon.network_eb import inputs
-from latentecon.network_eb.design import least_squares_slopes
-from latentecon.network_eb.diagnostics import issue, zero_doubts
+from latentecon.network_eb.reading import arrays
+from latentecon.network_eb.algebra.design import least_squares_slopes
+from latentecon.network_eb.checks.variances import issue, zero_doubts
 from latentecon.network_eb.estimates import FORMAT_VERSION, require_known_format
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
@@ -130,10 +130,10 @@ def fit_by_period(
     covariates = [covariates] if isinstance(covariates, str) else list(covariates)
     data = select(data, [node, period, outcome, *covariates]).reset_index(drop=True)
     _check_panel(data, [node, period])
-    controls = inputs.read_covariates(data[covariates])
-    values = inputs.read_outcome(data[outcome])
+    controls = arrays.read_covariates(data[covariates])
+    values = arrays.read_outcome(data[outcome])
     complete = values.notna() & controls.notna().all(axis=1)
-    design = inputs.numeric_columns(controls[complete])
+    design = arrays.numeric_columns(controls[complete])
     if np.isinf(values).any() or np.isinf(design).any(axis=None):
         raise InputError("The outcome or a covariate is infinite. Correct it, or mark it as missing.")
     observed = values[complete].to_numpy(), design.to_numpy(), list(design.columns)

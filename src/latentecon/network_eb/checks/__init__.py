@@ -1,0 +1,1 @@
+"""Warnings about what a fit can and cannot say."""

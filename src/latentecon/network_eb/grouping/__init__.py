@@ -1,0 +1,1 @@
+"""Groups of nodes, from the network alone."""

@@ -1,0 +1,1 @@
+"""From the user's tables, formulas and labels to checked arrays."""
