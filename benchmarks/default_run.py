@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from latentecon.replication.usage import USAGE_PATTERN
+from latentecon.replication.execution.usage import USAGE_PATTERN
 from tools.try_old_release import data_folder, write_folder
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from latentecon.replication.usage import peak_megabytes
+from latentecon.replication.execution.usage import peak_megabytes
 
 Answer = TypeVar("Answer")
 

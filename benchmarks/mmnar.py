@@ -23,7 +23,7 @@ from latentecon.replication.mmnar import recovery
 from latentecon.replication.mmnar.config import N_GROUPS, Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments
 from latentecon.replication.mmnar.plan import grid, process
-from latentecon.replication.plan import PAPERS_REPLICATIONS
+from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS
 
 DESIGNS = grid(Simulation(), Estimator())
 

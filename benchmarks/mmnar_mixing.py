@@ -17,7 +17,7 @@ from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import MMNAR
 from latentecon.mmnar.alignment import aligned
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 from tools.generated_block import replace_block
 
 FIRMS, TABLE_1 = memberships(78, 21), memberships(81, 39)

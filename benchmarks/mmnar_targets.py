@@ -29,7 +29,7 @@ from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.config import Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments
 from latentecon.replication.mmnar.plan import grid, process
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 from tools.generated_block import replace_block
 
 ROOT = Path(__file__).parents[1]

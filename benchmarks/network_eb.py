@@ -22,7 +22,7 @@ from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.replication.network_eb import effects
 from latentecon.replication.network_eb.config import Simulation
 from latentecon.replication.network_eb.designs import draw_sample
-from latentecon.replication.plan import PAPERS_REPLICATIONS
+from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS
 from tests.oracles import dense_network as dense
 
 DESIGN = Simulation().model_dump()

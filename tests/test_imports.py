@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from latentecon.replication import PAPERS
-from latentecon.replication.imports import PACKAGE, library_files, module_file
+from latentecon.replication.paths import PACKAGE, module_file
+from latentecon.replication.runner.imports import library_files
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,5 +37,5 @@ def test_simulations_import_no_drawing_no_layout_and_no_printed_number(paper):
     functions = import_module(f"latentecon.replication.{paper}.plan").REPLICATE.values()
     files = [module_file(f"latentecon.replication.{paper}.{name.rpartition('.')[0]}") for name in functions]
     modules = imported_by([ROOT / "scripts/simulate.py", *files])
-    assert Path("replication/monte_carlo.py") in modules
+    assert Path("replication/simulation/monte_carlo.py") in modules
     assert not [module for module in modules if module.stem in ("plots", "plotting", "table", "comparisons")]

@@ -15,14 +15,14 @@ from latentecon.mmnar import MMNAR
 from latentecon.replication.acquire.prices import read_firms
 from latentecon.replication.acquire.source import FILE_NAMES, data_folder
 from latentecon.replication.acquire.tickers import read_tickers
-from latentecon.replication.claims import Measure, judge_claims
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.config import validate_config
 from latentecon.replication.exhibits.markdown import grid
 from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.mmnar.application import build_model, describe, fit
 from latentecon.replication.mmnar.claims import application_measures
 from latentecon.replication.mmnar.printed import in_papers_order, printed_memberships, statistics
+from latentecon.replication.scoring.claims import Measure, judge_claims
+from latentecon.replication.scoring.comparisons import read_printed
 from tools.generated_block import replace_block
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -9,8 +9,6 @@ from pathlib import Path
 
 from latentecon.presentation.plotting import save_figure
 from latentecon.replication import PAPERS
-from latentecon.replication.claims import NOT_CHECKED, Claim, read_claims
-from latentecon.replication.conclusions import Conclusion
 from latentecon.replication.exhibits.markdown import escape, grid
 from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.report import headline
@@ -18,7 +16,9 @@ from latentecon.replication.report.agreement_figure import agreement_figure
 from latentecon.replication.report.contents import Entry, Exhibit, Paper, read_paper
 from latentecon.replication.report.listings import Listing
 from latentecon.replication.report.summary_figure import summary_figure
-from latentecon.replication.scorecard import Score, read_scores
+from latentecon.replication.scoring.claims import NOT_CHECKED, Claim, read_claims
+from latentecon.replication.scoring.conclusions import Conclusion
+from latentecon.replication.scoring.scorecard import Score, read_scores
 from tools.generated_block import replace_block
 
 ROOT = Path(__file__).resolve().parents[1]

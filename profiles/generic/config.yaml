@@ -2,9 +2,9 @@
 executor: cluster-generic
 # The workflow sets LATENTECON_PYTHON to the Python that runs it.
 cluster-generic-submit-cmd: >-
-  "$LATENTECON_PYTHON" -m latentecon.replication.schedulers submit {resources.mem_mb} {resources.runtime}
+  "$LATENTECON_PYTHON" -m latentecon.replication.runner.schedulers submit {resources.mem_mb} {resources.runtime}
 cluster-generic-status-cmd: >-
-  "$LATENTECON_PYTHON" -m latentecon.replication.schedulers status
+  "$LATENTECON_PYTHON" -m latentecon.replication.runner.schedulers status
 cluster-generic-cancel-cmd: qdel # under LSF, bkill
 jobs: 100
 cores: 100 # without it, Snakemake caps jobs at the login node's cores

@@ -1,8 +1,5 @@
 import json
 
-from latentecon.replication.batches import read_replications
-from latentecon.replication.claims import write_measures
-from latentecon.replication.comparisons import read_printed, write_comparisons
 from latentecon.replication.exhibits.kinds import data_kind
 from latentecon.replication.job import start_job
 from latentecon.replication.mmnar.claims import application_measures, recovery_measures, with_mixing_findings
@@ -10,6 +7,9 @@ from latentecon.replication.mmnar.comparisons import application_comparisons, re
 from latentecon.replication.mmnar.identification import identification_measure
 from latentecon.replication.mmnar.mixing import placebo_strips
 from latentecon.replication.mmnar.printed import printed_memberships
+from latentecon.replication.scoring.claims import write_measures
+from latentecon.replication.scoring.comparisons import read_printed, write_comparisons
+from latentecon.replication.simulation.batches import read_replications
 
 with start_job() as job:
     rows = read_replications(job.inputs("replications"))

@@ -2,11 +2,11 @@ import json
 
 import pandas as pd
 
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.job import start_job
 from latentecon.replication.network_eb.application import balanced_sample, fit_readings
 from latentecon.replication.network_eb.countries import read_countries
 from latentecon.replication.network_eb.names import SLOPES
+from latentecon.replication.scoring.comparisons import read_printed
 
 with start_job() as job:
     countries = read_countries(job.input("countries"))

@@ -1,8 +1,5 @@
 import json
 
-from latentecon.replication.batches import read_replications
-from latentecon.replication.claims import write_measures
-from latentecon.replication.comparisons import read_printed, write_comparisons
 from latentecon.replication.exhibits.kinds import data_kind
 from latentecon.replication.job import start_job
 from latentecon.replication.network_eb import confirmations
@@ -13,7 +10,10 @@ from latentecon.replication.network_eb.comparisons import (
     effects_comparisons,
 )
 from latentecon.replication.network_eb.existence import existence_measure
-from latentecon.replication.scorecard import read_tolerances
+from latentecon.replication.scoring.claims import write_measures
+from latentecon.replication.scoring.comparisons import read_printed, write_comparisons
+from latentecon.replication.scoring.scorecard import read_tolerances
+from latentecon.replication.simulation.batches import read_replications
 
 with start_job() as job:
     fit, other_fits = (json.loads(job.input(name).read_bytes()) for name in ("fit", "other_fits"))

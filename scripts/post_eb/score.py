@@ -1,6 +1,3 @@
-from latentecon.replication.batches import read_replications
-from latentecon.replication.claims import write_measures
-from latentecon.replication.comparisons import write_comparisons
 from latentecon.replication.job import start_job
 from latentecon.replication.post_eb.claims import (
     nonparametric_measures,
@@ -10,6 +7,9 @@ from latentecon.replication.post_eb.claims import (
     slope_strips,
 )
 from latentecon.replication.post_eb.comparisons import nonparametric_comparisons
+from latentecon.replication.scoring.claims import write_measures
+from latentecon.replication.scoring.comparisons import write_comparisons
+from latentecon.replication.simulation.batches import read_replications
 
 with start_job() as job:
     config = job.settings["post_eb"]

@@ -4,7 +4,7 @@ from latentecon.replication import PAPERS
 from latentecon.replication.job import start_job
 from latentecon.replication.report.contents import read_paper
 from latentecon.replication.report.page import render_report
-from latentecon.replication.scorecard import read_scores
+from latentecon.replication.scoring.scorecard import read_scores
 
 with start_job() as job:
     results = job.input("provenance").parent

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 from latentecon.replication.job import start_job
-from latentecon.replication.report.provenance import provenance
+from latentecon.replication.runner.provenance import provenance
 
 with start_job() as job:
     record = provenance(job.settings["config"], job.inputs("sources"), Path(__file__).parents[2])

@@ -1,11 +1,11 @@
 from latentecon.replication import PAPERS
-from latentecon.replication.claims import judge_claims, read_measures
-from latentecon.replication.comparisons import read_comparisons, read_printed, write_records
-from latentecon.replication.conclusions import judge_conclusions
 from latentecon.replication.exhibits.write_table import write_csv
 from latentecon.replication.job import start_job
 from latentecon.replication.report.headline import results
-from latentecon.replication.scorecard import read_tolerances, score_paper
+from latentecon.replication.scoring.claims import judge_claims, read_measures
+from latentecon.replication.scoring.comparisons import read_comparisons, read_printed, write_records
+from latentecon.replication.scoring.conclusions import judge_conclusions
+from latentecon.replication.scoring.scorecard import read_tolerances, score_paper
 
 PAPERS_FILES = ("printed", "comparisons", "tolerances", "criteria", "measures", "conclusions")
 

@@ -13,7 +13,7 @@ class LogHandler(LogHandlerBase):
 
     def __post_init__(self) -> None:
         # Snakemake imports this file for every workflow, so the library is read only once it is asked for.
-        from latentecon.replication.console import Console
+        from latentecon.replication.runner.console import Console
 
         self.quiet = {str(getattr(what, "name", what)).lower() for what in self.common_settings.quiet or ()}
         self.console = Console(quiet=not self.quiet.isdisjoint({"all", "progress"}))

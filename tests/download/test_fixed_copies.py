@@ -16,7 +16,7 @@ from latentecon.replication.acquire.democracy import read_democracy
 from latentecon.replication.acquire.plan import data_job
 from latentecon.replication.acquire.tickers import read_tickers
 from latentecon.replication.config import validate_config
-from latentecon.replication.report.closing import data_lines
+from latentecon.replication.runner.closing import data_lines
 from tests.loopback import refusing_address, serve
 from tests.project import ROOT
 

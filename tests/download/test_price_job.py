@@ -9,7 +9,7 @@ import pandas as pd
 from latentecon.data.download.files import ticker_file, unavailable_file
 from latentecon.replication.acquire.plan import data_job
 from latentecon.replication.config import validate_config
-from latentecon.replication.report.closing import data_lines
+from latentecon.replication.runner.closing import data_lines
 from tests.loopback import FakeYahoo, refusing_address, serve
 from tests.project import ROOT
 

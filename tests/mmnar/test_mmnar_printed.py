@@ -1,9 +1,9 @@
 from collections import Counter
 from pathlib import Path
 
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.mmnar.printed import printed_memberships, statistics
-from latentecon.replication.scorecard import printed_rounding
+from latentecon.replication.scoring.comparisons import read_printed
+from latentecon.replication.scoring.scorecard import printed_rounding
 
 PRINTED = read_printed(Path(__file__).parents[2] / "resources/mmnar/printed.csv")
 

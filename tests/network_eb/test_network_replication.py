@@ -8,7 +8,6 @@ import statsmodels.formula.api as smf
 
 from latentecon.errors import InputError
 from latentecon.replication.acquire.democracy import read_democracy
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.network_eb import effects
 from latentecon.replication.network_eb.application import balanced_sample, fit_application, least_squares
 from latentecon.replication.network_eb.comparisons import application_comparisons, effects_comparisons
@@ -16,7 +15,8 @@ from latentecon.replication.network_eb.config import Application, Simulation
 from latentecon.replication.network_eb.countries import country_network, read_countries
 from latentecon.replication.network_eb.matching import relabel
 from latentecon.replication.network_eb.stand_in import simulate_democracy
-from latentecon.replication.scorecard import read_tolerances, score_paper
+from latentecon.replication.scoring.comparisons import read_printed
+from latentecon.replication.scoring.scorecard import read_tolerances, score_paper
 
 RESOURCES = Path(__file__).parents[2] / "resources/network_eb"
 PRINTED, COUNTRIES = read_printed(RESOURCES / "printed.csv"), read_countries(RESOURCES / "countries.csv")

@@ -8,7 +8,6 @@ import pytest
 import yaml
 
 from latentecon.replication.acquire.democracy import read_democracy
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.config import validate_config
 from latentecon.replication.network_eb.agreement import in_printed_rows
 from latentecon.replication.network_eb.application import balanced_sample, fit_application, reconstruct
@@ -17,7 +16,8 @@ from latentecon.replication.network_eb.config import Application
 from latentecon.replication.network_eb.countries import read_countries
 from latentecon.replication.network_eb.tables_application import priors_table
 from latentecon.replication.report.headline import results
-from latentecon.replication.scorecard import read_tolerances, score_paper
+from latentecon.replication.scoring.comparisons import read_printed
+from latentecon.replication.scoring.scorecard import read_tolerances, score_paper
 
 ROOT = Path(__file__).parents[2]
 RESOURCES = ROOT / "resources/network_eb"

@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 import yaml
 
-from latentecon.replication.claims import Measure, judge_claims
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.config import Config
 from latentecon.replication.mmnar import claims as mmnar
 from latentecon.replication.mmnar.printed import printed_memberships, ties
 from latentecon.replication.network_eb import claims as network_eb
 from latentecon.replication.network_eb.names import BLOCS, YEARS
 from latentecon.replication.post_eb import claims as post_eb
+from latentecon.replication.scoring.claims import Measure, judge_claims
+from latentecon.replication.scoring.comparisons import read_printed
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 CONFIG = Config().model_dump(mode="json")

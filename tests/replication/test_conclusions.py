@@ -11,9 +11,6 @@ from scipy import linalg, stats
 from latentecon.network_eb.grouping.kmeans import is_optimal
 from latentecon.replication import PAPERS
 from latentecon.replication.acquire.democracy import read_democracy
-from latentecon.replication.claims import Measure, judge_claims
-from latentecon.replication.comparisons import read_printed
-from latentecon.replication.conclusions import Conclusion, judge_conclusions, what_we_found
 from latentecon.replication.config import Config
 from latentecon.replication.mmnar.cells import NOISE
 from latentecon.replication.mmnar.claims import application_measures as firms_measures
@@ -30,6 +27,9 @@ from latentecon.replication.post_eb import linear
 from latentecon.replication.post_eb.claims import rejection_measures
 from latentecon.replication.post_eb.plan import experiments
 from latentecon.replication.post_eb.true_priors import draw_theta
+from latentecon.replication.scoring.claims import Measure, judge_claims
+from latentecon.replication.scoring.comparisons import read_printed
+from latentecon.replication.scoring.conclusions import Conclusion, judge_conclusions, what_we_found
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 CONFIG = Config()

@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 from latentecon.errors import EstimationError, InputError, StabilityWarning
-from latentecon.replication import summaries
-from latentecon.replication.batches import read_replications
 from latentecon.replication.job import Job
-from latentecon.replication.monte_carlo import run_batch
-from latentecon.replication.plan import Design
+from latentecon.replication.simulation import summaries
+from latentecon.replication.simulation.batches import read_replications
+from latentecon.replication.simulation.monte_carlo import run_batch
+from latentecon.replication.simulation.plan import Design
 
 
 def draw(settings, rng):

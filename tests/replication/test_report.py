@@ -8,12 +8,12 @@ import pytest
 import yaml
 
 from latentecon.replication import PAPERS
-from latentecon.replication.claims import Claim
-from latentecon.replication.comparisons import Comparison, write_records
-from latentecon.replication.conclusions import Conclusion
-from latentecon.replication.report.closing import success_lines
 from latentecon.replication.report.listings import find_listing
-from latentecon.replication.scorecard import score_paper
+from latentecon.replication.runner.closing import success_lines
+from latentecon.replication.scoring.claims import Claim
+from latentecon.replication.scoring.comparisons import Comparison, write_records
+from latentecon.replication.scoring.conclusions import Conclusion
+from latentecon.replication.scoring.scorecard import score_paper
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,7 +33,8 @@ def test_each_exhibit_names_a_formula_and_each_formula_code_that_exists(paper):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [("replication.scorecard", "judge"), ("replication.report.headline", "Score.row")]
+    ("module", "name"),
+    [("replication.scoring.scorecard", "judge"), ("replication.report.headline", "Score.row")],
 )
 def test_a_listing_is_the_source_that_python_finds(module, name):
     function = reduce(getattr, name.split("."), importlib.import_module(f"latentecon.{module}"))
@@ -44,7 +45,9 @@ def test_a_listing_is_the_source_that_python_finds(module, name):
     assert inspect.getfile(function).endswith(listing.path)
 
 
-@pytest.mark.parametrize("name", ["", "latentecon.gone.judge", "latentecon.replication.scorecard.gone"])
+@pytest.mark.parametrize(
+    "name", ["", "latentecon.gone.judge", "latentecon.replication.scoring.scorecard.gone"]
+)
 def test_a_name_that_is_gone_has_no_listing(name):
     assert find_listing(name) is None
 

@@ -2,14 +2,14 @@ import math
 
 import pytest
 
-from latentecon.replication.comparisons import Comparison
 from latentecon.replication.report.headline import (
     overall_sentence,
     paper_sentences,
     results,
     results_sentence,
 )
-from latentecon.replication.scorecard import Tolerance, judge, score_paper
+from latentecon.replication.scoring.comparisons import Comparison
+from latentecon.replication.scoring.scorecard import Tolerance, judge, score_paper
 
 
 def verdict(published, reproduced, *, tolerances=(), replications=500, data="simulation", **more):

@@ -6,7 +6,7 @@ from latentecon.replication.exhibits.markdown import to_markdown
 from latentecon.replication.exhibits.table import Label, Panel, Table, Value
 from latentecon.replication.exhibits.write_table import tidy_rows, write_table
 from latentecon.replication.job import Job
-from latentecon.replication.summaries import Estimate
+from latentecon.replication.simulation.summaries import Estimate
 from tests.latex import compile_tables
 
 AWKWARD = r"[A&B] 5% $x_1$ #2 {~^} \input{nothing} <b>|Côte β₁ 東"

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from latentecon.replication import PAPERS
-from latentecon.replication.claims import judge_claims
 from latentecon.replication.config import Config
 from latentecon.replication.exhibits.latex import to_latex
 from latentecon.replication.mmnar.designs import draw_network
@@ -18,7 +17,8 @@ from latentecon.replication.mmnar.theory import expected_coefficients
 from latentecon.replication.network_eb.existence import existence_measure, lost_rank
 from latentecon.replication.network_eb.theory import check_network
 from latentecon.replication.post_eb.theory import POINTS, kiefer_wolfowitz
-from latentecon.replication.theory import controlled_measures
+from latentecon.replication.scoring.claims import judge_claims
+from latentecon.replication.scoring.theory import controlled_measures
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 

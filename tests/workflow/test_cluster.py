@@ -7,10 +7,10 @@ import shutil
 
 import pytest
 
-from latentecon.replication import schedulers
 from latentecon.replication.config import validate_config
-from latentecon.replication.engine import Engine
-from latentecon.replication.rules import Project
+from latentecon.replication.runner import schedulers
+from latentecon.replication.runner.engine import Engine
+from latentecon.replication.runner.rules import Project
 from tests.project import ROOT
 
 PANEL = "country,year,fhpolrigaug,lrgdpch,samplebalancefe\nMade up,1970,0.5,8.5,1\n"

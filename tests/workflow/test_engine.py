@@ -4,7 +4,7 @@ import re
 import zipfile
 from types import SimpleNamespace
 
-from latentecon.replication.engine import Engine
+from latentecon.replication.runner.engine import Engine
 from tests.project import ROOT
 
 

@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from latentecon.replication import run_lock
-from latentecon.replication.engine import Engine
 from latentecon.replication.execution.processes import MACHINES_OWN_IDS
+from latentecon.replication.runner import run_lock
+from latentecon.replication.runner.engine import Engine
 
 
 @pytest.fixture(scope="module")

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from latentecon.replication import launch
 from latentecon.replication.execution.warm_start import ADDRESS
+from latentecon.replication.runner import launch
 from tests.project import ROOT
 
 SERVER = """
 import os, sys
-from latentecon.replication import launch
+from latentecon.replication.runner import launch
 launch.start_warm_server()
 print(os.environ.get(launch.warm_start.ADDRESS, ""), flush=True)
 sys.stdin.read()

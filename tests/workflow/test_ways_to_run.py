@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from latentecon.replication import launch
+from latentecon.replication.runner import launch
 
 TABLE = "results/quick/network_eb/table3.csv"
 

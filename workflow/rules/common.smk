@@ -4,13 +4,14 @@ import sys
 from functools import cache, partial
 
 try:
-    from latentecon.replication import PAPERS, launch
-    from latentecon.replication.engine import Engine
-    from latentecon.replication.experiments import Experiment
-    from latentecon.replication.hooks import Hooks
-    from latentecon.replication.report import closing
-    from latentecon.replication.rules import Project, call, exhibit_name, report_settings, settings
-    from latentecon.replication.startup import begin_run
+    from latentecon.replication import PAPERS
+    from latentecon.replication.runner import closing
+    from latentecon.replication.runner import launch
+    from latentecon.replication.runner.engine import Engine
+    from latentecon.replication.runner.experiments import Experiment
+    from latentecon.replication.runner.hooks import Hooks
+    from latentecon.replication.runner.rules import Project, call, exhibit_name, report_settings, settings
+    from latentecon.replication.runner.startup import begin_run
 except ModuleNotFoundError as error:
     sys.exit(f"{error}. Start the workflow with ./run snakemake, or install latentecon beside Snakemake.")
 

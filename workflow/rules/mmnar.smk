@@ -1,7 +1,7 @@
 # Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
 
 from latentecon.replication.mmnar.plan import heatmap_designs
-from latentecon.replication.plan import share
+from latentecon.replication.simulation.plan import share
 
 MMNAR = CONFIG.mmnar
 APPLICATION = {"reading": dict(MMNAR.application) | dict(MMNAR.estimator), "seed": CONFIG.seed}

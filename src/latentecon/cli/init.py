@@ -11,7 +11,7 @@ import typer
 from latentecon.cli.messages import plain_errors
 from latentecon.cli.staging import staged
 from latentecon.errors import InputError
-from latentecon.replication.imports import workflow_root
+from latentecon.replication.paths import workflow_root
 
 PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "results/README.md")
 

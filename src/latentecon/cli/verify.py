@@ -10,8 +10,14 @@ import typer
 from latentecon.cli.messages import plain_errors, printable
 from latentecon.cli.staging import staged
 from latentecon.errors import InputError
-from latentecon.replication.imports import workflow_root
-from latentecon.replication.reference import ABOUT, TOLERANCES, Comparison, compare_run, write_reference
+from latentecon.replication.paths import workflow_root
+from latentecon.replication.scoring.reference import (
+    ABOUT,
+    TOLERANCES,
+    Comparison,
+    compare_run,
+    write_reference,
+)
 
 REFERENCE = Path("resources/reference")
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from latentecon.released.names import MOVED_MODULES, MOVED_NAMES
@@ -46,7 +46,14 @@ class MovedModules:
         if name.startswith(PREFIX) and name.removeprefix(PREFIX) in MOVED_MODULES:
             # As a package, so that the modules of a folder that has moved are looked for here too.
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        if name.endswith(".__main__") and name.removeprefix(PREFIX).rpartition(".")[0] in MOVED_MODULES:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
         return None
+
+    def get_code(self, name: str) -> CodeType:
+        """What `python -m OLD_MODULE` runs, as the cluster profiles of earlier releases do."""
+        home = PREFIX + MOVED_MODULES[name.removeprefix(PREFIX).removesuffix(".__main__")][0]
+        return compile(f"import runpy; runpy.run_module({home!r}, None, '__main__', True)", name, "exec")
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

@@ -2,7 +2,7 @@
 
 import logging
 
-from latentecon.replication.console import Console
+from latentecon.replication.runner.console import Console
 
 
 def show_progress_only(logger: logging.Logger) -> None:

@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from latentecon.replication.batches import read_replications
-from latentecon.replication.comparisons import read_printed
 from latentecon.replication.exhibits.kinds import data_kind
 from latentecon.replication.job import Job
+from latentecon.replication.scoring.comparisons import read_printed
+from latentecon.replication.simulation.batches import read_replications
 
 
 def call(job: Job, without: str = "") -> Any:

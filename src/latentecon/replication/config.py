@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 from latentecon.errors import InputError
 from latentecon.replication.mmnar.config import Config as MMNARConfig
 from latentecon.replication.network_eb.config import Config as NetworkEBConfig
-from latentecon.replication.plan import PAPERS_REPLICATIONS, Counts, Section
 from latentecon.replication.post_eb.config import Config as PostEBConfig
+from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS, Counts, Section
 
 DEMOCRACY_URL = (
     "https://raw.githubusercontent.com/martinmugnier/TPWD-Estimators/"

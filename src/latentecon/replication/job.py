@@ -16,7 +16,7 @@ from typing import Any
 
 from latentecon.errors import LatentEconError
 from latentecon.replication.execution import FINISHED
-from latentecon.replication.usage import usage_line
+from latentecon.replication.execution.usage import usage_line
 
 
 @dataclass(frozen=True)

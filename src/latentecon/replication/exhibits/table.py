@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from latentecon.replication.exhibits.kinds import STAND_IN_NOTICE, DataKind
-from latentecon.replication.summaries import Estimate
+from latentecon.replication.simulation.summaries import Estimate
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from latentecon.replication.exhibits.latex import to_latex
 from latentecon.replication.exhibits.markdown import to_markdown
 from latentecon.replication.exhibits.table import Entry, Table, Value, plain_text, span
 from latentecon.replication.job import Job
-from latentecon.replication.summaries import Estimate
+from latentecon.replication.simulation.summaries import Estimate
 
 
 def write_table(job: Job, table: Table) -> None:

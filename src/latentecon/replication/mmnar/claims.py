@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import Measure, Measures
-from latentecon.replication.comparisons import is_stated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.mmnar.cells import NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.comparisons import STATED_DESIGN, STATED_SAMPLE
 from latentecon.replication.mmnar.mixing import MIXED_BELOW, mixing_statistics, noise_finding
 from latentecon.replication.mmnar.printed import Printed
 from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
-from latentecon.replication.resampling import simulated_measures, with_findings
-from latentecon.replication.summaries import column, mean
+from latentecon.replication.scoring.claims import Measure, Measures
+from latentecon.replication.scoring.comparisons import is_stated
+from latentecon.replication.scoring.resampling import simulated_measures, with_findings
+from latentecon.replication.simulation.summaries import column, mean
 
 Settings = dict[str, Any]
 

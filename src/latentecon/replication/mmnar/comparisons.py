@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison, is_stated, simulated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.mmnar.cells import cell_name
 from latentecon.replication.mmnar.evidence_application import Fits, fragility
 from latentecon.replication.mmnar.losses import mean_loss
 from latentecon.replication.mmnar.printed import correlations, in_papers_order, statistics, ties
-from latentecon.replication.summaries import by_design
+from latentecon.replication.scoring.comparisons import Comparison, is_stated, simulated
+from latentecon.replication.simulation.summaries import by_design
 
 Settings = dict[str, Any]
 

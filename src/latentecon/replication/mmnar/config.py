@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from latentecon.replication.plan import Section
+from latentecon.replication.simulation.plan import Section
 
 N_GROUPS = 3
 

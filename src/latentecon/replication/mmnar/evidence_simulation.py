@@ -5,7 +5,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import GROUPS, PERSISTENCE_ROW, PERSISTENCES, SEARCHES
-from latentecon.replication.summaries import columns_of, mean
+from latentecon.replication.simulation.summaries import columns_of, mean
 
 Printed = dict[tuple[str, str], str]
 

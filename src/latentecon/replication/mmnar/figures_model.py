@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from latentecon.presentation.plotting import styled_figure
-from latentecon.replication.diagram import Diagram
+from latentecon.replication.exhibits.diagram import Diagram
 from latentecon.replication.exhibits.drawing import Drawing
 
 

@@ -8,7 +8,7 @@ from latentecon.mmnar.algorithm import Recipe, solve
 from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.simulation import link_probabilities
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import Measure
+from latentecon.replication.scoring.claims import Measure
 
 SCALES = (1.0, 1.6, 1.0)
 

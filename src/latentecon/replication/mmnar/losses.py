@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from latentecon.replication.summaries import Estimate, column, mean
+from latentecon.replication.simulation.summaries import Estimate, column, mean
 
 
 def mean_loss(rows: pd.DataFrame, name: str, *, per_group: bool) -> Estimate:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from latentecon.replication.mmnar.cells import interaction_name, row_name
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 
 def heatmap_matrices(designs: dict[str, list[Settings]], seed: int) -> pd.DataFrame:

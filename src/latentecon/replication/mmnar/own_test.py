@@ -11,7 +11,7 @@ from latentecon.mmnar import MMNAR, MMNARResults
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.application import Settings, build_model
 from latentecon.replication.mmnar.cells import GROUPS
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 
 def own_test(bars: pd.DataFrame, reading: Settings, seed: int, n_placebos: int) -> Settings:

@@ -11,7 +11,7 @@ from latentecon.mmnar.var import Moments, coefficients, spectral_radius
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.cells import GROUPS, NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.designs import Settings, draw_network
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 # The middle design of Table 1, with our scaling of Phi.
 PURE_DESIGN = {

@@ -3,7 +3,7 @@
 from typing import Any
 
 from latentecon.replication.mmnar.config import N_GROUPS, Config, Estimator, Simulation
-from latentecon.replication.plan import Counts, Design, share
+from latentecon.replication.simulation.plan import Counts, Design, share
 
 # Each changes one thing about a design with N = 120, K = 3, N0 = 60 and B = 0.5/0.01.
 OTHER_DESIGNS: dict[str, dict[str, Any]] = {

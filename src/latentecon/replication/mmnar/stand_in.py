@@ -7,7 +7,7 @@ import pandas as pd
 
 from latentecon.mmnar.simulation import simulate
 from latentecon.mmnar.volatility import PARKINSON
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 MEAN_LOG_VARIANCE = -9.0  # a daily volatility of about 1%
 

@@ -6,7 +6,7 @@ import pandas as pd
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import cell_name, interaction_name
 from latentecon.replication.mmnar.losses import mean_loss
-from latentecon.replication.summaries import by_design
+from latentecon.replication.simulation.summaries import by_design
 
 HEADINGS = {True: "The loss divided by K", False: "The loss as the paper defines it"}
 

@@ -9,7 +9,7 @@ from latentecon.mmnar.simulation import link_probabilities
 from latentecon.mmnar.spectrum import eigenvector_ratios, leading_eigenpairs
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
-from latentecon.replication.summaries import CONTROL
+from latentecon.replication.simulation.summaries import CONTROL
 
 
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measures, judge_claims
 from latentecon.replication.exhibits.table import Table
-from latentecon.replication.resampling import with_findings
-from latentecon.replication.summaries import columns_of, mean, median
-from latentecon.replication.theory import controlled_measures, summary_panel
+from latentecon.replication.scoring.claims import Claim, Measures, judge_claims
+from latentecon.replication.scoring.resampling import with_findings
+from latentecon.replication.scoring.theory import controlled_measures, summary_panel
+from latentecon.replication.simulation.summaries import columns_of, mean, median
 
 
 def theory_checks(rows: pd.DataFrame, criteria: Path, replications: int) -> tuple[Table, list[Claim]]:

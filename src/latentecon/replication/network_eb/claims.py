@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import USUALLY, Measure, Measures
-from latentecon.replication.comparisons import is_stated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.network_eb.agreement import Printed, by_year, in_printed_rows
@@ -23,8 +21,10 @@ from latentecon.replication.network_eb.trends import (
     spread_statistics,
     trends,
 )
-from latentecon.replication.resampling import simulated_measures, with_findings
-from latentecon.replication.summaries import by_design, column, mean
+from latentecon.replication.scoring.claims import USUALLY, Measure, Measures
+from latentecon.replication.scoring.comparisons import is_stated
+from latentecon.replication.scoring.resampling import simulated_measures, with_findings
+from latentecon.replication.simulation.summaries import by_design, column, mean
 
 Settings = dict[str, Any]
 

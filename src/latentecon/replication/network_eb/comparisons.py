@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison, is_stated, simulated
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.network_eb.agreement import (
     Printed,
@@ -19,7 +18,8 @@ from latentecon.replication.network_eb.names import (
     block_model_name,
     specification_name,
 )
-from latentecon.replication.summaries import by_design, column, mean, median, standard_deviation
+from latentecon.replication.scoring.comparisons import Comparison, is_stated, simulated
+from latentecon.replication.simulation.summaries import by_design, column, mean, median, standard_deviation
 
 Settings = dict[str, Any]
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from latentecon.replication.plan import Section
+from latentecon.replication.simulation.plan import Section
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 

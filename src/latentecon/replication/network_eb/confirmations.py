@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison
 from latentecon.replication.network_eb.agreement import Printed
 from latentecon.replication.report.headline import SHARE_THAT_MUST_AGREE
-from latentecon.replication.scorecard import Tolerance, agrees
-from latentecon.replication.summaries import column, columns_of, mean, standard_deviation
+from latentecon.replication.scoring.comparisons import Comparison
+from latentecon.replication.scoring.scorecard import Tolerance, agrees
+from latentecon.replication.simulation.summaries import column, columns_of, mean, standard_deviation
 
 FEWEST_REPLICATIONS = 20  # with fewer, Monte Carlo error would let nearly anything agree
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import Printed
-from latentecon.replication.summaries import columns_of, mean, standard_deviation
+from latentecon.replication.simulation.summaries import columns_of, mean, standard_deviation
 
 
 def size_table(rows: pd.DataFrame, full_size_rows: pd.DataFrame | None = None) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import Measure
+from latentecon.replication.scoring.claims import Measure
 
 N_NODES, LINK_PROBABILITY = 100, 0.5
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.replication.network_eb.designs import Settings, draw_blocks, draw_sample
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 
 def example_links(block_models: list[Settings], simulation: Settings, seed: int) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from latentecon.replication.network_eb.config import Clustering, Config, Simulation
-from latentecon.replication.plan import Counts, Design, share
+from latentecon.replication.simulation.plan import Counts, Design, share
 
 READINGS: dict[str, dict[str, Any]] = {
     "As used": {},

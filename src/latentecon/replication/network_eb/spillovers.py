@@ -10,7 +10,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.replication.network_eb.names import BLOCS, YEARS
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 N_DRAWS = 400
 WITH_SPILLOVERS, WITHOUT = "Simulated with spillovers", "Simulated without"

@@ -5,7 +5,7 @@ import pandas as pd
 
 from latentecon.replication.network_eb.countries import country_network
 from latentecon.replication.network_eb.names import YEARS
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 
 def simulate_democracy(countries: pd.DataFrame, seed: int) -> pd.DataFrame:

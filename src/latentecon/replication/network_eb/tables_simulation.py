@@ -7,7 +7,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.names import block_model_name
-from latentecon.replication.summaries import by_design, column, mean, median, standard_deviation
+from latentecon.replication.simulation.summaries import by_design, column, mean, median, standard_deviation
 
 LOSSES = {
     "rmse": "Root mean squared error of the effects",

@@ -7,7 +7,7 @@ from scipy.special import erf
 from latentecon.network_eb.simulate import simulate_block_model
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings
-from latentecon.replication.summaries import CONTROL
+from latentecon.replication.simulation.summaries import CONTROL
 
 
 def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:

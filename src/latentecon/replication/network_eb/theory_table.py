@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measures, judge_claims
 from latentecon.replication.exhibits.table import Table
-from latentecon.replication.resampling import with_findings
-from latentecon.replication.summaries import columns_of, mean, median
-from latentecon.replication.theory import controlled_measures, summary_panel
+from latentecon.replication.scoring.claims import Claim, Measures, judge_claims
+from latentecon.replication.scoring.resampling import with_findings
+from latentecon.replication.scoring.theory import controlled_measures, summary_panel
+from latentecon.replication.simulation.summaries import columns_of, mean, median
 
 SPARSE, DENSE = "Blocks, N = 300, degree 8", "Blocks, N = 300, degree 64"
 SMALL, LARGE = "Blocks, N = 150, degree 16", "Blocks, N = 600, degree 16"

@@ -8,13 +8,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from latentecon.numerics.arrays import Floats
-from latentecon.replication.claims import Measures
-from latentecon.replication.comparisons import is_stated
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.post_eb.comparisons import STATED_DESIGN
 from latentecon.replication.post_eb.true_priors import Settings
-from latentecon.replication.resampling import simulated_measures, with_findings
-from latentecon.replication.summaries import column, columns_of, mean, median, standard_deviation
+from latentecon.replication.scoring.claims import Measures
+from latentecon.replication.scoring.comparisons import is_stated
+from latentecon.replication.scoring.resampling import simulated_measures, with_findings
+from latentecon.replication.simulation.summaries import column, columns_of, mean, median, standard_deviation
 
 FEWEST_READINGS = 100  # a bias of three Monte Carlo standard errors is too loose a test with fewer
 SMALL, LARGE = 500, 2000

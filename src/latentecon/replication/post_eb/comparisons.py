@@ -5,10 +5,10 @@ from itertools import product
 
 import pandas as pd
 
-from latentecon.replication.comparisons import Comparison, is_stated, simulated
 from latentecon.replication.post_eb.errors import by_prior, cell_name, n_collinear, squared_error
 from latentecon.replication.post_eb.true_priors import Settings, described
-from latentecon.replication.summaries import column, median
+from latentecon.replication.scoring.comparisons import Comparison, is_stated, simulated
+from latentecon.replication.simulation.summaries import column, median
 
 # What the paper states. The other settings are readings of what it leaves open, and stay checked.
 STATED_DESIGN = {"m": 15, "beta": [1.0, 5.0, 2.0], "control_slope": 1.2, "noise_sd": 3.0, "error_sd": 2.0}

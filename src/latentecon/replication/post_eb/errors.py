@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from latentecon.replication.summaries import Estimate, column, mean
+from latentecon.replication.simulation.summaries import Estimate, column, mean
 
 COLLINEARITY = (
     "Under a narrow prior the NPMLE sometimes has nearly all its mass on two points; the posterior means of "

@@ -6,7 +6,7 @@ import pandas as pd
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
 from latentecon.replication.post_eb.errors import COLLINEARITY, cell_name, n_collinear
 from latentecon.replication.post_eb.true_priors import described
-from latentecon.replication.summaries import columns_of, mean, median, standard_deviation
+from latentecon.replication.simulation.summaries import columns_of, mean, median, standard_deviation
 
 
 def priors_table(rows: pd.DataFrame, printed: dict[tuple[str, str], str]) -> Table:

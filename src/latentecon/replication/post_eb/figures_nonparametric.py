@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.post_eb.errors import by_prior
-from latentecon.replication.summaries import column
+from latentecon.replication.simulation.summaries import column
 
 PRIORS = {"npmle": "NPMLE", "normal": "Normal prior"}
 BAR_WIDTH = 0.25

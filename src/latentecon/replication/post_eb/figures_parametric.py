@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from latentecon.presentation.plotting import COLOURS, LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
 from latentecon.replication.exhibits.table import format_number
-from latentecon.replication.summaries import column, mean
+from latentecon.replication.simulation.summaries import column, mean
 
 ESTIMATORS = ("proposed", "naive")
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from latentecon.replication.plan import Counts, Design, share
 from latentecon.replication.post_eb.config import Config, LogitModel, LogModel, Nonparametric
+from latentecon.replication.simulation.plan import Counts, Design, share
 
 # The settings that belong to one prior alone.
 SHAPES = {"Bimodal": {"bimodal_mode", "bimodal_sd"}, "Skewed": set(), "Uniform": {"uniform_limit"}}

@@ -7,7 +7,7 @@ from latentecon.post_eb.measurement.models import NormalMeasurements
 from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.replication.post_eb.designs import draw_polynomial
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.streams import random_stream
 
 N_SAMPLES = 40
 EDGES = np.linspace(-4, 6, 201)

@@ -13,7 +13,7 @@ from latentecon.replication.post_eb.errors import (
     squared_error,
 )
 from latentecon.replication.post_eb.true_priors import described
-from latentecon.replication.summaries import column, median
+from latentecon.replication.simulation.summaries import column, median
 
 
 def nonparametric_table(rows: pd.DataFrame, sizes: list[int], printed: dict[tuple[str, str], str]) -> Table:

@@ -21,7 +21,7 @@ from latentecon.replication.post_eb.designs import (
     polynomial_stages,
 )
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
-from latentecon.replication.summaries import CONTROL
+from latentecon.replication.simulation.summaries import CONTROL
 
 # Wide enough for every true prior, and for the weight of the distance to have died out.
 POINTS = np.linspace(-8, 8, 3201)

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measures, judge_claims
 from latentecon.replication.exhibits.table import Table
-from latentecon.replication.summaries import columns_of, mean, median
-from latentecon.replication.theory import controlled_measures, summary_panel
+from latentecon.replication.scoring.claims import Claim, Measures, judge_claims
+from latentecon.replication.scoring.theory import controlled_measures, summary_panel
+from latentecon.replication.simulation.summaries import columns_of, mean, median
 
 SMALL, LARGE = ", n = 500", ", n = 8000"
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.replication.report.headline import by_exhibit, exhibit_name
-from latentecon.replication.scorecard import Score
+from latentecon.replication.scoring.scorecard import Score
 
 # Marker, colour, and whether it is filled.
 SYMBOLS = {

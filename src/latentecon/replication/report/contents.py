@@ -11,12 +11,12 @@ from typing import Any
 
 import yaml
 
-from latentecon.replication.claims import Claim, read_claims
-from latentecon.replication.conclusions import Conclusion, read_conclusions, remarks_on, what_we_found
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.report.headline import exhibit_name
 from latentecon.replication.report.listings import Listing, find_listing
-from latentecon.replication.scorecard import Score, Tolerance, read_tolerances
+from latentecon.replication.scoring.claims import Claim, read_claims
+from latentecon.replication.scoring.conclusions import Conclusion, read_conclusions, remarks_on, what_we_found
+from latentecon.replication.scoring.scorecard import Score, Tolerance, read_tolerances
 
 
 @dataclass(frozen=True)

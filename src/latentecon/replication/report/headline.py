@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from latentecon.replication.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim
-from latentecon.replication.scorecard import VERDICTS, Score
+from latentecon.replication.scoring.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim
+from latentecon.replication.scoring.scorecard import VERDICTS, Score
 
 AS_STATED = "reproduces as stated"
 GAP_FILLED = "reproduces once a gap is filled"

@@ -4,7 +4,7 @@ import ast
 from dataclasses import dataclass
 
 from latentecon.released.forwarding import present_homes
-from latentecon.replication.imports import PACKAGE, module_file
+from latentecon.replication.paths import PACKAGE, module_file
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure
 from latentecon.replication.report.contents import Paper
 from latentecon.replication.report.summary_figure import summary_figure
-from latentecon.replication.scorecard import Score
+from latentecon.replication.scoring.scorecard import Score
 
 SIGNS = {"match": "=", "close": "≈", "differs": "≠", "not comparable": "?", "not checked": "○"}
 

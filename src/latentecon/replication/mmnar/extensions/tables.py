@@ -6,7 +6,7 @@ import pandas as pd
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import cell_name, row_name
 from latentecon.replication.mmnar.losses import periods_of
-from latentecon.replication.summaries import by_design, column, mean
+from latentecon.replication.simulation.summaries import by_design, column, mean
 
 RECIPES = {
     "paper": "The paper's",

@@ -6,7 +6,7 @@ from matplotlib.ticker import LogLocator
 
 from latentecon.presentation.plotting import LINES, MARKERS, styled_figure
 from latentecon.replication.exhibits.drawing import Drawing
-from latentecon.replication.summaries import columns_of
+from latentecon.replication.simulation.summaries import columns_of
 
 LABELS = {"OLS": "Least squares", "EB": "Empirical Bayes", "EB, true groups": "Empirical Bayes, true groups"}
 

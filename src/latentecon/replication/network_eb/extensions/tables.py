@@ -3,7 +3,7 @@
 import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
-from latentecon.replication.summaries import column, columns_of, mean
+from latentecon.replication.simulation.summaries import column, columns_of, mean
 
 
 def _value(rows: pd.DataFrame, cell: str, name: str, digits: int) -> Value:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
-from latentecon.replication.summaries import column, mean
+from latentecon.replication.simulation.summaries import column, mean
 
 TERMS = {"beta0": "β₀", "beta1": "β₁", "beta2": "β₂", "alpha": "α"}
 

@@ -7,8 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from latentecon.replication.engine import Engine
 from latentecon.replication.execution.processes import MACHINES_OWN_IDS, has_ended, process_space
+from latentecon.replication.runner.engine import Engine
 
 # A run has its mark, and no lock yet, while it plans its jobs.
 SECONDS_TO_PLAN = 120

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from latentecon.replication.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim, Measure
+from latentecon.replication.scoring.claims import FAILS, HOLDS, NO_EVIDENCE, NOT_CHECKED, Claim, Measure
 
 WEAKEST_FIRST = (NOT_CHECKED, FAILS, NO_EVIDENCE, HOLDS)
 BY_CHANCE = 0.05  # a placebo that meets a criterion more often than this leaves the support weak

@@ -7,16 +7,13 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from latentecon.released.forwarding import old_names
 from latentecon.replication.acquire.source import FILE_NAMES
-from latentecon.replication.claims import read_claims
-from latentecon.replication.conclusions import read_conclusions, what_we_found
 from latentecon.replication.report import headline
-from latentecon.replication.scorecard import read_scores
+from latentecon.replication.scoring.claims import read_claims
+from latentecon.replication.scoring.conclusions import read_conclusions, what_we_found
+from latentecon.replication.scoring.scorecard import read_scores
 
 WIDTH = 80
-
-__getattr__ = old_names(__name__)
 
 
 def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) -> Iterator[str]:

@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from latentecon.replication import console, launch
-from latentecon.replication.engine import Engine
 from latentecon.replication.execution.supervisor import ERRORS_ARE_REPEATED
-from latentecon.replication.failures import RESUME, failure_lines
-from latentecon.replication.report.closing import success_lines
+from latentecon.replication.runner import console, launch
+from latentecon.replication.runner.closing import success_lines
+from latentecon.replication.runner.engine import Engine
+from latentecon.replication.runner.failures import RESUME, failure_lines
 
 WAITING = "SIGTERM: no more jobs start, and the run waits for those that have. Ctrl-C ends them at once."
 

@@ -4,7 +4,7 @@ import json
 from importlib import import_module
 
 from latentecon.replication.config import Config
-from latentecon.replication.plan import Design
+from latentecon.replication.simulation.plan import Design
 
 
 class Experiment:

@@ -9,8 +9,7 @@ import threading
 from collections.abc import Mapping
 from typing import Any
 
-from latentecon.released.forwarding import old_names
-from latentecon.replication.progress_bar import ProgressBar
+from latentecon.replication.runner.progress_bar import ProgressBar
 
 # Marks the record that holds the run's last lines.
 CLOSING = "is_closing"
@@ -24,8 +23,6 @@ RETRY = re.compile(r"Trying to restart job (\d+)")
 MAX_FAILURES_NAMED = 5
 
 interrupted = threading.Event()
-
-__getattr__ = old_names(__name__)
 
 
 class Console:

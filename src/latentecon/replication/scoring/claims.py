@@ -15,7 +15,7 @@ from typing import Any
 import yaml
 
 from latentecon.replication.exhibits.kinds import DataKind
-from latentecon.replication.plan import PAPERS_REPLICATIONS
+from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS
 
 HOLDS, NO_EVIDENCE, FAILS, NOT_CHECKED = "holds", "no evidence", "does not hold", "not checked"
 LIMITS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}

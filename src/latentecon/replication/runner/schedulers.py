@@ -1,7 +1,7 @@
 """Submit a job to Grid Engine, PBS or LSF, and ask for its state, for the profile profiles/generic.
 
-    python -m latentecon.replication.schedulers submit MEGABYTES MINUTES SCRIPT
-    python -m latentecon.replication.schedulers status JOB
+    python -m latentecon.replication.runner.schedulers submit MEGABYTES MINUTES SCRIPT
+    python -m latentecon.replication.runner.schedulers status JOB
 
 A job leaves its exit status in a file, so no accounting database is needed. One that the scheduler no longer
 knows, and that left no such file, was killed.

@@ -15,8 +15,9 @@ from latentecon.data.download.files import sha256
 from latentecon.replication.acquire.choice import Choice
 from latentecon.replication.acquire.plan import data_job
 from latentecon.replication.config import Config
-from latentecon.replication.engine import Engine
-from latentecon.replication.imports import library_files, module_file, workflow_root
+from latentecon.replication.paths import module_file, workflow_root
+from latentecon.replication.runner.engine import Engine
+from latentecon.replication.runner.imports import library_files
 
 Inputs = dict[str, str | list[str]]
 # Given as a function, since the workflow engine would take the braces of JSON text for wildcards.

@@ -6,12 +6,12 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from latentecon.replication.claims import Claim, Measures
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
 from latentecon.replication.exhibits.write_table import layout, write_csv, write_table
 from latentecon.replication.job import Job
-from latentecon.replication.resampling import Values, simulated_measures
-from latentecon.replication.summaries import CONTROL, Estimate, columns_of
+from latentecon.replication.scoring.claims import Claim, Measures
+from latentecon.replication.scoring.resampling import Values, simulated_measures
+from latentecon.replication.simulation.summaries import CONTROL, Estimate, columns_of
 
 
 def controlled_measures(values: Values, rows: pd.DataFrame, only: Collection[str] | None = None) -> Measures:

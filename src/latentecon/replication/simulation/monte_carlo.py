@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from latentecon.errors import LatentEconError
-from latentecon.replication.batches import write_batch
 from latentecon.replication.job import Job
-from latentecon.replication.streams import random_stream
+from latentecon.replication.simulation.batches import write_batch
+from latentecon.replication.simulation.streams import random_stream
 
 Replicate = Callable[[dict[str, Any], np.random.Generator], Mapping[str, float]]
 

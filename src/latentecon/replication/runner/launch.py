@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from latentecon.replication.execution import supervisor, warm_start
-from latentecon.replication.imports import PACKAGE
+from latentecon.replication.paths import PACKAGE
 
 VARIABLES = [
     # Jobs are the only level of parallelism, and one thread also keeps sums in one order.

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from latentecon.replication.comparisons import Comparison, write_records
-from latentecon.replication.plan import PAPERS_REPLICATIONS
+from latentecon.replication.scoring.comparisons import Comparison, write_records
+from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS
 
 VERDICTS = ("match", "close", "differs", "not comparable", "not checked")
 

@@ -8,8 +8,8 @@ from latentecon.errors import LatentEconError
 from latentecon.replication.acquire.plan import check_files
 from latentecon.replication.config import Config, validate_config
 from latentecon.replication.execution.supervisor import tie_jobs_to_this_process
-from latentecon.replication.launch import name_interpreter_safely
-from latentecon.replication.run_lock import clear_lock_of_killed_run
+from latentecon.replication.runner.launch import name_interpreter_safely
+from latentecon.replication.runner.run_lock import clear_lock_of_killed_run
 
 
 def begin_run(values: dict[str, Any], *, is_main_process: bool) -> Config:

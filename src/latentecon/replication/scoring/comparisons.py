@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from latentecon.replication.exhibits.kinds import DataKind
 
 if TYPE_CHECKING:
-    from latentecon.replication.summaries import Estimate
+    from latentecon.replication.simulation.summaries import Estimate
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from latentecon.replication.claims import Measure, Measures
+from latentecon.replication.scoring.claims import Measure, Measures
 
 Values = Callable[[pd.DataFrame], Mapping[str, float]]
 

@@ -1,0 +1,1 @@
+"""Monte Carlo experiments: their designs, random streams, batches of replications and summaries."""
