@@ -15,9 +15,9 @@ import pandas as pd
 
 from benchmarks.network_eb_real import METHODS_PAGE, markdown
 from latentecon.network_eb import NetworkEB, simulate_block_model
-from latentecon.network_eb.reading.formula import read_rows
 from latentecon.network_eb.graphs import row_shares
 from latentecon.network_eb.panel.within import fit_within
+from latentecon.network_eb.reading.formula import read_rows
 from latentecon.numerics.arrays import Floats
 from tools.generated_block import replace_block
 

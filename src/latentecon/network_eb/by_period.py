@@ -15,11 +15,11 @@ from latentecon.inputs.arguments import (
 from latentecon.inputs.frames import select
 from latentecon.inputs.periods import period_codes
 from latentecon.inputs.wording import examples
-from latentecon.network_eb.reading import arrays
 from latentecon.network_eb.algebra.design import least_squares_slopes
 from latentecon.network_eb.checks.variances import issue, zero_doubts
 from latentecon.network_eb.estimates import FORMAT_VERSION, require_known_format
 from latentecon.network_eb.model import NetworkEB
+from latentecon.network_eb.reading import arrays
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.presentation.display import Display, Displayed
 from latentecon.presentation.progress import track

@@ -7,8 +7,7 @@ from scipy import sparse
 
 from latentecon.errors import InputError
 from latentecon.network_eb.algebra.density import MAX_EXACT_ROWS
-from latentecon.network_eb.problem import EffectErrors, Errors, Fit, PredictionErrors, Problem
-from latentecon.network_eb.problem import Observations
+from latentecon.network_eb.problem import EffectErrors, Errors, Fit, Observations, PredictionErrors, Problem
 from latentecon.network_eb.steps.posterior import Mixture
 from latentecon.numerics.arrays import Floats, Ints
 

@@ -16,21 +16,21 @@ from latentecon.inputs.frames import as_frame
 from latentecon.inputs.networks import is_edge_list, own_labels
 from latentecon.inputs.nodes import Nodes
 from latentecon.network_eb import graphs
-from latentecon.network_eb.reading import arrays
-from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.algebra.design import least_squares_slopes
+from latentecon.network_eb.checks.stacked import stacking_doubts
 from latentecon.network_eb.checks.variances import issue, recipe_doubts, small_group_doubts
-from latentecon.network_eb.problem import Problem
-from latentecon.network_eb.reading.formula import Rows, column_by_node, read_rows
-from latentecon.network_eb.panel.lasting import fit_lasting_effects
+from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.least_squares import least_squares_effects
-from latentecon.network_eb.reading.neighbours import Neighbourhoods, refuse_neighbours_outcome
+from latentecon.network_eb.panel.lasting import fit_lasting_effects
 from latentecon.network_eb.panel.results import PanelResults
+from latentecon.network_eb.panel.within import Within, fit_within, lagged_outcome_doubts, persistence_doubts
 from latentecon.network_eb.peer import peer_doubts
+from latentecon.network_eb.problem import Problem
+from latentecon.network_eb.reading import arrays
+from latentecon.network_eb.reading.formula import Rows, column_by_node, read_rows
+from latentecon.network_eb.reading.neighbours import Neighbourhoods, refuse_neighbours_outcome
 from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
 from latentecon.network_eb.results import NetworkEBResults
-from latentecon.network_eb.checks.stacked import stacking_doubts
-from latentecon.network_eb.panel.within import Within, fit_within, lagged_outcome_doubts, persistence_doubts
 from latentecon.numerics.arrays import Ints
 from latentecon.presentation.progress import announce
 

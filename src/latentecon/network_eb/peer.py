@@ -15,8 +15,8 @@ from scipy.sparse.linalg import lsqr
 from latentecon.errors import AssumptionWarning, ConvergenceWarning, LatentEconError
 from latentecon.network_eb.algebra.design import by_group, dense
 from latentecon.network_eb.checks.variances import Doubt
-from latentecon.network_eb.problem import Fit, Problem
 from latentecon.network_eb.graphs import row_shares
+from latentecon.network_eb.problem import Fit, Problem
 from latentecon.network_eb.recipes import RecipeFit, Settings, fit_recipe
 from latentecon.numerics.arrays import Floats
 

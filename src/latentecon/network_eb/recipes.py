@@ -8,8 +8,8 @@ import numpy as np
 
 from latentecon.errors import InputError
 from latentecon.network_eb.problem import Problem
-from latentecon.network_eb.steps.group_prior import PaperFit
 from latentecon.network_eb.recommended.pooled import RecommendedFit
+from latentecon.network_eb.steps.group_prior import PaperFit
 from latentecon.numerics.arrays import Ints
 
 RecipeFit = PaperFit | RecommendedFit

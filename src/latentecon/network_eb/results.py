@@ -20,8 +20,6 @@ from latentecon.inputs.arguments import (
 )
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples
-from latentecon.network_eb.grouping.kmeans import kmeans_labels
-from latentecon.network_eb.grouping.spectral import number_by_size
 from latentecon.network_eb.algebra.density import MAX_EXACT_ROWS
 from latentecon.network_eb.estimates import (
     FORMAT_VERSION,
@@ -30,8 +28,10 @@ from latentecon.network_eb.estimates import (
     problem_numbers,
     require_known_format,
 )
-from latentecon.network_eb.problem import Fit, Problem
+from latentecon.network_eb.grouping.kmeans import kmeans_labels
+from latentecon.network_eb.grouping.spectral import number_by_size
 from latentecon.network_eb.peer import DEFAULT_VALUES, sensitivity
+from latentecon.network_eb.problem import Fit, Problem
 from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed, coefficient_table

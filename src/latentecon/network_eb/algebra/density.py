@@ -7,7 +7,14 @@ from scipy import linalg
 
 from latentecon.errors import ConvergenceWarning
 from latentecon.network_eb.algebra.covariance import cholesky
-from latentecon.network_eb.algebra.solvers import Operator, as_matrix, blocks, column_dots, random_signs, ratio
+from latentecon.network_eb.algebra.solvers import (
+    Operator,
+    as_matrix,
+    blocks,
+    column_dots,
+    random_signs,
+    ratio,
+)
 from latentecon.numerics.arrays import Floats
 
 MAX_EXACT_ROWS = 5_000

@@ -9,8 +9,8 @@ import pandas as pd
 from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.inputs.wording import examples
 from latentecon.network_eb.problem import Fit, Problem
-from latentecon.network_eb.steps.group_prior import PaperFit
 from latentecon.network_eb.recipes import RecipeFit, Settings
+from latentecon.network_eb.steps.group_prior import PaperFit
 from latentecon.numerics.arrays import Floats, Ints
 
 Doubt = tuple[str, type[Warning]]

@@ -16,9 +16,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
+from latentecon.network_eb.algebra.solvers import MAX_CACHED_NODES, quick, tiled
 from latentecon.network_eb.grouping.kmeans import kmeans_labels
 from latentecon.network_eb.reading.arrays import MAX_GROUPS
-from latentecon.network_eb.algebra.solvers import MAX_CACHED_NODES, quick, tiled
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.numerics.eigen import top_eigenpairs
 

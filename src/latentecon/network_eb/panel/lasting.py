@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from latentecon.network_eb.estimates import Estimates
-from latentecon.network_eb.problem import Errors, PredictionErrors, Problem
-from latentecon.network_eb.problem import Observations
-from latentecon.network_eb.recipes import RecipeFit, Settings, fit_recipe
 from latentecon.network_eb.panel.within import Within
+from latentecon.network_eb.problem import Errors, Observations, PredictionErrors, Problem
+from latentecon.network_eb.recipes import RecipeFit, Settings, fit_recipe
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from latentecon.network_eb.algebra.solvers import shocks
 from latentecon.network_eb.problem import Errors
 from latentecon.network_eb.reading.neighbours import Neighbourhoods
-from latentecon.network_eb.algebra.solvers import shocks
 from latentecon.numerics.arrays import Floats
 
 # The off-diagonal of K is multiplied by the first of these that leaves enough degrees of freedom. On a map

@@ -8,8 +8,8 @@ import pandas as pd
 from latentecon.inputs.arguments import require_level
 from latentecon.inputs.wording import warn_of_data
 from latentecon.network_eb.panel.lasting import PanelFit
-from latentecon.network_eb.results import NetworkEBResults, labelled_table
 from latentecon.network_eb.panel.within import Within
+from latentecon.network_eb.results import NetworkEBResults, labelled_table
 
 STORED = ("nobs", "period_effects", "noise_persistence", "_observed", "_predictions", "_lasting")
 

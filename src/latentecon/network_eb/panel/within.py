@@ -15,13 +15,12 @@ from scipy.optimize import brentq
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.inputs.wording import examples, warn_of_data
-from latentecon.network_eb.panel.nearby_errors import clustered_errors
 from latentecon.network_eb.algebra.design import orthonormal_basis
 from latentecon.network_eb.checks.variances import Doubt
-from latentecon.network_eb.problem import Errors
-from latentecon.network_eb.reading.formula import Rows
+from latentecon.network_eb.panel.nearby_errors import clustered_errors
+from latentecon.network_eb.problem import Errors, Observations
 from latentecon.network_eb.reading.arrays import MIN_NODES
-from latentecon.network_eb.problem import Observations
+from latentecon.network_eb.reading.formula import Rows
 from latentecon.network_eb.reading.neighbours import Neighbourhoods, matching_covariate
 from latentecon.numerics.arrays import Bools, Floats, Ints
 

@@ -1,7 +1,7 @@
 """The outcome, the covariates and known groups, checked and turned into arrays."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from latentecon.inputs.labels import label_codes
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples, shown, warn_of_data
 from latentecon.network_eb.problem import Observations
-from latentecon.numerics.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Ints
 
 MIN_NODES = 3
 MAX_GROUPS = 2_000

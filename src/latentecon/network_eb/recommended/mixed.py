@@ -14,8 +14,8 @@ from scipy.sparse.linalg import splu
 
 from latentecon.network_eb.algebra.covariance import cholesky
 from latentecon.network_eb.algebra.design import by_group
-from latentecon.network_eb.problem import Problem
 from latentecon.network_eb.algebra.solvers import Operator, as_matrix, conjugate_gradients, shocks
+from latentecon.network_eb.problem import Problem
 from latentecon.network_eb.recommended.sources import Source
 from latentecon.numerics.arrays import Floats, Ints
 

@@ -9,6 +9,7 @@ import numpy as np
 from latentecon.errors import InputError
 from latentecon.network_eb.algebra.density import log_density
 from latentecon.network_eb.algebra.design import by_group, is_spanned, orthonormal_basis
+from latentecon.network_eb.algebra.solvers import column_dots
 from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
@@ -18,8 +19,12 @@ from latentecon.network_eb.problem import (
     standardised,
 )
 from latentecon.network_eb.recommended.mixed import MixedModel
-from latentecon.network_eb.recommended.restricted import PRIOR_WEIGHT, Solution, maximise, with_unequal_variances
-from latentecon.network_eb.algebra.solvers import column_dots
+from latentecon.network_eb.recommended.restricted import (
+    PRIOR_WEIGHT,
+    Solution,
+    maximise,
+    with_unequal_variances,
+)
 from latentecon.network_eb.recommended.sources import effect_sources, noise_patterns
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.presentation.progress import announce

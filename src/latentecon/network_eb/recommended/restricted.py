@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from latentecon.network_eb.algebra.design import by_group
-from latentecon.network_eb.steps.likelihood import warn_still_rising
 from latentecon.network_eb.recommended.mixed import MixedCovariance, MixedModel
 from latentecon.network_eb.recommended.sources import own_source
+from latentecon.network_eb.steps.likelihood import warn_still_rising
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
 

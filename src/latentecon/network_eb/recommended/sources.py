@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from latentecon.network_eb.algebra.design import by_group
-from latentecon.network_eb.problem import Problem
-from latentecon.network_eb.graphs import row_shares
 from latentecon.network_eb.algebra.solvers import SinglePrecision, quick, shocks, tiled
+from latentecon.network_eb.graphs import row_shares
+from latentecon.network_eb.problem import Problem
 from latentecon.numerics.arrays import Floats, Ints
 
 WALK_STEPS = 4

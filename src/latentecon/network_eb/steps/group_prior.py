@@ -5,10 +5,11 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from latentecon.network_eb.grouping.spectral import MANY_COMPONENTS
 from latentecon.network_eb.algebra.covariance import DenseCovariance, IterativeCovariance
 from latentecon.network_eb.algebra.density import log_density
 from latentecon.network_eb.algebra.design import MeanDesign, by_group, least_squares_slopes
+from latentecon.network_eb.algebra.solvers import column_dots, shocks
+from latentecon.network_eb.grouping.spectral import MANY_COMPONENTS
 from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
@@ -19,7 +20,6 @@ from latentecon.network_eb.problem import (
 )
 from latentecon.network_eb.steps.likelihood import MarginalLikelihood
 from latentecon.network_eb.steps.posterior import Mixture, Posterior
-from latentecon.network_eb.algebra.solvers import column_dots, shocks
 from latentecon.numerics.arrays import Floats, Ints
 
 TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError, LatentEconWarning
-from latentecon.network_eb.model import NetworkEB, detect_groups
 from latentecon.network_eb.by_period import fit_by_period
+from latentecon.network_eb.model import NetworkEB, detect_groups
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.network_eb.countries import country_network
 from latentecon.replication.network_eb.matching import relabel

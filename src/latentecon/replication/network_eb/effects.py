@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.algebra.covariance import Exposure, IterativeCovariance
 from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.results import NetworkEBResults
 from latentecon.network_eb.simulate import NetworkSample

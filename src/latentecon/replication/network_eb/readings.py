@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.algebra.covariance import Exposure, IterativeCovariance
 from latentecon.network_eb.graphs import exposure_matrix
+from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.simulate import NetworkSample
 from latentecon.replication.network_eb import effects
 from latentecon.replication.network_eb.designs import N_GROUPS, Settings, draw_blocks, prior_variance
