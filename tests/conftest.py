@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.ids import case_id
+
 # Tests run many small matrix operations, which extra BLAS threads only slow down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -18,6 +20,10 @@ QUICK = (
     "test_npmle test_post_eb_inputs test_post_eb_design test_post_eb_units test_shrink "
     "test_config test_scorecard test_table_writer test_conclusions test_report"
 )
+
+
+def pytest_make_parametrize_id(val):
+    return case_id(val)
 
 
 @pytest.hookimpl(tryfirst=True)
