@@ -17,8 +17,9 @@ from benchmarks.harness import (
     timed,
 )
 from benchmarks.mmnar_panels import memberships, volatilities
-from latentecon.mmnar import MMNAR, MMNARResults, var
-from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar import MMNAR, MMNARResults
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.replication.mmnar import recovery
 from latentecon.replication.mmnar.config import N_GROUPS, Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments

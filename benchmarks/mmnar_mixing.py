@@ -15,7 +15,7 @@ from benchmarks.mmnar_panels import groups_in_lags, lag_links, memberships, vola
 from benchmarks.mmnar_targets import METHODS, markdown
 from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import MMNAR
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.steps.alignment import aligned
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.simulation.streams import random_stream
 from tools.generated_block import replace_block

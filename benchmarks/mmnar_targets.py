@@ -24,7 +24,7 @@ from latentecon.data.prices import read_prices
 from latentecon.errors import IdentificationWarning, LatentEconWarning, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility, membership_loss
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.steps.alignment import aligned
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.config import Estimator, Simulation
 from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments

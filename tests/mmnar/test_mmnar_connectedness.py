@@ -7,9 +7,10 @@ import pytest
 from scipy.signal import lfilter
 
 from latentecon.errors import AssumptionWarning
-from latentecon.mmnar import MMNAR, reported, simulate
-from latentecon.mmnar.sample import Sample
-from latentecon.mmnar.var import spectral_radius
+from latentecon.mmnar import MMNAR, simulate
+from latentecon.mmnar.autoregression import reported
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.autoregression.var import spectral_radius
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.LatentEconWarning")
 

@@ -15,8 +15,8 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.mmnar import MMNAR, membership_loss, mixed_score
-from latentecon.mmnar.alignment import aligned
 from latentecon.mmnar.bootstrap import block_length_for
+from latentecon.mmnar.steps.alignment import aligned
 
 pytestmark = pytest.mark.filterwarnings("error")
 

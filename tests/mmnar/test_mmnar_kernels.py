@@ -7,9 +7,11 @@ import pytest
 from scipy import optimize
 
 from latentecon.errors import InputError
-from latentecon.mmnar import membership_loss, simulate, spectrum, var, vertices
-from latentecon.mmnar.simplex import project
+from latentecon.mmnar import membership_loss, simulate
+from latentecon.mmnar.autoregression import var
 from latentecon.mmnar.simulation import STRETCH, draw_coefficients, draw_path, link_probabilities
+from latentecon.mmnar.steps import spectrum, vertices
+from latentecon.mmnar.steps.simplex import project
 
 
 def nearest_by_solver(point, corners):
@@ -144,7 +146,7 @@ def test_leading_eigenpairs_among_many_equal_ones(size, count):
 def test_active_sets_alone_give_scipy_s_non_negative_least_squares():
     from scipy.optimize import nnls
 
-    from latentecon.mmnar import active_sets, var
+    from latentecon.mmnar.autoregression import active_sets, var
 
     rng = np.random.default_rng(0)
     panel = 0.3 * rng.standard_normal((700, 1)).cumsum(axis=0) + rng.standard_normal((700, 140))

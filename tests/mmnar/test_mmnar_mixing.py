@@ -14,7 +14,7 @@ from statsmodels.stats.multitest import multipletests
 from benchmarks.mmnar_panels import lag_links, memberships, volatilities
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.mmnar import MMNAR, mixed_score, results
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.steps.alignment import aligned
 
 pytestmark = pytest.mark.filterwarnings("error")
 

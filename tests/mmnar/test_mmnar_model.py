@@ -15,7 +15,7 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.mmnar import MMNAR, membership_loss, simulate
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar.steps.alignment import aligned
 
 
 def as_long(panel):

@@ -10,8 +10,9 @@ from scipy import sparse
 
 from benchmarks.mixed_score import draw_links, largest_component, losses
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
-from latentecon.mmnar import membership_loss, mixed_score, propagation
-from latentecon.mmnar.alignment import aligned
+from latentecon.mmnar import membership_loss, mixed_score
+from latentecon.mmnar.recommended import propagation
+from latentecon.mmnar.steps.alignment import aligned
 
 pytestmark = pytest.mark.filterwarnings("error::latentecon.errors.LatentEconWarning")
 

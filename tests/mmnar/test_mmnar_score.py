@@ -7,8 +7,9 @@ import pytest
 from scipy import sparse
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
-from latentecon.mmnar import membership_loss, mixed_score, spectrum, vertices
+from latentecon.mmnar import membership_loss, mixed_score
 from latentecon.mmnar.algorithm import vertex_scales
+from latentecon.mmnar.steps import spectrum, vertices
 from latentecon.numerics.kmeans import kmeans
 
 

@@ -108,7 +108,7 @@ def mmnar(
     run.step(f"Reading {panel}")
     from latentecon.data.panel import read_panel
     from latentecon.mmnar import MMNAR, log_volatility
-    from latentecon.mmnar.var import UNRESTRICTED
+    from latentecon.mmnar.autoregression.var import UNRESTRICTED
 
     policies = given(gaps=gaps, incomplete=incomplete, max_missing=max_missing)
     bar_policies = given(flat=flat, impossible=impossible)

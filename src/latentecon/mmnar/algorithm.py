@@ -9,9 +9,10 @@ import numpy as np
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.inputs.arguments import require_choice, require_share, require_whole
 from latentecon.inputs.wording import listed
-from latentecon.mmnar import spectrum, var, vertices
-from latentecon.mmnar.refinement import prior_on_simplex, ratio_noise, refine
-from latentecon.mmnar.simplex import project
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.recommended.refinement import prior_on_simplex, ratio_noise, refine
+from latentecon.mmnar.steps import spectrum, vertices
+from latentecon.mmnar.steps.simplex import project
 from latentecon.numerics.arrays import Floats
 
 RECIPES = ("paper", "recommended")

@@ -6,10 +6,10 @@ import numpy as np
 
 from latentecon.errors import EstimationError
 from latentecon.mmnar.algorithm import Recipe
-from latentecon.mmnar.alignment import matching_order
-from latentecon.mmnar.connectedness import HORIZON
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.connectedness.results import HORIZON
 from latentecon.mmnar.networks import Estimator
-from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.steps.alignment import matching_order
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import track
 

@@ -10,15 +10,19 @@ import pandas as pd
 from latentecon.errors import AssumptionWarning, DataWarning, InputError, StabilityWarning
 from latentecon.inputs.arguments import Seed, require_choice, require_whole, whole_seed
 from latentecon.inputs.panels import long_panel, wide_panel
-from latentecon.mmnar import algorithm, bootstrap, reported, var
-from latentecon.mmnar.connectedness import HORIZON, LONGEST_HORIZON
-from latentecon.mmnar.evidence import Evidence, choose_network
-from latentecon.mmnar.gaps import balance
-from latentecon.mmnar.independent import own_autoregressions
-from latentecon.mmnar.missing_codes import suspected_codes
+from latentecon.mmnar import algorithm, bootstrap
+from latentecon.mmnar.autoregression import reported, var
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.autoregression.var import NEAR_UNIT_ROOT
+from latentecon.mmnar.checks.evidence import Evidence, choose_network
+from latentecon.mmnar.checks.outliers import outlier_doubt
+from latentecon.mmnar.checks.seasons import seasonal_doubt
+from latentecon.mmnar.connectedness.independent import own_autoregressions
+from latentecon.mmnar.connectedness.results import HORIZON, LONGEST_HORIZON
 from latentecon.mmnar.networks import NETWORKS, Estimator
-from latentecon.mmnar.outliers import outlier_doubt
-from latentecon.mmnar.panel import (
+from latentecon.mmnar.panel.gaps import balance
+from latentecon.mmnar.panel.missing_codes import suspected_codes
+from latentecon.mmnar.panel.requirements import (
     check_fit_for_var,
     check_lags,
     check_not_collinear,
@@ -26,10 +30,7 @@ from latentecon.mmnar.panel import (
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.rolling.fit import roll
 from latentecon.mmnar.rolling.results import RollingResults
-from latentecon.mmnar.sample import Sample
 from latentecon.mmnar.score import labelled_fields
-from latentecon.mmnar.seasons import seasonal_doubt
-from latentecon.mmnar.var import NEAR_UNIT_ROOT
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
 
@@ -254,7 +255,13 @@ class MMNAR:
         Returns:
             Totals, margins and memberships, by each window's last period.
         """
-        return roll(self, window, step, n_groups, lags, horizon, first_step, network, seed, progress)
+
+        def fit_groups(periods: pd.DataFrame, **options: Any) -> MMNARResults:
+            return type(self)(periods).fit(**options)
+
+        return roll(
+            self.panel, fit_groups, window, step, n_groups, lags, horizon, first_step, network, seed, progress
+        )
 
     def _intercepts(self, moments: var.Moments, phi: Floats) -> Floats:
         lagged_means = np.resize(self._means, phi.shape[1]) + moments.sum_x / moments.count

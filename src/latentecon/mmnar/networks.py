@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from latentecon.mmnar import var
 from latentecon.mmnar.algorithm import Recipe, Solution, solve
-from latentecon.mmnar.connectedness import HORIZON, variance_shares
-from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.connectedness.results import HORIZON, variance_shares
 from latentecon.numerics.arrays import Floats
 
 NETWORKS = ("auto", "lags", "shocks")

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from latentecon.mmnar import spectrum
 from latentecon.mmnar.algorithm import Recipe, Solution, solve
-from latentecon.mmnar.alignment import aligned, matching_order
-from latentecon.mmnar.propagation import posterior_memberships
+from latentecon.mmnar.recommended.propagation import posterior_memberships
+from latentecon.mmnar.steps import spectrum
+from latentecon.mmnar.steps.alignment import aligned, matching_order
 from latentecon.numerics.kmeans import kmeans
 
 # From this median degree up, the noise in the eigenvectors is small and normal, and `solve` is far quicker.

@@ -10,15 +10,16 @@ import pandas as pd
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
 from latentecon.inputs.arguments import require_level, require_whole
-from latentecon.mmnar import bootstrap, var
-from latentecon.mmnar.connectedness import (
+from latentecon.mmnar import bootstrap
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.checks.evidence import WEAK_GROUP
+from latentecon.mmnar.connectedness.results import (
     LONGEST_HORIZON,
     Connectedness,
     estimator_name,
     percent,
     variance_shares,
 )
-from latentecon.mmnar.evidence import WEAK_GROUP
 from latentecon.mmnar.mixing.decision import LEVEL, Mixing, examine_mixing
 from latentecon.mmnar.score import MixedScoreResults
 from latentecon.numerics.arrays import Floats

@@ -13,7 +13,7 @@ from latentecon.inputs.networks import is_graph, own_labels, read_network
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import listed
 from latentecon.mmnar.algorithm import MAX_GROUPS, Recipe, Solution, check_sizes, solve, warn_of_weaknesses
-from latentecon.mmnar.spectrum import count_observed_groups, is_exact, links_between
+from latentecon.mmnar.steps.spectrum import count_observed_groups, is_exact, links_between
 from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.mmnar.independent import MOST_PERIODS_READ, own_autoregressions
+from latentecon.mmnar.connectedness.independent import MOST_PERIODS_READ, own_autoregressions
 from latentecon.mmnar.mixing.decision import Mixing
 from latentecon.numerics.arrays import Floats
 

@@ -46,13 +46,13 @@ formulas:
     in: [figure1, figure2, figure3, table1, evidence_scaling]
   Eq. 2.4:
     reads: Y[t] = μ + Φ Y[t − 1] + ε[t], fitted by least squares. This is step 1 of Algorithm 1, and eq. 4.2.
-    code: [mmnar.var.coefficients]
+    code: [mmnar.autoregression.var.coefficients]
     in: [figure2, figure3, table1, table2, evidence_prices]
   Algorithm 1:
     reads: >-
       Symmetrise Φ, divide its next K − 1 eigenvectors by the leading one, find K vertices among those ratios, and
       rescale each row's barycentric weights. The rescaling is right only if the diagonal entries of B are equal.
-    code: [mmnar.algorithm.solve, mmnar.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
+    code: [mmnar.algorithm.solve, mmnar.steps.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
     in: [table1, evidence_loss, table2, evidence_simplex, evidence_eigenvector, evidence_prices, evidence_placebos]
   Eqs. 2.6 to 2.8:
     reads: >-
@@ -62,9 +62,9 @@ formulas:
     in: [extension_theory]
   Section 3.1:
     reads: The loss is the mean over units of ‖estimated π − π‖². We match the labels first, and divide it by K.
-    code: [replication.mmnar.recovery.replicate, mmnar.alignment.membership_loss, replication.mmnar.losses.mean_loss]
+    code: [replication.mmnar.recovery.replicate, mmnar.steps.alignment.membership_loss, replication.mmnar.losses.mean_loss]
     in: [table1, evidence_scaling, evidence_loss]
   Eq. 4.1:
     reads: A day's variance is 0.361 (high − low)², with high and low in logs, and the panel holds its log.
-    code: [mmnar.volatility.log_volatility]
+    code: [mmnar.panel.volatility.log_volatility]
     in: [table2, evidence_prices]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latentecon.mmnar import var
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.autoregression.sample import Sample
 from latentecon.mmnar.mixing.cores import FEWEST_IN_CORE, Excess, core_ties, find_cores
 from latentecon.mmnar.mixing.lags import excess_in_lags
 from latentecon.mmnar.mixing.shocks import excess_in_shocks
-from latentecon.mmnar.sample import Sample
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 LEVEL = 0.05

@@ -1,7 +1,7 @@
 """`MMNAR.rolling`: connectedness, and memberships if they are asked for, in a window that moves."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,24 +16,22 @@ from latentecon.errors import (
 from latentecon.inputs.arguments import Seed, require_choice, require_whole, whole_seed
 from latentecon.inputs.wording import listed
 from latentecon.mmnar import algorithm
-from latentecon.mmnar.connectedness import LONGEST_HORIZON
+from latentecon.mmnar.checks.seasons import seasonal_doubt
+from latentecon.mmnar.connectedness.results import LONGEST_HORIZON
 from latentecon.mmnar.networks import NETWORKS
-from latentecon.mmnar.panel import check_lags
-from latentecon.mmnar.rolling.groups import confirms, quiet_fit, steady_labels
+from latentecon.mmnar.panel.requirements import check_lags
+from latentecon.mmnar.rolling.groups import FitGroups, confirms, quiet_fit, steady_labels
 from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.rolling.windows import window_tables
-from latentecon.mmnar.seasons import seasonal_doubt
 from latentecon.numerics.arrays import Bools
 from latentecon.presentation.progress import track
-
-if TYPE_CHECKING:
-    from latentecon.mmnar.model import MMNAR
 
 SHORTEST_WINDOW = 10
 
 
 def roll(
-    model: "MMNAR",
+    panel: pd.DataFrame,
+    fit_groups: FitGroups,
     window: int,
     step: int,
     n_groups: int | None,
@@ -45,7 +43,6 @@ def roll(
     progress: bool,
 ) -> RollingResults:
     """See `MMNAR.rolling`."""
-    panel = model.panel
     require_choice("first_step", first_step, ("ols", "ridge"))
     require_choice("network", network, NETWORKS)
     require_whole("step", step, 1)
@@ -74,7 +71,7 @@ def roll(
     groups: dict[str, Any] = {}
     if n_groups is not None:
         options = {"n_groups": n_groups, "lags": lags, "horizon": horizon, "seed": seed, "network": network}
-        groups = _groups(model, window, step, options, progress)
+        groups = _groups(panel, fit_groups, window, step, options, progress)
         doubts += _doubts_of_groups(groups["groups_hold"])
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)
@@ -95,17 +92,22 @@ def _check_window(window: int, lags: int, first_step: str, n_periods: int, n_ser
 
 
 def _groups(
-    model: "MMNAR", window: int, step: int, options: dict[str, Any], progress: bool
+    panel: pd.DataFrame,
+    fit_groups: FitGroups,
+    window: int,
+    step: int,
+    options: dict[str, Any],
+    progress: bool,
 ) -> dict[str, Any]:
     """The fields of `RollingResults` that concern groups. One network serves all, so that they compare."""
-    panel, n_groups = model.panel, options["n_groups"]
-    whole = quiet_fit(type(model), panel, **options)
+    n_groups = options["n_groups"]
+    whole = quiet_fit(fit_groups, panel, **options)
     if options["network"] == "auto":
         options = options | {"network": whole.network if whole and whole.groups_hold else "shocks"}
     ends = panel.index[window - 1 :: step]
     weights, hold = np.full((len(ends), panel.shape[1], n_groups), np.nan), np.zeros(len(ends), bool)
     for index in track(range(len(ends)), "Finding each window's groups", show=progress):
-        if fit := quiet_fit(type(model), panel.iloc[index * step : index * step + window], **options):
+        if fit := quiet_fit(fit_groups, panel.iloc[index * step : index * step + window], **options):
             weights[index], hold[index] = fit.memberships, fit.groups_hold or confirms(whole, fit)
     memberships = pd.DataFrame(
         steady_labels(weights, hold, step / window).reshape(-1, n_groups),

@@ -2,37 +2,35 @@
 
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from latentecon.errors import LatentEconError, LatentEconWarning
-from latentecon.mmnar.alignment import aligned
-from latentecon.mmnar.evidence import correlations
+from latentecon.mmnar.checks.evidence import correlations
+from latentecon.mmnar.results import MMNARResults
+from latentecon.mmnar.steps.alignment import aligned
 from latentecon.numerics.arrays import Bools, Floats
 
-if TYPE_CHECKING:
-    from latentecon.mmnar.model import MMNAR
-    from latentecon.mmnar.results import MMNARResults
+FitGroups = Callable[..., MMNARResults]
+"""Takes some periods of the panel and the arguments of `MMNAR.fit`."""
 
 # The correlation with the truth at which noise is a third of the memberships' variance, as `fit` demands.
 AGREES = np.sqrt(2 / 3)
 
 
-def quiet_fit(
-    model: Callable[[pd.DataFrame], "MMNAR"], periods: pd.DataFrame, **options: Any
-) -> "MMNARResults | None":
+def quiet_fit(fit_groups: FitGroups, periods: pd.DataFrame, **options: Any) -> MMNARResults | None:
     """The recommended fit, or None if these periods allow none. The caller sums up all windows' doubts."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LatentEconWarning)
         try:
-            return model(periods).fit(recipe="recommended", **options)
+            return fit_groups(periods, recipe="recommended", **options)
         except LatentEconError:
             return None
 
 
-def confirms(whole: "MMNARResults | None", window: "MMNARResults") -> bool:
+def confirms(whole: MMNARResults | None, window: MMNARResults) -> bool:
     """Whether the whole panel's groups hold, and the window shows the same ones.
 
     The window's own check splits it in two, and a half is often too short to show even clear groups.

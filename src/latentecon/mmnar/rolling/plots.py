@@ -1,6 +1,6 @@
 """The picture of connectedness and groups over time."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,28 +13,31 @@ from matplotlib.patches import Patch
 
 from latentecon.presentation.plotting import COLOURS, literal, styled_figure
 
-if TYPE_CHECKING:
-    from latentecon.mmnar.rolling.results import RollingResults
-
 MOST_NAMED_ROWS = 40
 PALE = 0.3  # the opacity of a window whose groups do not hold
 
 
-def plot_rolling(result: "RollingResults") -> Figure:
+def plot_rolling(
+    total: pd.Series,
+    null_total: float,
+    window: int,
+    memberships: pd.DataFrame | None,
+    groups_hold: pd.Series | None,
+) -> Figure:
     """The total and its null level, over the units' main groups if there are any."""
-    total, n_panels = result.total, 1 if result.memberships is None else 2
+    n_panels = 1 if memberships is None else 2
     with styled_figure(height=3.2 * n_panels) as figure:
         panels = figure.subplots(n_panels, squeeze=False, sharex=True, height_ratios=[2, 3][:n_panels])[:, 0]
         places = _set_periods(panels[-1], total.index)
         panels[0].plot(places, total.to_numpy(), marker="o" if len(total) < 30 else "", label="Total")
-        panels[0].axhline(result.null_total, color=COLOURS[7], linestyle="--", label="Independent series")
-        panels[0].set(ylabel="Connectedness, %", ylim=(0, 1.08 * np.nanmax([total.max(), result.null_total])))
+        panels[0].axhline(null_total, color=COLOURS[7], linestyle="--", label="Independent series")
+        panels[0].set(ylabel="Connectedness, %", ylim=(0, 1.08 * np.nanmax([total.max(), null_total])))
         panels[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
-        if result.memberships is not None and result.groups_hold is not None:
+        if memberships is not None and groups_hold is not None:
             _draw_groups(
-                panels[1], places, result.memberships, result.groups_hold.to_numpy(), result.to.columns
+                panels[1], places, memberships, groups_hold.to_numpy(), memberships.index.unique("unit")
             )
-        panels[-1].set_xlabel(f"Last period of a window of {result.window}")
+        panels[-1].set_xlabel(f"Last period of a window of {window}")
     return figure
 
 

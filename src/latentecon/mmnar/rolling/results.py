@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from latentecon.inputs.wording import listed, shown
-from latentecon.mmnar.connectedness import estimator_name, null_total, percent
-from latentecon.mmnar.independent import own_autoregressions
+from latentecon.mmnar.connectedness.independent import own_autoregressions
+from latentecon.mmnar.connectedness.results import estimator_name, null_total, percent
 from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
@@ -86,7 +86,7 @@ class RollingResults(Stored, Displayed):
         """The total beside its null level; below it, each unit's main group if there are memberships."""
         from latentecon.mmnar.rolling.plots import plot_rolling
 
-        return plot_rolling(self)
+        return plot_rolling(self.total, self.null_total, self.window, self.memberships, self.groups_hold)
 
     @property
     def _ridge_weight(self) -> float:

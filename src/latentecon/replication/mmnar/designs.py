@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from latentecon.mmnar.autoregression.var import Moments, coefficients
 from latentecon.mmnar.simulation import draw_coefficients, draw_path, link_probabilities
-from latentecon.mmnar.var import Moments, coefficients
 from latentecon.numerics.arrays import Floats
 
 Settings = dict[str, Any]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from latentecon.mmnar.algorithm import Recipe, solve
-from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.simulation import link_probabilities
+from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.scoring.claims import Measure
 

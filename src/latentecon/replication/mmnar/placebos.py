@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar.autoregression.var import Moments, coefficients, spectral_radius
 from latentecon.mmnar.simulation import STRETCH, accumulate
-from latentecon.mmnar.var import Moments, coefficients, spectral_radius
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.cells import GROUPS, NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.designs import Settings, draw_network

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.mmnar.alignment import matching_order
+from latentecon.mmnar.steps.alignment import matching_order
 from latentecon.replication.mmnar.cells import GROUPS
 
 Printed = dict[tuple[str, str], str]

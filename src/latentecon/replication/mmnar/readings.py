@@ -3,8 +3,8 @@
 import numpy as np
 
 from latentecon.mmnar.algorithm import Recipe, solve
-from latentecon.mmnar.alignment import membership_loss
-from latentecon.mmnar.var import spectral_radius
+from latentecon.mmnar.autoregression.var import spectral_radius
+from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.replication.mmnar import recovery
 from latentecon.replication.mmnar.cells import PERSISTENCE_ROW, PERSISTENCES, SEARCHES, cell_name, row_name
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates

@@ -3,7 +3,7 @@
 import numpy as np
 
 from latentecon.mmnar.algorithm import Recipe, solve
-from latentecon.mmnar.alignment import membership_loss
+from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from latentecon.mmnar.panel.volatility import PARKINSON
 from latentecon.mmnar.simulation import simulate
-from latentecon.mmnar.volatility import PARKINSON
 from latentecon.replication.simulation.streams import random_stream
 
 MEAN_LOG_VARIANCE = -9.0  # a daily volatility of about 1%

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import orthogonal_procrustes
 
 from latentecon.mmnar.algorithm import Recipe, solve
-from latentecon.mmnar.alignment import membership_loss
 from latentecon.mmnar.simulation import link_probabilities
-from latentecon.mmnar.spectrum import eigenvector_ratios, leading_eigenpairs
+from latentecon.mmnar.steps.alignment import membership_loss
+from latentecon.mmnar.steps.spectrum import eigenvector_ratios, leading_eigenpairs
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.replication.mmnar.designs import Settings, draw_network, estimates
 from latentecon.replication.simulation.summaries import CONTROL

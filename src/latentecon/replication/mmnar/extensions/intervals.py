@@ -4,8 +4,8 @@ import numpy as np
 
 from latentecon.mmnar import bootstrap
 from latentecon.mmnar.algorithm import RECIPES, Recipe, first_step_matrix, solve
-from latentecon.mmnar.alignment import aligned
-from latentecon.mmnar.var import Moments
+from latentecon.mmnar.autoregression.var import Moments
+from latentecon.mmnar.steps.alignment import aligned
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel
 
 

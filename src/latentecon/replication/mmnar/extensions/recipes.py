@@ -3,10 +3,10 @@
 import numpy as np
 
 from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
-from latentecon.mmnar.alignment import membership_loss
-from latentecon.mmnar.evidence import Evidence
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.checks.evidence import Evidence
 from latentecon.mmnar.networks import Estimator
-from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel, growing_moments
 

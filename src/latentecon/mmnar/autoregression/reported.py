@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 
 from latentecon.errors import AssumptionWarning
-from latentecon.mmnar import var
-from latentecon.mmnar.sample import PERIODS_PER_COEFFICIENT, Sample
+from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.autoregression.sample import PERIODS_PER_COEFFICIENT, Sample
 from latentecon.numerics.arrays import Floats
 
 # With fewer periods for each coefficient, least squares fits away over half of the shocks' variance.

@@ -6,7 +6,7 @@ So they pass for a link in both halves of the periods, and no comparison of the 
 import numpy as np
 
 from latentecon.errors import IdentificationWarning
-from latentecon.mmnar.spectrum import leading_eigenpairs
+from latentecon.mmnar.steps.spectrum import leading_eigenpairs
 from latentecon.numerics.arrays import Floats
 
 LONGEST_CYCLE = 366  # a year of days

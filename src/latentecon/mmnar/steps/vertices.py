@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from latentecon.mmnar.simplex import project
+from latentecon.mmnar.steps.simplex import project
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.numerics.kmeans import kmeans
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from latentecon.mmnar import ridge, var
+from latentecon.mmnar.autoregression import ridge, var
 from latentecon.numerics.arrays import Bools, Floats
 
 PERIODS_PER_COEFFICIENT = 5  # with fewer, the recommended recipe shrinks

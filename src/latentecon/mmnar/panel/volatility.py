@@ -10,7 +10,7 @@ from latentecon.errors import DataWarning, InputError
 from latentecon.inputs.arguments import require_choice
 from latentecon.inputs.bars import as_bars
 from latentecon.inputs.panels import pivot
-from latentecon.mmnar.gaps import balance, name_cells
+from latentecon.mmnar.panel.gaps import balance, name_cells
 
 PARKINSON = 0.361  # 1 / (4 log 2), rounded as in Eq. 4.1
 

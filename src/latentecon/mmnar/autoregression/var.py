@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from latentecon.errors import EstimationError
-from latentecon.mmnar.active_sets import solve_by_active_sets
+from latentecon.mmnar.autoregression.active_sets import solve_by_active_sets
 from latentecon.numerics.arrays import Floats
 
 FIRST_STEPS = ("ols", "nnls", "ridge", "nnridge")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from latentecon.errors import StabilityWarning
 from latentecon.inputs.wording import examples
-from latentecon.mmnar.alignment import aligned
-from latentecon.mmnar.evidence import STEADY, Evidence, correlations
+from latentecon.mmnar.checks.evidence import STEADY, Evidence, correlations
+from latentecon.mmnar.steps.alignment import aligned
 from latentecon.numerics.arrays import Floats
 
 WILD = 5.0  # standard deviations

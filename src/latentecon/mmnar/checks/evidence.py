@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
-from latentecon.mmnar import held_out, spectrum
 from latentecon.mmnar.algorithm import Solution, solve
-from latentecon.mmnar.alignment import aligned, matching_order
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.checks import held_out
 from latentecon.mmnar.networks import Estimator
-from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.steps import spectrum
+from latentecon.mmnar.steps.alignment import aligned, matching_order
 from latentecon.numerics.arrays import Floats
 
 # By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.

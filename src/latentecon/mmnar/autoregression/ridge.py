@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from latentecon.mmnar.var import Moments, solve_normal_equations
+from latentecon.mmnar.autoregression.var import Moments, solve_normal_equations
 from latentecon.numerics.arrays import Floats
 
 PENALTIES = np.logspace(-4, 3, 57)  # as a share of a regressor's sum of squares

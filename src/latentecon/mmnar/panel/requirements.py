@@ -7,7 +7,7 @@ from latentecon.errors import InputError
 from latentecon.inputs.arguments import require_whole
 from latentecon.inputs.panels import MAX_CELLS, MAX_SERIES
 from latentecon.inputs.wording import listed, shown
-from latentecon.mmnar.var import COLLINEAR, unexplained_shares
+from latentecon.mmnar.autoregression.var import COLLINEAR, unexplained_shares
 from latentecon.numerics.arrays import Floats
 
 FEWEST_PERIODS = 12  # for a shrunken first step

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import EstimationError
-from latentecon.mmnar.independent import independent_panels
-from latentecon.mmnar.reported import unrestricted_var
-from latentecon.mmnar.sample import Sample
+from latentecon.mmnar.autoregression.reported import unrestricted_var
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.connectedness.independent import independent_panels
 from latentecon.mmnar.storage import Stored
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed

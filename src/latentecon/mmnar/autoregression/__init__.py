@@ -1,0 +1,1 @@
+"""Step 1 of Algorithm 1: the vector autoregression (VAR) whose coefficients hold the network."""
