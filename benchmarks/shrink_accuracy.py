@@ -22,7 +22,7 @@ from latentecon import shrink
 from latentecon.errors import LatentEconWarning
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.first_stage import FirstStageEstimator
-from latentecon.post_eb.measurement.models import BinomialMeasurements, NormalMeasurements
+from latentecon.shrinkage.measurement.models import BinomialMeasurements, NormalMeasurements
 from tools.generated_block import replace_block
 
 # The columns of units and of scores.

@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from latentecon.errors import InputError
     from latentecon.mmnar import MMNAR, log_volatility, mixed_score
     from latentecon.network_eb import NetworkEB
-    from latentecon.post_eb import PostEB, npmle, shrink
+    from latentecon.post_eb import PostEB
     from latentecon.presentation.comparison import compare
+    from latentecon.shrinkage import npmle, shrink
 
 __version__ = "0.2.0"
 __all__ = [
@@ -34,8 +35,8 @@ _HOMES = {
     "mixed_score": "mmnar",
     "NetworkEB": "network_eb",
     "PostEB": "post_eb",
-    "npmle": "post_eb",
-    "shrink": "post_eb",
+    "npmle": "shrinkage",
+    "shrink": "shrinkage",
 }
 
 forward_moved_modules()

@@ -6,9 +6,9 @@ from scipy.special import logsumexp
 
 from latentecon import npmle
 from latentecon.errors import ConvergenceWarning, InputError
-from latentecon.post_eb.measurement.signals import NormalSignals
-from latentecon.post_eb.mixture import kernel, low_rank
-from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.shrinkage.likelihoods.signals import NormalSignals
+from latentecon.shrinkage.mixture import kernel, low_rank
+from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 
 def normal_problem(values, errors, size=100):

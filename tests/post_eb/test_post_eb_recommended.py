@@ -12,8 +12,9 @@ from benchmarks.post_eb_coverage import row
 from benchmarks.post_eb_designs import DESIGNS
 from latentecon import PostEB
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, StabilityWarning
-from latentecon.post_eb.measurement.models import NormalMeasurements
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, UnitMoments
+from latentecon.shrinkage.measurement.models import NormalMeasurements
+from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
+from latentecon.shrinkage.sample.occasions import Occasions
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::latentecon.errors.DataWarning")
 

@@ -12,8 +12,9 @@ from benchmarks import post_eb_silent_misses
 from latentecon import PostEB
 from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.post_eb.inference.intervals import RatioTest, Uncertainty
-from latentecon.post_eb.measurement.models import NormalMeasurements
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, UnitMoments
+from latentecon.shrinkage.measurement.models import NormalMeasurements
+from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
+from latentecon.shrinkage.sample.occasions import Occasions
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::latentecon.errors.DataWarning")
 ESTIMATES = {"measurement": "x", "standard_error": "se"}

@@ -12,8 +12,8 @@ from scipy import stats
 from latentecon import InputError, compare, shrink
 from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, StabilityWarning
 from latentecon.post_eb import MixturePrior, NormalPrior
-from latentecon.post_eb.checks.own_errors import check_own_errors
-from latentecon.post_eb.units.mixtures import BetaMixture, GammaMixture, NormalMixture
+from latentecon.shrinkage.checks.own_errors import check_own_errors
+from latentecon.shrinkage.units.mixtures import BetaMixture, GammaMixture, NormalMixture
 
 pytestmark = pytest.mark.filterwarnings("error")
 KNOWN = {"measurement": "x", "standard_error": "se"}

@@ -54,7 +54,7 @@ def shrink(
       latentecon shrink schools.csv --unit school --measurement estimate --standard-error se --out results
     """
     run.step(f"Reading {data}")
-    from latentecon import post_eb
+    from latentecon import shrinkage
     from latentecon.inputs.formulas import parse_terms
 
     count, span = number_or_name(trials), number_or_name(exposure)
@@ -71,4 +71,4 @@ def shrink(
     options = given(unit=unit, standard_error=standard_error, covariates=traits, likelihood=likelihood)
     options |= given(trials=count, exposure=span, measurement_covariates=taken_out)
     with rows_of(data):
-        return post_eb.shrink(frame, measurement, occasion=occasion, weights=weights, **options)
+        return shrinkage.shrink(frame, measurement, occasion=occasion, weights=weights, **options)

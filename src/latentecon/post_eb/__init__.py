@@ -10,24 +10,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from latentecon.post_eb.estimators.alternatives import james_stein
-from latentecon.post_eb.mixture.fit import NPMLEResults, npmle
-from latentecon.post_eb.priors.counts import BetaPrior, GammaPrior
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.normal import NormalPrior
-from latentecon.post_eb.priors.smooth import SmoothPrior
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,
     simulate_logit_model,
     simulate_polynomial_model,
 )
+from latentecon.shrinkage.mixture.fit import NPMLEResults, npmle
+from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.priors.normal import NormalPrior
+from latentecon.shrinkage.priors.smooth import SmoothPrior
 
 if TYPE_CHECKING:
     from latentecon.post_eb.model import PostEB
     from latentecon.post_eb.results import PostEBResults
-    from latentecon.post_eb.units.model import shrink
-    from latentecon.post_eb.units.prior import MixturePrior
-    from latentecon.post_eb.units.results import ShrinkResults
+    from latentecon.shrinkage.units.model import shrink
+    from latentecon.shrinkage.units.prior import MixturePrior
+    from latentecon.shrinkage.units.results import ShrinkResults
 
 __all__ = [
     "BetaPrior",
@@ -51,15 +51,15 @@ __all__ = [
 
 # These need pandas and formulaic, which the simulations on arrays should not pay for.
 _LOADED_ON_USE = {
-    "PostEB": "model",
-    "PostEBResults": "results",
-    "shrink": "units.model",
-    "ShrinkResults": "units.results",
-    "MixturePrior": "units.prior",
+    "PostEB": "post_eb.model",
+    "PostEBResults": "post_eb.results",
+    "shrink": "shrinkage",
+    "ShrinkResults": "shrinkage",
+    "MixturePrior": "shrinkage",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name in _LOADED_ON_USE:
-        return getattr(import_module(f"{__name__}.{_LOADED_ON_USE[name]}"), name)
+        return getattr(import_module(f"latentecon.{_LOADED_ON_USE[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

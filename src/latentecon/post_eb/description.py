@@ -5,8 +5,8 @@ import numpy as np
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.inputs.sample import Sample
+from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 ERRORS = {
     "stacked": "both stages' estimating equations, stacked; clustered by {}",

@@ -21,22 +21,23 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.checks.assumptions import check_design
 from latentecon.post_eb.checks.averages import find_averages
 from latentecon.post_eb.checks.diagnostics import diagnose
-from latentecon.post_eb.checks.own_errors import check_own_errors
-from latentecon.post_eb.checks.shocks import find_shocks
 from latentecon.post_eb.description import describe, missing_note
 from latentecon.post_eb.estimators.paper import PaperRecipe
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit, Recipe, Settings
 from latentecon.post_eb.estimators.recommended import RecommendedRecipe
-from latentecon.post_eb.measurement.from_table import Measured, read_measurements
+from latentecon.post_eb.inputs.arguments import check_settings, checked_prior
+from latentecon.post_eb.inputs.formula import LatentFormula
+from latentecon.post_eb.inputs.sample import Sample
 from latentecon.post_eb.outcome.from_table import MeanFunction, SecondStage
 from latentecon.post_eb.outcome.regression import LINKS
 from latentecon.post_eb.results import PostEBResults
-from latentecon.post_eb.sample import arguments
-from latentecon.post_eb.sample.columns import Columns, Likelihood
-from latentecon.post_eb.sample.formula import LatentFormula
-from latentecon.post_eb.sample.rows import Sample
 from latentecon.presentation.progress import announce
+from latentecon.shrinkage.checks.own_errors import check_own_errors
+from latentecon.shrinkage.checks.shocks import find_shocks
+from latentecon.shrinkage.measurement import arguments
+from latentecon.shrinkage.measurement.from_table import Measured, read_measurements
+from latentecon.shrinkage.sample.columns import Columns, Likelihood
 
 RECIPES: dict[str, Recipe] = {"paper": PaperRecipe(), "recommended": RecommendedRecipe()}
 
@@ -123,7 +124,7 @@ class PostEB:
         require_choice("link", link, LINKS)
         arguments.check_columns(columns, likelihood)
         latent = _latent_names(measurement, likelihood)
-        prior = arguments.checked_prior(prior, likelihood, len(latent))
+        prior = checked_prior(prior, likelihood, len(latent))
         sample = Sample(data, LatentFormula(formula, latent), columns, link)
         measured = read_measurements(sample, likelihood, arguments.support_points(support, likelihood, prior))
         first = measured.measurements.fit(sample.sampling.weights)
@@ -227,7 +228,7 @@ class PostEB:
         settings = Settings(
             recipe, method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress
         )
-        arguments.check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
+        check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
         announce("Estimating the prior and the coefficients", show=progress)
         problem = self._problem
         # A fit that diverges says so in words, below.

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.families import Prior
 from latentecon.presentation.plotting import COLOURS, styled_figure
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.priors.families import Prior
 
 MAX_POINTS = 5000
 GREY = "0.82"

@@ -16,10 +16,10 @@ from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import sandwich
 from latentecon.post_eb.prediction.predictor import Predictor
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.units.effects import UnitEffects, means_and_sds
-from latentecon.post_eb.units.from_regression import unit_posteriors
+from latentecon.post_eb.unit_effects import unit_posteriors
 from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.units.effects import UnitEffects, means_and_sds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

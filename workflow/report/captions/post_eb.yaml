@@ -38,7 +38,7 @@ formulas:
     reads: >-
       Under a normal prior the posterior mean shrinks a unit's mean by τ² / (τ² + γ² / m), as Lemma 1 has it. Eq. 5
       leaves out the m.
-    code: [post_eb.priors.normal.NormalPrior.posterior]
+    code: [shrinkage.priors.normal.NormalPrior.posterior]
     in: [figure_logit, figure_misspecified, evidence_corrections]
   Eq. 11 and Proposition 1:
     reads: Least squares on the posterior means, with a standard error that allows for the estimated shrinkage.
@@ -50,11 +50,11 @@ formulas:
     in: [figure_log, figure_logit, table_nonparametric, figure_misspecified, evidence_priors]
   Section 4.1:
     reads: The NPMLE maximises the sum of log ∫ f(x | θ) dπ(θ) over all distributions π, here on a grid.
-    code: [post_eb.mixture.fit.fit_mixture]
+    code: [shrinkage.mixture.fit.fit_mixture]
     in: [figure_priors, table_nonparametric, figure_misspecified, evidence_priors, extension_theory]
   Eq. 23 and Algorithm 1:
     reads: Step against the multipliers λ of the transport problem. The paper prints p + η λ, and we take p exp(−η λ).
-    code: [post_eb.mixture.transport.solve_transport]
+    code: [shrinkage.mixture.transport.solve_transport]
     in: [evidence_corrections]
   Eq. 26:
     reads: The variance M⁻¹ V M⁻¹ of the estimator that knows the prior. Proposition 5 gives it to the feasible one too.

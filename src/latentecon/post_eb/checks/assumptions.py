@@ -7,13 +7,13 @@ from scipy.special import stdtr
 
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.algebra.between_units import Between, Projection
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit
-from latentecon.post_eb.priors.shift import Shift, fit_shift
-from latentecon.post_eb.priors.smooth import Conjugate, shape_p_value
-from latentecon.post_eb.sample.factors import level_effects_p_value
-from latentecon.post_eb.sample.survey_design import Sampling
+from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.priors.shift import Shift, fit_shift
+from latentecon.shrinkage.priors.smooth import Conjugate, shape_p_value
+from latentecon.shrinkage.sample.factors import level_effects_p_value
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 # With ten tests at this level, at most 5% of sound samples draw a warning.
 SIGNIFICANCE = 0.005

@@ -13,7 +13,7 @@ from latentecon.errors import AssumptionWarning
 from latentecon.inputs.formulas import variables
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.checks.assumptions import MIN_UNITS_TO_TEST
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.inputs.sample import Sample
 
 MOST_UNITS, MOST_COLUMNS = 500, 200
 # An average that was rounded or standardised still has this correlation with the exact one.

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from latentecon.errors import ConvergenceWarning, IdentificationWarning, LatentEconWarning, StabilityWarning
-from latentecon.post_eb.algebra.between_units import Projection
-from latentecon.post_eb.algebra.within_units import RANK_TOLERANCE
 from latentecon.post_eb.estimators.first_stage import FirstStage
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
-from latentecon.post_eb.measurement.grids import out_of_reach
-from latentecon.post_eb.priors.discrete import DiscretePrior
+from latentecon.shrinkage.algebra.between_units import Projection
+from latentecon.shrinkage.algebra.within_units import RANK_TOLERANCE
+from latentecon.shrinkage.likelihoods.grids import out_of_reach
+from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 if TYPE_CHECKING:
     from latentecon.post_eb.estimators.recipes import Fit

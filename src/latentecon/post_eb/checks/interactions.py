@@ -12,12 +12,12 @@ from latentecon.errors import AssumptionWarning
 from latentecon.inputs.design import design_matrix
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.algebra.within_units import unit_means
 from latentecon.post_eb.checks.assumptions import SIGNIFICANCE, zero_mean_p_value
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.inputs.sample import Sample
+from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.algebra.within_units import unit_means
 
 # A column is a trait of the units if at least this share of its variance lies between them.
 BETWEEN_UNITS = 0.9

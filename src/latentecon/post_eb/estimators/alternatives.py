@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.three_steps import Estimator
-from latentecon.post_eb.measurement.signals import NormalSignals
 from latentecon.post_eb.outcome.regression import AdditiveRegression, RegressionFit
-from latentecon.post_eb.priors.normal import NormalPrior
-from latentecon.post_eb.priors.posterior import Posterior
+from latentecon.shrinkage.likelihoods.signals import NormalSignals
+from latentecon.shrinkage.priors.normal import NormalPrior
+from latentecon.shrinkage.priors.posterior import Posterior
 
 Refit = Callable[[Floats], RegressionFit]
 

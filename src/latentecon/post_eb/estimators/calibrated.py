@@ -20,17 +20,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.algebra.within_units import invert_scaled, is_positive_definite
 from latentecon.post_eb.estimators.first_stage import FirstStage
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.estimators.weighting import reliabilities
 from latentecon.post_eb.inference.intervals import RatioTest, Uncertainty, effective_freedom
 from latentecon.post_eb.inference.standard_errors import derivatives, inflation, n_probes
-from latentecon.post_eb.measurement.models import MeasurementFit
-from latentecon.post_eb.measurement.unbiased_powers import UnitMoments
 from latentecon.post_eb.outcome.curves import LOW_DEGREE, Basis, Curve, Curves, ExpectedBasis, moments
 from latentecon.post_eb.outcome.expected_link import ExpectedLink, LinkMoments
+from latentecon.shrinkage.algebra.within_units import invert_scaled, is_positive_definite
+from latentecon.shrinkage.measurement.models import MeasurementFit
+from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
 
 MAX_ITERATIONS = 60
 # In the index: a step of Newton's method is cut to this root mean square, and it stops below that.

@@ -15,14 +15,15 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from latentecon.numerics.arrays import Bools, Floats
-from latentecon.post_eb.algebra.within_units import invert_scaled, is_positive_definite
 from latentecon.post_eb.estimators.weighting import efficient_weights
 from latentecon.post_eb.inference.intervals import RatioTest, Uncertainty, effective_freedom
-from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial, UnitMoments
 from latentecon.post_eb.outcome.additive import AdditiveRegression
 from latentecon.post_eb.outcome.rows import OutcomeRows
-from latentecon.post_eb.sample.survey_design import Sampling
+from latentecon.shrinkage.algebra.within_units import invert_scaled, is_positive_definite
+from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
+from latentecon.shrinkage.measurement.unbiased_powers import Polynomial, UnitMoments
+from latentecon.shrinkage.sample.occasions import Occasions
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
-from latentecon.post_eb.measurement.signals import NormalSignals, Signals
-from latentecon.post_eb.priors.families import Prior, fit_prior
-from latentecon.post_eb.priors.posterior import Posterior
-from latentecon.post_eb.priors.shift import Shift, fit_scale, fit_shift
-from latentecon.post_eb.sample.survey_design import Sampling
+from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.likelihoods.signals import NormalSignals, Signals
+from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
+from latentecon.shrinkage.priors.families import Prior, fit_prior
+from latentecon.shrinkage.priors.posterior import Posterior
+from latentecon.shrinkage.priors.shift import Shift, fit_scale, fit_shift
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,11 @@ from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.first_stage import FirstStage
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
-from latentecon.post_eb.mixture.fit import NPMLEResults, fit_mixture
-from latentecon.post_eb.mixture.kernel import EVERY, STORED_ENTRIES, Kernel
 from latentecon.post_eb.outcome.additive import AdditiveRegression, RegressionFit, UnitOutcomes
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.posterior import Posterior, evaluate
+from latentecon.shrinkage.mixture.fit import NPMLEResults, fit_mixture
+from latentecon.shrinkage.mixture.kernel import EVERY, STORED_ENTRIES, Kernel
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.priors.posterior import Posterior, evaluate
 
 # omega^2, as shares of the two-step residual variance. A wide start smooths the likelihood.
 STARTING_SHARE, LEAST_SHARE = 0.1, 1e-4

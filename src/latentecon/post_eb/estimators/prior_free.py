@@ -12,8 +12,8 @@ from latentecon.post_eb.estimators.split_rows import split_row_equations
 from latentecon.post_eb.estimators.weighting import worthwhile_factors
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import derivatives
-from latentecon.post_eb.measurement.models import MeasurementFit
-from latentecon.post_eb.measurement.unbiased_powers import UnitMoments
+from latentecon.shrinkage.measurement.models import MeasurementFit
+from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
 
 # Far more lenient than a warning's level: weighting wrongly biases the fit, and not weighting only costs
 # precision.

@@ -10,13 +10,15 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.corrected import Powers
 from latentecon.post_eb.estimators.first_stage import FirstStageEstimator
 from latentecon.post_eb.inference.rescaling import constants_influence
-from latentecon.post_eb.measurement.models import MeasurementFit, Measurements
-from latentecon.post_eb.measurement.noise import Overlap, OwnNoise, read_noise
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial
+from latentecon.post_eb.inputs.sample import Sample
 from latentecon.post_eb.outcome.from_table import SecondStage
-from latentecon.post_eb.priors.families import Prior
-from latentecon.post_eb.priors.quadrature import find_breaks
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.post_eb.outcome.shared_noise import Overlap, read_noise
+from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
+from latentecon.shrinkage.measurement.noise import OwnNoise
+from latentecon.shrinkage.measurement.unbiased_powers import Polynomial
+from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.quadrature import find_breaks
+from latentecon.shrinkage.sample.occasions import Occasions
 
 # A precision in which only a handful of units differ, or none by over 2%, cannot carry a slope.
 HANDFUL, LEAST_LOG_RANGE = 0.02, 0.02

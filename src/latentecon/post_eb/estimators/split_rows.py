@@ -9,11 +9,12 @@ and clipped at no cost in bias. Unlike corrected least squares, this takes the q
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.algebra.within_units import invert_scaled, unit_sums
 from latentecon.post_eb.estimators.corrected import CorrectedLeastSquares, Equations
-from latentecon.post_eb.measurement.noise import OwnNoise
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, UnitMoments
+from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.algebra.within_units import invert_scaled, unit_sums
+from latentecon.shrinkage.measurement.noise import OwnNoise
+from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
+from latentecon.shrinkage.sample.occasions import Occasions
 
 # A pair, and two more for a mean and a variance.
 LEAST_OCCASIONS = 4

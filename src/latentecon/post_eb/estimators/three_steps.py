@@ -9,11 +9,11 @@ from typing import Any
 
 from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.first_stage import FirstStage, FirstStageEstimator
-from latentecon.post_eb.measurement.models import Measurements
-from latentecon.post_eb.measurement.noise import Overlap
 from latentecon.post_eb.outcome.additive import SharedNoise
 from latentecon.post_eb.outcome.regression import Regression, RegressionFit
-from latentecon.post_eb.priors.families import Prior
+from latentecon.post_eb.outcome.shared_noise import Overlap
+from latentecon.shrinkage.measurement.models import Measurements
+from latentecon.shrinkage.priors.families import Prior
 
 
 @dataclass(frozen=True)

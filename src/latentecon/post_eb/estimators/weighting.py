@@ -8,11 +8,11 @@ regression.
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between
-from latentecon.post_eb.measurement.signals import NormalSignals, Signals
 from latentecon.post_eb.outcome.additive import AdditiveRegression
-from latentecon.post_eb.priors.shift import fit_shift
-from latentecon.post_eb.sample.survey_design import Sampling
+from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.likelihoods.signals import NormalSignals, Signals
+from latentecon.shrinkage.priors.shift import fit_shift
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 # Weights rest on an assumption that can be tested only roughly, so they must at least halve the variance.
 LEAST_GAIN = 2.0

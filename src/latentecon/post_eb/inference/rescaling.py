@@ -4,9 +4,9 @@ import numpy as np
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.measurement.signals import Signals
+from latentecon.post_eb.inputs.sample import Sample
 from latentecon.post_eb.outcome.from_table import SecondStage
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.shrinkage.likelihoods.signals import Signals
 
 # In theta's standard deviations. The coefficients are nearly linear in the constants over so short a step.
 STEP = 1e-3

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.algebra.within_units import centred_basis
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.intervals import Uncertainty
-from latentecon.post_eb.sample.survey_design import Sampling
 from latentecon.presentation.progress import track
+from latentecon.shrinkage.algebra.within_units import centred_basis
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 # Moving the weights this far along a unit vector moves no estimate by over a tenth of its error.
 WEIGHT_STEP = 0.1

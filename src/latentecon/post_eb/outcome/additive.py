@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between
-from latentecon.post_eb.algebra.within_units import (
+from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.algebra.within_units import (
     FixedEffects,
     is_positive_definite,
     solve_symmetric,
     unit_means,
 )
-from latentecon.post_eb.priors.posterior import Features, Posterior
+from latentecon.shrinkage.priors.posterior import Features, Posterior
 
 
 @dataclass(frozen=True)

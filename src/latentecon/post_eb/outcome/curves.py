@@ -13,10 +13,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.within_units import solve_symmetric
 from latentecon.post_eb.outcome.rows import OutcomeRows
-from latentecon.post_eb.priors.posterior import Features, Posterior
-from latentecon.post_eb.sample.survey_design import Sampling
+from latentecon.shrinkage.algebra.within_units import solve_symmetric
+from latentecon.shrinkage.priors.posterior import Features, Posterior
+from latentecon.shrinkage.sample.survey_design import Sampling
 
 LOW_DEGREE, HIGH_DEGREE = 2, 4
 # A function that a quadratic fits but for this share of its variance is a quadratic.

@@ -9,7 +9,7 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.outcome.curves import HIGH_DEGREE, Basis
 from latentecon.post_eb.outcome.index import LINKS
 from latentecon.post_eb.outcome.rows import OutcomeRows
-from latentecon.post_eb.priors.posterior import Posterior
+from latentecon.shrinkage.priors.posterior import Posterior
 
 # A row that the model all but rules out keeps this slope, so that it can be divided by.
 LEAST_SLOPE = 1e-12

@@ -12,16 +12,16 @@ from latentecon.inputs.columns import finite_numbers
 from latentecon.inputs.design import MAX_COLUMNS, MAX_ENTRIES, categorical_variables, design_matrix
 from latentecon.inputs.formulas import INTERCEPT, variables
 from latentecon.numerics.arrays import Bools, Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between
-from latentecon.post_eb.algebra.within_units import unit_means
+from latentecon.post_eb.inputs.sample import Sample
 from latentecon.post_eb.outcome.additive import AdditiveRegression
 from latentecon.post_eb.outcome.index import IndexRegression
 from latentecon.post_eb.outcome.regression import Regression
 from latentecon.post_eb.outcome.rows import OutcomeRows
 from latentecon.post_eb.outcome.user_function import FunctionRegression
-from latentecon.post_eb.priors.posterior import Posterior
-from latentecon.post_eb.sample.factors import codes, dummies, independent_columns
-from latentecon.post_eb.sample.rows import Sample
+from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.algebra.within_units import unit_means
+from latentecon.shrinkage.priors.posterior import Posterior
+from latentecon.shrinkage.sample.factors import codes, dummies, independent_columns
 
 # With fewer units than this for each control, the controls' means would only add noise to the prior.
 UNITS_PER_CONTROL = 10

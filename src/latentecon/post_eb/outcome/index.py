@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between
-from latentecon.post_eb.algebra.within_units import solve_symmetric, unit_means, unit_sums
-from latentecon.post_eb.mixture.kernel import STORED_ENTRIES
 from latentecon.post_eb.outcome.additive import RegressionFit, SharedNoise
-from latentecon.post_eb.priors.posterior import Features, Posterior
+from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.algebra.within_units import solve_symmetric, unit_means, unit_sums
+from latentecon.shrinkage.mixture.kernel import STORED_ENTRIES
+from latentecon.shrinkage.priors.posterior import Features, Posterior
 
 MAX_ITERATIONS = 80
 # Added to fitted probabilities, so that no row weighs over a thousand times its count.

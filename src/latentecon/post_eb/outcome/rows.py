@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.between_units import Between, Projection
-from latentecon.post_eb.algebra.within_units import unit_sums
+from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.algebra.within_units import unit_sums
 
 
 @dataclass(frozen=True)

@@ -10,20 +10,20 @@ from latentecon.errors import InputError
 from latentecon.inputs.columns import finite_numbers, require_cells
 from latentecon.inputs.labels import locate
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.algebra.within_units import solve_symmetric, totals_by, unit_means, unit_sums
 from latentecon.post_eb.estimators.first_stage import posterior_under
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit
-from latentecon.post_eb.measurement.signals import (
+from latentecon.shrinkage.algebra.within_units import solve_symmetric, totals_by, unit_means, unit_sums
+from latentecon.shrinkage.likelihoods.signals import (
     BinomialSignals,
     NormalSignals,
     PoissonSignals,
     Signals,
     TabulatedSignals,
 )
-from latentecon.post_eb.priors.families import Prior
-from latentecon.post_eb.priors.posterior import Posterior
-from latentecon.post_eb.sample.factors import codes, renumbered
+from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.posterior import Posterior
+from latentecon.shrinkage.sample.factors import codes, renumbered
 
 SIGNALS: dict[str, Any] = {
     kind.likelihood: kind for kind in (NormalSignals, BinomialSignals, PoissonSignals, TabulatedSignals)

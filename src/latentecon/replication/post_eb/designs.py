@@ -9,7 +9,6 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.estimators.three_steps import Estimator
-from latentecon.post_eb.measurement.models import BinomialMeasurements, NormalMeasurements
 from latentecon.post_eb.outcome.regression import AdditiveRegression, IndexRegression
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
@@ -18,6 +17,7 @@ from latentecon.post_eb.simulate import (
     simulate_polynomial_model,
 )
 from latentecon.replication.post_eb.true_priors import Settings, draw_theta
+from latentecon.shrinkage.measurement.models import BinomialMeasurements, NormalMeasurements
 
 
 def in_papers_order(params: Floats, design: Settings) -> Floats:

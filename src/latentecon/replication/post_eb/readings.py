@@ -5,15 +5,15 @@ import numpy as np
 from latentecon.post_eb.estimators.alternatives import plug_in
 from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
-from latentecon.post_eb.measurement.models import NormalMeasurements
-from latentecon.post_eb.mixture.fit import fit_mixture
-from latentecon.post_eb.mixture.kernel import Kernel
-from latentecon.post_eb.mixture.transport import transport_multipliers
 from latentecon.post_eb.outcome.regression import IndexRegression
 from latentecon.post_eb.simulate import simulate_polynomial_model
 from latentecon.replication.post_eb import nonparametric
 from latentecon.replication.post_eb.designs import log_estimator
 from latentecon.replication.post_eb.true_priors import Settings
+from latentecon.shrinkage.measurement.models import NormalMeasurements
+from latentecon.shrinkage.mixture.fit import fit_mixture
+from latentecon.shrinkage.mixture.kernel import Kernel
+from latentecon.shrinkage.mixture.transport import transport_multipliers
 
 M, NOISE_SD = 10, 2.0
 RATE, STEPS = 0.01, 10

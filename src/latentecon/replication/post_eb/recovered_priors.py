@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from latentecon.post_eb.measurement.models import NormalMeasurements
-from latentecon.post_eb.priors.discrete import DiscretePrior
 from latentecon.replication.post_eb.designs import draw_polynomial
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
 from latentecon.replication.simulation.streams import random_stream
+from latentecon.shrinkage.measurement.models import NormalMeasurements
+from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 N_SAMPLES = 40
 EDGES = np.linspace(-4, 6, 201)

@@ -10,10 +10,6 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.alternatives import plug_in
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
-from latentecon.post_eb.measurement.signals import BinomialSignals, NormalSignals
-from latentecon.post_eb.priors.counts import BetaPrior
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.posterior import Posterior
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,
@@ -22,6 +18,10 @@ from latentecon.replication.post_eb.designs import (
 )
 from latentecon.replication.post_eb.true_priors import Settings, distribution_function
 from latentecon.replication.simulation.summaries import CONTROL
+from latentecon.shrinkage.likelihoods.signals import BinomialSignals, NormalSignals
+from latentecon.shrinkage.priors.counts import BetaPrior
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.priors.posterior import Posterior
 
 # Wide enough for every true prior, and for the weight of the distance to have died out.
 POINTS = np.linspace(-8, 8, 3201)

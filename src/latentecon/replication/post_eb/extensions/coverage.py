@@ -12,7 +12,6 @@ from latentecon.post_eb.inference.standard_errors import (
     known_prior_errors,
     stacked_errors,
 )
-from latentecon.post_eb.measurement.unbiased_powers import Occasions, Polynomial
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,
@@ -21,6 +20,8 @@ from latentecon.replication.post_eb.designs import (
     polynomial_stages,
 )
 from latentecon.replication.post_eb.true_priors import Settings
+from latentecon.shrinkage.measurement.unbiased_powers import Polynomial
+from latentecon.shrinkage.sample.occasions import Occasions
 
 
 def replicate_parametric(design: Settings, rng: np.random.Generator) -> dict[str, float]:

@@ -8,10 +8,10 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.alternatives import errors_in_variables, plug_in
 from latentecon.post_eb.estimators.joint import JointEstimator
 from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
-from latentecon.post_eb.priors.discrete import DiscretePrior
-from latentecon.post_eb.priors.posterior import Posterior
 from latentecon.replication.post_eb.designs import draw_polynomial, in_papers_order, polynomial_stages
 from latentecon.replication.post_eb.true_priors import Settings
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.priors.posterior import Posterior
 
 # Of the normal kernel that smooths the NPMLE, in standard errors of a unit's mean.
 BANDWIDTH = 0.25

@@ -1,0 +1,1 @@
+"""The solvers of the nonparametric maximum likelihood estimator (NPMLE) of the prior."""

@@ -1,0 +1,1 @@
+"""The user's table: its columns, usable rows, weights and clusters."""

@@ -1,0 +1,104 @@
+"""What a result says about each unit. `shrink` and `PostEB` share it."""
+
+import warnings
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import IdentificationWarning, InputError
+from latentecon.inputs.arguments import require_level
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.shrinkage.units.posteriors import Posteriors
+from latentecon.shrinkage.units.ranks import rank_intervals
+
+ALIKE = (
+    "The estimates differ no more than their noise would explain, so the data do not show that any unit's "
+    "effect differs from another's. Do not rank the units: every rank's interval runs from first to last."
+)
+
+
+class UnitEffects:
+    """Intervals, tail probabilities and ranks, for a result that defines `_unit_posteriors`.
+
+    Where theta is a vector, the columns get a first level: `theta1`, `theta2` and so on.
+    """
+
+    def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
+        """Return the units' labels, and `Posteriors.to_numbers` for each coordinate of theta."""
+        raise NotImplementedError
+
+    def effect_intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return an interval for each unit's true effect.
+
+        The intervals allow for the error in the estimated prior. They hold the truth for the share `level`
+        of the units: more often for those near their prior's mean, and less often for the most unusual.
+
+        Args:
+            level: The coverage, such as 0.95.
+
+        Returns:
+            The columns `lower` and `upper`, by unit.
+        """
+        tail = (1 - require_level(level)) / 2
+        labels, coordinates = self._coordinates()
+        return _table([part.quantiles(tail, 1 - tail) for part in coordinates], labels, ["lower", "upper"])
+
+    def probability_below(self, threshold: float) -> pd.Series | pd.DataFrame:
+        """Return the probability that each unit's true effect is below a threshold.
+
+        Args:
+            threshold: A value of theta, in the units of the measurement.
+
+        Returns:
+            The probabilities by unit; where theta is a vector, a column for each coordinate.
+        """
+        if not isinstance(threshold, Real) or np.isnan(float(threshold)):
+            raise InputError(f"threshold must be one number, a value of theta; not {threshold!r}.")
+        labels, coordinates = self._coordinates()
+        columns = [part.below(float(threshold)) for part in coordinates]
+        if len(columns) == 1:
+            return pd.Series(columns[0], labels, name="probability")
+        return pd.DataFrame(np.column_stack(columns), labels, _names(len(columns)))
+
+    def ranks(self, level: float = 0.95) -> pd.DataFrame:
+        """Rank the units by their estimated effects, with an interval for each one's true rank.
+
+        Each interval is for one unit, not for all at once. If the data do not show that the units differ at
+        all, every interval runs from first to last, and there is a warning.
+
+        Args:
+            level: The coverage, such as 0.95.
+
+        Returns:
+            The columns `rank`, `lower` and `upper`, by unit. 1 is the highest effect, so `lower` is the best
+            rank that the unit may have.
+        """
+        level = require_level(level)
+        labels, coordinates = self._coordinates()
+        if not all(part.differ for part in coordinates):
+            warnings.warn(ALIKE, IdentificationWarning, stacklevel=2)
+        parts = [rank_intervals(part, part.means_and_sds()[:, 0], level) for part in coordinates]
+        return _table(parts, labels, ["rank", "lower", "upper"])
+
+    def _coordinates(self) -> tuple[pd.Index, list[Posteriors]]:
+        labels, numbers = self._unit_posteriors()
+        for caveat in {part["caveat"] for part in numbers if "caveat" in part}:
+            warnings.warn(caveat, IdentificationWarning, stacklevel=3)
+        return labels, [Posteriors.from_numbers(part) for part in numbers]
+
+
+def means_and_sds(numbers: list[dict[str, Any]]) -> tuple[Floats, Floats]:
+    """Return the n x d posterior means and standard deviations."""
+    moments = np.stack([Posteriors.from_numbers(part).means_and_sds() for part in numbers], axis=2)
+    return moments[:, 0], moments[:, 1]
+
+
+def _names(dimension: int) -> list[str]:
+    return [f"theta{axis + 1}" for axis in range(dimension)]
+
+
+def _table(parts: list[Floats] | list[Ints], labels: pd.Index, columns: list[str]) -> pd.DataFrame:
+    header = columns if len(parts) == 1 else pd.MultiIndex.from_product([_names(len(parts)), columns])
+    return pd.DataFrame(np.hstack(parts), labels, header)

@@ -1,0 +1,122 @@
+"""From the first stage's signals, and a prior that is estimated or known, to each coordinate's posteriors."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.likelihoods.signals import Signals
+from latentecon.shrinkage.measurement.models import MeasurementFit
+from latentecon.shrinkage.measurement.noise import OwnNoise
+from latentecon.shrinkage.priors.discrete import DiscretePrior
+from latentecon.shrinkage.units.families import NormalFamily, family_of
+from latentecon.shrinkage.units.hierarchy import Hierarchy, fit_hierarchy
+from latentecon.shrinkage.units.posteriors import Components, Placed, Posteriors
+
+# A known prior with this many atoms stands for a continuous one.
+MANY_ATOMS = 100
+# A false alarm costs only a little precision, so two standard errors are enough to suspect skewed rows.
+SKEW_SCORE = 2.0
+
+
+def noise_freedom(measured: MeasurementFit, counts: Floats) -> float:
+    """Return the degrees of freedom of the noise's variance: infinite, unless the units' rows estimate it."""
+    return np.inf if measured.noise_variance is None else float(max(counts.sum() - len(counts), 1))
+
+
+def is_skewed(own: OwnNoise, values: Floats) -> bool:
+    """Whether a unit's own noise moves with its estimate, as it does for wages, counts or yes-or-no rows.
+
+    Then the unit's own variance is smallest just when its estimate errs to one side, and weighting by it is
+    biased. The signs are a rank correlation with the estimates, or less noise at both ends of the scale.
+    """
+    has_own = own.freedom > 0
+    estimates = values[has_own, 0]
+    parts = np.column_stack([own.ratios[has_own], estimates, np.abs(estimates - np.median(estimates))])
+    with_level, with_distance = pd.DataFrame(parts).corr("spearman").iloc[0, 1:] * np.sqrt(len(parts) - 1)
+    return bool(abs(with_level) > SKEW_SCORE or with_distance < -SKEW_SCORE)
+
+
+def fit_coordinates(
+    signals: Signals,
+    controls: Floats | None,
+    groups: Ints | None,
+    weights: Floats,
+    *,
+    own: OwnNoise | None = None,
+    freedom: float = np.inf,
+    may_be_flexible: bool = True,
+) -> list[Hierarchy]:
+    """Fit the model to each coordinate of theta, with the others' estimates among its covariates.
+
+    Args:
+        signals: The units' estimates, with their pooled or known noise.
+        controls: n x p covariates of the prior.
+        groups: Each unit's group, which shifts the prior too.
+        weights: The sampling weights.
+        own: What each unit's rows say of its own noise.
+        freedom: That of the pooled noise.
+        may_be_flexible: False keeps the prior conjugate.
+    """
+    noise_ratios = None
+    if own is not None and own.differs and signals.values.shape[1] == 1:
+        if is_skewed(own, signals.values):
+            # Linear shrinkage with the pooled noise needs no normal errors (Buhlmann 1967). A flexible shape
+            # would take the noise's long tail for theta's.
+            may_be_flexible = False
+        else:
+            noise_ratios = own.shrunk()
+    fits = []
+    for axis in range(signals.values.shape[1]):
+        family, pooled = family_of(signals, axis), None
+        if noise_ratios is not None:
+            pooled = family.working()[1]
+            family = NormalFamily(family.values, pooled * noise_ratios)
+        given = [np.ones(len(weights)), *([] if controls is None else [controls]), _others(signals, axis)]
+        between = Between.of(np.column_stack(given), groups)
+        options: dict[str, Any] = {"noise_freedom": freedom, "may_be_flexible": may_be_flexible}
+        fits.append(fit_hierarchy(family, between, weights, design_noise=pooled, **options))
+    return fits
+
+
+def _others(signals: Signals, axis: int) -> Floats:
+    """Return the other coordinates' estimates, less the part of their noise that this one's shares."""
+    values = signals.values
+    if values.shape[1] == 1:
+        return values[:, :0]
+    slopes = signals.noise[:, :, axis] / signals.noise[:, [axis], axis]
+    return np.delete(values - slopes * (values[:, [axis]] - values[:, axis].mean()), axis, axis=1)
+
+
+def under_known_prior(signals: Signals, prior: Any) -> Posteriors:
+    """Return the posteriors of a scalar theta whose prior the user gave."""
+    family, n_units = family_of(signals), len(signals.values)
+    masses: Floats
+    centres: Floats
+    spreads: Floats
+    if type(prior) is type(family.prior(0.0, 1.0)):
+        location, variance = family.parameters(prior)
+        masses, centres, spreads = np.ones(1), np.array([location]), np.sqrt([variance])
+    else:
+        if isinstance(prior, DiscretePrior):
+            order = np.argsort(prior.atoms[:, 0])
+            atoms, masses = prior.atoms[order, 0], prior.masses[order]
+        else:
+            atoms = prior.mean + np.sqrt(prior.covariance[0]) * np.linspace(-10, 10, 4 * MANY_ATOMS)
+            atoms = atoms[(atoms > family.limits[0]) & (atoms < family.limits[1])]
+            masses = prior.density(atoms) + 1e-300
+        centres = family.link(atoms)
+        gaps = np.diff(centres, prepend=-np.inf, append=np.inf)
+        widths = np.minimum(np.minimum(gaps[1:], gaps[:-1]), np.sqrt(family.working()[1].max()))
+        spreads = widths * (0.6 if len(atoms) >= MANY_ATOMS else 1e-6) + 1e-100
+    shape = Components(masses / masses.sum(), centres, spreads, np.zeros(len(masses)))
+    return Posteriors(Placed(family, np.zeros(n_units), np.zeros(n_units), np.ones(n_units)), shape)
+
+
+def normal_approximation(means: Floats, sds: Floats) -> Posteriors:
+    """Return normal posteriors with these moments: as if they were the data, and the prior were flat."""
+    sds = np.maximum(sds, 1e-9 * (np.abs(means).max() + sds.max()) + 1e-100)
+    flat = Components(np.ones(1), np.zeros(1), np.array([1e6]), np.zeros(1))
+    return Posteriors(Placed(NormalFamily(means, sds**2), means, np.zeros(len(means)), sds), flat)

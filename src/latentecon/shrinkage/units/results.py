@@ -1,0 +1,146 @@
+"""What `shrink` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from latentecon.errors import InputError
+from latentecon.inputs.arguments import require_level
+from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.shrinkage.units.effects import UnitEffects
+from latentecon.shrinkage.units.prior import Conjugate, MixturePrior
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 2
+
+
+@dataclass(repr=False, eq=False)
+class ShrinkResults(UnitEffects, Displayed):
+    """Each unit's effect, and what the units show about theta as a whole.
+
+    Attributes:
+        effects: The posterior mean of each unit's theta.
+        effects_sd: The posterior standard deviations, which allow for the estimated prior.
+        raw_estimates: Each unit's own estimate, net of the measurement covariates.
+        raw_std_errors: Its standard error. For counts this is at the pooled share or rate.
+        prior: The distribution of theta for a unit with average covariates and precision: a `NormalPrior`,
+            `BetaPrior` or `GammaPrior`, or a `MixturePrior` if that predicts better.
+        prior_sd: The standard deviation of theta across the units, net of the covariates. It includes the
+            part that goes with precision, and so can exceed that of `prior`.
+        prior_sd_se: Its standard error.
+        params: The least-squares coefficients of theta on the covariates, on theta's own scale. Without
+            covariates, `Intercept` is theta's mean.
+        cov: Their covariance matrix, which is robust to unequal variances.
+        noise_variance: The estimated variance of one normal measurement; None if it is known, or for counts.
+        shock_variance: That of the shock which the measurements of one occasion share, or None.
+        measurement_params: The slopes of the measurement covariates, or None.
+        missing: The number of missing values in each column that has any.
+    """
+
+    effects: pd.Series
+    effects_sd: pd.Series
+    raw_estimates: pd.Series
+    raw_std_errors: pd.Series
+    prior: Conjugate | MixturePrior
+    prior_sd: float
+    prior_sd_se: float
+    params: pd.Series
+    cov: pd.DataFrame
+    noise_variance: float | None
+    shock_variance: float | None
+    measurement_params: pd.Series | None
+    missing: dict[str, int]
+    _posteriors: dict[str, Any]
+    _facts: dict[str, object]
+    _notes: list[str]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"format_version": FORMAT_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if (version := state["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"This result was saved in format {version}, by a later release of latentecon, and this one "
+                f"reads formats up to {FORMAT_VERSION}. Upgrade latentecon."
+            )
+        vars(self).update({name: value for name, value in state.items() if name != "format_version"})
+
+    def __repr__(self) -> str:
+        spread = f"{self.prior_sd:.4g} (se {self.prior_sd_se:.2g})"
+        return f"<ShrinkResults: {self.nobs:,} units; sd of theta {spread}; {self.prior.name} prior>"
+
+    def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
+        return self.effects.index, [self._posteriors]
+
+    @property
+    def nobs(self) -> int:
+        """The number of units."""
+        return len(self.effects)
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """The standard errors of `params`."""
+        return pd.Series(np.sqrt(np.diag(self.cov)), self.params.index, name="std_error")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """For each of `params` being zero."""
+        statistics = (self.params / self.std_errors).abs()
+        return (2 * stdtr(self.nobs - len(self.params), -statistics)).rename("p_value")
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """Return intervals for `params`. For the units' effects, use `effect_intervals`.
+
+        Args:
+            level: The coverage, such as 0.95.
+
+        Returns:
+            The columns `lower` and `upper`, by term.
+        """
+        reach = stdtrit(self.nobs - len(self.params), (1 + require_level(level)) / 2) * self.std_errors
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tidy tables `units`, `coefficients` and `prior`. Their intervals are at 95%."""
+        ranks = self.ranks().rename(columns={"lower": "rank_lower", "upper": "rank_upper"})
+        by_unit = [self.raw_estimates, self.raw_std_errors, self.effects, self.effects_sd]
+        columns = {part.name: part.to_numpy() for part in by_unit}
+        columns |= {
+            name: part.to_numpy() for name, part in [*self.effect_intervals().items(), *ranks.items()]
+        }
+        labels = self.effects.index
+        heading = "unit" if labels.name is None or labels.name in columns else labels.name
+        coefficients = pd.concat([self.params, self.std_errors, self.conf_int(), self.pvalues], axis=1)
+        spread = {"parameter": ["sd(theta)"], "estimate": [self.prior_sd], "std_error": [self.prior_sd_se]}
+        return {
+            "units": pd.DataFrame({heading: labels.to_flat_index(), **columns}),
+            "coefficients": coefficients.reset_index(),
+            "prior": pd.DataFrame(spread),
+        }
+
+    def plot(self, level: float = 0.95) -> "Figure":
+        """Draw a caterpillar plot: the effects in order, with their intervals and the raw estimates.
+
+        Args:
+            level: The intervals' coverage.
+
+        Returns:
+            The figure. With over 1,000 units it shows 1,000, at evenly spaced ranks.
+        """
+        from latentecon.shrinkage.units.plots import plot_caterpillar
+
+        posteriors = self._coordinates()[1][0]
+        return plot_caterpillar(self.effects, self.raw_estimates, posteriors, require_level(level))
+
+    def _display(self) -> Display:
+        heading = "Theta on the covariates" if len(self.params) > 1 else "The mean of theta"
+        tables = {heading: coefficient_table(self).rename_axis(None)}
+        return Display("Empirical Bayes estimates of the units' effects", self._facts, tables, self._notes)
+
+    def _statistics(self) -> dict[str, object]:
+        return {"Sd of theta": self.prior_sd}
