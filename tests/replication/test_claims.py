@@ -55,7 +55,7 @@ def test_a_claim_is_judged_by_its_limits(tmp_path, measure, replications, expect
         "- {key: a, exhibit: text, claim: It is so., measure: A ratio, at_least: 1, below: 2}"
     )
     row = judge_claims("paper", criteria, {"a": measure}, replications)[0].row()
-    assert list(row) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo"]
+    assert " ".join(row) == "paper exhibit claim measure value verdict data placebo power"
     assert row["verdict"] == expected
     assert row["measure"].startswith("A ratio. Holds if at least 1 and below 2.")
     np.testing.assert_equal(row["placebo"], np.mean(measure.placebo) if measure.placebo else math.nan)

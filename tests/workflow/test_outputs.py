@@ -55,7 +55,7 @@ def test_the_scorecard_lists_every_number_and_checks_none(finished):
 
 def test_the_claims_and_the_headline_are_written_and_check_nothing(finished):
     claims = pd.read_csv(finished.results / "claims.csv")
-    assert list(claims) == ["paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo"]
+    assert " ".join(claims) == "paper exhibit claim measure value verdict data placebo power"
     assert claims.query("data != 'simulation'")["placebo"].between(0, 1).all()
     conclusions = pd.read_csv(finished.results / "conclusions.csv")
     assert list(conclusions) == ["paper", "conclusion", "verdict", "evidence"]

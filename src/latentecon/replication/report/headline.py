@@ -104,12 +104,15 @@ def claims_sentence(claims: Sequence[Claim]) -> str:
     counts = Counter(claim.verdict for claim in claims)
     if counts[NOT_CHECKED] == len(claims):
         return f"None of the {len(claims)} claims in words was checked in this run."
-    holding, failing, empty = counts[HOLDS], counts[FAILS], counts[NO_EVIDENCE]
+    holding, failing = counts[HOLDS], counts[FAILS]
+    untold = sum(claim.cannot_tell for claim in claims)
+    empty = counts[NO_EVIDENCE] - untold
     fragile = sum(bool(claim.fragile) for claim in claims)
     return (
-        f"Of {holding + failing + empty} claims in words, {holding} hold{'s' * (holding == 1)} and {failing} "
-        f"{'does' if failing == 1 else 'do'} not"
-        + (f"; for {empty} there is no evidence, since a placebo does as well." if empty else ".")
+        f"Of {len(claims) - counts[NOT_CHECKED]} claims in words, {holding} hold{'s' * (holding == 1)} and "
+        f"{failing} {'does' if failing == 1 else 'do'} not."
+        + f" For {empty} there is no evidence: data in which the claim is false do as well." * bool(empty)
+        + f" For {untold} these data cannot tell: our check would often miss a true claim." * bool(untold)
         + (f" {fragile} of the verdicts {'is' if fragile == 1 else 'are'} fragile." if fragile else "")
         + _unchecked(counts)
     )

@@ -1,7 +1,12 @@
 """A verdict for each claim that a paper makes in words, by a criterion that `resources/` fixes.
 
-Meeting the criterion is not enough. If a placebo (data in which the claim is false) usually meets it too, the
-verdict is `no evidence`. If resamples or another reading often change the outcome, the verdict is fragile.
+A claim faces a placebo (data in which it is false) and a positive control (data in which it is true).
+
+- If the placebo usually meets the criterion too, the verdict is `no evidence`, unless the real value stands
+  out from the placebo's as the positive control's do.
+- If the criterion is missed, the claim does not hold, unless the check often misses the positive control too.
+  Then the verdict is `no evidence`, because these data cannot tell.
+- If resamples or another reading often change the outcome, the verdict is fragile.
 """
 
 import json
@@ -12,14 +17,21 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.simulation.plan import PAPERS_REPLICATIONS
 
 HOLDS, NO_EVIDENCE, FAILS, NOT_CHECKED = "holds", "no evidence", "does not hold", "not checked"
+CANNOT_TELL = "these data cannot tell"  # shown for `no evidence` from a check with little power
 LIMITS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
 USUALLY = 0.5
+BY_CHANCE = 0.05  # the usual level of a test: a value stands out if at most this share of placebos match it
+# The usual standard for a study's power. A check below it misses a true claim more than one time in five,
+# which is too often to hold the miss against the paper.
+ENOUGH_POWER = 0.8
 OFTEN = 0.1  # so that one year in seven is enough
 FEWEST_PLACEBO_DRAWS = 40  # a share then has a standard error of 0.08 at most
 
@@ -36,6 +48,8 @@ class Measure:
         resamples: The same measure in each resample, or without each year.
         other_readings: The same measure under other readings, by the words that introduce each.
         finding: What we saw, in a sentence or two that are generated from the numbers.
+        positive_control: The same measure in each draw of data in which the claim is true as the paper
+            states it.
     """
 
     value: float
@@ -45,6 +59,7 @@ class Measure:
     resamples: Sequence[float] = ()
     other_readings: Mapping[str, float] = field(default_factory=dict)
     finding: str = ""
+    positive_control: Sequence[float] = ()
 
     def why_unchecked(self, replications: int) -> str:
         """Empty if a verdict may rest on it."""
@@ -52,8 +67,9 @@ class Measure:
             return "The data are a simulated stand-in."
         if replications < PAPERS_REPLICATIONS:
             return f"This run has {replications} replications, and the papers use {PAPERS_REPLICATIONS}."
-        if 0 < len(self.placebo) < FEWEST_PLACEBO_DRAWS:
-            return f"The placebo has {len(self.placebo)} draws, and a verdict needs {FEWEST_PLACEBO_DRAWS}."
+        for name, draws in (("placebo", self.placebo), ("positive control", self.positive_control)):
+            if 0 < len(draws) < FEWEST_PLACEBO_DRAWS:
+                return f"The {name} has {len(draws)} draws, and a verdict needs {FEWEST_PLACEBO_DRAWS}."
         if not self.paper_settings or math.isnan(self.value):
             return "The config leaves the paper's design, or has too few replications for the evidence."
         return ""
@@ -71,6 +87,8 @@ class Claim:
         placebo: The share of placebo draws that meet the criterion, or NaN if there is no placebo.
         placebo_is: What the placebo is.
         fragile: Why the verdict is fragile, or nothing.
+        power: The share of the positive control's draws that the check notices, or NaN if there is none.
+        positive_control_is: What the positive control is.
     """
 
     paper: str
@@ -86,6 +104,17 @@ class Claim:
     placebo: float = math.nan
     placebo_is: str = ""
     fragile: str = ""
+    power: float = math.nan
+    positive_control_is: str = ""
+
+    @property
+    def cannot_tell(self) -> bool:
+        return self.verdict == NO_EVIDENCE and self.power < ENOUGH_POWER
+
+    @property
+    def label(self) -> str:
+        """The verdict as a reader is shown it."""
+        return CANNOT_TELL if self.cannot_tell else self.verdict + ", fragile" * bool(self.fragile)
 
     @property
     def shown(self) -> str:
@@ -97,15 +126,25 @@ class Claim:
             return ""
         return f"A placebo ({self.placebo_is}) meets the criterion in {self.placebo:.0%} of draws."
 
+    @property
+    def power_sentence(self) -> str:
+        if math.isnan(self.power):
+            return ""
+        return (
+            f"Where the claim is true ({self.positive_control_is}), our check notices in {self.power:.0%} of "
+            f"draws{f', so {CANNOT_TELL}' * self.cannot_tell}."
+        )
+
     def row(self) -> dict[str, Any]:
         """A row of claims.csv, where all that qualifies the verdict follows the measure."""
         parts = (
             f"{self.measure}. Holds if {self.criterion}.",
             self.placebo_sentence,
+            self.power_sentence,
             self.fragile,
             self.caveat,
         )
-        columns = ("paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo")
+        columns = ("paper", "exhibit", "claim", "measure", "value", "verdict", "data", "placebo", "power")
         return {name: getattr(self, name) for name in columns} | {"measure": " ".join(filter(None, parts))}
 
 
@@ -118,6 +157,22 @@ class Criterion:
 
     def share_met(self, values: Sequence[float]) -> float:
         return sum(map(self.is_met, values)) / len(values) if len(values) else math.nan
+
+    def stands_out(self, value: float, placebo: Sequence[float]) -> bool:
+        """Whether `value` meets the criterion, and by more than all but 5% of the placebo's draws do."""
+        as_good = np.sum(self._margin(placebo) >= self._margin([value]))
+        return self.is_met(value) and bool(as_good <= BY_CHANCE * len(placebo))
+
+    def power(self, found: Measure) -> float:
+        """The share of the positive control's draws that stand out from the placebo."""
+        noticed = [self.stands_out(value, found.placebo) for value in found.positive_control]
+        return sum(noticed) / len(noticed) if noticed else math.nan
+
+    def _margin(self, values: Sequence[float]) -> Floats:
+        """How far each value is inside the nearest limit."""
+        inward = {name: 1 if name in ("at_least", "above") else -1 for name in self.limits}
+        gaps = [inward[name] * (np.asarray(values, dtype=float) - at) for name, at in self.limits.items()]
+        return np.asarray(np.min(gaps, axis=0))
 
     def __str__(self) -> str:
         return " and ".join(f"{name.replace('_', ' ')} {at:g}" for name, at in self.limits.items())
@@ -133,13 +188,17 @@ def judge_claims(
 
 def _judge(paper: str, entry: dict[str, Any], found: Measure, replications: int) -> Claim:
     criterion = Criterion({name: entry[name] for name in LIMITS if name in entry})
-    placebo = criterion.share_met(found.placebo)
+    placebo, power = criterion.share_met(found.placebo), criterion.power(found)
     if found.why_unchecked(replications):
         verdict = NOT_CHECKED
     elif not criterion.is_met(found.value):
-        verdict = FAILS
+        verdict = NO_EVIDENCE if power < ENOUGH_POWER else FAILS
+    elif placebo > USUALLY:
+        is_telling = power >= ENOUGH_POWER and criterion.stands_out(found.value, found.placebo)
+        verdict = HOLDS if is_telling else NO_EVIDENCE
     else:
-        verdict = NO_EVIDENCE if placebo > USUALLY else HOLDS
+        verdict = HOLDS
+    control_is = entry.get("positive_control", "in simulated data")
     resamples_are = entry.get("resamples", "resamples")
     return Claim(
         paper,
@@ -155,6 +214,8 @@ def _judge(paper: str, entry: dict[str, Any], found: Measure, replications: int)
         placebo=placebo,
         placebo_is=entry.get("placebo", "data in which the claim is false") if len(found.placebo) else "",
         fragile=_fragility(criterion, found, resamples_are) if verdict in (HOLDS, FAILS) else "",
+        power=power,
+        positive_control_is=control_is if len(found.positive_control) else "",
     )
 
 
