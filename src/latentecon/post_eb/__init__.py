@@ -25,8 +25,8 @@ from latentecon.shrinkage.priors.smooth import SmoothPrior
 if TYPE_CHECKING:
     from latentecon.post_eb.model import PostEB
     from latentecon.post_eb.results import PostEBResults
+    from latentecon.shrinkage.hierarchy.prior import MixturePrior
     from latentecon.shrinkage.units.model import shrink
-    from latentecon.shrinkage.units.prior import MixturePrior
     from latentecon.shrinkage.units.results import ShrinkResults
 
 __all__ = [

@@ -4,7 +4,7 @@ from typing import Any
 
 from latentecon.post_eb.estimators.first_stage import FirstStage
 from latentecon.post_eb.estimators.problem import Problem
-from latentecon.shrinkage.units.from_first_stage import (
+from latentecon.shrinkage.hierarchy.from_first_stage import (
     fit_coordinates,
     noise_freedom,
     normal_approximation,

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from latentecon.shrinkage.hierarchy.from_first_stage import fit_coordinates, normal_approximation
 from latentecon.shrinkage.likelihoods.signals import BinomialSignals, NormalSignals, Signals
-from latentecon.shrinkage.units.from_first_stage import fit_coordinates, normal_approximation
 
 CAVEAT = (
     "This result was saved by an earlier release, without its units' noise. So each posterior is taken to be "

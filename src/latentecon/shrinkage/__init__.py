@@ -3,7 +3,8 @@
 The folders, from the bottom up: `algebra` has least squares within and between units, and `mixture` the
 solvers of the NPMLE of a prior. `sample` reads the table. `likelihoods` holds what a unit's data say
 about its theta, and `priors` the distributions of theta with their posteriors. `measurement` goes from the
-table's rows to those likelihoods, and `checks` tests what it assumes. `units` is `shrink` itself.
+table's rows to those likelihoods, and `checks` tests what it assumes. `hierarchy` is the model of the
+units' effects, and `units` is `shrink` itself.
 """
 
 from importlib import import_module
@@ -16,8 +17,8 @@ from latentecon.shrinkage.priors.normal import NormalPrior
 from latentecon.shrinkage.priors.smooth import SmoothPrior
 
 if TYPE_CHECKING:
+    from latentecon.shrinkage.hierarchy.prior import MixturePrior
     from latentecon.shrinkage.units.model import shrink
-    from latentecon.shrinkage.units.prior import MixturePrior
     from latentecon.shrinkage.units.results import ShrinkResults
 
 __all__ = [
@@ -34,7 +35,11 @@ __all__ = [
 ]
 
 # These need pandas and formulaic, which the simulations on arrays should not pay for.
-_LOADED_ON_USE = {"shrink": "units.model", "ShrinkResults": "units.results", "MixturePrior": "units.prior"}
+_LOADED_ON_USE = {
+    "shrink": "units.model",
+    "ShrinkResults": "units.results",
+    "MixturePrior": "hierarchy.prior",
+}
 
 
 def __getattr__(name: str) -> Any:

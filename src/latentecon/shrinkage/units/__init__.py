@@ -1,1 +1,1 @@
-"""Each unit's effect, with its interval, tail probabilities and rank. `hierarchy.py` has the model."""
+"""`shrink` and its results: each unit's effect, with its interval and rank. Start at `model.py`."""

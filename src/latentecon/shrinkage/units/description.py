@@ -3,11 +3,11 @@
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
+from latentecon.shrinkage.hierarchy.fit import Hierarchy
+from latentecon.shrinkage.hierarchy.from_first_stage import is_skewed
 from latentecon.shrinkage.measurement.models import MeasurementFit
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.sample.rows import MeasuredRows
-from latentecon.shrinkage.units.from_first_stage import is_skewed
-from latentecon.shrinkage.units.hierarchy import Hierarchy
 from latentecon.shrinkage.units.population import Population
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from latentecon.errors import IdentificationWarning, InputError
 from latentecon.inputs.arguments import require_level
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.shrinkage.units.posteriors import Posteriors
+from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 from latentecon.shrinkage.units.ranks import rank_intervals
 
 ALIKE = (

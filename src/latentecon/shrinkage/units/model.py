@@ -23,6 +23,9 @@ from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.checks.own_errors import check_own_errors
 from latentecon.shrinkage.checks.shocks import find_shocks
+from latentecon.shrinkage.hierarchy.fit import Hierarchy
+from latentecon.shrinkage.hierarchy.from_first_stage import fit_coordinates, noise_freedom
+from latentecon.shrinkage.hierarchy.prior import average_prior
 from latentecon.shrinkage.measurement import arguments
 from latentecon.shrinkage.measurement.from_table import read_measurements
 from latentecon.shrinkage.measurement.models import MeasurementFit
@@ -32,10 +35,7 @@ from latentecon.shrinkage.sample.rows import MeasuredRows, read_columns
 from latentecon.shrinkage.units.covariates import has_covariates, unit_covariates
 from latentecon.shrinkage.units.description import describe
 from latentecon.shrinkage.units.effects import ALIKE
-from latentecon.shrinkage.units.from_first_stage import fit_coordinates, noise_freedom
-from latentecon.shrinkage.units.hierarchy import Hierarchy
 from latentecon.shrinkage.units.population import describe_population
-from latentecon.shrinkage.units.prior import average_prior
 from latentecon.shrinkage.units.results import ShrinkResults
 
 # With fewer units than this beyond the coefficients, the prior's spread is hardly known.

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from latentecon.presentation.plotting import COLOURS, literal, styled_figure
-from latentecon.shrinkage.units.posteriors import Posteriors
+from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 
 MOST_SHOWN, MOST_NAMED, LONGEST_NAME = 1000, 40, 24
 

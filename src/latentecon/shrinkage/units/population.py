@@ -6,7 +6,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.algebra.within_units import solve_symmetric
-from latentecon.shrinkage.units.hierarchy import Hierarchy
+from latentecon.shrinkage.hierarchy.fit import Hierarchy
 
 # Weights that follow precision fully tilt a slope towards the precise units' own. Counting theta's variance
 # this many times evens them out, and adds about a tenth to the standard errors where precision varies much.

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.shrinkage.units.posteriors import Posteriors
+from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 
 # Draws of all units together. The simulation error of a rank is then well below its own uncertainty.
 TOTAL_DRAWS, MOST_PAIRS = 1_000_000, 200

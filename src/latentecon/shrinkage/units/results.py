@@ -10,8 +10,8 @@ from scipy.special import stdtr, stdtrit
 from latentecon.errors import InputError
 from latentecon.inputs.arguments import require_level
 from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.shrinkage.hierarchy.prior import Conjugate, MixturePrior
 from latentecon.shrinkage.units.effects import UnitEffects
-from latentecon.shrinkage.units.prior import Conjugate, MixturePrior
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,13 +7,13 @@ import pandas as pd
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between
+from latentecon.shrinkage.hierarchy.families import NormalFamily, family_of
+from latentecon.shrinkage.hierarchy.fit import Hierarchy, fit_hierarchy
+from latentecon.shrinkage.hierarchy.posteriors import Components, Placed, Posteriors
 from latentecon.shrinkage.likelihoods.signals import Signals
 from latentecon.shrinkage.measurement.models import MeasurementFit
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.units.families import NormalFamily, family_of
-from latentecon.shrinkage.units.hierarchy import Hierarchy, fit_hierarchy
-from latentecon.shrinkage.units.posteriors import Components, Placed, Posteriors
 
 # A known prior with this many atoms stands for a continuous one.
 MANY_ATOMS = 100

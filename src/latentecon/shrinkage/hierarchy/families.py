@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import betaln, expit, gammaln, logit, logsumexp
 
 from latentecon.numerics.arrays import Floats, Ints
+from latentecon.shrinkage.hierarchy.mixtures import BetaMixture, GammaMixture, Mixture, NormalMixture
 from latentecon.shrinkage.likelihoods.signals import (
     BinomialSignals,
     NormalSignals,
@@ -19,7 +20,6 @@ from latentecon.shrinkage.likelihoods.signals import (
 )
 from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
 from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.units.mixtures import BetaMixture, GammaMixture, Mixture, NormalMixture
 
 # Beyond this, log-gamma functions of the shapes cancel to rounding error.
 LEAST_LINK_VARIANCE = 1e-9

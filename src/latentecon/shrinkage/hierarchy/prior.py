@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
+from latentecon.shrinkage.hierarchy.fit import Hierarchy
 from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
 from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.units.hierarchy import Hierarchy
 
 Conjugate = NormalPrior | BetaPrior | GammaPrior
 

@@ -17,10 +17,16 @@ from scipy.special import chdtrc, ndtri, stdtrit
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between
-from latentecon.shrinkage.units.families import Family, TabulatedFamily
-from latentecon.shrinkage.units.posteriors import Components, Placed, Posteriors
-from latentecon.shrinkage.units.shape import ShapeFitter
-from latentecon.shrinkage.units.trend import Trend, centred_log_error, fit_trend, outliers, robust_variance
+from latentecon.shrinkage.hierarchy.families import Family, TabulatedFamily
+from latentecon.shrinkage.hierarchy.posteriors import Components, Placed, Posteriors
+from latentecon.shrinkage.hierarchy.shape import ShapeFitter
+from latentecon.shrinkage.hierarchy.trend import (
+    Trend,
+    centred_log_error,
+    fit_trend,
+    outliers,
+    robust_variance,
+)
 
 LEAST_UNITS_FOR_SHAPE = 30
 # The spread and the shape are fitted on at most this many units, evenly spaced in their residuals.

@@ -13,7 +13,7 @@ from latentecon import InputError, compare, shrink
 from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, StabilityWarning
 from latentecon.post_eb import MixturePrior, NormalPrior
 from latentecon.shrinkage.checks.own_errors import check_own_errors
-from latentecon.shrinkage.units.mixtures import BetaMixture, GammaMixture, NormalMixture
+from latentecon.shrinkage.hierarchy.mixtures import BetaMixture, GammaMixture, NormalMixture
 
 pytestmark = pytest.mark.filterwarnings("error")
 KNOWN = {"measurement": "x", "standard_error": "se"}

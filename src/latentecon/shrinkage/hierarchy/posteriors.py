@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
+from latentecon.shrinkage.hierarchy.families import FAMILIES, Family
+from latentecon.shrinkage.hierarchy.mixtures import Mixture
 from latentecon.shrinkage.mixture.kernel import row_blocks
 from latentecon.shrinkage.priors.quadrature import normalise
-from latentecon.shrinkage.units.families import FAMILIES, Family
-from latentecon.shrinkage.units.mixtures import Mixture
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between, Projection
-from latentecon.shrinkage.units.families import CountFamily, Family
+from latentecon.shrinkage.hierarchy.families import CountFamily, Family
 
 # The slopes on the log standard error and on its square are multiplied by 1 - c / t^2, or by zero if that is
 # negative. c = 1 would be the empirical Bayes estimate; more is asked since the noisy units extrapolate.

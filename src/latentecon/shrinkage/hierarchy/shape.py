@@ -7,9 +7,9 @@ from scipy.special import logsumexp, ndtr
 
 from latentecon.numerics.arrays import Floats
 from latentecon.numerics.newton import maximise, unit_scores
+from latentecon.shrinkage.hierarchy.posteriors import Components, Placed
 from latentecon.shrinkage.mixture.fit import fit_mixture
 from latentecon.shrinkage.mixture.kernel import Kernel
-from latentecon.shrinkage.units.posteriors import Components, Placed
 
 SPREAD_GRID, SPREAD_NODES = 32, 7
 # Values of the spread whose log posterior is this far below the peak are left out.
