@@ -10,8 +10,9 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.estimators.problem import Problem
 from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.shrinkage.algebra.between_units import Between, Projection
+from latentecon.shrinkage.priors.conjugate import Conjugate
 from latentecon.shrinkage.priors.shift import Shift, fit_shift
-from latentecon.shrinkage.priors.smooth import Conjugate, shape_p_value
+from latentecon.shrinkage.priors.smooth import shape_p_value
 from latentecon.shrinkage.sample.factors import level_effects_p_value
 from latentecon.shrinkage.sample.survey_design import Sampling
 

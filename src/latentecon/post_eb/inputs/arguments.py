@@ -6,10 +6,10 @@ from latentecon.errors import InputError
 from latentecon.inputs.arguments import require_choice, require_whole
 from latentecon.post_eb.estimators.recipes import METHODS, Settings
 from latentecon.shrinkage.measurement.arguments import (
-    CONJUGATE,
     MAX_GRID_POINTS,
 )
 from latentecon.shrinkage.mixture.fit import SOLVERS
+from latentecon.shrinkage.priors.conjugate import CONJUGATES
 from latentecon.shrinkage.priors.families import Prior
 from latentecon.shrinkage.priors.user_given import known_prior
 from latentecon.shrinkage.sample.columns import Likelihood
@@ -23,7 +23,11 @@ def checked_prior(prior: Any, likelihood: Likelihood, dimension: int) -> str | P
     name = likelihood if isinstance(likelihood, str) else "user's"
     if not isinstance(prior, str):
         return known_prior(prior, name, dimension)
-    choices = ["npmle", *["smooth"] * (dimension == 1), *filter(None, [CONJUGATE.get(name)])]
+    choices = [
+        "npmle",
+        *["smooth"] * (dimension == 1),
+        *([CONJUGATES[name].name] if name in CONJUGATES else []),
+    ]
     require_choice(f"With a {name} likelihood, prior", prior, choices)
     return prior
 

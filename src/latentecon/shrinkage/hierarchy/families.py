@@ -18,6 +18,7 @@ from latentecon.shrinkage.likelihoods.signals import (
     PoissonSignals,
     Signals,
 )
+from latentecon.shrinkage.priors.conjugate import Conjugate, conjugate_to
 from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
 from latentecon.shrinkage.priors.normal import NormalPrior
 
@@ -32,12 +33,16 @@ class Family:
 
     values: Floats
     name: ClassVar[str]
-    prior_name: ClassVar[str] = "normal"
     # Whether the raw estimates are about normal, so that a large residual marks an outlier.
     is_gaussian: ClassVar[bool] = False
     # The most variance that an unknown location adds. For counts, that of Jeffreys' half an event.
     vaguest: ClassVar[float] = np.inf
     limits: ClassVar[tuple[float, float]] = NormalMixture.limits
+
+    @property
+    def prior_name(self) -> str:
+        """The name of the conjugate prior."""
+        return str(conjugate_to(self.name).name)
 
     def take(self, rows: Ints | slice) -> Self:
         """Return some of the units."""
@@ -71,7 +76,7 @@ class Family:
         """Update each of the K priors, whose posterior probabilities are `weights`."""
         raise NotImplementedError
 
-    def prior(self, location: float, variance: float) -> NormalPrior | BetaPrior | GammaPrior:
+    def prior(self, location: float, variance: float) -> Conjugate:
         """Return one prior as an object of the library's."""
         return NormalPrior(np.array([location]), np.array([[variance]]))
 
@@ -127,7 +132,7 @@ class CountFamily(Family):
 class BinomialFamily(CountFamily):
     """A beta prior, whose logit has about the variance 1/a + 1/b."""
 
-    name, prior_name, signals_class = "binomial", "beta", BinomialSignals
+    name, signals_class = "binomial", BinomialSignals
     limits = BetaMixture.limits
 
     def link(self, theta: Floats) -> Floats:
@@ -165,7 +170,7 @@ class BinomialFamily(CountFamily):
 class PoissonFamily(CountFamily):
     """A gamma prior, whose log has about the variance 1 / shape."""
 
-    name, prior_name, signals_class = "poisson", "gamma", PoissonSignals
+    name, signals_class = "poisson", PoissonSignals
     limits = GammaMixture.limits
 
     def link(self, theta: Floats) -> Floats:

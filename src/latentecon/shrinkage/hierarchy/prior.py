@@ -7,10 +7,7 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.hierarchy.fit import Hierarchy
-from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
-from latentecon.shrinkage.priors.normal import NormalPrior
-
-Conjugate = NormalPrior | BetaPrior | GammaPrior
+from latentecon.shrinkage.priors.conjugate import Conjugate
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,18 +8,18 @@ from latentecon.errors import InputError
 from latentecon.inputs.arguments import require_choice, require_positive, require_whole
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.likelihoods.grids import DEFAULT_SIZES
+from latentecon.shrinkage.priors.conjugate import CONJUGATES
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 from latentecon.shrinkage.priors.families import Prior
 from latentecon.shrinkage.sample.columns import Columns, Likelihood
 
-CONJUGATE = {"normal": "normal", "binomial": "beta", "poisson": "gamma"}
 MAX_GRID_POINTS = 20_000
 
 
 def checked_size(likelihood: Likelihood, trials: Any, exposure: Any) -> Any:
     """Return the trials or the exposure, whichever the likelihood takes."""
     if not callable(likelihood):
-        require_choice("likelihood", likelihood, CONJUGATE)
+        require_choice("likelihood", likelihood, CONJUGATES)
     for what, value, own in (
         ("A number of trials", trials, "binomial"),
         ("An exposure", exposure, "poisson"),

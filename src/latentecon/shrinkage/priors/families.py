@@ -3,10 +3,11 @@
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.likelihoods.signals import Signals
+from latentecon.shrinkage.priors.conjugate import CONJUGATES, fit_conjugate
 from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.priors.smooth import CONJUGATES, SmoothPrior, fit_conjugate, fit_smooth
+from latentecon.shrinkage.priors.smooth import SmoothPrior, fit_smooth
 
 Prior = NormalPrior | BetaPrior | GammaPrior | SmoothPrior | DiscretePrior
 

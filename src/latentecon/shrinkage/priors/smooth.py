@@ -14,16 +14,13 @@ from scipy.special import chdtrc
 from latentecon.numerics.arrays import Floats
 from latentecon.numerics.newton import damped_newton
 from latentecon.shrinkage.likelihoods.signals import (
-    NormalSignals,
     Signals,
 )
 from latentecon.shrinkage.mixture.kernel import EVERY, row_blocks
-from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
+from latentecon.shrinkage.priors.conjugate import Conjugate, fit_conjugate
 from latentecon.shrinkage.priors.normal import REACH, NormalPrior
 from latentecon.shrinkage.priors.quadrature import normalise
 
-Conjugate = NormalPrior | BetaPrior | GammaPrior
-CONJUGATES: dict[str, Any] = {family.likelihood: family for family in (NormalPrior, BetaPrior, GammaPrior)}
 # In the conjugate prior's standard deviations. Beyond the last knots the tails are exponential.
 COARSE = np.array([-REACH, -1.5, -0.5, 0.5, 1.5, REACH])
 FINE = np.array([-REACH, -2.2, -1.5, -1.0, -0.6, -0.2, 0.2, 0.6, 1.0, 1.5, 2.2, REACH])
@@ -187,14 +184,6 @@ def _moments(basis: Floats, logs: Floats, tilt: Floats) -> tuple[Floats, Floats,
     masses = normalise(tilted)
     means = np.einsum("knq,nq->nk", np.broadcast_to(basis, (len(basis), *masses.shape)), masses)
     return peaks - np.log(masses.max(axis=1)), means, masses
-
-
-def fit_conjugate(signals: Signals, weights: Floats) -> Conjugate:
-    """Fit the prior that is conjugate to the likelihood, or a normal one for the user's own."""
-    if signals.support is not None:
-        return NormalPrior.fit(NormalSignals(signals.values, signals.noise), weights)
-    fitted: Conjugate = CONJUGATES[signals.likelihood].fit(signals, weights)
-    return fitted
 
 
 def fit_smooth(signals: Signals, weights: Floats, start: Any = None) -> SmoothPrior | Conjugate:
