@@ -18,7 +18,7 @@ batch_size: 250
 # Folder for everything that is generated.
 results: results
 
-# Where the two data sets come from.
+# Where the data sets come from.
 data:
   # Folder that keeps what was downloaded.
   downloads: data/downloads
@@ -28,7 +28,7 @@ data:
     source: auto
     # A file to read in place of the one in LATENTECON_DATA.
     file: null
-    # Where to download the panel from.
+    # Where to download the file from.
     url: 'https://raw.githubusercontent.com/martinmugnier/TPWD-Estimators/8d14dc296db1fe3d805df9a4f2e27c5cdbefed89/5yearpanel.dta'
     # What the download must hash to.
     sha256: 8b93e6d1b78893396507c1bc18b5671f9f6bbd7705dfeed399f3fc0e3aed7971
@@ -49,6 +49,16 @@ data:
     wait_seconds: 5.0
     # A host that serves Yahoo's chart API, to ask in its place.
     mirror: null
+  # Project STAR, which only `extensions` needs.
+  star:
+    # Force one source. `auto` takes a file, else a download, else (offline) a stand-in.
+    source: auto
+    # A file to read in place of the one in LATENTECON_DATA.
+    file: null
+    # Where to download the file from.
+    url: 'https://raw.githubusercontent.com/cran/mlmRev/c8aa7c705e1fb8ad5d009e8891ba15b3dd96130b/data/star.rda'
+    # What the download must hash to.
+    sha256: 083db6feef92bffa57fa1e9f9d41dbb1afe4af23ce2c015865188d7ed96101b1
 
 # Xu: empirical Bayes for regression on a network.
 network_eb:
@@ -96,17 +106,17 @@ network_eb:
 mmnar:
   # The designs of Table 1.
   simulation:
-    # N.
+    # Number of series (the paper's N).
     n_units: 120
-    # The values of N0, the number of pure nodes.
+    # Numbers of units that belong to one group alone (the paper's N0).
     pure_nodes: [30, 50, 80]
-    # Pairs of B's entries within and between groups.
+    # Pairs of the probabilities of a link within a group and between groups (the paper's B).
     interactions: [[0.25, 0.01], [0.5, 0.01], [0.25, 0.05]]
-    # The values of T, in increasing order.
+    # Lengths of the panel (the paper's T), in increasing order.
     periods: [1000, 2000, 3000, 4000, 5000]
     # Range of a link's weight.
     link_weights: [0.3, 1.0]
-    # Range of theta.
+    # Range of the units' propensities to link (the paper's theta).
     activity: [0.9, 1.0]
     # `degree` (calibrated) divides the drawn network by its degrees, as Guðmundsson and Brownlees do. `none`
     # is as printed, and explodes.
@@ -117,11 +127,12 @@ mmnar:
     burn_in: 100
   # Algorithm 1, for both tables.
   estimator:
-    # Step 5. The paper names both; `sketched` is calibrated.
+    # How step 5 finds the corners. The paper names both; `sketched` is calibrated.
     vertex_search: sketched
-    # L of the sketched search (calibrated), or `auto` to choose it in each fit.
+    # Number of k-means centres among which the sketched search seeks the corners (calibrated), or `auto` to
+    # choose it in each fit.
     n_centers: 6
-  # The loss that is compared with Table 1: divided by K (calibrated), or `as_printed`.
+  # The loss that is compared with Table 1: divided by the number of groups (calibrated), or `as_printed`.
   loss: per_group
   # The sample of Table 2.
   application:
@@ -131,36 +142,36 @@ mmnar:
     end: '2024-12-31'
     # `true` is as printed; `false` (calibrated) gives the printed 3,018 days.
     include_end: false
-    # Eq. 4.1 on `log` prices (calibrated), or on price `level`s as printed.
+    # A day's range (eq. 4.1) in `log` prices (calibrated), or in price `level`s as printed.
     prices: log
     # Where high = low: `carry` the last volatility forward, `drop` the day, or `floor` the range.
     flat_bars: carry
 
 # Chang, Chen, Huang and Liao: post empirical Bayes regression.
 post_eb:
-  # The values of n, in increasing order.
+  # Numbers of units (the paper's n), in increasing order.
   sizes: [500, 1000, 2000]
-  # Section 5.1.1.
+  # The log model of Section 5.1.1.
   log:
-    # a and b of the beta prior.
+    # Shapes of the beta distribution of the success probabilities (the paper's a and b).
     prior: [2.0, 7.0]
-    # m.
+    # Binomial trials of each unit (the paper's m).
     trials: 10
     # The intercept and the slope on log theta.
     beta: [1.0, 5.0]
-    # eta.
+    # Standard deviation of the outcome's error (the paper's eta).
     error_sd: 1.5
-  # Section 5.1.2.
+  # The logit model of Section 5.1.2.
   logit:
-    # tau. The prior's mean is 0.
+    # Standard deviation of the units' effects (the paper's tau). Their mean is 0.
     prior_sd: 4.0
     # Measurements of each unit.
     m: 10
     # The intercept and the slope.
     beta: [-2.0, 2.4]
-    # sigma. The paper does not give it.
+    # Standard deviation of a measurement's noise (sigma). The paper does not give it.
     noise_sd: 2.0
-  # Section 5.2.
+  # The quadratic model of Section 5.2.
   nonparametric:
     # Uniform lies between minus and plus this (calibrated).
     uniform_limit: 2.0
@@ -172,15 +183,15 @@ post_eb:
     m: 15
     # The coefficients of 1, theta, theta^2.
     beta: [1.0, 5.0, 2.0]
-    # alpha.
+    # The coefficient of the control variable (the paper's alpha).
     control_slope: 1.2
-    # sigma.
+    # Standard deviation of a measurement's noise (the paper's sigma).
     noise_sd: 3.0
-    # eta.
+    # Standard deviation of the outcome's error (the paper's eta).
     error_sd: 2.0
     # `zero` is as printed, and leaves the measurements with no information.
     measurement_mean: theta
-    # Points of the NPMLE's grid.
+    # Points of the grid on which the nonparametric prior (NPMLE) is fitted.
     grid_size: 300
     # `transport` is Algorithm 1 with its sign corrected: the same optimum, slowly.
     solver: newton

@@ -4,7 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel
@@ -18,7 +18,8 @@ BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 MANUAL = """# Config
 
 `config.yaml` holds the papers' sizes, and `quick.yaml` a short run of the same jobs. A key that is left out
-takes its default. An unknown key or an impossible value is refused before any job starts.
+takes its default. An unknown key or an impossible value is refused before any job starts. A default that is
+*calibrated* was chosen by comparing candidates with the paper's printed table.
 
 ```sh
 ./run snakemake --cores all --configfile config/quick.yaml
@@ -30,7 +31,7 @@ Name a target before `--config` or `--configfile`, which take all the words that
 
 | Environment variable | Meaning |
 |---|---|
-| `LATENTECON_DATA` | Folder with `5yearpanel.dta` and `prices.csv.gz`. Default: `data/`. |
+| `LATENTECON_DATA` | Folder of `5yearpanel.dta`, `prices.csv.gz` and `archive/star.rda` (default `data/`). |
 | `LATENTECON_OFFLINE` | `1` forbids downloads; a labelled stand-in then replaces data that are not at hand. |
 | `LATENTECON_FORK` | `0` starts every job in a fresh Python, which is slower. |
 
@@ -80,17 +81,23 @@ def config_file() -> str:
 def choices(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return [f"`{choice}`" for choice in get_args(annotation)]
+    if get_origin(annotation) is Annotated and get_args(annotation)[0] is int:
+        return [f"a whole number ({' and '.join(bounds(get_args(annotation)[1]))})"]
     return [choice for inner in get_args(annotation) for choice in choices(inner)]
 
 
-def allowed(field: FieldInfo) -> str:
-    bounds = [
+def bounds(field: FieldInfo) -> list[str]:
+    return [
         f"{words} {getattr(rule, name)}"
         for rule in field.metadata
         for name, words in BOUNDS.items()
         if getattr(rule, name, None) is not None
     ]
-    return ", ".join([*choices(field.annotation), *bounds])
+
+
+def allowed(field: FieldInfo) -> str:
+    listed = ", ".join([*choices(field.annotation), *bounds(field)])
+    return f"each {listed}" if listed and get_origin(field.annotation) is list else listed
 
 
 def manual() -> str:

@@ -19,3 +19,12 @@ use rule democracy_data as prices_data with:
         name="data/prices",
     params:
         settings=lambda wildcards: acquisition("prices").settings,
+
+
+use rule democracy_data as star_data with:
+    input:
+        unpack(lambda wildcards: acquisition("star").inputs),
+    pathvars:
+        name="data/star",
+    params:
+        settings=lambda wildcards: acquisition("star").settings,

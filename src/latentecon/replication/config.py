@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, Field, ValidationError, field_validator
 
@@ -21,6 +21,10 @@ DEMOCRACY_FALLBACK_URL = (
     "https://raw.githubusercontent.com/cran/pder/498bba1227ac15add830996f5cf80498b63a052d/"
     "data/DemocracyIncome.rda"
 )
+STAR_URL = (
+    "https://raw.githubusercontent.com/cran/mlmRev/c8aa7c705e1fb8ad5d009e8891ba15b3dd96130b/data/star.rda"
+)
+STAR_SHA256 = "083db6feef92bffa57fa1e9f9d41dbb1afe4af23ce2c015865188d7ed96101b1"
 PRICE_ARCHIVE_URL = (
     "https://raw.githubusercontent.com/CarlosGBerreteaga/trading-ai/5d39eb6b3099be9a38ece580489a912c436a555e"
 )
@@ -34,11 +38,23 @@ class DataSet(Section):
     file: str | None = Field(None, description="A file to read in place of the one in LATENTECON_DATA.")
 
 
-class Democracy(DataSet):
-    url: str = Field(DEMOCRACY_URL, pattern="^https?://", description="Where to download the panel from.")
-    sha256: str = Field(
-        DEMOCRACY_SHA256, pattern="^[0-9a-f]{64}$", description="What the download must hash to."
-    )
+Address = Annotated[str, Field(pattern="^https?://", description="Where to download the file from.")]
+Checksum = Annotated[str, Field(pattern="^[0-9a-f]{64}$", description="What the download must hash to.")]
+
+
+class PinnedFile(DataSet):
+    url: Address
+    sha256: Checksum
+
+
+class Star(PinnedFile):
+    url: Address = STAR_URL
+    sha256: Checksum = STAR_SHA256
+
+
+class Democracy(PinnedFile):
+    url: Address = DEMOCRACY_URL
+    sha256: Checksum = DEMOCRACY_SHA256
     fallback_url: str | None = Field(
         DEMOCRACY_FALLBACK_URL,
         pattern="^https?://",
@@ -72,6 +88,7 @@ class Data(Section):
     )
     democracy: Democracy = Field(default_factory=Democracy, description="The income and democracy panel.")
     prices: Prices = Field(default_factory=Prices, description="Daily prices of the 98 financial firms.")
+    star: Star = Field(default_factory=Star, description="Project STAR, which only `extensions` needs.")
 
 
 class Config(Section):
@@ -87,7 +104,7 @@ class Config(Section):
     )
     batch_size: int = Field(250, ge=1, description="Replications in one job. It changes no result.")
     results: str = Field("results", description="Folder for everything that is generated.")
-    data: Data = Field(default_factory=Data, description="Where the two data sets come from.")
+    data: Data = Field(default_factory=Data, description="Where the data sets come from.")
     network_eb: NetworkEBConfig = Field(
         default_factory=NetworkEBConfig, description="Xu: empirical Bayes for regression on a network."
     )

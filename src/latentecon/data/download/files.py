@@ -4,6 +4,8 @@ import hashlib
 import os
 from pathlib import Path
 
+STAR_NAME = "archive/star.rda"  # under LATENTECON_DATA
+
 
 def is_offline() -> bool:
     return os.environ.get("LATENTECON_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
@@ -26,6 +28,10 @@ def democracy_file(downloads: Path) -> Path:
 
 def r_package_file(downloads: Path) -> Path:
     return downloads / "DemocracyIncome.rda"
+
+
+def star_file(downloads: Path) -> Path:
+    return downloads / "star.rda"
 
 
 def ticker_file(downloads: Path, ticker: str) -> Path:

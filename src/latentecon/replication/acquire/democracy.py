@@ -5,20 +5,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from latentecon.data.download.files import sha256
 from latentecon.data.reader import read_table
-from latentecon.errors import InputError
+from latentecon.replication.acquire.pinned import require_checksum
 
 NUMBERS = ("year", "fhpolrigaug", "lrgdpch", "samplebalancefe")
 SAMPLE_YEARS = (1970, 2000)
 
 
 def read_democracy(path: Path, checksum: str | None = None) -> pd.DataFrame:
-    if checksum and sha256(path) != checksum:
-        raise InputError(
-            f"{path} has the wrong checksum: it is damaged, or another version of the panel. Replace it "
-            "(docs/data.md), or name it in the config as data.democracy.file to use it as it is."
-        )
+    require_checksum("democracy", path, checksum)
     table = read_table(path)
     panel = pd.DataFrame(
         {"country": table.text("country"), **{name: table.numbers(name) for name in NUMBERS}}

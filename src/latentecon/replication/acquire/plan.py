@@ -4,11 +4,17 @@ import os
 import sys
 from pathlib import Path
 
-from latentecon.data.download.files import democracy_file, r_package_file, ticker_file, unavailable_file
+from latentecon.data.download.files import (
+    democracy_file,
+    r_package_file,
+    star_file,
+    ticker_file,
+    unavailable_file,
+)
 from latentecon.replication.acquire.choice import DataJob
 from latentecon.replication.acquire.source import FILE_NAMES, YAHOO_URL, choose_source, data_folder, find_file
 from latentecon.replication.acquire.tickers import read_tickers
-from latentecon.replication.config import DEMOCRACY_SHA256, Config, Data
+from latentecon.replication.config import DEMOCRACY_SHA256, Config, Data, PinnedFile
 
 
 def check_files(data: Data) -> None:
@@ -22,12 +28,12 @@ def check_files(data: Data) -> None:
 def data_job(name: str, config: Config, tickers: Path) -> DataJob:
     """The script, input files and settings for the first source that is available."""
     data_set, downloads = getattr(config.data, name), Path(config.data.downloads)
-    if name == "democracy":
+    if isinstance(data_set, PinnedFile):
         # The R package has the pinned panel, and so cannot stand for another version.
-        url, fallback = data_set.url, data_set.fallback_url if data_set.sha256 == DEMOCRACY_SHA256 else None
-        downloaded = democracy_file(downloads).exists() or bool(
-            fallback and r_package_file(downloads).exists()
-        )
+        fallback = config.data.democracy.fallback_url if data_set.sha256 == DEMOCRACY_SHA256 else None
+        url = data_set.url
+        kept = {"democracy": democracy_file, "star": star_file}[name](downloads)
+        downloaded = kept.exists() or bool(fallback and r_package_file(downloads).exists())
         request = {"url": url, "sha256": data_set.sha256, "fallback_url": fallback}
         expected = {"sha256": None if data_set.file else data_set.sha256}
     elif data_set.source == "archive":

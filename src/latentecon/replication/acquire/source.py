@@ -3,14 +3,14 @@
 import os
 from pathlib import Path
 
-from latentecon.data.download.files import is_offline
+from latentecon.data.download.files import STAR_NAME, is_offline
 from latentecon.data.download.network import PROBE_SECONDS as PROBE_SECONDS
 from latentecon.data.download.network import YAHOO_URL as YAHOO_URL
 from latentecon.data.download.network import is_reachable
 from latentecon.errors import InputError
 from latentecon.replication.config import DataSet
 
-FILE_NAMES = {"democracy": "5yearpanel.dta", "prices": "prices.csv.gz"}
+FILE_NAMES = {"democracy": "5yearpanel.dta", "prices": "prices.csv.gz", "star": STAR_NAME}
 
 
 def data_folder() -> Path:

@@ -14,20 +14,26 @@ Positive = Annotated[float, Field(gt=0)]
 
 
 class Simulation(Section):
-    n_units: int = Field(120, ge=12, le=1000, description="N.")
+    n_units: int = Field(120, ge=12, le=1000, description="Number of series (the paper's N).")
     pure_nodes: list[Annotated[int, Field(ge=N_GROUPS)]] = Field(
-        [30, 50, 80], min_length=1, description="The values of N0, the number of pure nodes."
+        [30, 50, 80],
+        min_length=1,
+        description="Numbers of units that belong to one group alone (the paper's N0).",
     )
     interactions: list[tuple[Annotated[float, Field(gt=0, le=1)], Probability]] = Field(
         [(0.25, 0.01), (0.5, 0.01), (0.25, 0.05)],
         min_length=1,
-        description="Pairs of B's entries within and between groups.",
+        description="Pairs of the probabilities of a link within a group and between groups (the paper's B).",
     )
     periods: list[Annotated[int, Field(le=100_000)]] = Field(
-        [1000, 2000, 3000, 4000, 5000], min_length=1, description="The values of T, in increasing order."
+        [1000, 2000, 3000, 4000, 5000],
+        min_length=1,
+        description="Lengths of the panel (the paper's T), in increasing order.",
     )
     link_weights: tuple[Positive, Positive] = Field((0.3, 1.0), description="Range of a link's weight.")
-    activity: tuple[Positive, Probability] = Field((0.9, 1.0), description="Range of theta.")
+    activity: tuple[Positive, Probability] = Field(
+        (0.9, 1.0), description="Range of the units' propensities to link (the paper's theta)."
+    )
     scaling: Literal["degree", "none"] = Field(
         "degree",
         description="`degree` (calibrated) divides the drawn network by its degrees, as Guðmundsson and "
@@ -51,10 +57,13 @@ class Simulation(Section):
 
 class Estimator(Section):
     vertex_search: Literal["sketched", "successive"] = Field(
-        "sketched", description="Step 5. The paper names both; `sketched` is calibrated."
+        "sketched",
+        description="How step 5 finds the corners. The paper names both; `sketched` is calibrated.",
     )
     n_centers: Annotated[int, Field(ge=N_GROUPS, le=12)] | Literal["auto"] = Field(
-        6, description="L of the sketched search (calibrated), or `auto` to choose it in each fit."
+        6,
+        description="Number of k-means centres among which the sketched search seeks the corners "
+        "(calibrated), or `auto` to choose it in each fit.",
     )
 
 
@@ -65,7 +74,8 @@ class Application(Section):
         False, description="`true` is as printed; `false` (calibrated) gives the printed 3,018 days."
     )
     prices: Literal["log", "level"] = Field(
-        "log", description="Eq. 4.1 on `log` prices (calibrated), or on price `level`s as printed."
+        "log",
+        description="A day's range (eq. 4.1) in `log` prices (calibrated), or in price `level`s as printed.",
     )
     flat_bars: Literal["carry", "drop", "floor"] = Field(
         "carry",
@@ -85,6 +95,7 @@ class Config(Section):
     estimator: Estimator = Field(default_factory=Estimator, description="Algorithm 1, for both tables.")
     loss: Literal["per_group", "as_printed"] = Field(
         "per_group",
-        description="The loss that is compared with Table 1: divided by K (calibrated), or `as_printed`.",
+        description="The loss that is compared with Table 1: divided by the number of groups (calibrated), "
+        "or `as_printed`.",
     )
     application: Application = Field(default_factory=Application, description="The sample of Table 2.")

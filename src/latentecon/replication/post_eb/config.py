@@ -10,17 +10,27 @@ Positive = Annotated[float, Field(gt=0)]
 
 
 class LogModel(Section):
-    prior: tuple[Positive, Positive] = Field((2.0, 7.0), description="a and b of the beta prior.")
-    trials: int = Field(10, ge=2, le=10_000, description="m.")
+    prior: tuple[Positive, Positive] = Field(
+        (2.0, 7.0),
+        description="Shapes of the beta distribution of the success probabilities (the paper's a and b).",
+    )
+    trials: int = Field(10, ge=2, le=10_000, description="Binomial trials of each unit (the paper's m).")
     beta: tuple[float, float] = Field((1.0, 5.0), description="The intercept and the slope on log theta.")
-    error_sd: Positive = Field(1.5, description="eta.")
+    error_sd: Positive = Field(
+        1.5, description="Standard deviation of the outcome's error (the paper's eta)."
+    )
 
 
 class LogitModel(Section):
-    prior_sd: Positive = Field(4.0, description="tau. The prior's mean is 0.")
+    prior_sd: Positive = Field(
+        4.0, description="Standard deviation of the units' effects (the paper's tau). Their mean is 0."
+    )
     m: int = Field(10, ge=2, le=1000, description="Measurements of each unit.")
     beta: tuple[float, float] = Field((-2.0, 2.4), description="The intercept and the slope.")
-    noise_sd: Positive = Field(2.0, description="sigma. The paper does not give it.")
+    noise_sd: Positive = Field(
+        2.0,
+        description="Standard deviation of a measurement's noise (sigma). The paper does not give it.",
+    )
 
 
 class Nonparametric(Section):
@@ -33,13 +43,24 @@ class Nonparametric(Section):
     beta: tuple[float, float, float] = Field(
         (1.0, 5.0, 2.0), description="The coefficients of 1, theta, theta^2."
     )
-    control_slope: float = Field(1.2, description="alpha.")
-    noise_sd: Positive = Field(3.0, description="sigma.")
-    error_sd: Positive = Field(2.0, description="eta.")
+    control_slope: float = Field(
+        1.2, description="The coefficient of the control variable (the paper's alpha)."
+    )
+    noise_sd: Positive = Field(
+        3.0, description="Standard deviation of a measurement's noise (the paper's sigma)."
+    )
+    error_sd: Positive = Field(
+        2.0, description="Standard deviation of the outcome's error (the paper's eta)."
+    )
     measurement_mean: Literal["theta", "zero"] = Field(
         "theta", description="`zero` is as printed, and leaves the measurements with no information."
     )
-    grid_size: int = Field(300, ge=10, le=5000, description="Points of the NPMLE's grid.")
+    grid_size: int = Field(
+        300,
+        ge=10,
+        le=5000,
+        description="Points of the grid on which the nonparametric prior (NPMLE) is fitted.",
+    )
     solver: Literal["newton", "transport"] = Field(
         "newton", description="`transport` is Algorithm 1 with its sign corrected: the same optimum, slowly."
     )
@@ -47,11 +68,13 @@ class Nonparametric(Section):
 
 class Config(Section):
     sizes: list[Annotated[int, Field(ge=50, le=100_000)]] = Field(
-        [500, 1000, 2000], min_length=1, description="The values of n, in increasing order."
+        [500, 1000, 2000], min_length=1, description="Numbers of units (the paper's n), in increasing order."
     )
-    log: LogModel = Field(default_factory=LogModel, description="Section 5.1.1.")
-    logit: LogitModel = Field(default_factory=LogitModel, description="Section 5.1.2.")
-    nonparametric: Nonparametric = Field(default_factory=Nonparametric, description="Section 5.2.")
+    log: LogModel = Field(default_factory=LogModel, description="The log model of Section 5.1.1.")
+    logit: LogitModel = Field(default_factory=LogitModel, description="The logit model of Section 5.1.2.")
+    nonparametric: Nonparametric = Field(
+        default_factory=Nonparametric, description="The quadratic model of Section 5.2."
+    )
 
     @model_validator(mode="after")
     def _sizes_increase(self) -> Self:

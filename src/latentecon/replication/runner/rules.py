@@ -88,7 +88,7 @@ class Project:
         if "stand_in" not in path:
             files |= {"trigger": choice.trigger_file}
         named = {key: self.source(file.absolute()) for key, file in files.items()}
-        lists = {"tickers": TICKERS} if name == "prices" else {"countries": COUNTRIES}
+        lists = {"prices": {"tickers": TICKERS}, "democracy": {"countries": COUNTRIES}}.get(name, {})
         if path == "data/prices_archive.py":
             lists["archive"] = PRICE_ARCHIVE
         named |= {key: self.source(file) for key, file in lists.items()}
