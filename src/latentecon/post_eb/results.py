@@ -106,6 +106,7 @@ class PostEBResults(UnitEffects, Displayed):
         self._counts = problem.measurements.counts.astype(int)
         self._centred = None if first.shift is None or not first.centred.is_additive else first.centred.values
         self._foot = {
+            "Outcome": str(sample.formula.outcome),
             "Units": sample.n_units,
             "Fixed effects": ", ".join(":".join(names) for names in sample.formula.absorbed) or None,
             "Clusters": sample.columns.cluster,

@@ -1,9 +1,11 @@
 """Several fits side by side, in one regression table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
@@ -11,6 +13,7 @@ from latentecon.presentation.display import DIGITS, Display, Displayed, cell, ch
 from latentecon.presentation.grid import Grid, Numeral
 
 STAR_LEVELS = (0.1, 0.05, 0.01)
+SLOPE_ATTRIBUTES = {"params": ["params"], "std_errors": ["std_errors", "bse"], "pvalues": ["pvalues"]}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,6 +67,9 @@ def compare(
 ) -> Comparison:
     """Put the slopes of several fits side by side. Print the result, or call its `to_latex()`.
 
+    Terms share a row if they have the same name. Those that came as bare arrays have no name of their own,
+    and share a row only if their values are the same.
+
     Args:
         fits: The fits, a list of them, or a dict from column heading to fit. Those of statsmodels and
             linearmodels work too: a fit needs `params`, `std_errors` (or `bse`), `pvalues` and `nobs`.
@@ -73,15 +79,17 @@ def compare(
         digits: Significant digits.
     """
     named = _named(fits, names)
-    params, errors, pvalues = (
-        pd.concat({name: _by_term(name, fit, *attributes) for name, fit in named.items()}, axis=1, sort=False)
-        for attributes in (["params"], ["std_errors", "bse"], ["pvalues"])
-    )
+    slopes = {name: _slopes(name, fit) for name, fit in named.items()}
+    rows = _row_labels(named, slopes)
+    both = pd.concat({name: slopes[name].set_axis(rows[name]) for name in named}, axis=1, sort=False)
+    params, errors, pvalues = (both.xs(part, axis=1, level=1) for part in SLOPE_ATTRIBUTES)
     labels = _labels(terms, list(params.index))
     params, errors, pvalues = (
         t.reindex(list(labels)).rename(index=labels) for t in (params, errors, pvalues)
     )
     statistics = pd.concat({name: _statistics(fit) for name, fit in named.items()}, axis=1, sort=False)
+    if statistics.loc["Outcome"].isna().all():
+        statistics = statistics.drop(index="Outcome")
     return Comparison(params, errors, pvalues, statistics, stars, checked_digits(digits))
 
 
@@ -98,10 +106,16 @@ def _named(fits: Any, names: Sequence[str] | None) -> dict[str, Any]:
     return dict(zip(headings, fits, strict=True))
 
 
+def _slopes(name: str, fit: Any) -> pd.DataFrame:
+    return pd.DataFrame({part: _by_term(name, fit, *names) for part, names in SLOPE_ATTRIBUTES.items()})
+
+
 def _by_term(name: str, fit: Any, *attributes: str) -> pd.Series:
     for attribute in attributes:
         if (values := getattr(fit, attribute, None)) is not None and getattr(values, "ndim", 0) == 1:
             series = pd.Series(values, dtype=float).rename(index=str)
+            if not isinstance(values, pd.Series) and len(terms := _model_terms(fit)) == len(series):
+                series = series.set_axis(terms)
             if series.index.has_duplicates:
                 raise InputError(f"Fit {name} has two terms of one name. Rename one of them.")
             return series
@@ -109,6 +123,43 @@ def _by_term(name: str, fit: Any, *attributes: str) -> pd.Series:
         f"Fit {name}, a {type(fit).__name__}, has no `{attributes[0]}` by term. "
         "compare takes fitted regressions, such as NetworkEB(...).fit() and PostEB.from_formula(...).fit()."
     )
+
+
+def _model_terms(fit: Any) -> list[str]:
+    """The names in statsmodels' model, which its results lose with get_robustcov_results."""
+    data = getattr(getattr(fit, "model", None), "data", None)
+    return list(map(str, getattr(data, "param_names", None) or []))
+
+
+def _unnamed_terms(fit: Any, terms: pd.Index) -> dict[str, object]:
+    """The terms that are known only by their position, each with what tells it from other variables."""
+    if not _model_terms(fit):
+        return {} if isinstance(fit.params, pd.Series) else {term: (id(fit), term) for term in terms}
+    model = fit.model
+    if not isinstance(model.data.orig_exog, np.ndarray):
+        return {}
+    columns = zip(model.exog_names, np.asarray(model.exog, dtype=float).T, strict=False)
+    return {
+        term: values.tobytes() for term, values in columns if re.fullmatch(r"x\d+", term) and term in terms
+    }
+
+
+def _row_labels(fits: Mapping[str, Any], slopes: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
+    """Each fit's rows. Where x1 is another variable than an earlier x1, it becomes "x1 in (2)"."""
+    unnamed = {name: _unnamed_terms(fit, slopes[name].index) for name, fit in fits.items()}
+    taken = {term for name in fits for term in slopes[name].index if term not in unnamed[name]}
+    known: dict[object, str] = {}
+    rows: dict[str, list[str]] = {name: [] for name in fits}
+    for name in fits:
+        for term in slopes[name].index:
+            label = term
+            if (variable := unnamed[name].get(term)) is not None:
+                unused = f"{term} in {name}" if term in taken else term
+                label = known.setdefault(variable, unused)
+                label = unused if label in rows[name] else label  # a fit may hold one variable twice
+                taken.add(label)
+            rows[name].append(label)
+    return rows
 
 
 def _labels(terms: Sequence[str] | Mapping[str, str] | None, known: list[str]) -> dict[str, str]:
@@ -124,4 +175,17 @@ def _labels(terms: Sequence[str] | Mapping[str, str] | None, known: list[str]) -
 def _statistics(fit: Any) -> pd.Series:
     nobs = getattr(fit, "nobs", None)
     own = fit._statistics() if hasattr(fit, "_statistics") else {}
-    return pd.Series({"Observations": None if nobs is None else round(nobs), **own}, dtype=object)
+    rows = {"Outcome": _outcome(fit), "Observations": None if nobs is None else round(nobs)}
+    return pd.Series(rows | own, dtype=object)
+
+
+def _outcome(fit: Any) -> str | None:
+    """Its name in a fit of statsmodels or linearmodels. Our own fits give theirs in `_statistics`."""
+    model: Any = getattr(fit, "model", None)
+    if _model_terms(fit):
+        is_named = not isinstance(model.data.orig_endog, np.ndarray)
+        names = model.endog_names if is_named else None
+    else:
+        dependent = getattr(model, "dependent", None)
+        names = getattr(dependent, "cols", None) or getattr(dependent, "vars", None)
+    return ", ".join(map(str, names)) if isinstance(names, list) else None if names is None else str(names)

@@ -14,7 +14,7 @@ would print, not a row for each unit. Empty tables are left out.
 
 A result with slopes also needs `params`, `std_errors` and `pvalues` (Series by term) and `nobs`, for
 `latentecon.compare`. It may define `_statistics() -> dict[str, object]`: a few short rows for the foot of
-that table, such as the recipe and the number of groups.
+that table, such as the recipe and the number of groups. The row "Outcome" comes first.
 
 This module does not import pandas, so that results on plain arrays can use it at no cost.
 """
