@@ -116,3 +116,33 @@ def test_a_portable_file_is_named(tmp_path):
     (tmp_path / "a").write_bytes(b"\xc1\xe2" * 20 + b"ASCII SPSS PORT FILE")
     with pytest.raises(InputError, match="SPSS portable"):
         read_table(tmp_path / "a")
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_a_transport_file_with_two_tables(tmp_path, version):
+    for name, frame in {"FIRST": SERIES, "SECOND": SERIES.add_suffix("2")[:2] + 100}.items():
+        pyreadstat.write_xport(frame, tmp_path / name, file_format_version=version, table_name=name)
+    # A library is one header of 240 bytes, and then its tables.
+    (path := tmp_path / "a").write_bytes(
+        (tmp_path / "FIRST").read_bytes() + (tmp_path / "SECOND").read_bytes()[240:]
+    )
+    first = read_table(path)
+    assert first.numbers("a").equals(SERIES["a"]) and "of the tables FIRST, SECOND" in first.notes[0]
+    for choice in ({"table": "second"}, {"table": 2}, {"expect": ["a2"]}):
+        assert read_table(path, **choice).numbers("a2").tolist() == [101.5, 102.5]
+    with pytest.raises(InputError, match="one of FIRST, SECOND"):
+        read_table(path, table="third")
+
+
+def test_a_transport_file_that_is_cut_short_draws_a_note(tmp_path):
+    pyreadstat.write_xport(pd.concat([SERIES] * 20), path := tmp_path / "a")
+    assert not read_table(path).notes
+    path.write_bytes(path.read_bytes()[:-100])
+    assert "cut short" in read_table(path).notes[0]
+
+
+@pytest.mark.parametrize("form", ["YYMMDDN8.", "DATE11.", "DTDATE9."])
+def test_sas_dates_count_days_or_seconds_from_1960(tmp_path, form):
+    counts = (QUARTERS - pd.Timestamp("1960-01-01")).days * (86400.0 if form.startswith("DT") else 1.0)
+    pyreadstat.write_xport(SERIES.assign(date=counts), tmp_path / "a", variable_format={"date": form})
+    assert list(read_panel(tmp_path / "a").index) == list(QUARTERS)

@@ -13,7 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from latentecon.data import limits
 from latentecon.data.encoding import to_utf8
-from latentecon.data.header import COMMENT, NUMBER_OR_DATE, SAMPLE_ROWS, filled, find_header
+from latentecon.data.header import COMMENT, NUMBER_OR_DATE, PROSE, SAMPLE_ROWS, filled, find_header
 from latentecon.data.options import ReadOptions
 from latentecon.data.sections import choose_table
 from latentecon.data.table import Grid
@@ -196,7 +196,7 @@ class _Body:
             self.repaired[number] = cells[: self.width]
         elif not content or re.match(r"```|[#%]( |$)", content[0]):
             pass
-        elif CREDIT.match(row.text) or (len(cells) == 1 and re.search(r"[^\W\d]{2}[:.]? ", content[0])):
+        elif CREDIT.match(row.text) or (len(cells) == 1 and (self.footnotes or PROSE.search(content[0]))):
             self.footnotes.append(number)
         else:
             self.problem = self._ragged(number, len(cells))

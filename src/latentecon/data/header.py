@@ -9,7 +9,11 @@ from latentecon.inputs.cells import MISSING, PADDING, header_key
 SAMPLE_ROWS = 200
 NUMBER_OR_DATE = re.compile(r"[-+\u2212($€£]*[.,]?\d[-+\d\s.,/:'%)eETZ]*")
 COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?])|%|//")
-FOOTNOTE = re.compile(r"(?i)(sources?|notes?|copyright)\b.*[: ]|[*©]|data from database:|last updated:")
+FOOTNOTE = re.compile(
+    r"(?i)(sources?|notes?|copyright)\b.*[: ]|[*©]|(data from database|data sources?|(last )?updated?):"
+)
+NOTE_LABEL = re.compile(r"(?i)((data )?sources?|notes?|(last )?updated?):")
+PROSE = re.compile(r"[^\W\d]{2}[:.,]? ")
 
 Row = Sequence[str]
 
@@ -46,7 +50,8 @@ def _by_shape(rows: Sequence[Row]) -> int:
     body = [rows[index] for index in used[len(used) // 2 :]]
     widths = sorted(len(filled(row)) for row in body)
     width = widths[len(widths) // 2]
-    wide = [index for index in used if _could_be_header(rows[index], width)] or used
+    wide = [index for index in used if _could_be_header(rows[index], width)]
+    wide = [index for index in wide if not _is_under_note_label(rows, index)] or used
     numeric = _numeric_columns(body)
     first_data = next((index for index in wide if _is_data(rows[index], numeric)), wide[0])
     above = [index for index in wide if index < first_data]
@@ -66,6 +71,13 @@ def _could_be_header(row: Row, width: int) -> bool:
     # A table saved with its index leaves the first name empty.
     unnamed_index = not row[0].strip()
     return len(cells) + unnamed_index >= max(min(width, 2), 0.6 * width)
+
+
+def _is_under_note_label(rows: Sequence[Row], index: int) -> bool:
+    """Whether a row only fills in labels such as "Source:" above it, before an empty row."""
+    labels = filled(rows[index - 1]) if index else []
+    ends_block = index + 1 < len(rows) and not filled(rows[index + 1])
+    return bool(labels) and ends_block and all(NOTE_LABEL.fullmatch(label) for label in labels)
 
 
 def _numeric_columns(body: Sequence[Row]) -> list[int]:

@@ -38,6 +38,8 @@ UNIT_NAMES = (
     *("permno", "gvkey", "geo", "ref area", "unit", "series", "ticker", "symbol", "id", "firm", "country"),
     *("country name", "country code", "variable", "name"),
 )
+VALUE_NAMES = ("value", "obs value")
+PICK_ONE = "If the file holds several indicators, pick one by its name or code with --value."
 
 
 def read_panel(
@@ -54,7 +56,7 @@ def read_panel(
 
     The file has a column for each series, a row for each series, or a row for each series and period.
     `time`, `unit` and `value` name the columns where that is not evident, and `exclude` names series
-    to leave out. Where the periods are the columns, `value` picks one indicator by its name or code.
+    to leave out. In a file of several indicators, `value` picks one by its name or code.
     FRED-MD's transformation codes are applied unless `transform` is false. `attrs["notes"]` says what was
     assumed. The options are those of `read_table`.
     """
@@ -74,11 +76,14 @@ def read_panel(
     if time_column is None and dated:
         panel = _series_in_rows(table, dated, unit, value)
     else:
-        times = None if time_column is None else periods(table, time_column)
         others = [index for index in _used_columns(table) if index != time_column]
-        if time_column is not None and times is not None and (unit or value or _repeats(times)):
+        if value and value not in table and time_column is not None:
+            table, others = _one_indicator(table, time_column, others, unit, value)
+        times = None if time_column is None else periods(table, time_column)
+        names_columns = bool(unit or (value and value in table))
+        if time_column is not None and times is not None and (names_columns or _repeats(times)):
             panel = _long(table, times, time_column, *_long_columns(table, times, others, unit, value))
-        elif unit or value:
+        elif names_columns or (value and time_column is None):
             raise table.no_column("time", "Name the column of periods with --time.")
         else:
             panel = _wide(table, times, time_column, others, exclude)
@@ -186,9 +191,9 @@ def _is_fraction(name: str) -> bool:
     return False
 
 
-def _unit_column(table: Table, times: pd.Series) -> int | None:
+def _unit_column(table: Table, times: pd.Series, others: list[int]) -> int | None:
     """Among the columns named like units, the first that tells a period's rows apart."""
-    named = [table.position(name) for name in UNIT_NAMES if name in table]
+    named = [table.position(name) for name in UNIT_NAMES if name in table and table.position(name) in others]
     if len(named) > 1:
         for index in named:
             if not pd.concat([times, table.text(index)], axis=1, ignore_index=True).duplicated().any():
@@ -199,9 +204,11 @@ def _unit_column(table: Table, times: pd.Series) -> int | None:
 def _long_columns(
     table: Table, times: pd.Series, others: list[int], unit: str | None, value: str | None
 ) -> tuple[int, int]:
+    has_picked = value is not None and value not in table
+    value = None if has_picked else value
     others = [index for index in others if table.columns[index]]
-    value_column = table.position(value) if value else table.find("value", "obs value")
-    unit_column = table.position(unit) if unit else _unit_column(table, times)
+    value_column = table.position(value) if value else table.find(*VALUE_NAMES)
+    unit_column = table.position(unit) if unit else _unit_column(table, times, others)
     free = [index for index in others if index not in (unit_column, value_column)]
     numeric = [index for index in free if share_of_numbers(table, index) >= 0.5]
     text = [index for index in free if index not in numeric]
@@ -209,6 +216,11 @@ def _long_columns(
         unit_column = (text or free)[0]
     if value_column is None and len(numeric) == 1:
         value_column = numeric[0]
+    if value_column is None and unit_column is not None and has_picked:
+        raise InputError(
+            f"{table.name} has several columns of numbers, and --value has picked the indicator. "
+            "Rename the column to model as 'value'."
+        )
     if unit_column is None or value_column is None or unit_column == value_column:
         raise InputError(
             f"{table.name} has several rows for each period, so it is a long panel. "
@@ -223,7 +235,7 @@ def _long_columns(
 def _long(table: Table, times: pd.Series, time_column: int, unit: int, value: int) -> pd.DataFrame:
     units = tidy_labels(table.text(unit))
     table.require_filled(units, unit)
-    table.require_unique([times, units], time_column)
+    table.require_unique([times, units], time_column, PICK_ONE)
     note_lookalikes(table, units)
     limits.check_shape(f"The panel in {table.name}", times.nunique(), units.nunique())
     return long_values(table, value).set_axis([times, units.rename(None)]).unstack()
@@ -234,7 +246,7 @@ def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value
     others = [index for index in _used_columns(table) if index not in dated]
     labels = {index: table.text(index) for index in others}
     if value:
-        is_chosen = np.any([_mentions(column, value) for column in labels.values()], axis=0)
+        is_chosen = _rows_of_indicator(table, others, value)
         if not is_chosen.any():
             raise InputError(
                 f"{table.name} has no row for {value!r}. Give --value an indicator's name or code."
@@ -258,6 +270,41 @@ def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value
     return pd.DataFrame([table.numbers(index).to_numpy() for index in dated], times, pd.Index(units))
 
 
+def _one_indicator(
+    table: Table, time_column: int, others: list[int], unit: str | None, value: str
+) -> tuple[Table, list[int]]:
+    """A long panel's rows for one indicator, and the columns that still say something."""
+    if table.text(time_column).is_unique:
+        raise table.no_column(value)
+    numbers_column, unit_column = table.find(*VALUE_NAMES), table.position(unit) if unit else None
+    # A code can be a number, but then the column of values must be known by its name.
+    coded = [
+        index
+        for index in others
+        if index not in (numbers_column, unit_column)
+        and (numbers_column is not None or share_of_numbers(table, index) < 0.5)
+    ]
+    is_chosen = _rows_of_indicator(table, coded, value)
+    if not is_chosen.any():
+        error = table.no_column(value)
+        raise InputError(f"{error} No row has that indicator either.")
+    table.notes.append(f"{table.name}: read the {is_chosen.sum():,} rows of the indicator {value!r}.")
+    table = table.select(is_chosen)
+    kept = [index for index in others if index not in coded or table.text(index).nunique() > 1]
+    return table, [index for index in kept if table.text(index).notna().any()]
+
+
+def _rows_of_indicator(table: Table, columns: list[int], value: str) -> np.ndarray:
+    """The rows that have this name or code, or else each of several codes, as in "GDP,PC"."""
+
+    def having(code: str) -> np.ndarray:
+        found = [_mentions(table.text(index), code) for index in columns]
+        return np.any([np.zeros(len(table), dtype=bool), *found], axis=0)
+
+    whole = having(value)
+    return whole if whole.any() else np.all([having(code.strip()) for code in value.split(",")], axis=0)
+
+
 def _mentions(labels: pd.Series, value: str) -> np.ndarray:
     """Whether a label is `value`, or has it among the codes that Eurostat joins by commas."""
     return np.asarray(("," + labels.fillna("") + ",").str.contains(f",{value},", case=False, regex=False))
@@ -274,8 +321,7 @@ def _column_of_series(table: Table, labels: dict[int, pd.Series]) -> int:
     if len(named) == 1:
         return named[0]
     raise InputError(
-        f"{table.name} has a column for each period, but no column tells its rows apart. If it holds several "
-        "indicators, pick one by its name or code with --value."
+        f"{table.name} has a column for each period, but no column tells its rows apart. {PICK_ONE}"
     )
 
 

@@ -1,156 +1,141 @@
-"""Read a data frame or a matrix from R's .rda, .RData and .rds files. The rdata package parses them."""
+"""Read a data frame or a matrix from R's .rda, .RData and .rds files."""
 
-import warnings
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from latentecon.data.header import count_expected
+from latentecon.data import r_objects as r
+from latentecon.data.r_objects import RObject
+from latentecon.data.r_vectors import UnreadableVector, as_column, attribute, expanded, value_labels
+from latentecon.data.sections import choose_named_table
 from latentecon.data.table import Grid
 from latentecon.data.typed import grid_of_frame
 from latentecon.errors import InputError
-from latentecon.inputs.wording import listed
+
+SAVE_ALONE = "In R, save the table alone with saveRDS(as.data.frame(x), file)."
 
 
-class Labelled(NamedTuple):
-    codes: Any
-    labels: dict[Any, str]
+@dataclass
+class _Columns:
+    """A table's columns so far. Names may repeat."""
+
+    values: list[pd.Series] = field(default_factory=list)
+    labels: dict[str, dict[Any, str]] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    unread: dict[str, str] = field(default_factory=dict)
+
+    def add(self, name: str, vector: RObject) -> None:
+        remarks: list[str] = []
+        try:
+            self.values.append(as_column(vector, remarks).rename(name))
+            self.labels[name] = value_labels(vector)
+        except UnreadableVector as error:
+            self.unread[name] = str(error)
+        self.remarks += [f"column {name!r} {remark}" for remark in remarks]
 
 
-class Timed(NamedTuple):
-    """A time series: a vector or a matrix, with a time for each row."""
-
-    values: Any
-    times: Any
-
-
-def read_r(name: str, data: bytes, expect: Sequence[str], choice: str | int | None) -> Grid:
+def read_r(
+    name: str, data: bytes, expect: Sequence[str], choice: str | int | None, encoding: str | None = None
+) -> Grid:
     """Read the table that `choice` names or numbers, or else the one with most of the expected columns."""
-    content = _parse(data)
-    objects = content if isinstance(content, Mapping) else {"": content}
-    tables = {str(key): table for key, value in objects.items() if (table := _as_table(value)) is not None}
+    try:
+        content = r.unpack(data, encoding)
+    except RecursionError:
+        raise InputError(f"{name} holds an object that is nested too deeply to read. {SAVE_ALONE}") from None
+    tables = {key: _vectors(each) for key, each in _members(content) if _is_table(each)}
     if not tables:
-        raise InputError(f"{name} holds no data frame. In R, save one with saveRDS(as.data.frame(x), file).")
-    numbered = {str(number): key for number, key in enumerate(tables, start=1)}
-    key = max(tables, key=lambda key: count_expected(list(map(str, tables[key].columns)), expect))
-    if choice is not None and len(tables) > 1:
-        key = str(choice) if choice in tables else numbered.get(str(choice), "")
-        if key not in tables:
-            raise InputError(f"{name} has no table {choice!r}. Give --table one of {listed(tables)}.")
-    frame = tables[key]
-    value_labels = frame.attrs.pop("value_labels", {})
-    if frame.index.inferred_type == "string":  # row names, which write.csv also puts first
-        frame = frame.rename_axis("").reset_index()
-    grid = grid_of_frame(name, frame, value_labels)
-    if choice is None and len(tables) > 1:
-        grid.notes.append(f"{name}: read {key!r}, of the tables {listed(tables)}. --table names another.")
-    return grid
+        raise InputError(f"{name} holds no data frame. {SAVE_ALONE}")
+    headers = {key: [column for column, _ in vectors] for key, vectors in tables.items()}
+    key, notes = choose_named_table(name, headers, expect, choice)
+    columns = _Columns()
+    for column, vector in tables[key]:
+        columns.add(column, vector)
+    left_out = [f"column {column!r} is left out. It is {why}" for column, why in columns.unread.items()]
+    if not columns.values:
+        raise InputError(f"{name} has no column to read" + (f": {left_out[0]}" if left_out else "."))
+    grid = grid_of_frame(name, pd.concat(columns.values, axis=1), columns.labels)
+    notes += [f"{name}: {remark}" for remark in columns.remarks + left_out]
+    return replace(grid, notes=notes, unread=columns.unread)
 
 
-def _parse(data: bytes) -> Any:
-    from rdata import conversion, parser
-
-    classes: dict[Any, Any] = {
-        **conversion.DEFAULT_CLASS_MAP,
-        "data.frame": _data_frame,
-        "Date": lambda days, _: _since_1970(days, "D"),
-        "POSIXct": _clock_times,
-        "yearmon": lambda years, _: _first_days(years),
-        "yearqtr": lambda years, _: _first_days(years),
-        "integer64": _long_integers,
-        "ts": _regular_series,
-        "zoo": _indexed_series,
-        **dict.fromkeys(("haven_labelled", "labelled", "labelled_spss"), _labelled),
-    }
-    # It warns of each class that it reads as the one beneath, such as a tibble.
-    with warnings.catch_warnings(action="ignore"):
-        parsed = parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
-        return conversion.convert(parsed, classes, default_encoding="utf-8")
+def _members(content: RObject) -> list[tuple[str, RObject]]:
+    """The objects of a workspace or of a named list, or else the one object."""
+    if content.kind in (r.PAIRLIST, r.ENVIRONMENT):
+        return [(str(key), each) for key, each in content.value]
+    if content.kind == r.LIST and not _is_table(content):
+        return list(zip(attribute(content, "names"), content.value, strict=False))
+    return [("", content)]
 
 
-def _as_table(value: Any) -> pd.DataFrame | None:
-    if isinstance(value, pd.DataFrame):
-        return value
-    if isinstance(value, Timed):
-        if (series := _as_table(value.values)) is None:
-            return None
-        return series.set_axis(pd.Index(value.times, name="time")).reset_index(allow_duplicates=True)
-    if getattr(value, "ndim", 0) != 2:
-        return None
-    if hasattr(value, "to_pandas"):  # a matrix with names
-        return value.to_pandas()
-    return pd.DataFrame(value).rename(columns=lambda position: position + 1)
+def _is_table(found: RObject) -> bool:
+    if "data.frame" in attribute(found, "class"):
+        return found.kind in (r.LIST, r.COMPACT)
+    is_plain = found.kind in (r.LOGICAL, r.INTEGER, r.DOUBLE, r.CHARACTER, r.COMPACT)
+    return is_plain and len(attribute(found, "dim")) == 2
 
 
-def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
-    from rdata.conversion import DEFAULT_CLASS_MAP
-
-    frame = DEFAULT_CLASS_MAP["data.frame"](
-        {name: _vector(column) for name, column in columns.items()}, attributes
-    )
-    frame.attrs["value_labels"] = {
-        name: column.labels for name, column in columns.items() if isinstance(column, Labelled)
-    }
-    return frame
+def _vectors(table: RObject) -> list[tuple[str, RObject]]:
+    """A table's columns, after its times or row names, which write.csv also puts first."""
+    if times := _times(table):
+        return [("time", times), *_flattened(table)]
+    rows = table.attributes.get("row.names") or next(iter(attribute(table, "dimnames")), None)
+    has_names = rows is not None and expanded(rows).kind == r.CHARACTER
+    return [("", rows), *_flattened(table)] if rows and has_names else _flattened(table)
 
 
-def _vector(column: Any) -> Any:
-    """A column's bare values. What scale() returns is a matrix of one column."""
-    values = column[0] if isinstance(column, Labelled | Timed) else column
-    return np.asanyarray(values).ravel() if getattr(values, "shape", ())[1:] == (1,) else values
+def _flattened(table: RObject) -> list[tuple[str, RObject]]:
+    """A column that is itself a table gives several, named as write.csv names them: y.mean, y.sd."""
+    table = expanded(table)
+    if table.kind != r.LIST:
+        return _matrix_columns(table)
+    found = []
+    for position, vector in enumerate(table.value):
+        name = _name(attribute(table, "names"), position)
+        if not _is_table(vector):
+            found.append((name, vector))
+        elif len(parts := _flattened(vector)) == 1:  # as scale() returns
+            found.append((name, parts[0][1]))
+        else:
+            found += [(f"{name}.{part}", values) for part, values in parts]
+    return found
 
 
-def _labelled(codes: Any, attributes: Mapping[str, Any]) -> Any:
-    """What the haven package makes of a Stata or SPSS variable: codes, labels, and codes that are missing."""
-    if "factor" in attributes["class"] or {"Date", "POSIXct"} & set(attributes["class"]):
-        return NotImplemented  # Hmisc calls any column with a title "labelled"; rdata tries its next class
-    if "na_values" in attributes or "na_range" in attributes:
-        values = pd.Series(codes)
-        is_missing = values.isin(np.asarray(attributes.get("na_values", [])))
-        if "na_range" in attributes:
-            is_missing |= values.between(*np.asarray(attributes["na_range"]))
-        codes = values.mask(is_missing).array
-    labels: Any = attributes.get("labels")
-    if not hasattr(labels, "to_series"):
-        return codes
-    return Labelled(codes, {code: str(label) for label, code in labels.to_series().items()})
+def _matrix_columns(matrix: RObject) -> list[tuple[str, RObject]]:
+    rows, columns = map(int, attribute(matrix, "dim"))
+    names = expanded(both[1]).value if (both := attribute(matrix, "dimnames")) else []
+    shared = {key: value for key, value in matrix.attributes.items() if key not in ("dim", "dimnames")}
+    return [
+        (_name(names, k), RObject(matrix.kind, matrix.value[k * rows : (k + 1) * rows], shared))
+        for k in range(columns)
+    ]
 
 
-def _long_integers(bits: Any, _: Mapping[str, Any]) -> Any:
-    """The bit64 package, which data.table uses for long ids, keeps an integer in the bits of a double."""
-    values = np.array(bits, dtype=np.float64).view(np.int64)
-    return pd.arrays.IntegerArray(values, values == np.iinfo(np.int64).min)
+def _name(names: list[str | None], position: int) -> str:
+    return names[position] or "" if names else str(position + 1)
 
 
-def _regular_series(values: Any, attributes: Mapping[str, Any]) -> Timed:
-    """A ts. Years, quarters and months are dated; any other frequency keeps R's fractional times."""
-    start, _, frequency = attributes["tsp"]
-    times = start + np.arange(len(values)) / frequency
-    is_calendar = frequency in (2, 4, 12) and 1600 < start < 2200
-    return Timed(values, _first_days(np.round(times * frequency) / frequency) if is_calendar else times)
+def _times(series: RObject) -> RObject | None:
+    """The times of a ts, a zoo or an xts. Years, quarters and months of a ts are dated."""
+    classes = attribute(series, "class")
+    if "ts" in classes:
+        start, _, frequency = attribute(series, "tsp")
+        times = start + np.arange(attribute(series, "dim")[0]) / frequency
+        if frequency in (2, 4, 12) and 1600 < start < 2200:
+            return _classed(RObject(r.DOUBLE, np.round(times * frequency) / frequency), "yearmon")
+        return RObject(r.DOUBLE, times)
+    if "xts" in classes:  # its index counts seconds, and its versions keep the zone in different places
+        index = series.attributes["index"]
+        zone = (
+            index.attributes.get("tzone")
+            or series.attributes.get(".indexTZ")
+            or series.attributes.get("tzone")
+        )
+        return _classed(replace(index, attributes={"tzone": zone} if zone else {}), "POSIXct")
+    return series.attributes["index"] if "zoo" in classes else None
 
 
-def _indexed_series(values: Any, attributes: Mapping[str, Any]) -> Timed:
-    """A zoo, or an xts, whose index counts seconds."""
-    times = attributes["index"]
-    if "xts" in attributes["class"] and isinstance(times, np.ndarray):
-        times = _clock_times(times, {"tzone": attributes.get(".indexTZ", attributes.get("tzone", []))})
-    return Timed(values, times)
-
-
-def _first_days(years: Any) -> Any:
-    """2020.25 is the first of April."""
-    months = np.round((np.asarray(years, dtype=float) - 1970) * 12)
-    return pd.array(months.astype("datetime64[M]").astype("datetime64[s]"))
-
-
-def _since_1970(counts: Any, unit: str) -> Any:
-    numbers: Any = np.ma.masked_invalid(np.ma.asarray(counts, dtype=float)).filled(np.nan).ravel()
-    return pd.to_datetime(numbers, unit=unit).array
-
-
-def _clock_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
-    return _since_1970(seconds, "s").tz_localize("UTC").tz_convert(zone).tz_localize(None)
+def _classed(vector: RObject, name: str) -> RObject:
+    return replace(vector, attributes=vector.attributes | {"class": RObject(r.CHARACTER, [name])})

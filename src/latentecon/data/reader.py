@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -11,18 +12,20 @@ import numpy as np
 
 from latentecon.data import source
 from latentecon.data.delimited import read_delimited
-from latentecon.data.header import FOOTNOTE, SAMPLE_ROWS, filled
+from latentecon.data.header import FOOTNOTE, NOTE_LABEL, PROSE, SAMPLE_ROWS, count_expected, filled
 from latentecon.data.options import ReadOptions, checked
 from latentecon.data.r_files import read_r
 from latentecon.data.table import Grid, Table
-from latentecon.data.typed import read_parquet, read_sas_or_spss, read_stata
+from latentecon.data.typed import read_parquet, read_sas_or_spss, read_sas_transport, read_stata
 from latentecon.data.workbook import read_workbook
 from latentecon.errors import InputError
 from latentecon.inputs.cells import PADDING, is_text
+from latentecon.inputs.dates import looks_like_date
 
 __all__ = ["Table", "read_table"]
 
 TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totale|sum|summe|gesamt):?")
+SENTENCE_WORDS = 5  # few countries or firms have so long a name
 FORMAT_NAMES = {
     "xlsx": "an xlsx workbook",
     "stata": "a Stata file",
@@ -55,7 +58,8 @@ def parse_table(
     name: str, data: bytes, kind: source.Format, expect: Sequence[str], options: ReadOptions
 ) -> Table:
     """`read_table` for a file that is loaded, and options that are checked."""
-    table = _without_empty_rows(Table(name, _read_grid(name, data, kind, expect, options), options))
+    table = Table(name, _read_grid(name, data, kind, expect, options), options)
+    table = _without_empty_rows(_without_side_note(table, expect))
     table = _without_footnotes(table)
     if len(table) == 0:
         raise InputError(f"{name} has column names but no rows of data.")
@@ -71,8 +75,10 @@ def _read_grid(
         if kind == "xlsx":
             return read_workbook(name, data, expect, options)
         if kind == "r":
-            return read_r(name, data, expect, options.get("table"))
-        if kind in ("spss", "sas", "xport"):
+            return read_r(name, data, expect, options.get("table"), options.get("encoding"))
+        if kind == "xport":
+            return read_sas_transport(name, data, expect, options.get("table"))
+        if kind in ("spss", "sas"):
             return read_sas_or_spss(name, data, kind)
         return read_stata(name, data) if kind == "stata" else read_parquet(name, data)
     except (InputError, MemoryError):
@@ -94,18 +100,48 @@ def _without_empty_rows(table: Table) -> Table:
     return table.select(~empty)
 
 
+def _without_side_note(table: Table, expect: Sequence[str]) -> Table:
+    """Drop a last column that is headed "Source:" or the like, and is mostly empty."""
+    last, grid = len(table.columns) - 1, table.grid
+    if last < 2 or grid.typed or not NOTE_LABEL.fullmatch(name := table.columns[last]):
+        return table
+    if count_expected([name], expect) or table.text(last).count() > len(table) / 2:
+        return table
+    table.notes.append(f"{table.name}, column {name!r}: left out a note beside the table.")
+    narrower = replace(grid, header=grid.header[:last], cells=grid.cells.iloc[:, :last])
+    return Table(table.name, narrower, table.options)
+
+
 def _without_footnotes(table: Table) -> Table:
-    """Drop the last rows if each is one remark, which a spreadsheet pads to the table's width."""
+    """Drop the remarks below a table, which a spreadsheet pads to its width, and all that follows them."""
     if table.grid.header_row is None or len(filled(table.columns)) < 2:
         return table
-    end = len(table)
-    while end > max(0, len(table) - SAMPLE_ROWS):
-        cells = filled(table.grid.cells.iloc[end - 1].dropna())
-        if len(cells) != 1 or not FOOTNOTE.match(cells[0]):
+    start = len(table)
+    for row in reversed(range(max(0, len(table) - SAMPLE_ROWS), len(table))):
+        cells = filled(table.grid.cells.iloc[row].dropna())
+        if len(cells) == 2 and NOTE_LABEL.fullmatch(cells[0]):  # "Source:", with its text in the next cell
+            start = row
+        elif len(cells) != 1:
             break
-        end -= 1
-        table.notes.append(f"{table.name}, row {table.grid.rows[end]}: left out a note below the table.")
-    return table.select(slice(end))
+        elif FOOTNOTE.match(cells[0]) or _is_remark(table, row, cells[0]):
+            start = row
+    table.notes += [
+        f"{table.name}, row {row}: left out a note below the table." for row in table.grid.rows[start:]
+    ]
+    return table.select(slice(start))
+
+
+def _is_remark(table: Table, row: int, cell: str) -> bool:
+    """Whether words that stand alone in a row are a credit or the like, and no unit that lacks its values.
+
+    They are if an empty row sets them off, or if they are a sentence longer than any cell above.
+    """
+    if row == 0 or not PROSE.search(cell) or looks_like_date(cell):
+        return False
+    if table.grid.rows[row] > table.grid.rows[row - 1] + 1:
+        return True
+    above = table.grid.cells.iloc[:row, 0].str.len().max()
+    return len(cell.split()) >= SENTENCE_WORDS and len(cell) > above
 
 
 def _without_totals(table: Table) -> Table:

@@ -1,8 +1,8 @@
-"""Find the titled tables of a text file that holds several, as Kenneth French's do."""
+"""Choose a table in a file that holds several: titled ones in text, as Kenneth French's, or named ones."""
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
@@ -10,6 +10,7 @@ from latentecon.data.header import NUMBER_OR_DATE, Row, count_expected, filled
 from latentecon.data.options import ReadOptions
 from latentecon.errors import InputError
 from latentecon.inputs.cells import header_key
+from latentecon.inputs.wording import listed
 
 BLANK_LINES = re.compile(rb"\n(?:[ \t\r,;|]*+\n)++")
 LINE = re.compile(rb"[^\n]*\n|[^\n]+")
@@ -51,6 +52,26 @@ def choose_table(
         )
     stops = [*(section.title_start for section in sections[1:]), len(data)]
     return sections[chosen[0]].header_start, stops[chosen[0]], sections[0].header_start
+
+
+def choose_named_table(
+    name: str, headers: Mapping[str, Row], expect: Sequence[str], choice: str | int | None
+) -> tuple[str, list[str]]:
+    """Among the tables of an R or SAS file, the one that `choice` names or numbers, and any note to give.
+
+    With no choice it is the first of those that have most of the expected columns.
+    """
+    if len(headers) == 1:
+        return next(iter(headers)), []
+    if choice is None:
+        key = max(headers, key=lambda key: count_expected(headers[key], expect))
+        return key, [f"{name}: read {key!r}, of the tables {listed(headers)}. --table names another."]
+    keys, wanted = list(headers), str(choice)
+    exact = [key for key in keys if key == wanted]
+    loose = [key for k, key in enumerate(keys, 1) if wanted.casefold() in (key.casefold(), str(k))]
+    if len(exact or loose) != 1:
+        raise InputError(f"{name} has no table {choice!r}. Give --table one of {listed(headers)}.")
+    return (exact or loose)[0], []
 
 
 def _matching(wanted: str, titles: list[str]) -> list[int]:

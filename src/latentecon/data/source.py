@@ -32,11 +32,12 @@ TYPED_FORMATS: dict[bytes, Format] = {
     rb"\$FL[23]": "spss",
     rb"\x00{12}\xc2\xea\x81\x60": "sas",
     rb"HEADER RECORD\*{7}LIB": "xport",
-    rb"RD[XA][23]\n|X\n\x00\x00": "r",
+    rb"RD[XAB][23]\r?\n|X\n\x00\x00|B\n[\x02\x03]\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": "r",
 }
 OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old-style (.xls) or password-protected workbook",
     rb"(?s).{0,200}SPSS PORT FILE": "an SPSS portable file",
+    rb"\*\*COMPRESSED\*\*": "from SAS's PROC CPORT, which only SAS can read",
     rb"%PDF": "a PDF document",
     rb"\x93NUMPY": "a NumPy array",
     rb"\x89HDF|MATLAB 5": "an HDF5 or MATLAB file",

@@ -32,6 +32,7 @@ class Grid:
     `cells` has its columns by position and its rows by their numbers in the file. `typed` says that the
     format stores types. By position, `labels` has the labels of a column's codes, and `orders` has the
     columns that are declared categories, with their levels if these are in an order of their own.
+    `unread` says why a column was left out, by its name.
     """
 
     header: list[str]
@@ -44,6 +45,7 @@ class Grid:
     labels: dict[int, dict[float, str]] = field(default_factory=dict)
     orders: dict[int, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    unread: dict[str, str] = field(default_factory=dict)
 
     @property
     def rows(self) -> pd.Index:
@@ -141,6 +143,9 @@ class Table:
 
     def no_column(self, column: str, cure: str = "") -> InputError:
         """The error for a column that the file lacks."""
+        for name, why in self.grid.unread.items():
+            if header_key(name) == header_key(column):
+                return InputError(f"{self.name}: column {name!r} cannot be used. It is {why}")
         near = difflib.get_close_matches(header_key(column), self._positions, n=1)
         if near and not cure:
             cure = f"Did you mean {self.columns[self._positions[near[0]][0]]!r}?"
@@ -164,8 +169,8 @@ class Table:
             problem = f"the value is missing{count}. {cure or 'Fill it in or delete the row.'}"
             raise self.error(int(missing.argmax()), column, problem)
 
-    def require_unique(self, keys: Sequence[pd.Series], column: Column) -> None:
-        """Refuse two rows that agree in all of `keys`."""
+    def require_unique(self, keys: Sequence[pd.Series], column: Column, cure: str = "") -> None:
+        """Refuse two rows that agree in all of `keys`. `cure` is offered if they differ elsewhere."""
         frame = pd.concat(keys, axis=1, ignore_index=True)
         if (repeated := frame.duplicated().to_numpy()).any():
             second = int(repeated.argmax())
@@ -174,7 +179,7 @@ class Table:
             problem = f"{key} is a duplicate of row {self.grid.rows[first]}. Keep one of the two."
             cells = self.grid.cells.iloc[[first, second]]
             if differ := [self.columns[k] or k + 1 for k in cells if cells[k].nunique(dropna=False) > 1]:
-                problem += f" They differ in {listed(differ, most=4)}."
+                problem += f" They differ in {listed(differ, most=4)}. {cure}".rstrip()
             raise self.error(second, column, problem)
 
     def note_day_counts(self, column: Column) -> None:

@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -13,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from latentecon.data import limits
+from latentecon.data.sections import choose_named_table
 from latentecon.data.table import Grid
 from latentecon.data.value_labels import ValueLabels
 from latentecon.inputs.cells import clean_labels
@@ -23,7 +25,13 @@ SAS_DATE = re.compile(
     r"(MONYY|YYMON|(YYMM|MMYY|YYQR?)[CDNPS]?|YEAR|QTRR?|MONTH|MONNAME|WORDDAT[EX]|WEEK[UVW]|JULIAN"
     r"|NLDATE[A-Z]*)\d*\.?"
 )
+SAS_DATE_OF_TIME = re.compile(r"DT(DATE|MONYY|YEAR|YYQC|WKDATX)\d*\.?")  # these count seconds
 SPSS_DATE = re.compile(r"(MOYR|QYR|WKYR)\d*")
+# A transport file is a library's header of three records, and then its tables, each with a header too.
+TRANSPORT_RECORD = 80
+TRANSPORT_PART = re.compile(
+    rb"HEADER RECORD\*{7}(?:(?P<member>MEMBER  |MEMBV8  )|LIBRARY |LIBV8   )HEADER RECORD!{7}"
+)
 
 
 def read_parquet(name: str, data: bytes) -> Grid:
@@ -96,6 +104,32 @@ def read_stata(name: str, data: bytes) -> Grid:
     return grid_of_frame(name, frame, labels)
 
 
+def read_sas_transport(name: str, data: bytes, expect: Sequence[str], choice: str | int | None) -> Grid:
+    """Read one table of an .xpt file. pyreadstat would take those after the first for more of its rows."""
+    import pyreadstat
+
+    starts = [found for found in TRANSPORT_PART.finditer(data) if found.start() % TRANSPORT_RECORD == 0]
+    stops = [*(found.start() for found in starts[1:]), len(data)]
+    library = data[: 3 * TRANSPORT_RECORD]
+    members: dict[str, bytes] = {}
+    headers: dict[str, list[str]] = {}
+    for start, stop in zip(starts, stops, strict=True):
+        if start["member"]:
+            member = library + data[start.start() : stop]
+            about = pyreadstat.read_xport(io.BytesIO(member), metadataonly=True, encoding="ISO-8859-1")[1]
+            key = str(about.table_name)
+            key += f" ({len(members) + 1})" if key in members else ""
+            members[key], headers[key] = member, about.column_names
+    if not members:
+        raise EOFError("it ends before its first table")
+    key, notes = choose_named_table(name, headers, expect, choice)
+    if len(members[key]) % TRANSPORT_RECORD:
+        notes.append(
+            f"{name} ends in the middle of a record. If it was cut short, its last rows are missing."
+        )
+    return replace(read_sas_or_spss(name, members[key], "xport"), notes=notes)
+
+
 def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
     """Read a .sav, .zsav, .sas7bdat or .xpt file. What SPSS declares as missing is missing."""
     import pyreadstat
@@ -119,6 +153,8 @@ def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
             frame[variable] = np.datetime64("1582-10-14") + counts.astype("timedelta64[s]")
         elif kind != "spss" and SAS_DATE.fullmatch(form or ""):
             frame[variable] = np.datetime64("1960-01-01") + counts.astype("timedelta64[D]")
+        elif kind != "spss" and SAS_DATE_OF_TIME.fullmatch(form or ""):
+            frame[variable] = np.datetime64("1960-01-01") + counts.astype("timedelta64[s]")
     return grid_of_frame(name, frame, about.variable_value_labels)
 
 
