@@ -20,8 +20,8 @@ from scipy.sparse.csgraph import connected_components
 
 from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import membership_loss, mixed_score
-from latentecon.mmnar.observed import tempered
-from latentecon.mmnar.steps.spectrum import count_observed_groups
+from latentecon.mmnar.observed.counting import count_observed_groups
+from latentecon.mmnar.recommended.sparse import tempered
 from latentecon.numerics.arrays import Floats
 
 DATA = Path(os.environ.get("LATENTECON_DATA") or Path(__file__).parents[1] / "data")

@@ -23,11 +23,10 @@ from latentecon.data.panel import read_panel
 from latentecon.data.prices import read_prices
 from latentecon.errors import IdentificationWarning, LatentEconWarning, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility, membership_loss
-from latentecon.mmnar.algorithm import Recipe, first_step_matrix, solve
 from latentecon.mmnar.steps.alignment import aligned
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.config import Estimator, Simulation
-from latentecon.replication.mmnar.designs import draw_network, draw_panel, growing_moments
+from latentecon.replication.mmnar.designs import draw_network, draw_panel
 from latentecon.replication.mmnar.plan import grid, process
 from latentecon.replication.simulation.streams import random_stream
 from tools.generated_block import replace_block
@@ -131,16 +130,15 @@ def easiest_sentence(count: int) -> str:
 
 def table1_sentence(count: int) -> str:
     """Against the recipe held to the lags and to `nnls`, on the same panels."""
-    recipe, excess, on_lags = Recipe("recommended"), [], []
+    excess, on_lags = [], []
     for number, design in enumerate(grid(Simulation(), Estimator())):
         for rng in streams(f"table1/{number}", count):
             truth, phi = draw_network(design, rng)
             panel = draw_panel(design, phi, rng).astype(float)
-            for n_periods, moments in growing_moments(panel, design["periods"]):
-                held = solve(
-                    first_step_matrix(moments, "nnls", recipe)[1], 3, recipe, np.random.default_rng(0)
-                )
-                free = fit(MMNAR(panel[:n_periods]), 3, check=False)[0]
+            for n_periods in design["periods"]:
+                model = MMNAR(panel[:n_periods])
+                held = fit(model, 3, check=False, network="lags", first_step="nnls")[0]
+                free = fit(model, 3, check=False)[0]
                 excess.append(
                     membership_loss(free.memberships, truth) - membership_loss(held.memberships, truth)
                 )

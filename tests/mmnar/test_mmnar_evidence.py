@@ -15,7 +15,7 @@ from latentecon.errors import (
     StabilityWarning,
 )
 from latentecon.mmnar import MMNAR, membership_loss, mixed_score
-from latentecon.mmnar.bootstrap import block_length_for
+from latentecon.mmnar.autoregression.blocks import block_length_for
 from latentecon.mmnar.steps.alignment import aligned
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -163,9 +163,9 @@ def test_a_pickle_holds_the_test_and_neither_the_panel_nor_a_private_class():
 def test_a_pickle_has_a_version_and_a_later_one_is_refused(result):
     for one in (result, mixed_score(TRUTH @ TRUTH.T, 3)):
         state = one.__getstate__()
-        assert state["format_version"] == 2
+        assert state["format_version"] == 3
         with pytest.raises(InputError, match="Upgrade"):
-            object.__new__(type(one)).__setstate__(state | {"format_version": 3})
+            object.__new__(type(one)).__setstate__(state | {"format_version": 4})
 
 
 def test_a_result_of_version_1_says_why_it_has_no_test():

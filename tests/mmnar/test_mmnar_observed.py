@@ -95,7 +95,8 @@ def test_the_number_of_groups_is_chosen(n_groups, recipe):
 
 
 def test_the_choice_respects_its_limit_and_a_matrix_without_noise():
-    assert "most allowed" in mixed_score(network(300, 6, 16)[0], max_groups=3).summary()
+    with pytest.warns(IdentificationWarning, match="Raise max_groups"):
+        assert "the cap and not the data" in mixed_score(network(300, 6, 16)[0], max_groups=3).summary()
     truth = np.repeat(np.eye(4), 10, axis=0)
     assert (
         membership_loss(mixed_score(0.1 + truth @ truth.T, recipe="recommended").memberships, truth) < 1e-18

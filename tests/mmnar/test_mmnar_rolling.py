@@ -92,7 +92,7 @@ def test_labels_survive_a_stretch_of_noise_and_follow_a_drift():
 
 def test_the_result_is_shown_drawn_and_pickled(moving):
     found = pickle.loads(pickle.dumps(moving[2]))
-    assert found.__getstate__()["format_version"] == 2
+    assert found.__getstate__()["format_version"] == 3
     assert found.summary() == moving[2].summary()
     assert "16 windows of 250" in repr(found)
     tables = found.tables()

@@ -12,16 +12,11 @@ from latentecon.errors import AssumptionWarning, IdentificationWarning, InputErr
 from latentecon.inputs.arguments import require_level, require_whole
 from latentecon.mmnar import bootstrap
 from latentecon.mmnar.autoregression import var
-from latentecon.mmnar.checks.evidence import WEAK_GROUP
-from latentecon.mmnar.connectedness.results import (
-    LONGEST_HORIZON,
-    Connectedness,
-    estimator_name,
-    percent,
-    variance_shares,
-)
-from latentecon.mmnar.mixing.decision import LEVEL, Mixing, examine_mixing
+from latentecon.mmnar.autoregression.decomposition import LONGEST_HORIZON, variance_shares
+from latentecon.mmnar.connectedness.results import Connectedness, estimator_name, percent
+from latentecon.mmnar.mixing.decision import Mixing, examine_mixing
 from latentecon.mmnar.score import MixedScoreResults
+from latentecon.mmnar.thresholds import MIXING_LEVEL, UNSTABLE, WEAK_GROUP
 from latentecon.numerics.arrays import Floats
 
 if TYPE_CHECKING:
@@ -66,6 +61,9 @@ class MMNARResults(MixedScoreResults):
         own_autoregressions: Each series' autoregression on its own past, by lag and series, for the null
             level of connectedness.
         groups_shift: Whether the groups hold only once their links are allowed to change over time.
+        shows_connectedness: Whether `summary` and `tables` include it. They do unless the paper's recipe
+            looked at the lags alone.
+        lags_chosen: Whether the data chose the order of the VAR.
     """
 
     coefficients: pd.DataFrame
@@ -89,6 +87,8 @@ class MMNARResults(MixedScoreResults):
     ridge_weight: float = 0.0
     own_autoregressions: Floats | None = None
     groups_shift: bool = False
+    shows_connectedness: bool = False
+    lags_chosen: bool = False
     _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
@@ -123,6 +123,9 @@ class MMNARResults(MixedScoreResults):
 
         A weight below 1 does not show mixing: noise lowers it, and so does a large market loading. This test
         asks whether a unit is tied to a second group more closely than the pure members of its own group are.
+
+        It is therefore weak where most units are mixed, because those that it takes for pure are then mixed
+        too. A small p-value is evidence of mixing, but a large one is no evidence of purity.
 
         Groups that share shocks may be related, some more closely than others. What all members of a group
         have in common with another group does not count as mixing.
@@ -207,7 +210,9 @@ class MMNARResults(MixedScoreResults):
 
     @property
     def _intervals_allow_purity(self) -> bool:
-        return self.recipe == "recommended" and not self._mixing.obstacle
+        """Only draws from a posterior are extended to purity, and only if there is a test."""
+        from_posterior = not np.array_equal(self._draws(), self._draws(plausible=True))
+        return from_posterior and not self._mixing.obstacle
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tidy tables by file stem. `mixing` is among them if there is a test."""
@@ -220,7 +225,7 @@ class MMNARResults(MixedScoreResults):
         if self.lags > 1:
             by_lag = [table.assign(lag=lag) for lag, table in enumerate(by_lag, 1)]
         tables["coefficients"] = pd.concat(by_lag, ignore_index=True)
-        if self._reads_shocks:
+        if self.shows_connectedness:
             found = self.connectedness()
             tables["connectedness"] = pairs.set_axis(["unit", "shock"], axis=1).assign(
                 percent=found.table.to_numpy().ravel()
@@ -258,9 +263,11 @@ class MMNARResults(MixedScoreResults):
         else:
             pvalues = self._mixing.pvalues
             notes.append(
-                f"mixing_test() gives {(pvalues < LEVEL).sum()} of the units a p-value below {LEVEL}, where "
-                f"chance would give about {LEVEL * len(pvalues):.0f}. The count beyond doubt allows for "
-                f"making {len(pvalues)} tests."
+                f"mixing_test() gives {(pvalues < MIXING_LEVEL).sum()} of the units a p-value below "
+                f"{MIXING_LEVEL}, where chance would give about {MIXING_LEVEL * len(pvalues):.0f}. The count "
+                f"beyond doubt allows for making {len(pvalues)} tests. The test compares each unit with its "
+                "group's purest members, so it is weak where most units are mixed: a low count does not show "
+                "that the others are pure."
             )
         if self._mixing.graded:
             notes.append(GRADED)
@@ -279,10 +286,6 @@ class MMNARResults(MixedScoreResults):
             for number in np.flatnonzero(self.group_replicability < WEAK_GROUP) + 1
         ]
 
-    @property
-    def _reads_shocks(self) -> bool:
-        return self.network_chosen or self.network == "shocks" or self.recipe == "recommended"
-
     def _draws(self, *, plausible: bool = False) -> Floats:
         draws = self.plausible_draws if plausible else self.bootstrap_draws
         if draws is None:
@@ -295,7 +298,7 @@ class MMNARResults(MixedScoreResults):
         facts: dict[str, object] = {
             "Units mixed beyond doubt": "not tested" if self._mixing.obstacle else mixed,
             "Periods": self.n_periods,
-            "Lags": self.lags,
+            "Lags": f"{self.lags}, chosen by the data (AIC)" if self.lags_chosen else self.lags,
             "Network": self.network + (", chosen by the data" if self.network_chosen else ""),
             "First step": self.first_step,
             f"Spectral radius ({estimate})": f"{self.ols_spectral_radius:.3f}",
@@ -304,7 +307,7 @@ class MMNARResults(MixedScoreResults):
             facts["Spectral radius of the coefficients"] = f"{self.spectral_radius:.3f}"
         if self.n_groups_chosen:
             facts["Groups"] = f"{self.n_groups}, chosen by the data"
-        if self._reads_shocks:
+        if self.shows_connectedness:
             found = self.connectedness()
             facts["Total connectedness"] = f"{percent(found.total)} at horizon {self.horizon}"
             facts["Independent series would score"] = percent(found.null_total)
@@ -313,10 +316,8 @@ class MMNARResults(MixedScoreResults):
             facts["Replicability"] = f"{self.replicability:.2f}" if known else "not known"
             facts["The groups hold"] = "yes" if self.groups_hold else "no: they may be noise"
         if self.bootstrap_draws is not None:
-            verdict = "unstable" if self.instability > bootstrap.UNSTABLE else "stable"
+            verdict = "unstable" if self.instability > UNSTABLE else "stable"
             facts["Bootstrap draws"] = f"{len(self.bootstrap_draws)}, in blocks of {self.block_length}"
             facts["Mean standard error"] = f"{self.std_errors.to_numpy().mean():.3f}"
-            facts["Instability"] = (
-                f"{self.instability:.2f} ({verdict}; the limit is {bootstrap.UNSTABLE:.2f})"
-            )
+            facts["Instability"] = f"{self.instability:.2f} ({verdict}; the limit is {UNSTABLE:.2f})"
         return facts

@@ -1,28 +1,29 @@
 """Mixed-SCORE on a network that is observed."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
+from latentecon.errors import InputError
 from latentecon.inputs.arguments import Seed, require_whole, whole_seed
 from latentecon.inputs.networks import is_graph, own_labels, read_network
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import listed
-from latentecon.mmnar.algorithm import MAX_GROUPS, Recipe, Solution, check_sizes, solve, warn_of_weaknesses
-from latentecon.mmnar.steps.spectrum import count_observed_groups, is_exact, links_between
+from latentecon.mmnar.checks.assumptions import spectrum_warnings
+from latentecon.mmnar.checks.evidence import more_groups_than_allowed
+from latentecon.mmnar.problem import MAX_GROUPS, Fit, Settings
+from latentecon.mmnar.recipes import recipe_named
+from latentecon.mmnar.steps.spectrum import links_between
 from latentecon.mmnar.storage import Stored
+from latentecon.mmnar.thresholds import FEWEST_UNITS_TO_CHECK, NEGLIGIBLE_SHARE
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-NEGLIGIBLE_SHARE = 0.01  # of the links' weight; so little that is negative passes for noise
-FEWEST_UNITS_TO_CHECK = 20  # fewer eigenvalues show no edge of the noise
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -111,19 +112,25 @@ class MixedScoreResults(Stored, Displayed):
         )
 
 
-def labelled_fields(solution: Solution, units: pd.Index, recipe: Recipe) -> dict[str, Any]:
+def labelled_fields(fit: Fit, units: pd.Index, recipe: str) -> dict[str, Any]:
     """The fields of `MixedScoreResults`, with the input's labels."""
-    numbers = range(1, len(solution.eigenvalues) + 1)
+    numbers = range(1, len(fit.eigenvalues) + 1)
     groups, ratios = [f"group_{k}" for k in numbers], [f"ratio_{k}" for k in numbers[:-1]]
     return {
-        "memberships": pd.DataFrame(solution.memberships, units, groups),
-        "eigenvalues": solution.eigenvalues,
-        "eigenvectors": pd.DataFrame(solution.eigenvectors, units, [f"eigenvector_{k}" for k in numbers]),
-        "ratios": pd.DataFrame(solution.ratios, units, ratios),
-        "vertices": pd.DataFrame(solution.vertices, groups, ratios),
-        "n_centers": solution.n_centers,
-        "recipe": recipe.name,
+        "memberships": pd.DataFrame(fit.memberships, units, groups),
+        "eigenvalues": fit.eigenvalues,
+        "eigenvectors": pd.DataFrame(fit.eigenvectors, units, [f"eigenvector_{k}" for k in numbers]),
+        "ratios": pd.DataFrame(fit.ratios, units, ratios),
+        "vertices": pd.DataFrame(fit.vertices, groups, ratios),
+        "n_centers": fit.n_centers,
+        "recipe": recipe,
     }
+
+
+def common_choices(settings: Settings, recipe: str) -> dict[str, Any]:
+    """The arguments that `mixed_score` and `MMNAR.fit` share."""
+    names = ("n_groups", "vertex_search", "n_centers", "trim", "seed")
+    return {"recipe": recipe} | {name: getattr(settings, name) for name in names}
 
 
 def mixed_score(
@@ -148,7 +155,7 @@ def mixed_score(
         seed: for k-means.
         recipe: "paper" is steps 2 to 8 of Algorithm 1. "recommended" allows for unequal degrees and noise:
             its weights are posterior means. It takes a negative link as no link.
-        max_groups: the largest K that may be chosen.
+        max_groups: the largest K that may be chosen. A warning says if the network shows more.
         vertex_search: "sketched" vertex search or "successive" projection (step 5).
         n_centers: L of the sketched search; 2K by default, or "auto" to choose it.
         trim: the share of outlying ratios to leave out of the vertex search.
@@ -157,87 +164,46 @@ def mixed_score(
     Returns:
         The memberships. A warning says if the groups may be noise, or if some links are negative.
     """
-    from latentecon.mmnar import observed  # it imports scipy.sparse, which a fit of a panel does without
+    from latentecon.mmnar.observed import counting, faults  # a fit of a panel does without scipy.sparse
 
-    steps = Recipe(recipe, vertex_search, n_centers, trim)
-    seed = whole_seed(seed)
+    method, seed = recipe_named(recipe), whole_seed(seed)
     require_whole("max_groups", max_groups, 2, MAX_GROUPS)
     values, units = _square_matrix(matrix)
     if labels is not None and not (len(units := pd.Index(labels)) == values.shape[0] and units.is_unique):
         raise InputError(f"labels must name each of the {values.shape[0]} rows once.")
-    check_sizes(2 if n_groups is None else n_groups, len(units), steps)
+    settings = Settings(2 if n_groups is None else n_groups, vertex_search, n_centers, trim, seed)
+    settings.checked(len(units))
 
-    doubts = _doubts_of_signs(observed.negative_share(links_between(values)), steps)
-    signed = bool(doubts) and not steps.recommended
-    values = observed.without_negative(values) if steps.recommended else values
-    if not abs(values).max():
+    network, cautions = method.read_observed(values), list[Warning]()
+    if not abs(network.matrix).max():
         raise InputError("Every link is negative, and negative links are not supported. Pass abs(matrix).")
-    links = links_between(values)
-    by_links = steps.recommended and observed.is_sparse(links)
-    links = observed.tempered(links) if by_links else links
+    signed = faults.negative_share(network.links) >= NEGLIGIBLE_SHARE
+    if (negative_share := faults.negative_share(links_between(values))) >= NEGLIGIBLE_SHARE:
+        cautions.append(faults.negative_links(negative_share, kept=signed))
 
-    n_clear = count_observed_groups(links, n_groups or max_groups)
-    size = n_groups or max(n_clear, 2)
-    check_sizes(size, len(units), steps)
-    rng = np.random.default_rng(seed)
-    if by_links and not is_exact(values, size):
-        solution, exact = observed.solve_sparse(links, size, steps, rng), False
-    else:
-        full = steps.recommended and not by_links and not isinstance(values, np.ndarray)
-        solution = solve(values.toarray() if full else values, size, steps, rng)
-        exact = solution.exact
-        if not signed:  # the negative links are then the cause, and have a warning of their own
-            warn_of_weaknesses(solution, units)
-    if not (exact or signed) and (n_groups is None or len(units) >= FEWEST_UNITS_TO_CHECK):
-        doubts += _doubts_of_noise(n_clear, size)
-        if steps.recommended and not by_links:
-            doubts += _doubts_of_weights(n_clear, observed.groups_in_roots(links, n_groups or max_groups))
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    most = n_groups or max_groups + 1  # one more than may be chosen, to see whether the cap decides
+    n_clear = counting.count_observed_groups(network.links, most)
+    size = n_groups or min(max(n_clear, 2), max_groups)
+    fit = method.fit_observed(network, replace(settings, n_groups=size).checked(len(units)))
+    if fit.spectral and not signed:  # negative links would be the cause, and have a warning of their own
+        for warning in spectrum_warnings(fit, units):
+            warnings.warn(warning, stacklevel=2)
+    if n_clear > size:
+        cautions.append(more_groups_than_allowed(max_groups))
+    if not (fit.exact or signed) and (n_groups is None or len(units) >= FEWEST_UNITS_TO_CHECK):
+        cautions += faults.groups_within_noise(n_clear, size)
+        if fit.spectral:
+            cautions += faults.dominant_links(network.links, n_clear, most)
+    for warning in cautions:
+        warnings.warn(warning, stacklevel=2)
 
-    remarks = list(map(str, doubts))
-    if n_groups is None and n_clear >= 2:
-        limit = " That is the most allowed, so there may be more, or no distinct groups, as on a map."
-        remarks.append(f"The data chose {size} groups." + (limit if size == max_groups else ""))
-    if observed.is_bipartite(links):
+    remarks = list(map(str, cautions))
+    if n_groups is None and n_clear == size:
+        remarks.append(f"The data chose {size} groups.")
+    if faults.is_bipartite(network.links):
         remarks.append("The network is bipartite: each group joins nodes of one side to nodes of the other.")
-    return MixedScoreResults(**labelled_fields(solution, units, steps), remarks=tuple(remarks))
-
-
-def _doubts_of_signs(negative_share: float, recipe: Recipe) -> list[Warning]:
-    if negative_share < NEGLIGIBLE_SHARE:
-        return []
-    outcome = "They were left out" if recipe.recommended else "The memberships cannot be trusted"
-    message = (
-        f"Negative links are not supported, and they carry {negative_share:.0%} of this network's weight. "
-        f"{outcome}. If they mark nodes of different groups, set them to 0 yourself; if only a link's "
-        "strength matters, pass its absolute value."
-    )
-    return [AssumptionWarning(message)]
-
-
-def _doubts_of_noise(n_clear: int, n_groups: int) -> list[Warning]:
-    if n_clear >= n_groups:
-        return []
-    message = (
-        f"Only {n_clear} of the {n_groups} groups stand clear of the noise in the network's eigenvalues. "
-        "The rest may be chance: compare with a fit of fewer groups."
-        if n_clear > 1
-        else "No groups stand clear of the noise in the network's eigenvalues: random links would give "
-        "memberships like these, and so would links that run mainly between groups. Do not interpret them."
-    )
-    return [IdentificationWarning(message)]
-
-
-def _doubts_of_weights(n_clear: int, n_in_roots: int | None) -> list[Warning]:
-    if n_in_roots in (None, n_clear):
-        return []
-    message = (
-        "A few links carry much of the weight, as in trade flows, and they can hide groups or pass for them. "
-        f"The weights show {n_clear} clear group(s), and their fourth roots {n_in_roots}. Raise the weights "
-        "to the power 0.25, and fit again."
-    )
-    return [AssumptionWarning(message)]
+    choices = common_choices(fit.settings, recipe) | {"seed": seed}
+    return MixedScoreResults(**labelled_fields(fit, units, recipe), remarks=tuple(remarks), _choices=choices)
 
 
 def _square_matrix(matrix: Any) -> tuple[Any, pd.Index]:

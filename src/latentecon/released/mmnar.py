@@ -1,4 +1,4 @@
-"""Memberships that 7dc56ba pickled: version 1 of their format."""
+"""Memberships that earlier releases pickled: 7dc56ba in version 1 of their format, 3a62e01 in version 2."""
 
 from typing import Any
 
@@ -9,6 +9,19 @@ from latentecon.mmnar.mixing.decision import Mixing
 from latentecon.numerics.arrays import Floats
 
 BURN_IN = 100
+
+
+def migrated(state: dict[str, Any], version: int) -> dict[str, Any]:
+    """The state of an old result, in today's format."""
+    return from_version_2(from_version_1(state) if version == 1 else state)
+
+
+def from_version_2(state: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 has no choices, trends or draws of connectedness. The classes' defaults say so."""
+    if "shock_covariance" not in state:
+        return state
+    shown = state["network_chosen"] or state["network"] == "shocks" or state["recipe"] == "recommended"
+    return state | {"shows_connectedness": shown}
 
 
 def from_version_1(state: dict[str, Any]) -> dict[str, Any]:

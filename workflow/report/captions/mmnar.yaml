@@ -52,7 +52,7 @@ formulas:
     reads: >-
       Symmetrise Φ, divide its next K − 1 eigenvectors by the leading one, find K vertices among those ratios, and
       rescale each row's barycentric weights. The rescaling is right only if the diagonal entries of B are equal.
-    code: [mmnar.algorithm.solve, mmnar.steps.spectrum.eigenvector_ratios, mmnar.algorithm.vertex_scales]
+    code: [mmnar.paper.fit, mmnar.paper.memberships, mmnar.steps.spectrum.eigenvector_ratios, mmnar.steps.weights.vertex_scales]
     in: [table1, evidence_loss, table2, evidence_simplex, evidence_eigenvector, evidence_prices, evidence_placebos]
   Eqs. 2.6 to 2.8:
     reads: >-

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from latentecon.mmnar.autoregression import ridge, var
+from latentecon.mmnar.autoregression.decomposition import variance_shares
 from latentecon.numerics.arrays import Bools, Floats
-
-PERIODS_PER_COEFFICIENT = 5  # with fewer, the recommended recipe shrinks
 
 
 class Sample:
@@ -18,6 +17,7 @@ class Sample:
         self.lagged, self.current = lagged, current
         self._coefficients: dict[str, Floats] = {}
         self._covariances: dict[str, Floats] = {}
+        self._shock_networks: dict[tuple[str, int], Floats] = {}
 
     @classmethod
     def of_panel(cls, panel: Floats, lags: int = 1) -> "Sample":
@@ -63,10 +63,10 @@ class Sample:
     def _unexplained(self) -> Floats:
         return var.unexplained_shares(self.moments.correlations()[0])
 
-    def recommended_step(self) -> str:
-        """Non-negative least squares, shrunk if the periods are few or a half's regressors collinear."""
-        long = len(self) >= PERIODS_PER_COEFFICIENT * self.lagged.shape[1]
-        return "nnls" if long and all(part.identifies("nnls") for part in (self, *self.halves)) else "nnridge"
+    def halves_identify(self, first_step: str) -> bool:
+        """Whether each half of the periods has a VAR of its own."""
+        enough_series = self.varies_in_both_halves.sum() >= 2
+        return bool(enough_series) and all(half.identifies(first_step) for half in self.halves)
 
     def coefficients(self, first_step: str) -> Floats:
         """Phi, N x Np."""
@@ -102,3 +102,13 @@ class Sample:
         covariance = self.shock_covariance(first_step)
         deviations = np.sqrt(np.diag(covariance))
         return covariance / np.outer(deviations, deviations)
+
+    def shock_network(self, first_step: str, horizon: int) -> Floats:
+        """The table of connectedness, as shares, without its diagonal."""
+        if (first_step, horizon) not in self._shock_networks:
+            shares = variance_shares(
+                self.coefficients(first_step), self.shock_covariance(first_step), horizon
+            )
+            np.fill_diagonal(shares, 0)
+            self._shock_networks[first_step, horizon] = shares
+        return self._shock_networks[first_step, horizon]

@@ -14,7 +14,6 @@ from latentecon.numerics.arrays import Floats
 
 FIRST_STEPS = ("ols", "nnls", "ridge", "nnridge")
 UNRESTRICTED = {"ols": "ols", "nnls": "ols", "ridge": "ridge", "nnridge": "ridge"}
-NEAR_UNIT_ROOT = 0.99
 COLLINEAR = 1e-10  # the share of a regressor's variance that the others leave unexplained
 NNLS_TOLERANCE = 1e-8
 NNLS_MAX_ITERATIONS = 3000

@@ -1,45 +1,46 @@
 """Whether groups are real: how many a network shows, and whether those of one half return in the other."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
-from latentecon.mmnar.algorithm import Solution, solve
+from latentecon.errors import IdentificationWarning, StabilityWarning
 from latentecon.mmnar.autoregression.sample import Sample
 from latentecon.mmnar.checks import held_out
-from latentecon.mmnar.networks import Estimator
+from latentecon.mmnar.problem import MAX_GROUPS, Fit, Problem, Settings
 from latentecon.mmnar.steps import spectrum
 from latentecon.mmnar.steps.alignment import aligned, matching_order
+from latentecon.mmnar.thresholds import FEWEST_MEMBERS, REPLICABLE, STEADY, WEAK_GROUP
 from latentecon.numerics.arrays import Floats
 
-# By the Spearman-Brown formula, noise is then a third, and a half, of the variance in the whole sample.
-REPLICABLE = 1 / 2
-WEAK_GROUP = 1 / 3
-STEADY = 2 / 3  # and a fifth: what every group must reach if its links change over time
-FEWEST_MEMBERS = 3  # any one strong link would pass for a group of two
+Estimator = Callable[[Problem, Settings], Fit]
+"""A recipe's `fit`."""
 
 
 class Evidence:
     """What the two halves of `sample` say about the groups that `estimator` finds, up to `max_groups`."""
 
-    def __init__(self, sample: Sample, estimator: Estimator, max_groups: int, seed: int) -> None:
-        self.sample, self.estimator, self.seed = sample, estimator, seed
+    def __init__(self, sample: Sample, estimator: Estimator, settings: Settings, max_groups: int) -> None:
+        self.sample, self.estimator, self.settings = sample, estimator, settings
         self.halves, self.n_series = sample.halves, int(sample.varies_in_both_halves.sum())
         self.max_groups = min(max_groups, self.n_series)
         self._memberships: dict[int, tuple[Floats, Floats]] = {}
-        self._solutions: dict[int, Solution] = {}
+        self._fits: dict[int, Fit] = {}
 
     @cached_property
     def testable(self) -> bool:
-        return self.n_series >= 2 and all(half.identifies(self.estimator.first_step) for half in self.halves)
+        return self.sample.halves_identify(self.settings.first_step)
 
     @cached_property
     def n_groups(self) -> int:
         """How many groups stand clear of the noise. One means that there are none."""
         if self._n_plausible < 2:
-            return next((size for size in range(self.max_groups, 1, -1) if self.shifts(size)), 1)
-        if self.estimator.network == "shocks":
+            return next(
+                (size for size in range(self.max_groups, 1, -1) if self.clear_despite_change(size)), 1
+            )
+        if self.settings.network == "shocks":
             return self._n_plausible
         return max(spectrum.count_groups(self._lag_network(self.sample), self._n_plausible), 1)
 
@@ -48,7 +49,7 @@ class Evidence:
         """The same without the spectrum's margin: it takes less to accept a user's K than to choose it."""
         if not self.testable:
             return 1
-        if shocks := self.estimator.network == "shocks":
+        if shocks := self.settings.network == "shocks":
             links = networks = self._shock_links
             most = self.max_groups
         else:
@@ -56,7 +57,7 @@ class Evidence:
             most = spectrum.count_groups(self._lag_network(self.sample), self.max_groups, margin=0)
             if most < 2:
                 return 1
-            links = [held_out.off_diagonal(half.links(self.estimator.unrestricted)) for half in self.halves]
+            links = [held_out.off_diagonal(half.links(self.settings.unrestricted)) for half in self.halves]
             networks = [self._lag_network(half) for half in self.halves]
         directions = [spectrum.leading_eigenpairs(network, most)[1] for network in networks]
         for size in range(2, most + 1):
@@ -65,23 +66,23 @@ class Evidence:
                 return size - 1
         return most
 
-    def shifts(self, n_groups: int) -> bool:
+    def clear_despite_change(self, n_groups: int) -> bool:
         """Whether these groups in the shocks stand clear only once change over time is not taken for noise.
 
         A common factor whose loadings change would do so too, so their memberships must be steadier.
         """
-        if self.estimator.network != "shocks" or not self.testable or n_groups <= self._n_plausible:
+        if self.settings.network != "shocks" or not self.testable or n_groups <= self._n_plausible:
             return False
         if n_groups > self.max_groups or n_groups > self._n_clear_in_each_half:
             return False
-        return bool(self.replicability(n_groups).min() >= STEADY) and self._tiny_group(n_groups) is None
+        return bool(self.replicability(n_groups).min() >= STEADY) and self._too_small_group(n_groups) is None
 
     @cached_property
     def _n_clear_in_each_half(self) -> int:
         links = self._shock_links
-        if held_out.agreement(*links) <= held_out.CLEAR:  # the shocks are not even correlated
+        if not held_out.signs_agree(*links):  # the shocks are not even correlated
             return 1
-        noise = [held_out.sampling_noise(half.shocks(self.estimator.unrestricted)) for half in self.halves]
+        noise = [held_out.sampling_noise(half.shocks(self.settings.unrestricted)) for half in self.halves]
         directions = [spectrum.leading_eigenpairs(network, self.max_groups)[1] for network in links]
         for size in range(self._n_plausible + 1, self.max_groups + 1):
             leading = [vectors[:, :size] for vectors in directions]
@@ -90,17 +91,14 @@ class Evidence:
         return self.max_groups
 
     def _lag_network(self, part: Sample) -> Floats:
-        return spectrum.normalised_network(part.links(self.estimator.first_step))
+        return spectrum.normalised_network(part.links(self.settings.first_step))
 
     def replicability(self, n_groups: int, reference: Floats | None = None) -> Floats:
         """For each group, the correlation between the halves' memberships; in the order of `reference`."""
         if not self.testable or n_groups > self.n_series:
             return np.full(n_groups, np.nan)
         if n_groups not in self._memberships:
-            early, late = (
-                solve(matrix, n_groups, self.estimator.recipe, np.random.default_rng(self.seed)).memberships
-                for matrix in self._matrices
-            )
+            early, late = (self.fit_to(half, n_groups).memberships for half in self.halves)
             self._memberships[n_groups] = early, aligned(late, early)
         early, late = self._memberships[n_groups]
         found = correlations(early, late)
@@ -112,20 +110,29 @@ class Evidence:
         """The most groups that stand clear and return, if possible with none weak. At least 2."""
         for floor in (max(WEAK_GROUP, self._chance), self._chance):
             for size in range(self.n_groups, 1, -1):
-                if _returns(self.replicability(size), floor) and self._tiny_group(size) is None:
+                if _replicable(self.replicability(size), floor) and self._too_small_group(size) is None:
                     return size
         return max(self.n_groups, 2)
 
-    def solution(self, n_groups: int) -> Solution:
-        """That of the whole sample."""
-        if n_groups not in self._solutions:
-            rng = np.random.default_rng(self.seed)
-            self._solutions[n_groups] = self.estimator.solve(self.sample, n_groups, rng)
-        return self._solutions[n_groups]
+    def has_more_than_allowed(self) -> bool:
+        """Whether the count of groups would go on beyond `max_groups`."""
+        if self.n_groups < self.max_groups:
+            return False
+        wider = Evidence(self.sample, self.estimator, self.settings, self.max_groups + 1)
+        return wider.n_groups > self.max_groups
 
-    def _tiny_group(self, n_groups: int) -> int | None:
+    def fit(self, n_groups: int) -> Fit:
+        """That of the whole sample."""
+        if n_groups not in self._fits:
+            self._fits[n_groups] = self.fit_to(self.sample, n_groups)
+        return self._fits[n_groups]
+
+    def fit_to(self, part: Sample, n_groups: int) -> Fit:
+        return self.estimator(Problem(part), replace(self.settings, n_groups=n_groups))
+
+    def _too_small_group(self, n_groups: int) -> int | None:
         """The number of a group with too few members: series nearer to its top weight than to its mean."""
-        weights = self.solution(n_groups).memberships
+        weights = self.fit(n_groups).memberships
         if len(weights) < 2 * FEWEST_MEMBERS * n_groups:  # in a small panel, a pair is a fair share
             return None
         members = (weights >= (weights.max(axis=0) + weights.mean(axis=0)) / 2).sum(axis=0)
@@ -137,61 +144,57 @@ class Evidence:
         return min(2 / self.n_series**0.5, REPLICABLE)
 
     @cached_property
-    def _matrices(self) -> list[Floats]:
-        return [self.estimator.matrix(half) for half in self.halves]
-
-    @cached_property
     def _shock_links(self) -> list[Floats]:
-        step = self.estimator.unrestricted
-        return [held_out.off_diagonal(half.shock_correlations(step)) for half in self.halves]
+        return held_out.shock_links(self.sample, self.settings.unrestricted)
 
-    def doubt(self, by_group: Floats, *, searched_both: bool) -> Warning | None:
+    def warning(self, by_group: Floats, other_recipe: str | None, *, searched_both: bool) -> Warning | None:
         """What is wrong, if anything, with a fit whose groups have this replicability."""
         size, found = len(by_group), max(self._n_plausible, self.n_groups)
         cure = "more periods" if searched_both else "network='auto'"
-        cure = cure if self.estimator.recipe.recommended else "recipe='recommended'"
+        cure = f"recipe='{other_recipe}'" if other_recipe else cure
         if np.isnan(by_group).any():
             return StabilityWarning(
                 "Each half of the periods is too short, or too nearly collinear, for a VAR of its own, so "
                 f"nothing shows that the groups are real. Try {cure}."
             )
         if self.n_groups < 2:
-            where = "lags or its shocks" if searched_both else self.estimator.network
+            where = "lags or its shocks" if searched_both else self.settings.network
             return IdentificationWarning(
                 f"The panel shows no groups in its {where}: nothing but what all series share stands clear "
                 f"of the noise. Do not interpret the {size} that are fitted. Try {cure}."
             )
-        if found < size and not self.shifts(size):
+        if found < size and not self.clear_despite_change(size):
             return IdentificationWarning(
                 f"Only {found} of the {size} groups stand clear of the noise. Fit {found}, or try {cure}."
             )
-        if not _returns(by_group, self._chance):
+        if not _replicable(by_group, self._chance):
             return StabilityWarning(
                 "The groups of one half of the periods do not return in the other: the memberships "
                 f"correlate {by_group.mean():.2f} on average and {by_group.min():.2f} for group "
                 f"{by_group.argmin() + 1}, and should reach {REPLICABLE:.2f} and {self._chance:.2f}. "
                 f"They are noise, or change over time. Fit another number of groups, or try {cure}."
             )
-        if small := self._tiny_group(size):
+        if small := self._too_small_group(size):
             return IdentificationWarning(
                 f"Group {small} rests on fewer than {FEWEST_MEMBERS} series, and may be no more than one "
                 "strong link, as between two shares of a firm. Drop one of the two, or fit fewer groups."
             )
         return None
 
-    def ignored_shocks(self) -> Warning | None:
-        """Definition 2.1 has independent shocks."""
-        if self.estimator.recipe.recommended or self.estimator.network == "shocks" or not self.testable:
-            return None
-        if held_out.agreement(*self._shock_links) <= held_out.CLEAR:
-            return None
-        return AssumptionWarning(
-            "The shocks are correlated across series, which the paper's model rules out. The groups may lie "
-            "in the shocks and not in the lags; recipe='recommended' looks in both."
-        )
+
+def more_groups_than_allowed(max_groups: int) -> Warning:
+    cure = (
+        f"Raise max_groups, to {MAX_GROUPS} at most"
+        if max_groups < MAX_GROUPS
+        else "No more can be fitted: split the units, or set n_groups for a coarser picture"
+    )
+    return IdentificationWarning(
+        f"More than max_groups={max_groups} groups stand clear of the noise, so the cap and not the data set "
+        f"their number. {cure}. A map, which has no distinct groups, looks like this too."
+    )
 
 
-def _returns(by_group: Floats, floor: float) -> bool:
+def _replicable(by_group: Floats, floor: float) -> bool:
     return bool(by_group.mean() >= REPLICABLE and by_group.min() >= floor)
 
 

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.thresholds import DIMENSION_Z
 from latentecon.numerics.arrays import Floats
 
-CLEAR = 3.0  # standard errors
 FEWEST_DEGREES_OF_FREEDOM = 3
 FACTOR_ITERATIONS = 30
 
@@ -22,10 +23,15 @@ def off_diagonal(matrix: Floats) -> Floats:
     return links
 
 
-def agreement(early: Floats, late: Floats) -> float:
-    """A z statistic of whether the links have the same signs in both halves."""
+def shock_links(sample: Sample, first_step: str) -> list[Floats]:
+    """For each half of the periods, the correlations between different series' shocks."""
+    return [off_diagonal(half.shock_correlations(first_step)) for half in sample.halves]
+
+
+def signs_agree(early: Floats, late: Floats) -> bool:
+    """Whether the links have the same signs in both halves, clearly more often than by chance."""
     products = np.triu(early * late, 1)
-    return float(products.sum() / (np.linalg.norm(products) or 1.0))
+    return bool(products.sum() > DIMENSION_Z * np.linalg.norm(products))
 
 
 def dimension_returns(
@@ -55,7 +61,7 @@ def dimension_returns(
         smallest[half], variances[half] = values[0], weights @ gaps**2 @ weights
         n_series = 1 / (weights @ weights)  # how many the direction rests on, in effect
         freedom += n_series * (n_series - 1) / 4  # their pairs, averaged over the halves
-    critical = stdtrit(max(freedom, FEWEST_DEGREES_OF_FREEDOM), ndtr(CLEAR))
+    critical = stdtrit(max(freedom, FEWEST_DEGREES_OF_FREEDOM), ndtr(DIMENSION_Z))
     if noise is None:
         return bool(smallest.sum() > critical * np.sqrt(variances.sum()))
     return bool((smallest > critical * np.sqrt(variances)).all())

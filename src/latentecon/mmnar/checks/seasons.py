@@ -7,6 +7,7 @@ import numpy as np
 
 from latentecon.errors import IdentificationWarning
 from latentecon.mmnar.steps.spectrum import leading_eigenpairs
+from latentecon.mmnar.thresholds import SEASONAL_SHARE, SEASONAL_Z
 from latentecon.numerics.arrays import Floats
 
 LONGEST_CYCLE = 366  # a year of days
@@ -16,11 +17,9 @@ FADING = 40  # periods for each further lag of the VAR; a root of 0.9 at lag 2 f
 SHORTEST_LAG = 4  # a series' short memory would blur the autocorrelations before this one
 LARGEST_SHOCK = 3.0  # standard deviations; two crashes some periods apart are no cycle
 MOST_SERIES = 300  # a larger panel is judged by this many
-MATERIAL_SHARE = 0.1
-CLEAR = 5.0  # standard errors, since hundreds of cycles are tried
 
 
-def seasonal_doubt(panel: Floats, n_groups: int, lags: int = 1) -> Warning | None:
+def seasonal_warning(panel: Floats, n_groups: int, lags: int = 1) -> Warning | None:
     """A warning if a tenth of the variance is seasonal, on average or in a direction that sets groups apart.
 
     Those directions are principal components 2 to K. They pool faint patterns, as the groups do.
@@ -90,10 +89,10 @@ def _clearest_cycle(
     peaks = autocorrelations.take(lags, mode="clip") - around
     shares = np.ma.median(np.ma.array(peaks, mask=~usable), axis=1).filled(0)  # one echo is no cycle
     errors = np.full(len(cycles), 1 / np.sqrt(n_series * n_periods))  # of one autocorrelation of white noise
-    for row in np.flatnonzero(shares >= MATERIAL_SHARE):
+    for row in np.flatnonzero(shares >= SEASONAL_SHARE):
         errors[row] = max(errors[row], _irregularity(autocorrelations, cycles[row, 0]))
     scores = shares / errors * np.sqrt((usable * (1 - lags / n_periods)).sum(axis=1))
-    clear = (shares >= MATERIAL_SHARE) & (scores > CLEAR)
+    clear = (shares >= SEASONAL_SHARE) & (scores > SEASONAL_Z)
     if not clear.any():
         return None
     # What repeats every 12 periods repeats every 24 too: take the shortest cycle that does nearly as well.

@@ -3,7 +3,6 @@
 Diebold and Yilmaz (2012), "Better to Give than to Receive".
 """
 
-from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import EstimationError
+from latentecon.mmnar.autoregression.decomposition import variance_shares
 from latentecon.mmnar.autoregression.reported import unrestricted_var
 from latentecon.mmnar.autoregression.sample import Sample
 from latentecon.mmnar.connectedness.independent import independent_panels
@@ -20,34 +20,10 @@ from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed
 from latentecon.presentation.grid import Numeral
 
-HORIZON = 10
-LONGEST_HORIZON = 1000
 MOST_COLUMNS_SHOWN = 8
 # A total is a mean over pairs of series. This many simulated pairs fix the null level to about 2% of itself.
 NULL_PAIRS = 10_000
 MOST_NULL_PANELS = 200
-
-
-def variance_shares(phi: Floats, covariance: Floats, horizon: int) -> Floats:
-    """Row i: the shares, scaled to sum to one, of i's forecast error variance due to each series' shocks.
-
-    Share (i, j) is proportional to the sum over h < H of (A_h Sigma)[i, j]^2 / Sigma[j, j], where A_h are the
-    moving-average matrices. Leading axes of `phi` and `covariance` stack several VARs.
-    """
-    first, *later = np.split(phi, phi.shape[-1] // phi.shape[-2], axis=-1)
-    deviations = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
-    responses = deque([covariance / deviations[..., None, :]], maxlen=1 + len(later))  # latest first
-    squares = responses[0] ** 2
-    with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(horizon - 1):
-            response = first @ responses[0]
-            for matrix, earlier in zip(later, list(responses)[1:], strict=False):
-                response += matrix @ earlier
-            responses.appendleft(response)
-            squares += response**2
-    if not np.isfinite(squares).all():
-        raise EstimationError(f"The VAR explodes within {horizon} periods. Use a shorter horizon.")
-    return squares / squares.sum(axis=-1, keepdims=True)
 
 
 def null_total(

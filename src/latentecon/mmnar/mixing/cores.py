@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from latentecon.mmnar.thresholds import CORE_WEIGHT, FEWEST_MEMBERS, PURE_UNIT_Z
 from latentecon.numerics.arrays import Bools, Floats
 
-FEWEST_IN_CORE = 3
-CORE_WEIGHT = 0.75  # halfway between an even mixture of two groups and a pure unit
-CUT = 2.0  # a unit with a larger excess, in standard errors, is not taken for pure
 MOST_ROUNDS = 10
 MEDIAN_OF_HALF_NORMAL = 0.6745
 MEDIAN_ERROR = 1.17  # over the root of n, the relative standard error of the median of n half-normal draws
@@ -35,10 +33,10 @@ class Excess(NamedTuple):
 def find_cores(memberships: Floats) -> Bools | None:
     """By unit and group: members with three quarters of the third largest weight. None if a group is tiny."""
     is_main = memberships.argmax(axis=1)[:, None] == np.arange(memberships.shape[1])
-    if is_main.sum(axis=0).min() < FEWEST_IN_CORE:
+    if is_main.sum(axis=0).min() < FEWEST_MEMBERS:
         return None
     weights = np.where(is_main, memberships, 0)
-    return weights >= CORE_WEIGHT * np.sort(weights, axis=0)[-FEWEST_IN_CORE]
+    return weights >= CORE_WEIGHT * np.sort(weights, axis=0)[-FEWEST_MEMBERS]
 
 
 def core_ties(links: Floats, cores: Bools) -> Floats:
@@ -60,8 +58,8 @@ def find_pure_units(measure: Callable[[Bools], Excess], cores: Bools) -> Bools:
     pure = cores
     for _ in range(MOST_ROUNDS):
         excess = measure(pure)
-        found = likeliest_groups(excess.against) & (excess.against < CUT)
-        found = np.where(found.sum(axis=0) >= FEWEST_IN_CORE, found, pure)
+        found = likeliest_groups(excess.against) & (excess.against < PURE_UNIT_Z)
+        found = np.where(found.sum(axis=0) >= FEWEST_MEMBERS, found, pure)
         if (found == pure).all():
             break
         pure = found

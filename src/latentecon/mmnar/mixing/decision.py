@@ -6,13 +6,14 @@ import numpy as np
 
 from latentecon.mmnar.autoregression import var
 from latentecon.mmnar.autoregression.sample import Sample
-from latentecon.mmnar.mixing.cores import FEWEST_IN_CORE, Excess, core_ties, find_cores
+from latentecon.mmnar.mixing.cores import Excess, core_ties, find_cores
 from latentecon.mmnar.mixing.lags import excess_in_lags
 from latentecon.mmnar.mixing.shocks import excess_in_shocks
+from latentecon.mmnar.thresholds import DEPARTURE_Z, FEWEST_MEMBERS, MIXING_LEVEL
 from latentecon.numerics.arrays import Bools, Floats, Ints
+from latentecon.released.forwarding import old_names
 
-LEVEL = 0.05
-CLEAR = 3.0  # standard errors of one correlation
+__getattr__ = old_names(__name__)
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Mixing:
 def count_beyond_doubt(pvalues: Floats) -> int:
     """By Holm's method, which calls any pure unit mixed in at most 5% of panels."""
     ordered = np.sort(pvalues)
-    return int(np.logical_and.accumulate(ordered * np.arange(len(ordered), 0, -1) <= LEVEL).sum())
+    return int(np.logical_and.accumulate(ordered * np.arange(len(ordered), 0, -1) <= MIXING_LEVEL).sum())
 
 
 def examine_mixing(
@@ -52,7 +53,7 @@ def examine_mixing(
     """Test every unit. `phi`, N x Np, and `covariance` are those of the VAR without Phi >= 0."""
     cores = find_cores(memberships)
     if cores is None:
-        obstacle = f"a group has fewer than {FEWEST_IN_CORE} members to compare a unit with. Fit fewer groups"
+        obstacle = f"a group has fewer than {FEWEST_MEMBERS} members to compare a unit with. Fit fewer groups"
         return Mixing.untested(memberships.shape, obstacle)
     deviations = np.sqrt(np.diag(covariance))
     correlations = covariance / np.outer(deviations, deviations)
@@ -80,7 +81,7 @@ def _groups_share_shocks(correlations: Floats, cores: Bools, n_periods: int) -> 
     loading, which only the test for shocks allows for.
     """
     between = cores.T @ core_ties(correlations, cores) / cores.sum(axis=0)[:, None]
-    return bool(np.linalg.eigvalsh(between)[0] > CLEAR / np.sqrt(n_periods))
+    return bool(np.linalg.eigvalsh(between)[0] > DEPARTURE_Z / np.sqrt(n_periods))
 
 
 def _outcome(excess: Excess, memberships: Floats) -> Mixing:

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from latentecon.mmnar.mixing.cores import Excess, find_pure_units, likeliest_groups, overdispersion
+from latentecon.mmnar.thresholds import DEPARTURE_Z
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 FEWEST_BLOCKS = 20
-CLEAR = 3.0  # standard errors
 TINY = np.finfo(float).tiny
 
 
@@ -38,14 +38,14 @@ class Departures(NamedTuple):
 def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regressors: int) -> Excess:
     """From the VAR's standardised residuals, T x N, whose fit used up `n_regressors` degrees of freedom."""
     shocks = _aligned_signs(shocks, memberships.argmax(axis=1), cores)
-    ties = _ties_by_block(_calmed(shocks, cores), cores)
+    ties = _ties_by_block(_downweight_turbulence(shocks, cores), cores)
     inflation = len(shocks) / (len(shocks) - n_regressors)
     n_groups = cores.shape[1]
 
     def measure(pure: Bools) -> Excess:
         by_group = [_departures(ties, pure[:, k], cores[:, k], k) for k in range(n_groups)]
-        kinship = _reliability([departures.slopes for departures in by_group])
-        foreign = [_excess_if_pure(departures, kinship, k) for k, departures in enumerate(by_group)]
+        slope_share = _reliability([departures.slopes for departures in by_group])
+        foreign = [_excess_if_pure(departures, slope_share, k) for k, departures in enumerate(by_group)]
         return _with_own_ties(np.stack(foreign, axis=1) / np.sqrt(inflation))
 
     # All pure units make the sharper comparison. A core defines its group, so its members are held to it.
@@ -53,8 +53,8 @@ def excess_in_shocks(shocks: Floats, memberships: Floats, cores: Bools, n_regres
     beside_pure, against, _ = measure(pure)
     foreign = np.where(cores[:, :, None], measure(cores).foreign, beside_pure)
     # The model is not exact, so the errors are widened to the scatter of the units that should fit it.
-    scale = overdispersion(beside_pure[likeliest_groups(against) & (against < CLEAR)], margin=0)
-    graded = overdispersion(beside_pure[cores], margin=CLEAR) > 1
+    scale = overdispersion(beside_pure[likeliest_groups(against) & (against < DEPARTURE_Z)], margin=0)
+    graded = overdispersion(beside_pure[cores], margin=DEPARTURE_Z) > 1
     if graded:
         scale = max(scale, overdispersion(beside_pure[cores], margin=0))
     return _with_own_ties(foreign / scale)._replace(graded=graded)
@@ -80,7 +80,7 @@ def _aligned_signs(shocks: Floats, groups: Ints, cores: Bools) -> Floats:
     return shocks * signs
 
 
-def _calmed(shocks: Floats, cores: Bools) -> Floats:
+def _downweight_turbulence(shocks: Floats, cores: Bools) -> Floats:
     """Give less weight to turbulent periods, which would own the ties where tails are heavy.
 
     Turbulence is read from what the cores' means leave unexplained, so the factors stay uncorrelated.
@@ -144,7 +144,7 @@ def _differ(by_block: Floats) -> bool:
 def _reliability(slopes: list[Floats]) -> float:
     """The share of the slopes that is not noise: 1 - 1/F, for their mean square F in standard errors.
 
-    This is the empirical Bayes factor. It spares the test the slopes' errors where no groups are kin.
+    This is the empirical Bayes factor. It spares the test the slopes' errors where no groups are related.
     """
     squares = [
         (by_block.mean(axis=0) ** 2).sum() / max(by_block.var(axis=0, ddof=1).sum() / len(by_block), TINY)
@@ -154,15 +154,17 @@ def _reliability(slopes: list[Floats]) -> float:
     return 1 - 1 / max(sum(squares) / max(len(squares), 1), 1)
 
 
-def _excess_if_pure(departures: Departures, kinship: float, group: int) -> Floats:
-    """By unit and group: the departure in standard errors, once the share `kinship` of the slope is out."""
+def _excess_if_pure(departures: Departures, slope_share: float, group: int) -> Floats:
+    """By unit and group: the departure in standard errors, less `slope_share` of the slope."""
     from scipy.special import ndtri, stdtr
 
     n_blocks = len(departures.by_block)
-    of_kinship = departures.loadings[:, None] * departures.slopes[:, None]
-    by_block = departures.by_block - kinship * of_kinship
-    # A shrunken slope has the posterior variance kinship * v, of which the blocks show kinship^2 * v.
-    scatter = by_block.var(axis=0, ddof=1) + kinship * (1 - kinship) * of_kinship.var(axis=0, ddof=1)
+    of_related_groups = departures.loadings[:, None] * departures.slopes[:, None]
+    by_block = departures.by_block - slope_share * of_related_groups
+    # A shrunken slope has the posterior variance slope_share * v, of which the blocks show slope_share^2 * v.
+    scatter = by_block.var(axis=0, ddof=1) + slope_share * (1 - slope_share) * of_related_groups.var(
+        axis=0, ddof=1
+    )
     t_values = by_block.mean(axis=0) / np.sqrt(np.maximum(scatter / n_blocks + departures.unfitted, TINY))
 
     tails = np.maximum(stdtr(n_blocks - 1, -np.abs(t_values)), TINY)

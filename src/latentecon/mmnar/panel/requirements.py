@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError
-from latentecon.inputs.arguments import require_whole
+from latentecon.inputs.arguments import require_choice, require_whole
 from latentecon.inputs.panels import MAX_CELLS, MAX_SERIES
 from latentecon.inputs.wording import listed, shown
-from latentecon.mmnar.autoregression.var import COLLINEAR, unexplained_shares
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.autoregression.var import COLLINEAR, FIRST_STEPS, unexplained_shares
 from latentecon.numerics.arrays import Floats
 
 FEWEST_PERIODS = 12  # for a shrunken first step
@@ -28,9 +29,32 @@ def check_fit_for_var(panel: pd.DataFrame) -> None:
         raise InputError(f"Series {listed(panel.columns[constant])} is constant over time. Drop it.")
 
 
+def most_lags(n_periods: int, n_series: int) -> int:
+    """The longest VAR that the periods, and the memory set aside for a panel, allow."""
+    return max(min(n_periods // 6, MAX_SERIES // n_series, MAX_CELLS // (n_periods * n_series)), 1)
+
+
 def check_lags(lags: int, n_periods: int, n_series: int) -> None:
-    most = min(n_periods // 6, MAX_SERIES // n_series, MAX_CELLS // (n_periods * n_series))
-    require_whole(f"lags, with {n_periods:,} periods of {n_series:,} series,", lags, 1, max(most, 1))
+    name = f"lags, with {n_periods:,} periods of {n_series:,} series,"
+    require_whole(name, lags, 1, most_lags(n_periods, n_series))
+
+
+def check_first_step(sample: Sample, first_step: str) -> None:
+    require_choice("first_step", first_step, FIRST_STEPS)
+    if sample.identifies(first_step):
+        return
+    n_series = sample.current.shape[1]
+    lags = sample.lagged.shape[1] // n_series
+    cure = "Use first_step='ridge', or recipe='recommended' with its own first step"
+    if not sample.moments.scales().all():
+        raise InputError(f"A series is constant but for its first or last {lags} values. Drop it.")
+    if len(sample) < n_series * lags + 2:
+        raise InputError(
+            f"T is too small for least squares: {n_series} series with {lags} lag(s) need at least "
+            f"{(n_series + 1) * lags + 2} periods; the panel has {len(sample) + lags}. {cure}, and check "
+            "that rows are periods."
+        )
+    raise InputError(f"With {lags} lags, some lagged series determine another. {cure}, or fewer lags.")
 
 
 def check_not_collinear(correlations: Floats, labels: pd.Index, n_periods: int) -> None:

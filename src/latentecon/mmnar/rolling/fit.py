@@ -15,11 +15,11 @@ from latentecon.errors import (
 )
 from latentecon.inputs.arguments import Seed, require_choice, require_whole, whole_seed
 from latentecon.inputs.wording import listed
-from latentecon.mmnar import algorithm
-from latentecon.mmnar.checks.seasons import seasonal_doubt
-from latentecon.mmnar.connectedness.results import LONGEST_HORIZON
-from latentecon.mmnar.networks import NETWORKS
-from latentecon.mmnar.panel.requirements import check_lags
+from latentecon.mmnar.autoregression.decomposition import LONGEST_HORIZON
+from latentecon.mmnar.autoregression.lag_order import choose_lags
+from latentecon.mmnar.checks.seasons import seasonal_warning
+from latentecon.mmnar.panel.requirements import check_lags, most_lags
+from latentecon.mmnar.problem import NETWORKS, Settings
 from latentecon.mmnar.rolling.groups import FitGroups, confirms, quiet_fit, steady_labels
 from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.rolling.windows import window_tables
@@ -35,25 +35,32 @@ def roll(
     window: int,
     step: int,
     n_groups: int | None,
-    lags: int,
+    lags: int | None,
     horizon: int,
     first_step: str,
     network: str,
     seed: Seed,
     progress: bool,
+    max_lags: int,
 ) -> RollingResults:
     """See `MMNAR.rolling`."""
     require_choice("first_step", first_step, ("ols", "ridge"))
     require_choice("network", network, NETWORKS)
     require_whole("step", step, 1)
     require_whole("horizon", horizon, 1, LONGEST_HORIZON)
-    _check_window(window, lags, first_step, *panel.shape)
+    require_whole("max_lags", max_lags, 2)
+    _check_window(window, 1 if lags is None else lags, first_step, *panel.shape)
     if n_groups is not None:
-        algorithm.check_sizes(n_groups, panel.shape[1], algorithm.Recipe())
+        Settings(n_groups).checked(panel.shape[1])
     seed = whole_seed(seed)
 
     values = panel.to_numpy()
     values = (values - values.mean(axis=0)) / values.std(axis=0)  # the shares do not depend on units
+    cautions, lags_chosen = list[Warning](), lags is None
+    if lags is None:
+        apart = [values[start : start + window] for start in range(0, len(values) - window + 1, window)]
+        lags, at_limit = choose_lags(apart, max_lags, most_lags(window, panel.shape[1]))
+        cautions += filter(None, [at_limit])
     received, given, explosive = [], [], []
     for tables in window_tables(values, window, step, lags, horizon, ridge=first_step == "ridge"):
         own = np.diagonal(tables.shares, axis1=1, axis2=2)
@@ -62,21 +69,33 @@ def roll(
         explosive.append(tables.explosive)
     ends = panel.index[window - 1 :: step]
     from_, to = (pd.DataFrame(np.vstack(margin), ends, panel.columns) for margin in (received, given))
-    doubts = _doubts_of_var(
+    cautions += _var_warnings(
         panel, window, step, from_.iloc[:, 0].isna().to_numpy(), np.concatenate(explosive)
     )
 
-    doubts += filter(None, [seasonal_doubt(values, n_groups or 2, lags)])
+    cautions += filter(None, [seasonal_warning(values, n_groups or 2, lags)])
 
     groups: dict[str, Any] = {}
     if n_groups is not None:
         options = {"n_groups": n_groups, "lags": lags, "horizon": horizon, "seed": seed, "network": network}
         groups = _groups(panel, fit_groups, window, step, options, progress)
-        doubts += _doubts_of_groups(groups["groups_hold"])
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+        cautions += _group_warnings(groups["groups_hold"])
+    for warning in cautions:
+        warnings.warn(warning, stacklevel=3)
     settings = window, step, lags, horizon, first_step
-    return RollingResults(from_, to, *settings, values, tuple(map(str, doubts)), **groups)
+    choices = dict(zip(("window", "step", "lags", "horizon", "first_step"), settings, strict=True))
+    if n_groups is not None:
+        choices |= {"n_groups": n_groups, "network": groups["network"], "seed": seed}
+    return RollingResults(
+        from_,
+        to,
+        *settings,
+        values,
+        tuple(map(str, cautions)),
+        **groups,
+        lags_chosen=lags_chosen,
+        _choices=choices,
+    )
 
 
 def _check_window(window: int, lags: int, first_step: str, n_periods: int, n_series: int) -> None:
@@ -104,6 +123,8 @@ def _groups(
     whole = quiet_fit(fit_groups, panel, **options)
     if options["network"] == "auto":
         options = options | {"network": whole.network if whole and whole.groups_hold else "shocks"}
+        if whole and whole.network != options["network"]:
+            whole = quiet_fit(fit_groups, panel, **options)
     ends = panel.index[window - 1 :: step]
     weights, hold = np.full((len(ends), panel.shape[1], n_groups), np.nan), np.zeros(len(ends), bool)
     for index in track(range(len(ends)), "Finding each window's groups", show=progress):
@@ -118,10 +139,10 @@ def _groups(
     return {"memberships": memberships, "groups_hold": groups_hold, "network": options["network"]}
 
 
-def _doubts_of_var(
+def _var_warnings(
     panel: pd.DataFrame, window: int, step: int, failed: Bools, explosive: Bools
 ) -> list[Warning]:
-    ends, doubts = panel.index[window - 1 :: step], list[Warning]()
+    ends, cautions = panel.index[window - 1 :: step], list[Warning]()
     if failed.any():
         start = failed.argmax() * step
         periods = panel.iloc[start : start + window]
@@ -137,7 +158,7 @@ def _doubts_of_var(
         )
         if failed.all():
             raise EstimationError(f"No window has a VAR: {where}")
-        doubts.append(
+        cautions.append(
             DataWarning(f"{failed.sum()} of {len(ends)} windows have no VAR, and are left empty: {where}")
         )
     if explosive.any():
@@ -146,11 +167,11 @@ def _doubts_of_var(
             f"{listed(ends[explosive], 3)}), and the total there can spike for that reason alone. If the "
             "series are levels, use returns or differences; otherwise try a longer window."
         )
-        doubts.append(AssumptionWarning(message))
-    return doubts
+        cautions.append(AssumptionWarning(message))
+    return cautions
 
 
-def _doubts_of_groups(hold: pd.Series) -> list[Warning]:
+def _group_warnings(hold: pd.Series) -> list[Warning]:
     if hold.mean() >= 0.5:
         return []
     message = (

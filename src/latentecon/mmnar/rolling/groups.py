@@ -11,17 +11,15 @@ from latentecon.errors import LatentEconError, LatentEconWarning
 from latentecon.mmnar.checks.evidence import correlations
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.steps.alignment import aligned
+from latentecon.mmnar.thresholds import AGREES_WITH_WHOLE_PANEL
 from latentecon.numerics.arrays import Bools, Floats
 
 FitGroups = Callable[..., MMNARResults]
 """Takes some periods of the panel and the arguments of `MMNAR.fit`."""
 
-# The correlation with the truth at which noise is a third of the memberships' variance, as `fit` demands.
-AGREES = np.sqrt(2 / 3)
-
 
 def quiet_fit(fit_groups: FitGroups, periods: pd.DataFrame, **options: Any) -> MMNARResults | None:
-    """The recommended fit, or None if these periods allow none. The caller sums up all windows' doubts."""
+    """The recommended fit, or None if these periods allow none. The caller sums up all windows' warnings."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LatentEconWarning)
         try:
@@ -38,7 +36,10 @@ def confirms(whole: MMNARResults | None, window: MMNARResults) -> bool:
     if whole is None or not whole.groups_hold:
         return False
     reference = whole.memberships.to_numpy()
-    return bool(correlations(aligned(window.memberships.to_numpy(), reference), reference).mean() >= AGREES)
+    return bool(
+        correlations(aligned(window.memberships.to_numpy(), reference), reference).mean()
+        >= AGREES_WITH_WHOLE_PANEL
+    )
 
 
 def steady_labels(memberships: Floats, hold: Bools, new_share: float) -> Floats:

@@ -37,6 +37,7 @@ class RollingResults(Stored, Displayed):
         groups_hold: by period, whether the window's groups pass the checks of `MMNAR.fit`, or agree with
             groups of the whole panel that do.
         network: where the groups were sought, "lags" or "shocks".
+        lags_chosen: whether the data chose the order of the VAR.
     """
 
     from_: pd.DataFrame
@@ -51,6 +52,7 @@ class RollingResults(Stored, Displayed):
     memberships: pd.DataFrame | None = None
     groups_hold: pd.Series | None = None
     network: str | None = None
+    lags_chosen: bool = False
 
     @property
     def total(self) -> pd.Series:

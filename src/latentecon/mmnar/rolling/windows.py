@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from latentecon.mmnar.autoregression import var
+from latentecon.mmnar.autoregression.decomposition import variance_shares
 from latentecon.mmnar.autoregression.reported import unrestricted_var
 from latentecon.mmnar.autoregression.sample import Sample
-from latentecon.mmnar.connectedness.results import variance_shares
 from latentecon.numerics.arrays import Bools, Floats
 
 CELLS_IN_A_BATCH = 50_000  # of cross-products; a batch then stays in the processor's cache

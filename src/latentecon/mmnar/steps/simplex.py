@@ -12,6 +12,11 @@ MOST_VERTICES_FOR_FACES = 5
 RIDGE = 1e-14
 
 
+def barycentric_weights(points: Floats, vertices: Floats) -> Floats:
+    """For each point, the w >= 0 that sums to one and brings w' vertices nearest to it."""
+    return project(points, vertices[None])[0][0]
+
+
 def project(points: Floats, vertices: Floats) -> tuple[Floats, Floats]:
     """Weights (C, n, K) and distances (C, n) of n points on each of C simplices (C, K, d)."""
     centre = vertices.mean(axis=1, keepdims=True)

@@ -11,15 +11,13 @@ from latentecon.numerics.eigen import top_eigenpairs
 
 LARGEST_DENSE_EIGENPROBLEM = 1000
 FAINT_LINK = 0.05  # as a share of the mean link
-ROUGH = 0.01  # the relative error of the noise's edge in a large network
-FIRST_COUNT = 4
 ROUNDING = 1e-12  # an entry of a unit eigenvector below this is zero
 
 
 def leading_eigenpairs(symmetric: Any, count: int) -> tuple[Floats, Floats]:
     """The `count` largest eigenvalues, largest first, and their eigenvectors with fixed signs."""
     if symmetric.shape[0] > LARGEST_DENSE_EIGENPROBLEM:
-        values, vectors = _lanczos(symmetric, count)
+        values, vectors = lanczos(symmetric, count)
     else:
         dense = symmetric if isinstance(symmetric, np.ndarray) else symmetric.toarray()
         values, vectors = top_eigenpairs(dense, count)
@@ -31,7 +29,7 @@ def leading_eigenpairs(symmetric: Any, count: int) -> tuple[Floats, Floats]:
     return values, vectors * signs
 
 
-def _lanczos(symmetric: Any, count: int, tolerance: float = 0) -> tuple[Floats, Floats]:
+def lanczos(symmetric: Any, count: int, tolerance: float = 0) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, eigsh
 
     start = np.random.default_rng(0).standard_normal(symmetric.shape[0])
@@ -81,12 +79,17 @@ def count_groups(network: Floats, max_groups: int, margin: float = 1.5) -> int:
     return min(int((values > edge).sum()), max_groups)
 
 
+def has_no_other_eigenvalues(symmetric: Any, values: Floats) -> bool:
+    """Whether the squares of `values` add up to those of the entries, so that the matrix has that rank."""
+    squares = (symmetric * symmetric).sum()
+    return bool(len(values) < symmetric.shape[0] and squares <= (1 + ROUNDING) * values @ values)
+
+
 def is_exact(symmetric: Any, n_groups: int) -> bool:
     """Whether a matrix without negative entries has rank K, and so no noise. It then has self-links."""
     if not symmetric.diagonal().any():
         return False
-    values = leading_eigenpairs(symmetric, n_groups)[0]
-    return bool((symmetric * symmetric).sum() <= (1 + ROUNDING) * values @ values)
+    return has_no_other_eigenvalues(symmetric, leading_eigenpairs(symmetric, n_groups)[0])
 
 
 def links_between(matrix: Any) -> Any:
@@ -107,46 +110,3 @@ def regularised(links: Any) -> Any:
     degrees = abs(links).sum(axis=1)
     weights = sparse.diags_array(1 / np.sqrt(degrees + degrees.mean()))
     return weights @ links @ weights
-
-
-def _edge_with_random_signs(network: Any) -> float:
-    """The largest eigenvalue once each link has a random sign, which keeps the noise and destroys the groups.
-
-    Hong, Sheng and Dobriban (2020), "Selecting the number of components in PCA via random signflips".
-    """
-    from scipy import sparse
-
-    upper = sparse.csr_array(sparse.triu(network))
-    upper.data *= np.random.default_rng(0).choice([-1.0, 1.0], upper.nnz)
-    return _largest_eigenvalue(upper + upper.T)
-
-
-def _largest_eigenvalue(symmetric: Any) -> float:
-    if symmetric.shape[0] > LARGEST_DENSE_EIGENPROBLEM:
-        return float(_lanczos(symmetric, 1, ROUGH)[0][0])
-    return float(leading_eigenpairs(symmetric, 1)[0][0])
-
-
-def count_observed_groups(matrix: Any, max_groups: int) -> int:
-    """`count_groups` for observed links, which may be sparse, and may run between two sides.
-
-    A network with two sides, such as banks and firms, has a mirror image of each eigenvalue, so its most
-    negative one is no measure of the noise. Random signs give the measure then.
-    """
-    links, size = links_between(matrix), matrix.shape[0]
-    if not abs(links).max():
-        return 0
-    network, max_groups = regularised(links), min(max_groups, size)
-    values = leading_eigenpairs(network, min(max_groups, FIRST_COUNT))[0]
-    edge = _largest_eigenvalue(-network)
-    if edge > values[0] / 2:
-        # The two extreme eigenvalues are structure, and random signs would count their squares as noise.
-        noise_share = 1 - (values[0] ** 2 + edge**2) / (network * network).sum()
-        flipped = _edge_with_random_signs(network) * np.sqrt(max(noise_share, 0))
-        edge = flipped if edge > (values[0] + flipped) / 2 else edge
-    margin = 2 * ROUGH if size > LARGEST_DENSE_EIGENPROBLEM else 1.5 * size ** (-2 / 3)
-    edge = max(edge * (1 + margin), np.sqrt(ROUNDING) * values[0])
-    # Eigenvalues inside the noise are slow to find, so no more are sought than are needed.
-    while values[-1] > edge and len(values) < max_groups:
-        values = leading_eigenpairs(network, min(2 * len(values), max_groups))[0]
-    return int((values > edge).sum())

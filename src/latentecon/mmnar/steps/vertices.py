@@ -2,6 +2,7 @@
 
 from itertools import combinations
 from math import comb
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,30 @@ from latentecon.mmnar.steps.simplex import project
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.numerics.kmeans import kmeans
 
-VERTEX_SEARCHES = ("sketched", "successive")
 MOST_SUBSETS = 500
 TIE = 1e-9  # distances that differ by a smaller share are equal
+
+
+class VertexSearch(NamedTuple):
+    """The arguments `vertex_search`, `n_centers` and `trim` of `MMNAR.fit`."""
+
+    method: str = "sketched"
+    n_centers: int | Literal["auto"] | None = None
+    trim: float = 0.0
+
+
+def find_corners(ratios: Floats, search: VertexSearch, rng: np.random.Generator) -> tuple[Floats, int | None]:
+    """The corners, K x (K - 1), and the number of centres L if the search was sketched."""
+    n_groups = ratios.shape[1] + 1
+    points = trimmed(ratios, search.trim)
+    if len(points) < n_groups:
+        points = ratios
+    if search.method == "successive":
+        return points[successive_projection(points, n_groups)], None
+    if search.n_centers == "auto":
+        return search_with_chosen_size(points, n_groups, rng)
+    size = min(search.n_centers or 2 * n_groups, len(points))
+    return sketched_search(points, n_groups, size, rng), size
 
 
 def trimmed(ratios: Floats, share: float) -> Floats:

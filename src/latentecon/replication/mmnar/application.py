@@ -8,7 +8,7 @@ import pandas as pd
 
 from latentecon.errors import DataWarning, InputError, StabilityWarning
 from latentecon.mmnar import MMNAR, MMNARResults, log_volatility
-from latentecon.mmnar.bootstrap import default_block_length
+from latentecon.mmnar.autoregression.blocks import default_block_length
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.cells import GROUPS
 from latentecon.replication.mmnar.placebos import placebo_memberships, random_walk_radii

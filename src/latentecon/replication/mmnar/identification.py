@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar import paper, problem
 from latentecon.mmnar.simulation import link_probabilities
 from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.numerics.arrays import Floats
@@ -43,7 +43,7 @@ def identification_measure(scales: tuple[float, ...] = SCALES) -> Measure:
     same_mean = np.allclose(expected, link_probabilities(*second), rtol=0, atol=1e-12)
     if not (same_mean and first.meets_assumption() and second.meets_assumption()):
         return Measure(0.0)
-    found = solve(expected, 3, Recipe(), np.random.default_rng(0)).memberships
+    found = paper.memberships(expected, problem.Settings(3)).memberships
     equal, unequal = (membership_loss(found, each.memberships) for each in (first, second))
     before, after = (", ".join(f"{w:.3g}" for w in each.memberships[0]) for each in (first, second))
     finding = (

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar import paper, problem
 from latentecon.mmnar.autoregression.var import Moments, coefficients, spectral_radius
 from latentecon.mmnar.simulation import STRETCH, accumulate
 from latentecon.numerics.arrays import Floats
@@ -35,11 +35,12 @@ def placebo_memberships(panel: Floats, reading: Settings, seed: int, n_draws: in
         ROTATED: partial(rotated, centred),
         PURE: partial(pure_units, panel.shape, _mean_shock_correlation(centred)),
     }
-    recipe = Recipe("paper", reading["vertex_search"], reading["n_centers"])
+    search = reading["vertex_search"], reading["n_centers"]
 
     def estimate(label: str, draw: int) -> Floats:
         rng = random_stream(seed, f"mmnar/placebo/{label}", draw)
-        return solve(_least_squares(placebos[label](rng)), len(GROUPS), recipe, rng).memberships.round(3)
+        settings = problem.Settings(len(GROUPS), *search, seed=rng)
+        return paper.memberships(_least_squares(placebos[label](rng)), settings).memberships.round(3)
 
     return {label: [estimate(label, draw) for draw in range(n_draws)] for label in placebos}
 

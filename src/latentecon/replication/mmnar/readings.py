@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar import paper, problem
 from latentecon.mmnar.autoregression.var import spectral_radius
 from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.replication.mmnar import recovery
@@ -23,7 +23,8 @@ def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
         row[f"guess|{name}"] = membership_loss(np.full_like(truth, 1 / truth.shape[1]), truth)
         for n_periods, estimate in estimates(design, phi, rng):
             for label, search in SEARCHES.items():
-                found = solve(estimate, truth.shape[1], Recipe("paper", *search), rng).memberships
+                steps = problem.Settings(truth.shape[1], search[0], search[1], seed=rng)
+                found = paper.memberships(estimate, steps).memberships
                 row[f"{label}|{cell_name(design, n_periods)}"] = membership_loss(found, truth)
         for persistence in PERSISTENCES if name == PERSISTENCE_ROW else ():
             losses = recovery.replicate(design | {"persistence": persistence}, rng).values()

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.mmnar.mixing.decision import LEVEL, count_beyond_doubt
+from latentecon.mmnar.mixing.decision import count_beyond_doubt
+from latentecon.mmnar.thresholds import MIXING_LEVEL
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.table import Entry, Panel, Table, Value
 from latentecon.replication.mmnar.sectors import read_sectors
@@ -18,19 +19,19 @@ def own_finding(test: dict[str, Any]) -> str:
     pvalues = np.array([*test["pvalues"].values()], dtype=float)
     if np.isnan(pvalues).all():
         return NO_TEST
-    flagged, certain = (pvalues < LEVEL).sum(), count_beyond_doubt(pvalues)
-    when_pure = [np.less(twin, LEVEL).sum() for twin in test["placebos"] if not np.isnan(twin).all()]
+    flagged, certain = (pvalues < MIXING_LEVEL).sum(), count_beyond_doubt(pvalues)
+    when_pure = [np.less(twin, MIXING_LEVEL).sum() for twin in test["placebos"] if not np.isnan(twin).all()]
     by_chance = (
         f"In {len(when_pure)} simulations with no mixed firm it flags {np.mean(when_pure):.0f} on average, "
         f"and {max(when_pure)} at most."
         if when_pure
-        else f"Chance would give {LEVEL * len(pvalues):.0f}."
+        else f"Chance would give {MIXING_LEVEL * len(pvalues):.0f}."
     )
     return (
         f"A test of our own flags {flagged} of the {len(pvalues)} firms as mixed at the 5% level. "
         f"{by_chance} Once we allow for making {len(pvalues)} tests, by Holm's method, {certain or 'none'} "
         f"remain{'s' * (certain < 2)}: the lowest p-value is {pvalues.min():.2g}, against a line of "
-        f"{LEVEL / len(pvalues):.2g}."
+        f"{MIXING_LEVEL / len(pvalues):.2g}."
     )
 
 
@@ -39,7 +40,7 @@ def own_finding_in_brief(test: dict[str, Any]) -> str:
     if np.isnan(pvalues).all():
         return NO_TEST
     return (
-        f"Our own test flags {(pvalues < LEVEL).sum()} firms at the 5% level, and "
+        f"Our own test flags {(pvalues < MIXING_LEVEL).sum()} firms at the 5% level, and "
         f"{count_beyond_doubt(pvalues) or 'none'} once we allow for making {len(pvalues)} tests."
     )
 
@@ -52,11 +53,11 @@ def mixing_table(test: dict[str, Any], sectors: Path, data: DataKind) -> Table:
         [
             sector,
             Value(f"{sector} firms", len(own), 0),
-            Value(f"{sector} mixed", int((own < LEVEL).sum()) if own.notna().any() else np.nan, 0),
+            Value(f"{sector} mixed", int((own < MIXING_LEVEL).sum()) if own.notna().any() else np.nan, 0),
         ]
         for sector, own in groups.items()
     ]
-    mixed = ", ".join(pvalues[pvalues < LEVEL].sort_values().index)
+    mixed = ", ".join(pvalues[pvalues < MIXING_LEVEL].sort_values().index)
     return Table(
         "Are the firms mixed? Our own test, which is not in the paper",
         [Panel([["Sector", "Firms", "Flagged at 5%"]], rows)],

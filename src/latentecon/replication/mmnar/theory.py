@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import orthogonal_procrustes
 
-from latentecon.mmnar.algorithm import Recipe, solve
+from latentecon.mmnar import paper, problem
 from latentecon.mmnar.simulation import link_probabilities
 from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.mmnar.steps.spectrum import eigenvector_ratios, leading_eigenpairs
@@ -42,7 +42,8 @@ def _check(design: Settings, rng: np.random.Generator, side_rng: np.random.Gener
     n_units, n_groups = truth.shape
     expected = expected_coefficients(design, truth)
     vectors = leading_eigenpairs(expected, n_groups)[1]
-    found = solve(estimate, n_groups, Recipe("paper", design["vertex_search"], design["n_centers"]), rng)
+    settings = problem.Settings(n_groups, design["vertex_search"], design["n_centers"], seed=rng)
+    found = paper.memberships(estimate, settings)
 
     def distances(order: Ints) -> dict[str, float]:
         both = np.ix_(order, order)

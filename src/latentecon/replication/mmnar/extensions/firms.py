@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from latentecon.mmnar.algorithm import RECIPES
+from latentecon.mmnar.recipes import RECIPES
 from latentecon.replication.mmnar.application import Settings, build_model, describe, fit
 
 

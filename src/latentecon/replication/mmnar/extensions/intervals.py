@@ -2,27 +2,32 @@
 
 import numpy as np
 
-from latentecon.mmnar import bootstrap
-from latentecon.mmnar.algorithm import RECIPES, Recipe, first_step_matrix, solve
-from latentecon.mmnar.autoregression.var import Moments
+from latentecon.mmnar import bootstrap, problem
+from latentecon.mmnar.autoregression.blocks import default_block_length
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.recipes import RECIPES
 from latentecon.mmnar.steps.alignment import aligned
+from latentecon.mmnar.thresholds import UNSTABLE
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel
+
+FIRST_STEPS = {"paper": "ols", "recommended": "nnls"}
 
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     truth, phi = draw_network(design, rng)
     panel = draw_panel(design, phi, rng)
     row: dict[str, float] = {}
-    for recipe in map(Recipe, RECIPES):
-        matrix = first_step_matrix(Moments.of_panel(panel), recipe.first_step, recipe)[1]
-        estimate = aligned(solve(matrix, truth.shape[1], recipe, rng).memberships, truth)
+    sample = Sample.of_panel(panel)
+    for recipe, first_step in FIRST_STEPS.items():
+        settings = problem.Settings(truth.shape[1], seed=rng, first_step=first_step)
+        estimate = aligned(RECIPES[recipe].fit(problem.Problem(sample), settings).memberships, truth)
         draws = bootstrap.draw_memberships(
-            panel,
+            sample,
             estimate,
-            recipe.first_step,
-            recipe,
+            RECIPES[recipe].fit,
+            settings,
             n_draws=design["n_bootstrap"],
-            block_length=bootstrap.default_block_length(len(panel)),
+            block_length=default_block_length(len(panel)),
             seed=int(rng.integers(2**63)),
             progress=False,
         )
@@ -33,7 +38,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
             "covered": 100 * np.mean(outside <= 1e-9),
             "length": np.mean(upper - lower),
             "instability": instability,
-            "warned": 100 * (instability > bootstrap.UNSTABLE),
+            "warned": 100 * (instability > UNSTABLE),
         }
-        row |= {f"{recipe.name} {name}": float(value) for name, value in found.items()}
+        row |= {f"{recipe} {name}": float(value) for name, value in found.items()}
     return row

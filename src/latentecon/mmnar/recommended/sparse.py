@@ -1,4 +1,4 @@
-"""What is particular to a network that is observed: its noise, its number of groups, and few links a node."""
+"""The recommended recipe for an observed network in which a node has few links."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,30 +6,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from latentecon.mmnar.algorithm import Recipe, Solution, solve
+from latentecon.mmnar import paper
+from latentecon.mmnar.problem import Fit, Settings
 from latentecon.mmnar.recommended.propagation import posterior_memberships
 from latentecon.mmnar.steps import spectrum
 from latentecon.mmnar.steps.alignment import aligned, matching_order
 from latentecon.numerics.kmeans import kmeans
 
-# From this median degree up, the noise in the eigenvectors is small and normal, and `solve` is far quicker.
+# From this median degree up, the noise in the eigenvectors is small and normal, and they alone will do.
 MANY_LINKS = 100
 LARGEST_DENSE_NETWORK = 10_000
 POWERS_OF_WEIGHTS = (1.0, 0.5, 0.0)
-# Exponential weights put 6% of their sum on the heaviest 1% of links; flows of trade put far more.
-DOMINANT_SHARE = 0.25
-
-
-def negative_share(links: Any) -> float:
-    """The share of the links' absolute weight that is negative."""
-    total = abs(links).sum()
-    return float((total - links.sum()) / (2 * total)) if total else 0.0
-
-
-def without_negative(matrix: Any) -> Any:
-    """The symmetric part of an array or a sparse matrix, with zero for what is negative."""
-    symmetric = (matrix + matrix.T) / 2
-    return (symmetric + abs(symmetric)) / 2
 
 
 def is_sparse(links: Any) -> bool:
@@ -39,17 +26,6 @@ def is_sparse(links: Any) -> bool:
     if not len(degrees) or degrees.mean() > len(degrees) / 2:
         return False
     return bool(np.median(degrees) < MANY_LINKS or links.shape[0] > LARGEST_DENSE_NETWORK)
-
-
-def is_bipartite(links: Any) -> bool:
-    """Whether the nodes form two sides with no link inside either, so that no cycle has an odd length."""
-    from scipy.sparse.csgraph import connected_components
-
-    if not 0 < (links != 0).sum() <= links.shape[0] ** 2 / 2:
-        return False
-    linked = sparse.csr_array(links != 0)
-    doubled = sparse.block_array([[None, linked], [linked, None]])
-    return bool(connected_components(doubled)[0] == 2 * connected_components(linked)[0])
 
 
 def tempered(links: Any) -> sparse.csr_array:
@@ -73,24 +49,14 @@ def tempered(links: Any) -> sparse.csr_array:
     return max((sparse.csr_array(parts, links.shape) for parts in powers), key=clarity)
 
 
-def groups_in_roots(links: Any, max_groups: int) -> int | None:
-    """Count the groups in the weights' fourth roots, if the heaviest 1% of the links dominate."""
-    links = sparse.csr_array(links)
-    heaviest = np.sort(links.data)[links.nnz - links.nnz // 100 :]
-    if heaviest.sum() <= DOMINANT_SHARE * links.sum():
-        return None
-    return spectrum.count_observed_groups(links.power(0.25), max_groups)
-
-
-def solve_sparse(
-    links: sparse.csr_array, n_groups: int, recipe: Recipe, rng: np.random.Generator
-) -> Solution:
+def fit_sparse(links: sparse.csr_array, settings: Settings) -> Fit:
     """Mixed-SCORE on the regularised network, and from there the posterior means given the links.
 
     A second start, k-means on the eigenvectors' directions, guards against a vertex search that went astray.
     """
     network = spectrum.regularised(links)
-    first = solve(network, n_groups, replace(recipe, name="paper"), rng)
+    n_groups, rng = settings.n_groups, np.random.default_rng(settings.seed)
+    first = paper.memberships(network, replace(settings, seed=rng))
     lengths = np.linalg.norm(first.eigenvectors, axis=1, keepdims=True)
     clusters = kmeans(first.eigenvectors / np.where(lengths > 0, lengths, 1), n_groups, rng).labels
     second = aligned(np.eye(n_groups)[clusters], first.memberships)
@@ -104,5 +70,10 @@ def solve_sparse(
     memberships = memberships[:, np.argsort(-memberships.sum(axis=0).round(4), kind="stable")]
     corners = matching_order(first.memberships, memberships)
     return replace(
-        first, memberships=memberships, vertices=first.vertices[corners], scales=first.scales[corners]
+        first,
+        memberships=memberships,
+        vertices=first.vertices[corners],
+        scales=first.scales[corners],
+        exact=False,
+        spectral=False,
     )

@@ -1,0 +1,64 @@
+"""What can make the groups of an observed network misleading."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.errors import AssumptionWarning, IdentificationWarning
+from latentecon.mmnar.observed.counting import count_observed_groups
+from latentecon.mmnar.thresholds import DOMINANT_SHARE
+
+
+def negative_share(links: Any) -> float:
+    """The share of the links' absolute weight that is negative."""
+    total = abs(links).sum()
+    return float((total - links.sum()) / (2 * total)) if total else 0.0
+
+
+def is_bipartite(links: Any) -> bool:
+    """Whether the nodes form two sides with no link inside either, so that no cycle has an odd length."""
+    from scipy.sparse.csgraph import connected_components
+
+    if not 0 < (links != 0).sum() <= links.shape[0] ** 2 / 2:
+        return False
+    linked = sparse.csr_array(links != 0)
+    doubled = sparse.block_array([[None, linked], [linked, None]])
+    return bool(connected_components(doubled)[0] == 2 * connected_components(linked)[0])
+
+
+def negative_links(share: float, *, kept: bool) -> Warning:
+    outcome = "The memberships cannot be trusted" if kept else "They were left out"
+    return AssumptionWarning(
+        f"Negative links are not supported, and they carry {share:.0%} of this network's weight. "
+        f"{outcome}. If they mark nodes of different groups, set them to 0 yourself; if only a link's "
+        "strength matters, pass its absolute value."
+    )
+
+
+def groups_within_noise(n_clear: int, n_groups: int) -> Iterator[Warning]:
+    if n_clear < n_groups:
+        yield IdentificationWarning(
+            f"Only {n_clear} of the {n_groups} groups stand clear of the noise in the network's eigenvalues. "
+            "The rest may be chance: compare with a fit of fewer groups."
+            if n_clear > 1
+            else "No groups stand clear of the noise in the network's eigenvalues: random links would give "
+            "memberships like these, and so would links that run mainly between groups. Do not interpret "
+            "them."
+        )
+
+
+def dominant_links(links: Any, n_clear: int, max_groups: int) -> Iterator[Warning]:
+    """If the heaviest 1% of the links dominate, the weights' fourth roots must show as many groups."""
+    links = abs(sparse.csr_array(links))
+    heaviest = np.sort(links.data)[links.nnz - links.nnz // 100 :]
+    if heaviest.sum() <= DOMINANT_SHARE * links.sum():
+        return
+    n_in_roots = count_observed_groups(links.power(0.25), max_groups)
+    if n_in_roots != n_clear:
+        yield AssumptionWarning(
+            "A few links carry much of the weight, as in trade flows, and they can hide groups or pass for "
+            f"them. The weights show {n_clear} clear group(s), and their fourth roots {n_in_roots}. Raise "
+            "the weights to the power 0.25, and fit again."
+        )
