@@ -21,7 +21,7 @@ from scipy.special import ndtr
 from latentecon import shrink
 from latentecon.errors import LatentEconWarning
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.first_stage import FirstStageEstimator
+from latentecon.post_eb.steps.first_stage import FirstStageEstimator
 from latentecon.shrinkage.measurement.models import BinomialMeasurements, NormalMeasurements
 from tools.generated_block import replace_block
 

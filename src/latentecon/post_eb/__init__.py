@@ -1,21 +1,21 @@
 """Post empirical Bayes regression (Chang, Chen, Huang and Liao).
 
-A fit passes through the folders in order. `sample` reads the table. `measurement` turns each unit's rows into
-a likelihood for its theta. `priors` estimates theta's distribution, with `mixture` for the nonparametric one,
-and gives the posteriors. `outcome` holds the regression. `estimators` puts these together: begin at its
-`paper.py` and `recommended.py`. `inference` gives the intervals, and `checks` the warnings.
+Begin at `paper.py`, the paper's steps; our own method is in `recommended/`. `model.py` reads the table with
+`inputs/`, and hands a `Problem` to the recipe that `recipes.py` names. Below those, `steps/` and `outcome/`
+hold the two stages, `inference/` the intervals and `checks/` the warnings. Measurements and priors are
+in `latentecon.shrinkage`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from latentecon.post_eb.estimators.alternatives import james_stein
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,
     simulate_logit_model,
     simulate_polynomial_model,
 )
+from latentecon.post_eb.steps.alternatives import james_stein
 from latentecon.shrinkage.mixture.fit import NPMLEResults, npmle
 from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
 from latentecon.shrinkage.priors.discrete import DiscretePrior

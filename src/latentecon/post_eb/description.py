@@ -3,9 +3,8 @@
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.inputs.sample import Sample
+from latentecon.post_eb.problem import Fit, Problem
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 ERRORS = {

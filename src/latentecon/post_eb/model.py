@@ -18,19 +18,17 @@ from latentecon.inputs.arguments import Seed, as_names, require_choice, whole_se
 from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.checks.assumptions import check_design
 from latentecon.post_eb.checks.averages import find_averages
+from latentecon.post_eb.checks.design import check_design
 from latentecon.post_eb.checks.diagnostics import diagnose
 from latentecon.post_eb.description import describe, missing_note
-from latentecon.post_eb.estimators.paper import PaperRecipe
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit, Recipe, Settings
-from latentecon.post_eb.estimators.recommended import RecommendedRecipe
-from latentecon.post_eb.inputs.arguments import check_settings, checked_prior
 from latentecon.post_eb.inputs.formula import LatentFormula
 from latentecon.post_eb.inputs.sample import Sample
+from latentecon.post_eb.options import check_settings, checked_prior
 from latentecon.post_eb.outcome.from_table import MeanFunction, SecondStage
 from latentecon.post_eb.outcome.regression import LINKS
+from latentecon.post_eb.problem import Fit, Problem, Settings
+from latentecon.post_eb.recipes import RECIPES, Recipe
 from latentecon.post_eb.results import PostEBResults
 from latentecon.presentation.progress import announce
 from latentecon.shrinkage.checks.own_errors import check_own_errors
@@ -38,8 +36,6 @@ from latentecon.shrinkage.checks.shocks import find_shocks
 from latentecon.shrinkage.measurement import arguments
 from latentecon.shrinkage.measurement.from_table import Measured, read_measurements
 from latentecon.shrinkage.sample.columns import Columns, Likelihood
-
-RECIPES: dict[str, Recipe] = {"paper": PaperRecipe(), "recommended": RecommendedRecipe()}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -225,28 +221,26 @@ class PostEB:
         Returns:
             The fit.
         """
-        settings = Settings(
-            recipe, method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress
-        )
+        settings = Settings(method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress)
+        require_choice("recipe", recipe, RECIPES)
         check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
         announce("Estimating the prior and the coefficients", show=progress)
-        problem = self._problem
         # A fit that diverges says so in words, below.
         with np.errstate(all="ignore"):
-            if problem.second.latent.has_constants:
-                problem = problem.on_thetas_own_scale(RECIPES[recipe].estimator(problem, settings).first)
-            fit = RECIPES[recipe].fit(problem, settings)
-            doubts = list(self._doubts(problem, fit, settings))
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=2)
+            fit = RECIPES[recipe].fit(self._problem, settings)
+            found = list(self._warnings(fit, RECIPES[recipe], settings))
+        for warning in found:
+            warnings.warn(warning, stacklevel=2)
+        problem = fit.problem
         facts = describe(problem, fit, method == "joint", self._likelihood, self._measured.net_of)
-        return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, doubts)
+        return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, found)
 
-    def _doubts(self, problem: Problem, fit: Fit, settings: Settings) -> Iterator[LatentEconWarning]:
+    def _warnings(self, fit: Fit, recipe: Recipe, settings: Settings) -> Iterator[LatentEconWarning]:
+        problem = fit.problem
         yield from diagnose(fit, len(problem.second.terms))
         yield from filter(None, [self._shocks, *self._doubts_of_table])
         yield from check_design(problem, fit)
-        yield from RECIPES[settings.recipe].doubts(problem, fit)
+        yield from recipe.check(problem, fit)
         if count := fit.uncertainty.degenerate_draws:
             draws = f"{count} of {settings.n_bootstrap} bootstrap draws"
             yield StabilityWarning(f"{draws} were collinear or did not converge. They are kept.")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.protocol import Prior
 
 MAX_POINTS = 5000
 GREY = "0.82"

@@ -10,12 +10,11 @@ import pandas as pd
 from latentecon.errors import IdentificationWarning, InputError, LatentEconWarning
 from latentecon.inputs.arguments import require_level
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.alternatives import Refit, errors_in_variables, plug_in
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import sandwich
 from latentecon.post_eb.prediction.predictor import Predictor
+from latentecon.post_eb.problem import Fit, Problem
+from latentecon.post_eb.steps.alternatives import Refit, errors_in_variables, plug_in
 from latentecon.post_eb.unit_effects import unit_posteriors
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 from latentecon.shrinkage.priors.discrete import DiscretePrior

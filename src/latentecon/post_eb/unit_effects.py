@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from latentecon.post_eb.estimators.first_stage import FirstStage
-from latentecon.post_eb.estimators.problem import Problem
+from latentecon.post_eb.problem import Problem
+from latentecon.post_eb.steps.first_stage import FirstStage
 from latentecon.shrinkage.hierarchy.from_first_stage import (
     fit_coordinates,
     noise_freedom,

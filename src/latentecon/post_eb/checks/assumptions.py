@@ -7,24 +7,19 @@ from scipy.special import stdtr
 
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
+from latentecon.post_eb.problem import Fit, Problem
+from latentecon.post_eb.thresholds import (
+    ASSUMPTIONS_LEVEL,
+    FEW_SHARE,
+    FEW_UNITS,
+    MIN_UNITS_TO_TEST,
+)
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.priors.conjugate import Conjugate
 from latentecon.shrinkage.priors.shift import Shift, fit_shift
 from latentecon.shrinkage.priors.smooth import shape_p_value
-from latentecon.shrinkage.sample.factors import level_effects_p_value
 from latentecon.shrinkage.sample.survey_design import Sampling
 
-# With ten tests at this level, at most 5% of sound samples draw a warning.
-SIGNIFICANCE = 0.005
-# With fewer, the tests' own normal approximation fails.
-MIN_UNITS_TO_TEST = 30
-# A coefficient that rests on fewer units than this, and on under this share of them, has no normal law.
-FEW_UNITS, FEW_SHARE = 25, 0.025
-# Sandwich errors are rough below ten clusters. A logit's slope is too large by about one over the outcomes
-# for each fixed effect (Hahn and Newey 2004): 4% at 25.
-FEW_CLUSTERS, FEW_OUTCOMES = 10, 25
 CURE = "Use recipe='recommended'"
 
 
@@ -47,7 +42,7 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
         p_value = zero_mean_p_value(
             overlap.covariances * overlap.precisions[:, None], problem.sample.sampling
         )
-        if p_value < SIGNIFICANCE:
+        if p_value < ASSUMPTIONS_LEVEL:
             yield AssumptionWarning(
                 f"Within units the outcome moves with the measurement's noise ({_p(p_value)}), as when one "
                 f"pupil's ability enters both. That biases the coefficients. {CURE}."
@@ -69,35 +64,6 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
         yield StabilityWarning(
             f"A coefficient rests on about {units:.0f} units with extreme values of theta, so these "
             f"intervals are too short. {CURE}."
-        )
-
-
-def check_design(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
-    """Yield a warning for each feature of the data that neither recipe copes with."""
-    sample = problem.sample
-    if fit.first.shift is None and fit.rests_on_prior:
-        yield from _check_controls(problem)
-    if sample.n_units < MIN_UNITS_TO_TEST:
-        yield StabilityWarning(
-            f"With {sample.n_units} units the standard errors are rough, and the model's assumptions cannot "
-            "be tested. Use more units if you can."
-        )
-    elif sample.sampling.n_clusters < FEW_CLUSTERS:
-        yield StabilityWarning(
-            f"With {sample.sampling.n_clusters} clusters the standard errors are rough. Cluster more finely "
-            "if you can, and absorb the coarser groups as fixed effects."
-        )
-    if sample.groups is not None and sample.link != "identity":
-        sizes = np.bincount(sample.groups, fit.estimator.regression.counts)
-        if (size := np.median(sizes[sizes > 0])) < FEW_OUTCOMES:
-            yield AssumptionWarning(
-                f"With about {size:.0f} outcomes for each fixed effect, a {sample.link} overstates the "
-                "coefficients. Use the identity link, or coarser fixed effects."
-            )
-    if sample.columns.occasion and problem.measured.shock_variance is None and fit.rests_on_prior:
-        yield AssumptionWarning(
-            "With counts, only recipe='recommended' allows for an occasion's shocks, and only if the outcome "
-            "is a polynomial in theta. Otherwise give each occasion's share or rate as a normal measurement."
         )
 
 
@@ -146,13 +112,13 @@ def check_residuals(
         is_new = left.std(axis=0) > 1e-6 * by_unit.std(axis=0)
         return zero_mean_p_value(rows.by_unit(left[:, is_new] * residuals), sampling) if is_new.any() else 1.0
 
-    if size is not None and (found := p_value(size[:, None])) < SIGNIFICANCE:
+    if size is not None and (found := p_value(size[:, None])) < ASSUMPTIONS_LEVEL:
         yield AssumptionWarning(
             f"A unit's precision predicts its outcome beyond what theta does ({_p(found)}). That biases the "
             f"coefficients. {for_precision}."
         )
     means = posterior.means() - posterior.means().mean(axis=0)
-    if may_be_misshapen and (found := p_value(np.hstack([means, means**2]))) < SIGNIFICANCE:
+    if may_be_misshapen and (found := p_value(np.hstack([means, means**2]))) < ASSUMPTIONS_LEVEL:
         yield AssumptionWarning(
             f"The outcome does not follow theta in the model's shape ({_p(found)}), as when a "
             "smooth rise is fitted by a threshold. So these are not the coefficients on the "
@@ -162,24 +128,6 @@ def check_residuals(
 
 def _p(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.1g}"
-
-
-def _check_controls(problem: Problem) -> Iterator[LatentEconWarning]:
-    """Nothing shifts the prior under the user's own likelihood, nor a known prior."""
-    values, controls = problem.measured.signals.values[:, :1], problem.second.unit_controls
-    if not isinstance(problem.prior, str) and (size := problem.log_error()) is not None:
-        controls = np.column_stack([controls, size])
-    controls, groups = controls[:, np.ptp(controls, axis=0) > 1e-12], problem.sample.groups
-    products = (controls - controls.mean(axis=0)) * (values - values.mean())
-    p_value = zero_mean_p_value(products, problem.sample.sampling) if products.size else 1.0
-    if groups is not None:
-        p_value = min(p_value, level_effects_p_value(np.zeros_like(groups), groups, values))
-    if p_value < SIGNIFICANCE:
-        yield AssumptionWarning(
-            "The controls predict theta, or its precision does. Yet with a known prior or your own "
-            "likelihood all units share one prior, so the coefficients are biased. "
-            "Fit groups with like controls separately."
-        )
 
 
 def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterator[LatentEconWarning]:
@@ -204,7 +152,7 @@ def _check_precision(problem: Problem, between: Between, shift: Shift) -> Iterat
         terms = own.freedom * (own.ratios - 1) * shift.standardised[:, 0]
         tests["its effect"] = min(tests.get("its effect", 1.0), zero_mean_p_value(terms[:, None], sampling))
     for what, p_value in tests.items():
-        if p_value < SIGNIFICANCE:
+        if p_value < ASSUMPTIONS_LEVEL:
             yield AssumptionWarning(
                 f"A unit's precision predicts {what} ({_p(p_value)}), yet the prior takes the two to be "
                 f"independent. That can bias the coefficients. {CURE}."
@@ -220,7 +168,7 @@ def check_shape(problem: Problem, fit: Fit, cure: str) -> Iterator[LatentEconWar
     if is_linear or not is_estimated or len(first.prior.mean) > 1:
         return
     free = np.ones(fit.estimator.n_units) if first.shift is None else first.shift.free
-    if shape_p_value(first.centred, free) < SIGNIFICANCE:
+    if shape_p_value(first.centred, free) < ASSUMPTIONS_LEVEL:
         yield AssumptionWarning(
             f"The effects do not follow a {problem.prior} distribution, and in a model that is not linear in "
             f"theta that biases the coefficients. {cure}."

@@ -12,14 +12,15 @@ import pandas as pd
 from latentecon.errors import AssumptionWarning
 from latentecon.inputs.formulas import variables
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.checks.assumptions import MIN_UNITS_TO_TEST
 from latentecon.post_eb.inputs.sample import Sample
+from latentecon.post_eb.thresholds import (
+    MIN_UNITS_TO_TEST,
+    SAME_AVERAGE,
+    SHARED_NOISE_CORRELATION,
+    SHARED_NOISE_SCORE,
+)
 
 MOST_UNITS, MOST_COLUMNS = 500, 200
-# An average that was rounded or standardised still has this correlation with the exact one.
-SAME = 0.999
-# The shared noise must be this many standard errors from zero, and move a correlation by this much.
-LEAST_STATISTIC, LEAST_CORRELATION = 3.0, 0.02
 
 
 def find_averages(sample: Sample, data: pd.DataFrame, values: Floats) -> Iterator[AssumptionWarning]:
@@ -40,7 +41,7 @@ def find_averages(sample: Sample, data: pd.DataFrame, values: Floats) -> Iterato
     for name, constant in constants.items():
         for j, source in enumerate(rows.columns):
             pair = pd.concat([constant, means.iloc[:, j]], axis=1).corr(min_periods=MIN_UNITS_TO_TEST)
-            if abs(pair.to_numpy()[0, 1]) > SAME and any(
+            if abs(pair.to_numpy()[0, 1]) > SAME_AVERAGE and any(
                 _shares_noise(unit, rows.iloc[:, j].to_numpy(), axis) for axis in measured[is_read].T
             ):
                 cure = f"Put {source!r} itself in the formula"
@@ -70,5 +71,5 @@ def _shares_noise(unit: Ints, source: Floats, measured: Floats) -> bool:
     shared = (products.groupby(level=0).sum() / (sizes * (sizes - 1)))[sizes > 1]
     if len(shared) < MIN_UNITS_TO_TEST:
         return False
-    least = max(LEAST_STATISTIC * shared.sem(), LEAST_CORRELATION * by_unit.mean().std().prod())
+    least = max(SHARED_NOISE_SCORE * shared.sem(), SHARED_NOISE_CORRELATION * by_unit.mean().std().prod())
     return bool(abs(shared.mean()) > least)

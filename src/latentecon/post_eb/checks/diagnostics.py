@@ -1,29 +1,23 @@
 """Checks that a fit converged, and that the data determine it."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from latentecon.errors import ConvergenceWarning, IdentificationWarning, LatentEconWarning, StabilityWarning
-from latentecon.post_eb.estimators.first_stage import FirstStage
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.problem import Fit
+from latentecon.post_eb.steps.first_stage import FirstStage
+from latentecon.post_eb.steps.stages import Estimate, Stages
+from latentecon.post_eb.thresholds import MOST_AT_AN_END, NEARLY_COLLINEAR
 from latentecon.shrinkage.algebra.between_units import Projection
 from latentecon.shrinkage.algebra.within_units import RANK_TOLERANCE
 from latentecon.shrinkage.likelihoods.grids import out_of_reach
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 
-if TYPE_CHECKING:
-    from latentecon.post_eb.estimators.recipes import Fit
-
-# A regressor that keeps this share of its variance has a standard error over twenty times its raw one.
-NEARLY_COLLINEAR = 2e-3
-# Of the units' posterior mass, more than this on an end of the support means that the support is too short.
-MOST_AT_AN_END = 0.05
 TOO_LITTLE = "The measurements say too little about theta: use fewer functions of it, or more data."
 
 
-def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
+def retained_variation(estimator: Stages, estimate: Estimate) -> float:
     """Return the least share of a regressor's variance that is left after taking posterior means.
 
     The minimum is over all combinations of the functions of theta, each compared with the same
@@ -33,7 +27,7 @@ def retained_variation(estimator: Estimator, estimate: Estimate) -> float:
     return _retained_variation(estimator, estimate.first)
 
 
-def _retained_variation(estimator: Estimator, first: FirstStage) -> float:
+def _retained_variation(estimator: Stages, first: FirstStage) -> float:
     signals, features = first.measured.signals, estimator.regression.features
     with np.errstate(all="ignore"):
         before = features(signals.interior_values)
@@ -54,11 +48,11 @@ def _retained_variation(estimator: Estimator, first: FirstStage) -> float:
     return float(min(np.linalg.eigvalsh(whitener.T @ gram[k:, k:] @ whitener).clip(0), default=0.0))
 
 
-def diagnose(fit: "Fit", n_terms: int) -> Iterator[LatentEconWarning]:
-    """Yield a warning for each reason to doubt the fit, of which `n_terms` coefficients are reported."""
+def diagnose(fit: Fit, n_terms: int) -> Iterator[LatentEconWarning]:
+    """Yield a warning for each sign that the fit failed. It reports `n_terms` coefficients."""
     estimator, prior, signals = fit.estimator, fit.first.prior, fit.first.centred
-    yield from fit.doubts
-    if not any(isinstance(doubt, IdentificationWarning) for doubt in fit.doubts):
+    yield from fit.warnings
+    if not any(isinstance(warning, IdentificationWarning) for warning in fit.warnings):
         yield from _check_identification(fit, n_terms)
     if not prior.converged and fit.rests_on_prior:
         yield ConvergenceWarning(
@@ -91,7 +85,7 @@ def diagnose(fit: "Fit", n_terms: int) -> Iterator[LatentEconWarning]:
             )
 
 
-def _check_identification(fit: "Fit", n_terms: int) -> Iterator[LatentEconWarning]:
+def _check_identification(fit: Fit, n_terms: int) -> Iterator[LatentEconWarning]:
     prior = fit.first.prior
     cause = f" The estimated prior has {len(prior.masses)} atoms." if isinstance(prior, DiscretePrior) else ""
     if not fit.identified:

@@ -1,19 +1,23 @@
 """The error that `center(theta)` and `scale(theta)` add, since theta's mean and sd are estimates too."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.inputs.sample import Sample
-from latentecon.post_eb.outcome.from_table import SecondStage
 from latentecon.shrinkage.likelihoods.signals import Signals
+
+if TYPE_CHECKING:
+    from latentecon.post_eb.inputs.sample import Sample
+    from latentecon.post_eb.outcome.from_table import SecondStage
 
 # In theta's standard deviations. The coefficients are nearly linear in the constants over so short a step.
 STEP = 1e-3
 
 
 def constants_influence(
-    sample: Sample, second: SecondStage, signals: Signals, typical: Floats, params: Floats
+    sample: "Sample", second: "SecondStage", signals: Signals, typical: Floats, params: Floats
 ) -> Floats | None:
     """Return the n x p derivatives of `params`, through the constants, in each unit's weight.
 

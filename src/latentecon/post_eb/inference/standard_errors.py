@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.intervals import Uncertainty
+from latentecon.post_eb.steps.stages import Estimate, Stages
 from latentecon.presentation.progress import track
 from latentecon.shrinkage.algebra.within_units import centred_basis
 from latentecon.shrinkage.sample.survey_design import Sampling
@@ -47,14 +47,14 @@ def derivatives(
 
 
 def sandwich(
-    estimator: Estimator, refit: Refit, scores: Sequence[Floats], progress: bool = False
+    estimator: Stages, refit: Refit, scores: Sequence[Floats], progress: bool = False
 ) -> Uncertainty:
     """Return A^-1 B A^-T, the sum of the influences' outer products."""
     _, slopes = derivatives(refit, scores, estimator.sampling, n_probes(estimator), progress)
     return Uncertainty(slopes.T @ slopes * inflation(estimator), freedom=_freedom(estimator.sampling))
 
 
-def n_probes(estimator: Estimator) -> int:
+def n_probes(estimator: Stages) -> int:
     """Return how many random directions stand in for the scores of the groups' effects."""
     between = estimator.first.between
     if between is None or between.groups is None:
@@ -62,7 +62,7 @@ def n_probes(estimator: Estimator) -> int:
     return PROBES if between.dummies is None else PROBES_FOR_DUMMIES
 
 
-def inflation(estimator: Estimator) -> float:
+def inflation(estimator: Stages) -> float:
     """What the variance loses to fitting the unit-level controls and the mean of the clusters."""
     sampling, between, n, lost = (
         estimator.sampling,
@@ -79,7 +79,7 @@ def _freedom(sampling: Sampling) -> float:
     return np.inf if sampling.clusters is None else sampling.n_clusters - 1.0
 
 
-def known_prior_errors(estimator: Estimator, estimate: Estimate, progress: bool = False) -> Uncertainty:
+def known_prior_errors(estimator: Stages, estimate: Estimate, progress: bool = False) -> Uncertainty:
     """Propositions 4 and 5: the second stage's sandwich, as if the first stage were known."""
 
     def refit(weights: Floats) -> Floats:
@@ -89,7 +89,7 @@ def known_prior_errors(estimator: Estimator, estimate: Estimate, progress: bool 
 
 
 def stacked_errors(
-    estimator: Estimator, estimate: Estimate, progress: bool = False, extra: Floats | None = None
+    estimator: Stages, estimate: Estimate, progress: bool = False, extra: Floats | None = None
 ) -> Uncertainty:
     """The sandwich of both stages' estimating equations, for a parametric or a known prior.
 
@@ -105,7 +105,7 @@ def stacked_errors(
 
 
 def bootstrap_errors(
-    estimator: Estimator,
+    estimator: Stages,
     estimate: Estimate,
     n_draws: int,
     rng: np.random.Generator,

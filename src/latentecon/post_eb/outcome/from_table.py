@@ -18,13 +18,11 @@ from latentecon.post_eb.outcome.index import IndexRegression
 from latentecon.post_eb.outcome.regression import Regression
 from latentecon.post_eb.outcome.rows import OutcomeRows
 from latentecon.post_eb.outcome.user_function import FunctionRegression
+from latentecon.post_eb.thresholds import UNITS_PER_CONTROL
 from latentecon.shrinkage.algebra.between_units import Between
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.priors.posterior import Posterior
 from latentecon.shrinkage.sample.factors import codes, dummies, independent_columns
-
-# With fewer units than this for each control, the controls' means would only add noise to the prior.
-UNITS_PER_CONTROL = 10
 
 
 @dataclass(frozen=True)
@@ -114,6 +112,10 @@ class SecondStage:
             and UNITS_PER_CONTROL * controls.shape[1] < n
         ):
             self.mean_controls = self._unit_controls(fitted, only_absorbed=False)
+
+    def with_typical(self, typical: Floats) -> "SecondStage":
+        """Return the same regression, with transforms whose constants come from other values of theta."""
+        return SecondStage(self._sample, typical)
 
     def to_terms(self, n_params: int) -> Floats | None:
         """Return the matrix that takes a fit's coefficients to the formula's, unless they are the same."""

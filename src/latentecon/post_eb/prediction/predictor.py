@@ -15,12 +15,11 @@ from latentecon.inputs.frames import as_frame, select
 from latentecon.inputs.labels import locate
 from latentecon.inputs.wording import listed, warn_of_data
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
 from latentecon.post_eb.inputs.formula import LatentFormula
 from latentecon.post_eb.outcome.index import IndexRegression
 from latentecon.post_eb.outcome.user_function import FunctionRegression
 from latentecon.post_eb.prediction.units import UnitModel, locate_rows
+from latentecon.post_eb.problem import Fit, Problem
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.priors.posterior import Features, Posterior

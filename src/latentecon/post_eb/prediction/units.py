@@ -10,9 +10,8 @@ from latentecon.errors import InputError
 from latentecon.inputs.columns import finite_numbers, require_cells
 from latentecon.inputs.labels import locate
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.estimators.first_stage import posterior_under
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
+from latentecon.post_eb.problem import Fit, Problem
+from latentecon.post_eb.steps.first_stage import posterior_under
 from latentecon.shrinkage.algebra.within_units import solve_symmetric, totals_by, unit_means, unit_sums
 from latentecon.shrinkage.likelihoods.signals import (
     BinomialSignals,
@@ -21,8 +20,8 @@ from latentecon.shrinkage.likelihoods.signals import (
     Signals,
     TabulatedSignals,
 )
-from latentecon.shrinkage.priors.families import Prior
 from latentecon.shrinkage.priors.posterior import Posterior
+from latentecon.shrinkage.priors.protocol import Prior
 from latentecon.shrinkage.sample.factors import codes, renumbered
 
 SIGNALS: dict[str, Any] = {

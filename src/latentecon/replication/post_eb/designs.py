@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.outcome.regression import AdditiveRegression, IndexRegression
+from latentecon.post_eb.paper import Estimator
 from latentecon.post_eb.simulate import (
     SimulatedPanel,
     simulate_log_model,

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from latentecon.post_eb.checks.diagnostics import NEARLY_COLLINEAR, retained_variation
-from latentecon.post_eb.estimators.three_steps import Estimator
+from latentecon.post_eb.checks.diagnostics import retained_variation
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.thresholds import NEARLY_COLLINEAR
 from latentecon.replication.post_eb.designs import draw_polynomial, in_papers_order, polynomial_stages
 from latentecon.replication.post_eb.true_priors import Settings
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from latentecon.errors import EstimationError
-from latentecon.post_eb.estimators.alternatives import plug_in
-from latentecon.post_eb.estimators.three_steps import Estimator
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.steps.alternatives import plug_in
 from latentecon.replication.post_eb.designs import in_papers_order, log_estimator, logit_estimator
 from latentecon.replication.post_eb.true_priors import Settings
 

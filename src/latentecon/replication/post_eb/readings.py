@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from latentecon.post_eb.estimators.alternatives import plug_in
-from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
 from latentecon.post_eb.outcome.regression import IndexRegression
+from latentecon.post_eb.paper import Estimator
 from latentecon.post_eb.simulate import simulate_polynomial_model
+from latentecon.post_eb.steps.alternatives import plug_in
 from latentecon.replication.post_eb import nonparametric
 from latentecon.replication.post_eb.designs import log_estimator
 from latentecon.replication.post_eb.true_priors import Settings

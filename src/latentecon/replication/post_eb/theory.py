@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.alternatives import plug_in
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.standard_errors import known_prior_errors
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.steps.alternatives import plug_in
+from latentecon.post_eb.steps.stages import Estimate
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,

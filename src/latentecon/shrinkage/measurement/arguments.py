@@ -10,7 +10,7 @@ from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.likelihoods.grids import DEFAULT_SIZES
 from latentecon.shrinkage.priors.conjugate import CONJUGATES
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.protocol import Prior
 from latentecon.shrinkage.sample.columns import Columns, Likelihood
 
 MAX_GRID_POINTS = 20_000

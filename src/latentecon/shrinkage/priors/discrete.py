@@ -12,6 +12,7 @@ from latentecon.shrinkage.likelihoods.signals import (
 )
 from latentecon.shrinkage.mixture.fit import fit_mixture
 from latentecon.shrinkage.mixture.kernel import Kernel
+from latentecon.shrinkage.priors.protocol import Search
 from latentecon.shrinkage.priors.quadrature import normalise
 
 
@@ -75,3 +76,15 @@ class DiscretePrior:
         return signals.theta(rows, atoms), normalise(
             signals.log_likelihood(rows, atoms) + np.log(self.masses)
         )
+
+
+def fit_npmle(signals: Signals, weights: Floats, search: Search) -> DiscretePrior:
+    """Estimate the NPMLE, on the grid of the search's start if it has one."""
+    binned, totals = signals.binned(weights)
+    if search.start is not None:
+        # A bootstrap draw: binning moves it by far less than resampling does.
+        return DiscretePrior.fit(binned, totals, search.start.grid, search.start.probabilities, "newton")
+    grid, rough = signals.grid(search.grid_size), None
+    if search.solver == "newton" and 2 * len(totals) < len(weights):
+        rough = DiscretePrior.fit(binned, totals, grid, None, "newton").probabilities
+    return DiscretePrior.fit(signals, weights, grid, rough, search.solver)

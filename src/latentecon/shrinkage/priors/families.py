@@ -1,40 +1,30 @@
-"""The families of priors, and the choice among them by name."""
+"""The families of priors, by the names that `prior=` takes. A new one needs a file, and a line here."""
 
-from latentecon.errors import InputError
-from latentecon.numerics.arrays import Floats
-from latentecon.shrinkage.likelihoods.signals import Signals
 from latentecon.shrinkage.priors.conjugate import CONJUGATES, fit_conjugate
-from latentecon.shrinkage.priors.counts import BetaPrior, GammaPrior
-from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.priors.smooth import SmoothPrior, fit_smooth
+from latentecon.shrinkage.priors.discrete import fit_npmle
+from latentecon.shrinkage.priors.protocol import Prior, PriorFamily
+from latentecon.shrinkage.priors.smooth import fit_smooth
 
-Prior = NormalPrior | BetaPrior | GammaPrior | SmoothPrior | DiscretePrior
-
-
-def fit_prior(
-    name: str, signals: Signals, weights: Floats, start: Prior | None, grid_size: int | None, solver: str
-) -> Prior:
-    """Estimate the prior of that name. A `start` from the same data fixes its grid or its knots."""
-    if name == "npmle":
-        return _fit_npmle(
-            signals, weights, start if isinstance(start, DiscretePrior) else None, grid_size, solver
-        )
-    if name == "smooth":
-        return fit_smooth(signals, weights, start)
-    if signals.likelihood not in CONJUGATES or CONJUGATES[signals.likelihood].name != name:
-        raise InputError(f"The prior {name!r} does not go with these measurements.")
-    return fit_conjugate(signals, weights)
+FAMILIES: dict[str, PriorFamily] = {
+    "npmle": PriorFamily(fit_npmle, takes_vectors=True, has_scores=False, shrink_prior="flexible"),
+    "smooth": PriorFamily(fit_smooth, shrink_prior="flexible"),
+    **{
+        prior.name: PriorFamily(fit_conjugate, (likelihood,), takes_vectors=True, shrink_prior="normal")
+        for likelihood, prior in CONJUGATES.items()
+    },
+}
 
 
-def _fit_npmle(
-    signals: Signals, weights: Floats, start: DiscretePrior | None, grid_size: int | None, solver: str
-) -> DiscretePrior:
-    binned, totals = signals.binned(weights)
-    if start is not None:
-        # A bootstrap draw: binning moves it by far less than resampling does.
-        return DiscretePrior.fit(binned, totals, start.grid, start.probabilities, "newton")
-    grid, rough = signals.grid(grid_size), None
-    if solver == "newton" and 2 * len(totals) < len(weights):
-        rough = DiscretePrior.fit(binned, totals, grid, None, "newton").probabilities
-    return DiscretePrior.fit(signals, weights, grid, rough, solver)
+def families_for(likelihood: str, dimension: int) -> list[str]:
+    """Return the names of the families that go with a likelihood, and with theta's dimension."""
+    return [
+        name
+        for name, family in FAMILIES.items()
+        if (family.likelihoods is None or likelihood in family.likelihoods)
+        and (family.takes_vectors or dimension == 1)
+    ]
+
+
+def has_scores(prior: str | Prior) -> bool:
+    """Say whether stacked standard errors can allow for a prior, which is named or else known."""
+    return not isinstance(prior, str) or FAMILIES[prior].has_scores

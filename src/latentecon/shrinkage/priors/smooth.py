@@ -19,6 +19,7 @@ from latentecon.shrinkage.likelihoods.signals import (
 from latentecon.shrinkage.mixture.kernel import EVERY, row_blocks
 from latentecon.shrinkage.priors.conjugate import Conjugate, fit_conjugate
 from latentecon.shrinkage.priors.normal import REACH, NormalPrior
+from latentecon.shrinkage.priors.protocol import Search
 from latentecon.shrinkage.priors.quadrature import normalise
 
 # In the conjugate prior's standard deviations. Beyond the last knots the tails are exponential.
@@ -186,12 +187,13 @@ def _moments(basis: Floats, logs: Floats, tilt: Floats) -> tuple[Floats, Floats,
     return peaks - np.log(masses.max(axis=1)), means, masses
 
 
-def fit_smooth(signals: Signals, weights: Floats, start: Any = None) -> SmoothPrior | Conjugate:
-    """Fit the smooth prior, or the conjugate one where the units barely differ. A `start` fixes the knots.
+def fit_smooth(signals: Signals, weights: Floats, search: Search) -> SmoothPrior | Conjugate:
+    """Fit the smooth prior, or the conjugate one where the units barely differ. A start fixes the knots.
 
     If the data call for more than the least flexibility, it gets one step more than they call for: the
     penalty's bias would not show in the standard errors, whereas the added variance does.
     """
+    start = search.start
     if start is not None and start.name == "smooth":
         return SmoothPrior.refitted(start, signals, weights)
     base, support = fit_conjugate(signals, weights), None

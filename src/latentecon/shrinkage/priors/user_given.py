@@ -9,7 +9,7 @@ from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.priors.conjugate import Conjugate
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.protocol import Prior
 from latentecon.shrinkage.priors.smooth import SmoothPrior
 
 # A continuous prior becomes this many atoms: far finer than any posterior.

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from latentecon.post_eb.estimators.corrected import corrected_three_steps
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import (
     bootstrap_errors,
     known_prior_errors,
     stacked_errors,
 )
+from latentecon.post_eb.noise_corrected.least_squares import corrected_three_steps
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.steps.stages import Estimate
 from latentecon.replication.post_eb.designs import (
     draw_polynomial,
     in_papers_order,

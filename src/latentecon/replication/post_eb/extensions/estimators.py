@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.alternatives import errors_in_variables, plug_in
-from latentecon.post_eb.estimators.joint import JointEstimator
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.steps.alternatives import errors_in_variables, plug_in
+from latentecon.post_eb.steps.joint import JointEstimator
+from latentecon.post_eb.steps.stages import Estimate
 from latentecon.replication.post_eb.designs import draw_polynomial, in_papers_order, polynomial_stages
 from latentecon.replication.post_eb.true_priors import Settings
 from latentecon.shrinkage.priors.discrete import DiscretePrior
@@ -35,7 +36,7 @@ def replicate_linear(design: Settings, rng: np.random.Generator) -> dict[str, fl
 def replicate_joint(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     stages = polynomial_stages(design, draw_polynomial(design, design["n"], rng))
     estimator = Estimator(*stages, "npmle")
-    estimate, joint = estimator.fit(), JointEstimator(*stages, "npmle").fit()
+    estimate, joint = estimator.fit(), JointEstimator(estimator).fit()
     found = {"two-step": estimate.params, "smoothed": _smoothed(estimator, estimate), "joint": joint.params}
     return {"unconverged": not joint.second.converged} | {
         f"{name} beta{k}": error

@@ -14,6 +14,7 @@ from scipy.special import chdtrc
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.outcome.rows import OutcomeRows
+from latentecon.post_eb.thresholds import CURVES_LEVEL, LEAST_REMAINDER_SHARE
 from latentecon.shrinkage.algebra.within_units import solve_symmetric
 from latentecon.shrinkage.priors.posterior import Features, Posterior
 from latentecon.shrinkage.sample.survey_design import Sampling
@@ -21,11 +22,6 @@ from latentecon.shrinkage.sample.survey_design import Sampling
 LOW_DEGREE, HIGH_DEGREE = 2, 4
 # A function that a quadratic fits but for this share of its variance is a quadratic.
 NEGLIGIBLE = 1e-8
-# A curve is dropped at this level, which adds at most as much to the share of intervals that miss.
-REJECTED = 0.005
-# A curve's remainder may explain as much of the outcome's variance as its quadratic does, and at least this
-# share. In a pure step it explains about half as much. The bound matters only where the data say little.
-LEAST_EXPLAINED = 0.05
 # Of the curves in `Curves.compared`. Each that follows the formula has a smooth rival that is taken as no
 # less simple.
 COMPLEXITY = np.array([0, 0, 1, 2, 2, 3])
@@ -251,16 +247,18 @@ class Curves:
         criteria = misfits + COMPLEXITY * np.log(np.count_nonzero(errors) + 1)
         shares = np.exp((criteria.min() - criteria) / 2)
         p_values = np.where(ranks < ranks[-1], chdtrc(np.maximum(ranks[-1] - ranks, 1), misfits), 1)
-        explained = max(fits[2] @ whole @ fits[2], LEAST_EXPLAINED * np.average(net**2, weights=weights))
+        explained = max(
+            fits[2] @ whole @ fits[2], LEAST_REMAINDER_SHARE * np.average(net**2, weights=weights)
+        )
         beyond = whole - whole @ low @ solve_symmetric(low.T @ whole @ low, low.T @ whole)[0]
         curves = [Curve.free(span) for span in spans[:3]]
         for span, fit, misfit in zip(spans[3:], fits[3:], misfits[3:], strict=True):
             # A part beyond the quadratic that the data show clearly may be of any size.
-            is_clear = chdtrc(span.shape[1] - basis.n_low, max(misfits[2] - misfit, 0)) < REJECTED
+            is_clear = chdtrc(span.shape[1] - basis.n_low, max(misfits[2] - misfit, 0)) < CURVES_LEVEL
             bound = max(explained, is_clear * 4 * (fit @ beyond @ fit), 1e-300)
             curves.append(Curve(span, span.T @ beyond @ span * noise / bound))
-        plausible = [j for j in (3, 4) if p_values[j] >= REJECTED] or [5]
-        plausible += [j for j in (0, 1, 2) if p_values[j] >= REJECTED]
+        plausible = [j for j in (3, 4) if p_values[j] >= CURVES_LEVEL] or [5]
+        plausible += [j for j in (0, 1, 2) if p_values[j] >= CURVES_LEVEL]
         return cls(curves, shares / shares.sum(), plausible)
 
 

@@ -20,14 +20,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.first_stage import FirstStage
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.three_steps import Estimator
-from latentecon.post_eb.estimators.weighting import reliabilities
 from latentecon.post_eb.inference.intervals import RatioTest, Uncertainty, effective_freedom
 from latentecon.post_eb.inference.standard_errors import derivatives, inflation, n_probes
-from latentecon.post_eb.outcome.curves import LOW_DEGREE, Basis, Curve, Curves, ExpectedBasis, moments
-from latentecon.post_eb.outcome.expected_link import ExpectedLink, LinkMoments
+from latentecon.post_eb.noise_corrected.weighting import reliabilities
+from latentecon.post_eb.problem import Problem
+from latentecon.post_eb.recommended.curves import LOW_DEGREE, Basis, Curve, Curves, ExpectedBasis, moments
+from latentecon.post_eb.recommended.expected_link import ExpectedLink, LinkMoments
+from latentecon.post_eb.steps.first_stage import FirstStage
+from latentecon.post_eb.steps.stages import Stages
+from latentecon.post_eb.thresholds import DAMPED_BELOW, MOST_FLATTENING
 from latentecon.shrinkage.algebra.within_units import invert_scaled, is_positive_definite
 from latentecon.shrinkage.measurement.models import MeasurementFit
 from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
@@ -38,10 +39,6 @@ LONGEST_STEP, TOLERANCE = 3.0, 1e-7
 # A link averaged over normal noise of variance v is flattened by sqrt(1 + c v): exactly for the probit, and
 # to within 0.01 for the logit (Zeger, Liang and Albert 1988).
 FLATTENING = {"logit": (16 * 3**0.5 / (15 * np.pi)) ** 2, "probit": 1.0}
-# The most that c v may be. Here the data are within 5% of what an infinite slope would give.
-STEEPEST = 10.0
-# A unit with less than this share of the usual reliability has its unbiased estimate damped in proportion.
-DAMPED_BELOW = 0.5
 
 
 @dataclass(frozen=True)
@@ -132,7 +129,7 @@ class _Linearised:
 class CalibratedRegression:
     """Solves those equations for a scalar theta, on the first stage of `estimator`."""
 
-    def __init__(self, problem: Problem, estimator: Estimator) -> None:
+    def __init__(self, problem: Problem, estimator: Stages) -> None:
         self._problem, self._estimator, self._sampling = problem, estimator, estimator.sampling
         self._rows, self._log_error = problem.second.rows, estimator.first.log_error
         self.first = estimator.first.fit()
@@ -322,11 +319,11 @@ class CalibratedRegression:
 
 
 def _bounded(slopes: Floats, step: Floats, inverse: Floats, blur: Floats | None) -> tuple[Floats, bool]:
-    """Shorten a step so that b' Q b stays within `STEEPEST`, to first order, and say if that was needed."""
+    """Shorten a step so that b' Q b stays within `MOST_FLATTENING`, to first order; say if it had to."""
     if blur is None:
         return step, False
     normal = blur @ slopes
-    excess, back = normal @ slopes + 2 * normal @ step - STEEPEST, inverse @ normal
+    excess, back = normal @ slopes + 2 * normal @ step - MOST_FLATTENING, inverse @ normal
     if excess <= 0 or normal @ back == 0:
         return step, False
     return step - back * excess / (2 * normal @ back), True

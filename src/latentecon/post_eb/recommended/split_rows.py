@@ -9,7 +9,8 @@ and clipped at no cost in bias. Unlike corrected least squares, this takes the q
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.post_eb.estimators.corrected import CorrectedLeastSquares, Equations
+from latentecon.post_eb.noise_corrected.least_squares import CorrectedLeastSquares, Equations
+from latentecon.post_eb.thresholds import INSTRUMENT_REACH, MOST_LEVERAGE
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.algebra.within_units import invert_scaled, unit_sums
 from latentecon.shrinkage.measurement.noise import OwnNoise
@@ -20,10 +21,6 @@ from latentecon.shrinkage.sample.occasions import Occasions
 LEAST_OCCASIONS = 4
 # With more pairs than this the memory runs short, and corrected least squares is seldom weak.
 MOST_PAIRS = 3_000_000
-# The instruments are cleared of the controls without a correction for leverage, so that must be small.
-MOST_LEVERAGE = 0.05
-# In theta's standard deviations: a shrunken estimate further out is more likely noise than signal.
-CLIP = 2.5
 
 
 def split_row_equations(
@@ -92,7 +89,11 @@ def _instruments(unit: Ints, values: Floats, first: Ints, second: Ints) -> tuple
     spread = squares[own] - values[first] ** 2 - values[second] ** 2 - others * mean**2
     noise = (spread + trust * pooled) / (others - 1 + trust) + 1e-12 * variance
     reliability = variance / (variance + noise / others)
-    shrunk = np.clip(reliability * (mean - means.mean()), -CLIP * variance**0.5, CLIP * variance**0.5)
+    shrunk = np.clip(
+        reliability * (mean - means.mean()),
+        -INSTRUMENT_REACH * variance**0.5,
+        INSTRUMENT_REACH * variance**0.5,
+    )
     square = shrunk**2 + (1 - reliability) * variance + 2 * means.mean() * shrunk
     return np.column_stack([shrunk, square]), noise**-2.0
 

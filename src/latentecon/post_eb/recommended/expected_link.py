@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.outcome.curves import HIGH_DEGREE, Basis
 from latentecon.post_eb.outcome.index import LINKS
 from latentecon.post_eb.outcome.rows import OutcomeRows
+from latentecon.post_eb.recommended.curves import HIGH_DEGREE, Basis
 from latentecon.shrinkage.priors.posterior import Posterior
 
 # A row that the model all but rules out keeps this slope, so that it can be divided by.

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from latentecon.numerics.arrays import Bools, Floats
-from latentecon.post_eb.estimators.weighting import efficient_weights
 from latentecon.post_eb.inference.intervals import RatioTest, Uncertainty, effective_freedom
+from latentecon.post_eb.noise_corrected.weighting import efficient_weights
 from latentecon.post_eb.outcome.additive import AdditiveRegression
 from latentecon.post_eb.outcome.rows import OutcomeRows
 from latentecon.shrinkage.algebra.within_units import invert_scaled, is_positive_definite

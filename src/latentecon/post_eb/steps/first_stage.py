@@ -12,8 +12,9 @@ from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.likelihoods.signals import NormalSignals, Signals
 from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
-from latentecon.shrinkage.priors.families import Prior, fit_prior
+from latentecon.shrinkage.priors.families import FAMILIES
 from latentecon.shrinkage.priors.posterior import Posterior
+from latentecon.shrinkage.priors.protocol import Prior, Search
 from latentecon.shrinkage.priors.shift import Shift, fit_scale, fit_shift
 from latentecon.shrinkage.sample.survey_design import Sampling
 
@@ -46,6 +47,14 @@ class _Centred:
     scale: Floats | None = None
 
 
+@dataclass(frozen=True)
+class FittedPrior:
+    """The prior that all units share, once their signals are `centred`."""
+
+    prior: Prior
+    centred: _Centred
+
+
 class FirstStageEstimator:
     """Steps 1 and 2 of Section 3: theta_i = w_i' a + s_i u_i, with the u_i drawn from one prior.
 
@@ -54,7 +63,7 @@ class FirstStageEstimator:
 
     Args:
         measurements: The data.
-        prior: "npmle", "smooth", "normal", "beta" or "gamma"; or the known prior itself (eq. 21).
+        prior: A name in `priors.families.FAMILIES`, or the known prior itself (eq. 21).
         unit_controls: The n x p matrix w. Without it a control that is correlated with theta would take
             over part of theta's effect.
         grid_size: The NPMLE's points on each axis.
@@ -115,17 +124,21 @@ class FirstStageEstimator:
         """Estimate with positive `weights` of mean one, starting from a fit to the same data."""
         weights = self.sampling.weights if weights is None else weights
         measured = self.measure(weights)
+        return self.posteriors(measured, self.fit_prior(measured, weights, start))
+
+    def fit_prior(self, measured: MeasurementFit, weights: Floats, start: FirstStage | None) -> FittedPrior:
+        """Estimate what moves each unit's prior, and the prior that is left; unless it is known."""
         centred = self._centre(measured.signals, weights, start.shift if start else None)
-        prior: Any = self.prior
-        if self.estimates_prior:
-            prior = fit_prior(
-                prior,
-                centred.sample,
-                weights * centred.shares,
-                start.prior if start else None,
-                self._grid_size,
-                self._solver,
-            )
+        if not isinstance(self.prior, str):
+            return FittedPrior(self.prior, centred)
+        search = Search(start.prior if start else None, self._grid_size, self._solver)
+        return FittedPrior(
+            FAMILIES[self.prior].fit(centred.sample, weights * centred.shares, search), centred
+        )
+
+    def posteriors(self, measured: MeasurementFit, fitted: FittedPrior) -> FirstStage:
+        """Give each unit its posterior."""
+        prior, centred = fitted.prior, fitted.centred
 
         def scores() -> tuple[Floats, ...]:
             own = prior.scores(centred.sample) if self.estimates_prior else ()
@@ -158,7 +171,7 @@ class FirstStageEstimator:
 
 
 def posterior_under(
-    prior: Any, centred: Signals, offsets: Floats | None, scale: Floats | None, breaks: Floats | None
+    prior: Prior, centred: Signals, offsets: Floats | None, scale: Floats | None, breaks: Floats | None
 ) -> Posterior:
     """Return the posteriors of theta = `offsets` + `scale` u, where `centred` measures u."""
     n_units = len(centred.values)

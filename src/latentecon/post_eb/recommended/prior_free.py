@@ -6,20 +6,15 @@ import numpy as np
 from scipy.special import stdtr
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.corrected import CorrectedLeastSquares, Equations, Powers
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.split_rows import split_row_equations
-from latentecon.post_eb.estimators.weighting import worthwhile_factors
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import derivatives
+from latentecon.post_eb.noise_corrected.least_squares import CorrectedLeastSquares, Equations, Powers
+from latentecon.post_eb.noise_corrected.weighting import worthwhile_factors
+from latentecon.post_eb.problem import Problem
+from latentecon.post_eb.recommended.split_rows import split_row_equations
+from latentecon.post_eb.thresholds import LEAST_STRENGTH, WEIGHTING_LEVEL
 from latentecon.shrinkage.measurement.models import MeasurementFit
 from latentecon.shrinkage.measurement.unbiased_powers import UnitMoments
-
-# Far more lenient than a warning's level: weighting wrongly biases the fit, and not weighting only costs
-# precision.
-WEIGHTS_DOUBTED = 0.1
-# Below this strength a ratio's estimate is visibly biased: its square is the F = 10 of weak instruments.
-STRONG = 10**0.5
 
 
 @dataclass(frozen=True)
@@ -51,15 +46,15 @@ def fit_prior_free(problem: Problem) -> PriorFreeFit | None:
         problem.measured.signals, problem.second.linear, powers.polynomial.degree, sampling
     )
     n_left_out = int(np.count_nonzero(problem.second.linear.counts[~powers.usable]))
-    is_strong = plain.equations.strength >= STRONG
+    is_strong = plain.equations.strength >= LEAST_STRENGTH
     corrected, weighting, p_value = plain, "none", 1.0
     if factors is not None or not is_strong:
         weighted = plain if factors is None else CorrectedLeastSquares(rows, powers, sampling, factors)
         p_value = _precision_p_value(problem, weighted)
-        if factors is not None and (p_value >= WEIGHTS_DOUBTED or not is_strong):
+        if factors is not None and (p_value >= WEIGHTING_LEVEL or not is_strong):
             corrected, weighting = weighted, "precision"
     equations = corrected.equations
-    if equations.strength < STRONG and p_value >= WEIGHTS_DOUBTED:
+    if equations.strength < LEAST_STRENGTH and p_value >= WEIGHTING_LEVEL:
         split = _split(problem, corrected, problem.measured)
         if split is not None and split.identified:
             equations, weighting = split, "split"

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.three_steps import Estimator
 from latentecon.post_eb.outcome.regression import AdditiveRegression, RegressionFit
+from latentecon.post_eb.steps.stages import Stages
 from latentecon.shrinkage.likelihoods.signals import NormalSignals
 from latentecon.shrinkage.priors.normal import NormalPrior
 from latentecon.shrinkage.priors.posterior import Posterior
@@ -16,12 +16,12 @@ from latentecon.shrinkage.priors.posterior import Posterior
 Refit = Callable[[Floats], RegressionFit]
 
 
-def plug_in(estimator: Estimator, values: Floats) -> Refit:
+def plug_in(estimator: Stages, values: Floats) -> Refit:
     """Treat n x d estimates as data: the raw unit means, or the posterior means (the naive estimator)."""
     return lambda weights: estimator.regression.fit(Posterior.point_masses(values), weights)
 
 
-def errors_in_variables(estimator: Estimator) -> Refit | None:
+def errors_in_variables(estimator: Stages) -> Refit | None:
     """Take the noise's variance out of the normal equations; None unless y is linear in theta."""
     regression, signals = estimator.regression, estimator.first.measure(estimator.sampling.weights).signals
     if not isinstance(regression, AdditiveRegression) or regression.modifiers is not None:

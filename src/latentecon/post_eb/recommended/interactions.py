@@ -12,15 +12,13 @@ from latentecon.errors import AssumptionWarning
 from latentecon.inputs.design import design_matrix
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.checks.assumptions import SIGNIFICANCE, zero_mean_p_value
-from latentecon.post_eb.estimators.problem import Problem
-from latentecon.post_eb.estimators.recipes import Fit
+from latentecon.post_eb.checks.assumptions import zero_mean_p_value
 from latentecon.post_eb.inputs.sample import Sample
+from latentecon.post_eb.problem import Fit, Problem
+from latentecon.post_eb.thresholds import ASSUMPTIONS_LEVEL, TRAIT_SHARE
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.algebra.within_units import unit_means
 
-# A column is a trait of the units if at least this share of its variance lies between them.
-BETWEEN_UNITS = 0.9
 HARM = "That can make a false interaction."
 NO_PRIOR = "A polynomial in theta without a link needs no prior, and is safe from this."
 
@@ -44,7 +42,7 @@ def check_interactions(problem: Problem, fit: Fit) -> Iterator[AssumptionWarning
             for j in np.flatnonzero(is_new)
         }
         name = min(p_values, key=p_values.__getitem__, default=None)
-        return name if name and p_values[name] * len(p_values) < SIGNIFICANCE else None
+        return name if name and p_values[name] * len(p_values) < ASSUMPTIONS_LEVEL else None
 
     if name := suspect(traits**2, first.between, precisions[:, 0], shift.residuals):
         yield AssumptionWarning(
@@ -68,5 +66,5 @@ def _traits(sample: Sample) -> tuple[Floats, list[str]]:
     varying = np.flatnonzero(np.ptp(matrix, axis=0))
     columns = matrix[:, varying]
     means = unit_means(unit, (columns - columns.mean(axis=0)) / columns.std(axis=0), sample.n_units)
-    is_trait = means[unit].var(axis=0) > BETWEEN_UNITS
+    is_trait = means[unit].var(axis=0) > TRAIT_SHARE
     return means[:, is_trait], [names[j] for j in varying[is_trait]]

@@ -1,19 +1,20 @@
-"""The post empirical Bayes estimator on arrays, beneath both the formula interface and the simulations.
+"""Both stages' data as arrays, which the formula interface and the simulations hand to an estimator.
 
 Every step takes a weight for each unit. The standard errors need nothing else: the bootstrap
 draws the weights, and the stacked sandwich differentiates with respect to them.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.first_stage import FirstStage, FirstStageEstimator
 from latentecon.post_eb.outcome.additive import SharedNoise
 from latentecon.post_eb.outcome.regression import Regression, RegressionFit
 from latentecon.post_eb.outcome.shared_noise import Overlap
+from latentecon.post_eb.steps.first_stage import FirstStage, FirstStageEstimator
 from latentecon.shrinkage.measurement.models import Measurements
-from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.protocol import Prior
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Estimate:
         return self.second.params
 
 
-class Estimator:
-    """The three steps of Section 3. The last minimises the sum of (y - E[g(theta; beta) | x])^2 (eq. 21).
+class Stages(ABC):
+    """What an estimator works on. `paper.Estimator` runs the steps.
 
     Args:
         measurements: The first stage's data.
@@ -53,13 +54,13 @@ class Estimator:
         self.regression, self.overlap = regression, overlap
         self.n_units, self.sampling = self.first.n_units, self.first.sampling
 
+    @abstractmethod
     def fit(self, weights: Floats | None = None, start: Estimate | None = None) -> Estimate:
         """Estimate with positive `weights` of mean one, starting from a fit to the same data."""
-        weights = self.sampling.weights if weights is None else weights
-        first = self.first.fit(weights, start.first if start else None)
-        shared = self.shared_noise(first, weights)
-        second = self.regression.fit(first.posterior, weights, start.second if start else None, shared)
-        return Estimate(first, second)
+
+    def regress(self, first: FirstStage, weights: Floats, start: RegressionFit | None) -> RegressionFit:
+        """Regress the outcome on its expectation under the units' posteriors."""
+        return self.regression.fit(first.posterior, weights, start, self.shared_noise(first, weights))
 
     def shared_noise(self, first: FirstStage, weights: Floats) -> SharedNoise | None:
         """Estimate the slopes of the units' mean outcomes on their noise."""

@@ -13,9 +13,9 @@ from scipy.optimize import minimize
 
 from latentecon.errors import InputError
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.first_stage import FirstStage
-from latentecon.post_eb.estimators.three_steps import Estimate, Estimator
 from latentecon.post_eb.outcome.additive import AdditiveRegression, RegressionFit, UnitOutcomes
+from latentecon.post_eb.steps.first_stage import FirstStage
+from latentecon.post_eb.steps.stages import Estimate, Stages
 from latentecon.shrinkage.mixture.fit import NPMLEResults, fit_mixture
 from latentecon.shrinkage.mixture.kernel import EVERY, STORED_ENTRIES, Kernel
 from latentecon.shrinkage.priors.discrete import DiscretePrior
@@ -54,12 +54,16 @@ class _Origin:
         return cls(coefficients, np.linalg.inv(triangle) * np.sqrt(variance * len(values)), variance)
 
 
-class JointEstimator(Estimator):
+class JointEstimator(Stages):
     """Starts from the two-step estimate, and falls back on it where that is not identified."""
+
+    def __init__(self, two_step: Stages) -> None:
+        self._two_step, self.first, self.regression = two_step, two_step.first, two_step.regression
+        self.overlap, self.n_units, self.sampling = two_step.overlap, two_step.n_units, two_step.sampling
 
     def fit(self, weights: Floats | None = None, start: Estimate | None = None) -> Estimate:
         weights = self.sampling.weights if weights is None else weights
-        regression, two_step = self.regression, super().fit(weights, start)
+        regression, two_step = self.regression, self._two_step.fit(weights, start)
         first, prior = two_step.first, two_step.first.prior
         if not (
             isinstance(regression, AdditiveRegression)

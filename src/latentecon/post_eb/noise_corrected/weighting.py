@@ -9,13 +9,11 @@ import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.outcome.additive import AdditiveRegression
+from latentecon.post_eb.thresholds import LEAST_GAIN_OF_WEIGHTS
 from latentecon.shrinkage.algebra.between_units import Between
 from latentecon.shrinkage.likelihoods.signals import NormalSignals, Signals
 from latentecon.shrinkage.priors.shift import fit_shift
 from latentecon.shrinkage.sample.survey_design import Sampling
-
-# Weights rest on an assumption that can be tested only roughly, so they must at least halve the variance.
-LEAST_GAIN = 2.0
 
 
 def reliabilities(signals: Signals, weights: Floats, groups: Ints | None) -> Floats:
@@ -56,4 +54,4 @@ def worthwhile_factors(
     def variance(weights: Floats) -> float:
         return float((weights[counted] ** 2 / best[counted]).sum() / weights.sum() ** 2)
 
-    return factors if variance(own) > LEAST_GAIN * variance(own * factors) else None
+    return factors if variance(own) > LEAST_GAIN_OF_WEIGHTS * variance(own * factors) else None

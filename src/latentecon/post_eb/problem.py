@@ -1,46 +1,54 @@
-"""Both stages' data, and the facts about them that either recipe may need. It chooses nothing."""
+"""What a recipe is given, `Problem` and `Settings`, and what it returns, `Fit`. Nothing here chooses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from latentecon.errors import LatentEconWarning
 from latentecon.numerics.arrays import Floats
-from latentecon.post_eb.estimators.corrected import Powers
-from latentecon.post_eb.estimators.first_stage import FirstStageEstimator
+from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.rescaling import constants_influence
-from latentecon.post_eb.inputs.sample import Sample
-from latentecon.post_eb.outcome.from_table import SecondStage
+from latentecon.post_eb.noise_corrected.least_squares import Powers
 from latentecon.post_eb.outcome.shared_noise import Overlap, read_noise
+from latentecon.post_eb.steps.first_stage import FirstStage
+from latentecon.post_eb.steps.stages import Stages
+from latentecon.post_eb.thresholds import EXTREME_PRECISION_SHARE, LEAST_LOG_RANGE
 from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.measurement.unbiased_powers import Polynomial
-from latentecon.shrinkage.priors.families import Prior
+from latentecon.shrinkage.priors.protocol import Prior
 from latentecon.shrinkage.priors.quadrature import find_breaks
 from latentecon.shrinkage.sample.occasions import Occasions
 
-# A precision in which only a handful of units differ, or none by over 2%, cannot carry a slope.
-HANDFUL, LEAST_LOG_RANGE = 0.02, 0.02
+if TYPE_CHECKING:  # These need pandas and formulaic, which the simulations on arrays should not pay for.
+    from latentecon.post_eb.inputs.sample import Sample
+    from latentecon.post_eb.outcome.from_table import SecondStage
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`typical` holds the values of theta from which transforms such as `scale` took their constants."""
+    """Both stages' data, and the facts about them that either recipe may need.
 
-    sample: Sample
+    `typical` holds the values of theta from which transforms such as `scale` took their constants.
+    """
+
+    sample: "Sample"
     measurements: Measurements
     measured: MeasurementFit
-    second: SecondStage
+    second: "SecondStage"
     prior: str | Prior
     typical: Floats | None = None
 
-    def on_thetas_own_scale(self, first: FirstStageEstimator) -> "Problem":
+    def on_thetas_own_scale(self, set_up: "Callable[[Problem], Stages]") -> "Problem":
         """Let transforms such as `scale` take their constants from theta, and not from its estimates."""
-        typical = first.fit().posterior.representative(
-            self.sample.sampling.weights, self.measured.signals.values
-        )
-        return replace(self, second=SecondStage(self.sample, typical), typical=typical)
+        if not self.second.latent.has_constants:
+            return self
+        posterior = set_up(self).first.fit().posterior
+        typical = posterior.representative(self.sample.sampling.weights, self.measured.signals.values)
+        return replace(self, second=self.second.with_typical(typical), typical=typical)
 
     def extra_influence(self, params: Floats) -> Floats | None:
         """Return what the units' weights do to `params` through those constants."""
@@ -89,7 +97,10 @@ class Problem:
             np.log(signals.working_values()[1].prod(axis=1) * (1 if noise_ratios is None else noise_ratios))
             / 2
         )
-        if np.subtract(*np.quantile(found, [1 - HANDFUL, HANDFUL])) <= LEAST_LOG_RANGE:
+        if (
+            np.subtract(*np.quantile(found, [1 - EXTREME_PRECISION_SHARE, EXTREME_PRECISION_SHARE]))
+            <= LEAST_LOG_RANGE
+        ):
             return None
         return np.asarray(found - np.average(found, weights=self.sample.sampling.weights))
 
@@ -106,3 +117,53 @@ class Problem:
             if needs_breaks
             else None,
         }
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `PostEB.fit`, checked."""
+
+    method: str
+    cov_type: str
+    n_bootstrap: int
+    grid_size: int | None
+    solver: str
+    seed: int
+    progress: bool
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What any estimator found.
+
+    Attributes:
+        problem: The data, after transforms such as `scale` took their constants from theta.
+        estimator: The three steps, which also serve the estimators of `compare`.
+        first: The first stage.
+        params: The coefficients of the functions of theta, then those of the controls.
+        uncertainty: Theirs.
+        cov_type: The kind of standard errors.
+        method: The estimator in words, for the summary.
+        effects: Those of the groups, where the estimator keeps them.
+        identified: Whether the data determine the coefficients.
+        converged: Whether the second stage converged.
+        rests_on_prior: Whether the coefficients depend on the posteriors.
+        trusts_formula: Whether they are right only if the formula is the true model, at every precision.
+        warnings: Warnings that only this estimator can give.
+        notes: Remarks for the summary.
+    """
+
+    problem: Problem
+    estimator: Stages
+    first: FirstStage
+    params: Floats
+    uncertainty: Uncertainty
+    cov_type: str
+    method: str
+    effects: Floats | None = None
+    identified: bool = True
+    converged: bool = True
+    rests_on_prior: bool = True
+    trusts_formula: bool = False
+    warnings: tuple[LatentEconWarning, ...] = ()
+    notes: tuple[str, ...] = ()

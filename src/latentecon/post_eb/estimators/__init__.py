@@ -1,1 +1,0 @@
-"""The steps put together into estimators, and the recipes that choose among them."""

@@ -1,0 +1,1 @@
+"""The parts of the paper's steps, on arrays, and the estimators that it is compared with."""
