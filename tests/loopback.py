@@ -19,6 +19,7 @@ def serve(respond, tls=None):
     """`respond(path, query)` gives (status, body) or (status, body, announced length). Yields the address.
 
     Where `respond` has a method `screen(path, headers)`, a reply from that goes first.
+    Its attribute `retry_after`, if any, is sent with status 429.
     """
 
     class Handler(BaseHTTPRequestHandler):
@@ -27,6 +28,8 @@ def serve(respond, tls=None):
             refusal = hasattr(respond, "screen") and respond.screen(url.path, self.headers)
             status, body, *announced = refusal or respond(url.path, parse_qs(url.query))
             self.send_response(status)
+            if status == 429 and hasattr(respond, "retry_after"):
+                self.send_header("Retry-After", respond.retry_after)
             if url.path == "/":
                 self.send_header("Set-Cookie", "A3=anonymous; Path=/")
             self.send_header("Content-Length", str(announced[0] if announced else len(body)))

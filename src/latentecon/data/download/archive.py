@@ -8,12 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from latentecon.data.download.checked import download_checked
+from latentecon.data.download.rate_limit import RateLimitError
 from latentecon.errors import DownloadError
 
-CURE = (
-    "What has arrived is kept, and the next run fetches only the rest. "
-    "If the copy has moved, give its address as data.prices.archive_url (docs/data.md)."
-)
+KEPT = "What has arrived is kept, and the next run fetches only the rest."
+CURE = f"{KEPT} If the copy has moved, give its address as data.prices.archive_url (docs/data.md)."
 
 
 def download_archive(
@@ -44,6 +43,8 @@ def download_archive(
             )
             for entry in entries
         }
+    except RateLimitError as error:
+        raise DownloadError(f"{error} Run again later. {KEPT}") from error
     except DownloadError as error:
         raise DownloadError(f"{error} {CURE}") from error
 

@@ -1,7 +1,10 @@
 """Download one file whose sha256 is known."""
 
 import time
+from http import HTTPStatus
+from itertools import count
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pooch
 from curl_cffi import CurlError, CurlOpt
@@ -9,6 +12,12 @@ from curl_cffi.requests import Session
 
 from latentecon.data.download.files import is_offline, sha256
 from latentecon.data.download.network import describe_failure, proxy_for
+from latentecon.data.download.rate_limit import (
+    LONGEST_WAIT_SECONDS,
+    RateLimitError,
+    asked_wait,
+    describe_limit,
+)
 from latentecon.errors import DownloadError
 
 TIMEOUT_SECONDS = 30
@@ -23,7 +32,8 @@ def download_checked(
 ) -> Path:
     """The checked file. A sound copy is reused, a damaged one replaced; a failed download leaves nothing.
 
-    A failed request is tried `attempts` times, with a pause that doubles. The errors name no cure.
+    A failed request is tried `attempts` times, with a pause that doubles. A host that limits the rate of
+    requests gets the pause that it asks for, and at least one more try. The errors name no cure.
     """
     if target.exists() and sha256(target) == checksum:
         return target
@@ -32,20 +42,28 @@ def download_checked(
             f"{target} is missing or has the wrong checksum, and LATENTECON_OFFLINE forbids a download. "
             "Unset it."
         )
-    try:
-        pooch.retrieve(url, f"sha256:{checksum}", target.name, target.parent, downloader=_fetch)
-    except CurlError as error:
-        if attempts > 1:
-            time.sleep(wait_seconds)
-            return download_checked(
-                url, checksum, target, attempts=attempts - 1, wait_seconds=2 * wait_seconds
-            )
-        cause = describe_failure(error, url)
-        raise DownloadError(f"the download of {url} failed or was cut short ({cause}).") from error
-    except ValueError as error:
-        raise ChecksumError(
-            f"the file at {url} has the wrong checksum (expected sha256 {checksum}), and was not kept."
-        ) from error
+    for attempt in count(1):
+        pause = wait_seconds * 2 ** (attempt - 1)
+        try:
+            pooch.retrieve(url, f"sha256:{checksum}", target.name, target.parent, downloader=_fetch)
+            break
+        except CurlError as error:
+            reply = getattr(error, "response", None)
+            if reply is not None and reply.status_code == HTTPStatus.TOO_MANY_REQUESTS:
+                asked = asked_wait(reply.headers.get("Retry-After"))
+                limit = describe_limit(urlsplit(url).hostname or url, asked)
+                if asked > LONGEST_WAIT_SECONDS or attempt >= max(attempts, 2 if asked else 1):
+                    raise RateLimitError(f"the download of {url} was refused (HTTP 429): {limit}.") from error
+                pause = max(pause, asked)
+                print(f"{limit}. Waiting.")
+            elif attempt >= attempts:
+                cause = describe_failure(error, url)
+                raise DownloadError(f"the download of {url} failed or was cut short ({cause}).") from error
+        except ValueError as error:
+            raise ChecksumError(
+                f"the file at {url} has the wrong checksum (expected sha256 {checksum}), and was not kept."
+            ) from error
+        time.sleep(pause)
     return target
 
 

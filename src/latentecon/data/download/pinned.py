@@ -2,8 +2,10 @@
 
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from latentecon.data.download.checked import ChecksumError, download_checked
+from latentecon.data.download.rate_limit import RateLimitError
 from latentecon.errors import DownloadError
 
 
@@ -29,6 +31,11 @@ def download_pinned(name: str, copy: Copy, in_r_package: Copy | None = None) -> 
     except DownloadError as error:
         if isinstance(error, ChecksumError) or not in_r_package:
             raise DownloadError(f"{error} {cure}") from error
+        if (
+            isinstance(error, RateLimitError)
+            and urlsplit(copy.url).netloc == urlsplit(in_r_package.url).netloc
+        ):
+            raise DownloadError(f"{error} {cure}") from error  # that host has just said to wait
         first_failure = error
     try:
         path = download_checked(*in_r_package)

@@ -14,6 +14,7 @@ import pandas as pd
 from latentecon.data.download import coverage
 from latentecon.data.download.files import is_offline, ticker_file, unavailable_file
 from latentecon.data.download.network import YAHOO_URL, is_reachable
+from latentecon.data.download.rate_limit import LONGEST_WAIT_SECONDS
 from latentecon.data.download.yahoo import NoHistoryError, RefusedError, Yahoo, connect
 from latentecon.errors import DownloadError
 
@@ -127,9 +128,13 @@ def _best_history(
     days, heard = request.days, Counter[tuple[str, str]]()
     answers, believed, candidates = dict[str, str](), set[str](), list[pd.DataFrame]()
     failure = DownloadError("Yahoo's answers keep changing")
+    asked = 0.0  # the pause that Yahoo asks for
     for attempt in range(request.attempts):
+        if asked > LONGEST_WAIT_SECONDS:
+            break
         if attempt:
-            time.sleep(request.wait_seconds * 2 ** (attempt - 1))
+            time.sleep(max(request.wait_seconds * 2 ** (attempt - 1), asked))
+        asked = 0.0
         for symbol in [symbol for symbol in symbols if symbol not in believed]:
             try:
                 bars = yahoo.bars(symbol, request.first, request.last)
@@ -140,6 +145,7 @@ def _best_history(
             except DownloadError as error:
                 failure = error
                 if isinstance(error, RefusedError):
+                    asked = error.wait_seconds
                     break
                 continue
             else:

@@ -13,6 +13,7 @@ import yfinance as yf
 from curl_cffi.requests import Response, Session
 
 from latentecon.data.download.network import YAHOO_URL, describe_failure, proxy_for
+from latentecon.data.download.rate_limit import asked_wait, describe_limit
 from latentecon.errors import DownloadError
 
 COLUMNS = {"Open": "open", "High": "high", "Low": "low", "Close": "close", "Adj Close": "adj_close"}
@@ -25,7 +26,11 @@ class NoHistoryError(DownloadError):
 
 
 class RefusedError(DownloadError):
-    """Yahoo turns this client away, whatever the symbol."""
+    """Yahoo turns this client away, whatever the symbol. It may name a time to wait."""
+
+    def __init__(self, message: str, wait_seconds: float = 0.0) -> None:
+        super().__init__(message)
+        self.wait_seconds = wait_seconds
 
 
 class _Session(Session):
@@ -78,7 +83,8 @@ def _meaning(reply: Response) -> DownloadError:
     """Of a reply that gave no bars. yfinance's exceptions do not tell a dead symbol from a blocked client."""
     status = reply.status_code
     if status == HTTPStatus.TOO_MANY_REQUESTS:
-        return RefusedError("Yahoo is limiting the rate of requests")
+        asked = asked_wait(reply.headers.get("Retry-After"))
+        return RefusedError(describe_limit("Yahoo", asked), asked)
     if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
         return RefusedError(f"Yahoo, or a firewall on the way, blocks this client (HTTP {status})")
     try:
