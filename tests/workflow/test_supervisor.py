@@ -102,3 +102,13 @@ def test_a_forked_job_gets_its_shells_variables_folder_and_arguments(run_job, tm
 def test_what_a_fork_cannot_be_given_comes_by_a_plain_start(run_job, before, question, answer):
     status, log = run_job(f"{IS_FORKED}import os, resource; print({question})", before)
     assert (status, log.splitlines()[1]) == (0, str(answer))
+
+
+def test_off_linux_a_job_gets_a_python_of_its_own(tmp_path):
+    """A fork would keep the supervisor's pretence."""
+    (tmp_path / "job.py").write_text("import sys; print(sys.platform); sys.exit('Error: as planned')")
+    code = "from latentecon.replication.execution.supervisor import *; sys.platform = 'pretended'; "
+    code += "supervise(sys.argv[1:], fork=False)"
+    done = subprocess.run([sys.executable, "-c", code, "job.py", '{"input": {}}', "{}", "log"], cwd=tmp_path)
+    assert done.returncode == 1
+    assert (tmp_path / "log").read_text() == f"{sys.platform}\n\nThe job failed:\nError: as planned\n"

@@ -84,3 +84,9 @@ def _stamp(path: str) -> Stamp | None:
     except OSError:
         return None
     return found.st_mtime_ns, found.st_size, found.st_ino
+
+
+if __name__ == "__main__":
+    log, line = map(int, sys.argv[1:3])
+    os.set_inheritable(line, False)  # or a process that the script leaves behind would keep the job open
+    run_script(sys.argv[3:], log, socket.socket(fileno=line))

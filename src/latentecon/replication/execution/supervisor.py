@@ -64,8 +64,25 @@ def _raise_signal(number: int, _: object) -> None:
 
 
 def _start_plainly(command: list[str], log: int) -> tuple[socket.socket, int]:
-    """In a child that has imported nothing, which is as good as a fresh Python."""
+    """In a child that has imported nothing, which is as good as a fresh Python.
+
+    That holds only on Linux. macOS's system libraries, which look up the proxy, may crash after a fork.
+    """
     ours, theirs = socket.socketpair()
+    if sys.platform != "linux":
+        with theirs:
+            os.set_inheritable(log, True)
+            theirs.set_inheritable(True)
+            fresh = [
+                sys.executable,
+                "-P",
+                "-m",
+                run_script.__module__,
+                str(log),
+                str(theirs.fileno()),
+                *command,
+            ]
+            return ours, os.posix_spawn(sys.executable, fresh, os.environ)
     if child := os.fork():
         theirs.close()
         return ours, child
