@@ -1,6 +1,6 @@
 """List the public functions, their arguments and the commands' flags of the library on the path.
 
-PYTHONPATH=CHECKOUT/src ./run python tools/list_interface.py > tests/stored/interface_COMMIT.txt
+./run env PYTHONPATH=CHECKOUT/src python tools/list_interface.py > tests/stored/interface_COMMIT.txt
 """
 
 import inspect

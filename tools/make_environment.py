@@ -15,6 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / "bin" / "python"
+# If .venv is activated, this script runs on the Python in the folder that it is about to delete.
+BASE_PYTHON = getattr(sys, "_base_executable", None) or os.path.realpath(sys.executable)
 PINS = ROOT / "envs" / "requirements.txt"
 # Written last, so that an interrupted set-up is never taken for a finished one.
 STAMP = ENVIRONMENT / "made-from"
@@ -88,9 +90,7 @@ def make() -> None:
     print("Setting up .venv from envs/requirements.txt. It takes about a minute, once.", file=sys.stderr)
     STAMP.unlink(missing_ok=True)
     shutil.rmtree(ENVIRONMENT, ignore_errors=True)
-    step(
-        "Install Python's venv module (on Debian, python3-venv)", [sys.executable, "-m", "venv", ENVIRONMENT]
-    )
+    step("Install Python's venv module (on Debian, python3-venv)", [BASE_PYTHON, "-m", "venv", ENVIRONMENT])
     install_pins()
     with compiling():
         step("Check pyproject.toml", pip("install", "--no-build-isolation", "--editable", ROOT))

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+import venv
 
 import pytest
 
@@ -52,6 +53,26 @@ def test_a_python_without_wheels_is_passed_over_unless_named(tmp_path, pretence)
     assert "chose python3\n" in printed(PYTHON="python3")
     install("python3.12")
     assert "chose python3.12" in printed()
+
+
+def test_an_activated_environment_and_a_clusters_settings_do_not_spoil_the_set_up(tmp_path):
+    """With no pins to fetch, and no pip, which take nearly all of the time."""
+    for name in ("run", "tools/make_environment.py", "pyproject.toml", "envs/requirements.txt"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    script = tmp_path / "tools/make_environment.py"
+    text = script.read_text().replace('"venv", ENV', '"venv", "--without-pip", ENV')
+    start, stop = text.index("    install_pins()\n"), text.index("    STAMP.write_text")
+    script.write_text(text[:start] + text[stop:])
+    venv.create(tmp_path / ".venv", symlinks=True)
+    path = f"{tmp_path}/.venv/bin{os.pathsep}{os.environ['PATH']}"
+    report = "import os, sys; print(sys.prefix, os.getenv('PYTHONPATH'), os.getenv('PIP_USER'))"
+    printed = subprocess.check_output(
+        [tmp_path / "run", "python", "-c", report],
+        env=os.environ | {"PATH": path, "PYTHON": "", "PYTHONPATH": "/modules", "PIP_USER": "1"},
+        text=True,
+    )
+    assert printed == f"{tmp_path}/.venv None 0\n" and (tmp_path / ".venv/made-from").exists()
 
 
 def test_without_flock_set_ups_take_turns_and_an_abandoned_lock_is_taken_over(tmp_path, monkeypatch):
