@@ -291,7 +291,7 @@ def test_a_result_is_shown_and_pickled_as_its_own_numbers():
     grid = np.linspace(-20, 20, 4001)
     assert np.trapezoid(fit.prior.density(grid) * grid**2, grid) == pytest.approx(9, rel=0.15)
     with pytest.raises(InputError, match="later release"):
-        again.__setstate__(fit.__getstate__() | {"format_version": 3})
+        again.__setstate__(fit.__getstate__() | {"format_version": 4})
 
 
 @pytest.mark.parametrize(

@@ -11,3 +11,72 @@ COHORTS_LEVEL = 0.005
 # The two ways to treat occasions agree if they move the units' means apart by less than this share of the
 # means' sd. The two sets of means then correlate at 0.995 or more.
 LEAST_COHORT_SHIFT = 0.1
+# A test that a unit's rows scatter more than their counts or standard errors allow, and the least ratio of
+# variances that is worth a warning. Below that ratio, a 95% interval still covers 92.6%.
+OVERDISPERSION_LEVEL, LEAST_OVERDISPERSION = 0.001, 1.2
+# Units are weakly connected if this share of their estimates' variance comes from errors in other units.
+# With d links a unit, drawn at random, the share is about 1 / d, and the errors are nearly independent.
+WEAK_LINKS_SHARE = 0.25
+# A support cuts theta off if the likelihood of more than this share of the units is highest at an end.
+MOST_AT_THE_ENDS = 0.1
+
+# The noise of repeated measurements
+
+# A false alarm costs only a little precision, so two standard errors are enough to suspect skewed rows.
+SKEW_SCORE = 2.0
+# A mean of n rows may be judged by their own variance if n is at least 30, and at least 25 times their
+# squared skewness (Cochran 1977, "Sampling Techniques", section 2.15).
+LEAST_ROWS_FOR_OWN_NOISE, COCHRAN_FACTOR = 30, 25.0
+# If a unit's variance is this many times the pooled one, a 95% interval from the pooled one covers 90%.
+HARMFUL_NOISE_RATIO = 1.42
+
+# The prior's mean and spread
+
+# The slopes on the log standard error and on its square are multiplied by 1 - c / t^2, or by zero if that is
+# negative. c = 1 would be the empirical Bayes estimate; more is asked since the noisy units extrapolate.
+PRECISION_EVIDENCE = (1.5, 10.0)
+# The same for the elasticity of the prior's spread to the standard error.
+ELASTICITY_EVIDENCE = 3.0
+# A slope on precision needs about ten units at each end of its range.
+LEAST_UNITS_FOR_PRECISION = 20
+# Standard errors are far outside the rest if a gap of this factor parts them from it, and they are too few
+# to show a trend of their own.
+PRECISION_GAP, FEW_BEYOND_A_GAP = 3.0, 10
+# An estimate whose standard error is this many times the sd of a usual estimate has a hundredth of the usual
+# weight. It says next to nothing about the prior.
+UNINFORMATIVE_ERROR = 10.0
+# Under a normal prior, fewer than one unit in a million lies this many standard deviations out.
+OUTLIER_SCORE = 5.0
+
+# The prior's shape
+
+# Fewer units cannot tell one shape from another.
+LEAST_UNITS_FOR_SHAPE = 30
+# The flexible shape is fitted as if it had also seen this many units from the conjugate prior, and this
+# many from a heavy-tailed one. That keeps it smooth where the data say little.
+CONJUGATE_UNITS, HEAVY_TAILED_UNITS = 1.0, 1.0
+# The first number grows by this share of the units. No likelihood is exact: with many units, a shape that
+# fits only slightly better may be fitting the noise's shape, as with ratings that have a ceiling.
+CONJUGATE_SHARE = 0.008
+# It must then predict units that were left out better than the conjugate prior, by this log-likelihood, so
+# that a near tie goes to the simpler prior.
+LEAST_SHAPE_GAIN = 0.5
+
+# What `shrink` reports
+
+# Ranks are withheld unless the hypothesis that all units are alike is rejected at the usual level.
+ALL_ALIKE_LEVEL = 0.05
+# With fewer units than this beyond the coefficients, the prior's spread is hardly known.
+FEW_UNITS = 10
+# A slope's error, carried this many standard deviations to zero, shifts the effects of 100 units noticeably.
+FAR_FROM_ZERO = 3.0
+# Weights that follow precision fully tilt a slope towards the precise units' own. Counting theta's variance
+# this many times evens them out, and adds about a tenth to the standard errors where precision varies much.
+SLOPE_WEIGHTS_VARIANCE_FACTOR = 5.0
+# The test that units share effects within an unused column's groups, and the least factor on a slope's
+# variance that is worth a warning. At that factor, a 5% test rejects 10% of true nulls.
+CLUSTERS_LEVEL, LEAST_DESIGN_EFFECT = 0.001, 1.42
+# With fewer clusters than this, a clustered standard error is off by a quarter or more on average.
+LEAST_CLUSTERS = 8
+# The share of true nulls is estimated from the p-values above this, which is Storey's (2002) choice.
+NULL_SHARE_CUTOFF = 0.5

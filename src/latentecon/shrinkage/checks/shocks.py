@@ -41,8 +41,7 @@ def find_shocks(
     deviations /= np.maximum(np.sqrt(variances[unit, 0]), 1e-300)
     is_ordered = _neighbours_agree(unit, deviations)
     # Any trait of the rows whose effect differs between units would pass the test, so another sign is needed.
-    used = {find_column(data.columns, name) for name in sample.data.columns}
-    unused = [j for j, name in enumerate(data.columns) if name not in used]
+    unused = unused_columns(sample, data)
     unused = [j for j in unused if is_ordered or OCCASION_NAMES.search(str(data.columns[j]))][:MAX_COLUMNS]
     found = {}
     for j in unused:
@@ -65,6 +64,12 @@ def find_shocks(
             f"{EFFECT} Name the column of years or classes, as in occasion='year'."
         )
     return None
+
+
+def unused_columns(sample: MeasuredRows, data: pd.DataFrame) -> list[int]:
+    """Return the positions of the table's columns that have no role in the model."""
+    used = {find_column(data.columns, name) for name in sample.data.columns}
+    return [j for j, name in enumerate(data.columns) if name not in used]
 
 
 def _cell_effects(unit: Ints, labels: Ints, deviations: Floats) -> tuple[float, float]:

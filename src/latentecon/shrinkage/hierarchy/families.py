@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import betaln, expit, gammaln, logit, logsumexp
+from scipy.special import betainc, betaln, expit, gammainc, gammaincc, gammaln, logit, logsumexp, ndtr, stdtr
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.hierarchy.mixtures import BetaMixture, GammaMixture, Mixture, NormalMixture
@@ -35,6 +35,8 @@ class Family:
     name: ClassVar[str]
     # Whether the raw estimates are about normal, so that a large residual marks an outlier.
     is_gaussian: ClassVar[bool] = False
+    # Whether `working` depends on its centre, so that a regression on it must be repeated.
+    is_nonlinear: ClassVar[bool] = False
     # The most variance that an unknown location adds. For counts, that of Jeffreys' half an event.
     vaguest: ClassVar[float] = np.inf
     limits: ClassVar[tuple[float, float]] = NormalMixture.limits
@@ -55,6 +57,10 @@ class Family:
         """Return estimates on the link scale and their variances, linearised about `centre`."""
         raise NotImplementedError
 
+    def linearised(self, centre: Floats | None, variance: Floats) -> tuple[Floats, Floats]:
+        """Return `working` estimates whose mean is `centre` if the prior has that location and `variance`."""
+        return self.working(centre)
+
     def link(self, theta: Floats) -> Floats:
         """Take values of theta to the link scale."""
         return theta
@@ -67,6 +73,25 @@ class Family:
         """Return the raw estimates' variances: unbiased, and then free of each unit's own luck."""
         noise = self.working()[1]
         return noise, noise
+
+    def unbiased(self, prior: tuple[Floats, Floats], posterior: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return unbiased estimates of theta, and then their variances as `raw_noise` does.
+
+        A family that has none builds them from the means and variances of the `prior`, and the n x 2 means
+        and standard deviations of the `posterior`.
+        """
+        return self.values, *self.raw_noise()
+
+    def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
+        """Return the probabilities of data as low as each unit's, and as high, if its theta is `null`.
+
+        `freedom` is that of the noise's variance, where it was estimated.
+        """
+        raise NotImplementedError
+
+    def shifted(self, by: Floats) -> Self:
+        """Return the data as they would be for theta + `by`."""
+        return replace(self, values=self.values + by)
 
     def log_marginal(self, location: Floats, variance: Floats) -> Floats:
         """Return the b x K log probabilities of the data, up to a constant for each unit."""
@@ -96,6 +121,10 @@ class NormalFamily(Family):
     def working(self, centre: Floats | None = None) -> tuple[Floats, Floats]:
         return self.values, self.noise
 
+    def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
+        scores = (self.values - null) / np.sqrt(self.noise)
+        return stdtr(freedom, scores), stdtr(freedom, -scores)
+
     def log_marginal(self, location: Floats, variance: Floats) -> Floats:
         total = variance + self.noise[:, None]
         return np.asarray(-(np.log(total) + (self.values[:, None] - location) ** 2 / total) / 2)
@@ -109,15 +138,16 @@ class NormalFamily(Family):
 
 @dataclass(frozen=True)
 class CountFamily(Family):
-    """Shares or rates, out of `sizes` trials or exposure."""
+    """Shares or rates, out of `sizes` trials or exposure. Occasions' shocks make the sizes count for less."""
 
     sizes: Floats
     signals_class: ClassVar[type[BinomialSignals] | type[PoissonSignals]]
-    vaguest = 2.0
+    is_nonlinear, vaguest = True, 2.0
 
     @property
     def counts(self) -> Floats:
-        return np.rint(self.values * self.sizes)
+        counts = self.values * self.sizes
+        return np.where(np.abs(counts - np.rint(counts)) < 1e-6, np.rint(counts), counts)
 
     @property
     def pooled(self) -> float:
@@ -144,7 +174,10 @@ class BinomialFamily(CountFamily):
     def raw_noise(self) -> tuple[Floats, Floats]:
         pooled = max(self.pooled * (1 - self.pooled), 1 / (2 * self.sizes.sum()))
         own = self.values * (1 - self.values) / np.maximum(self.sizes - 1, 1)
-        return np.where(self.sizes > 1, own, np.nan), pooled / self.sizes
+        return np.where(self.sizes >= 2, own, np.nan), pooled / self.sizes
+
+    def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
+        return binomial_tails(self.counts, self.sizes, null)
 
     @staticmethod
     def _shapes(location: Any, variance: Any) -> tuple[Any, Any]:
@@ -182,6 +215,10 @@ class PoissonFamily(CountFamily):
 
     def raw_noise(self) -> tuple[Floats, Floats]:
         return self.values / self.sizes, self.pooled / self.sizes
+
+    def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
+        events, mean = self.counts, null * self.sizes
+        return gammaincc(events + 1, mean), gammainc(np.maximum(events, 1e-300), mean)
 
     @staticmethod
     def _shape_and_rate(location: Any, variance: Any) -> tuple[Any, Any]:
@@ -221,6 +258,15 @@ class TabulatedFamily(Family):
     def working(self, centre: Floats | None = None) -> tuple[Floats, Floats]:
         return self.values, self.noise
 
+    def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
+        """The signed root of the likelihood ratio is taken to be standard normal."""
+        above = int(np.searchsorted(self.points, null).clip(1, len(self.points) - 1))
+        share = (null - self.points[above - 1]) / (self.points[above] - self.points[above - 1])
+        at_null = self.table[:, above - 1 : above + 1].clip(-1e300) @ np.array([1 - share, share])
+        scores = np.sqrt(2 * np.maximum(self.table.max(axis=1) - at_null, 0))
+        scores *= np.sign(self.points[self.table.argmax(axis=1)] - null)
+        return ndtr(scores), ndtr(-scores)
+
     def _log_joint(self, location: Floats, variance: Floats) -> Floats:
         """Return the b x P logs of prior times likelihood, for one prior a unit."""
         widths = np.gradient(self.points)
@@ -241,9 +287,11 @@ class TabulatedFamily(Family):
         return NormalMixture(*np.broadcast_arrays(masses, self.points, widths))
 
 
-FAMILIES: dict[str, type[Family]] = {
-    family.name: family for family in (NormalFamily, BinomialFamily, PoissonFamily, TabulatedFamily)
-}
+def binomial_tails(successes: Floats, trials: Floats, chance: Floats | float) -> tuple[Floats, Floats]:
+    """Return the probabilities of no more successes, and of no fewer. The counts need not be whole."""
+    failures = trials - successes
+    at_most = betainc(np.maximum(failures, 1e-300), successes + 1, 1 - chance)
+    return at_most, betainc(np.maximum(successes, 1e-300), failures + 1, chance)
 
 
 def family_of(signals: Signals, axis: int = 0) -> Family:

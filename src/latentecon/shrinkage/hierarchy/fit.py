@@ -26,14 +26,13 @@ from latentecon.shrinkage.hierarchy.trend import (
     fit_trend,
     outliers,
     robust_variance,
+    uninformative,
 )
+from latentecon.shrinkage.thresholds import ALL_ALIKE_LEVEL, LEAST_UNITS_FOR_SHAPE
 
-LEAST_UNITS_FOR_SHAPE = 30
 # The spread and the shape are fitted on at most this many units, evenly spaced in their residuals.
 MOST_UNITS_FOR_SHAPE = 30_000
 OUTLIER_WEIGHT = 1e-9
-# Ranks are withheld unless the hypothesis that all units are alike is rejected at this level.
-SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,8 @@ class Hierarchy:
         elasticity: That of the prior's spread to the standard error.
         is_flexible: Whether the shape is other than conjugate.
         p_value: For the hypothesis that all units have the same theta.
+        used_precision: False if `follow_precision=False` would give the same fit.
+        used_flexibility: False if `may_be_flexible=False` would.
     """
 
     posteriors: Posteriors
@@ -55,6 +56,8 @@ class Hierarchy:
     elasticity: float
     is_flexible: bool
     p_value: float
+    used_precision: bool
+    used_flexibility: bool
 
 
 def fit_hierarchy(
@@ -65,6 +68,7 @@ def fit_hierarchy(
     design_noise: Floats | None = None,
     noise_freedom: float = np.inf,
     may_be_flexible: bool = True,
+    follow_precision: bool = True,
 ) -> Hierarchy:
     """Fit the model.
 
@@ -76,15 +80,17 @@ def fit_hierarchy(
             from the unit's own rows. That estimate moves with the unit's error, so must not move its prior.
         noise_freedom: The degrees of freedom of the noise's variance, where it was estimated.
         may_be_flexible: False keeps the shape conjugate.
+        follow_precision: False keeps a unit's standard error out of its prior.
     """
     n_units = len(family.values)
     between = between or Between(np.ones((n_units, 1)))
     # Unequal weights make the sample count for fewer units (Kish).
     weights = np.ones(n_units) if weights is None else weights * weights.sum() / (weights @ weights)
     values, noise = family.working()
-    log_error = None
+    log_error, is_uninformative = None, uninformative(values, noise)
     if not isinstance(family, TabulatedFamily):  # whose noise depends on the unit's luck
-        log_error = centred_log_error(noise if design_noise is None else design_noise)
+        log_error = centred_log_error(noise if design_noise is None else design_noise, is_uninformative)
+    followed = log_error if follow_precision else None
     has_shape = may_be_flexible and n_units >= LEAST_UNITS_FOR_SHAPE
 
     def inliers(residuals: Floats, noise: Floats) -> Floats:
@@ -94,7 +100,8 @@ def fit_hierarchy(
 
     scale, elasticity, residuals = np.ones(n_units), 0.0, values - np.median(values)
     variance, kept = robust_variance(residuals, noise), inliers(residuals, noise)
-    trend = fit_trend(family, between, log_error, variance * scale, weights * kept)
+    trend = fit_trend(family, between, followed, variance * scale, weights * kept)
+    used_precision, has_outliers = trend.used_precision, kept.min() < 1
     kept = inliers(values - trend.location, noise + trend.uncertainty)
     rows = _evenly_spaced((values - trend.location) / np.sqrt(variance + noise))
 
@@ -104,25 +111,36 @@ def fit_hierarchy(
         return ShapeFitter(units, (weights * counted * trend.free)[rows], usual_noise, variance)
 
     spread = fitter(kept).spread().median_spread
-    if log_error is not None and (elasticity := fitter(kept).elasticity(log_error[rows], spread)):
-        scale = np.exp(elasticity * log_error)
+    if followed is not None and (elasticity := fitter(kept).elasticity(followed[rows], spread)):
+        scale = np.exp(elasticity * followed)
         spread = fitter(kept).spread().median_spread
     variance = spread**2
-    trend = fit_trend(family, between, log_error, variance * scale**2, weights * kept)
+    trend = fit_trend(family, between, followed, variance * scale**2, weights * kept)
     units, shape = Placed(family, trend.location, trend.uncertainty, scale), fitter(kept).spread()
 
     flexible, gain = None, 0.0
     if has_shape:
         residuals = (family.linked() - trend.location) / scale
-        flexible = fitter(np.ones(n_units)).flexible(shape, _range(residuals, trend.noise / scale**2))
+        is_telling = ~is_uninformative | (kept < 1)
+        ends = _range(residuals[is_telling], (trend.noise / scale**2)[is_telling])
+        flexible = fitter(np.ones(n_units)).flexible(shape, ends)
     p_value = _all_alike_p_value(family, trend, scale, shape, weights)
     if flexible is not None:
         shape, gain = flexible
         # A likelihood ratio on units that were left out exceeds 1 / p with a probability of about p.
         p_value = min(p_value, float(np.exp(-gain)))
     widening = float(stdtrit(noise_freedom, 0.975) / ndtri(0.975)) if np.isfinite(noise_freedom) else 1.0
-    posteriors = Posteriors(units, shape, p_value < SIGNIFICANCE, widening)
-    return Hierarchy(posteriors, trend, log_error, elasticity, flexible is not None, p_value)
+    posteriors = Posteriors(units, shape, p_value < ALL_ALIKE_LEVEL, widening)
+    return Hierarchy(
+        posteriors,
+        trend,
+        log_error,
+        elasticity,
+        is_flexible=flexible is not None,
+        p_value=p_value,
+        used_precision=bool(used_precision or trend.used_precision or elasticity),
+        used_flexibility=bool(flexible is not None or has_outliers or kept.min() < 1),
+    )
 
 
 def _evenly_spaced(scores: Floats) -> Ints:
@@ -147,7 +165,9 @@ def _all_alike_p_value(
     common = np.full((n_units, 1), np.average(values, weights=weights / noise))
     alike = weights @ family.log_marginal(common, np.full((n_units, 1), tiny))[:, 0]
     units = Placed(family, trend.fitted, np.zeros(n_units), scale)
-    fitted = weights @ units.log_marginal(replace(shape, doubts=np.zeros(len(shape.doubts))))
+    fitted = weights @ units.log_marginal(
+        replace(shape, variance_factors=np.zeros(len(shape.variance_factors)))
+    )
     ratio = max(2 * (fitted.max() - alike), 0)
     n_slopes = max(n_units - trend.free.sum() - 1, trend.precision_terms, 1e-9) + bool(np.ptp(scale))
     # The spread cannot be negative, so half the time it adds nothing to the ratio.

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between
 from latentecon.shrinkage.hierarchy.families import NormalFamily, family_of
 from latentecon.shrinkage.hierarchy.fit import Hierarchy, fit_hierarchy
+from latentecon.shrinkage.hierarchy.pooling import choose_noise
 from latentecon.shrinkage.hierarchy.posteriors import Components, Placed, Posteriors
 from latentecon.shrinkage.likelihoods.signals import Signals
 from latentecon.shrinkage.measurement.models import MeasurementFit
@@ -17,26 +17,11 @@ from latentecon.shrinkage.priors.discrete import DiscretePrior
 
 # A known prior with this many atoms stands for a continuous one.
 MANY_ATOMS = 100
-# A false alarm costs only a little precision, so two standard errors are enough to suspect skewed rows.
-SKEW_SCORE = 2.0
 
 
 def noise_freedom(measured: MeasurementFit, counts: Floats) -> float:
     """Return the degrees of freedom of the noise's variance: infinite, unless the units' rows estimate it."""
     return np.inf if measured.noise_variance is None else float(max(counts.sum() - len(counts), 1))
-
-
-def is_skewed(own: OwnNoise, values: Floats) -> bool:
-    """Whether a unit's own noise moves with its estimate, as it does for wages, counts or yes-or-no rows.
-
-    Then the unit's own variance is smallest just when its estimate errs to one side, and weighting by it is
-    biased. The signs are a rank correlation with the estimates, or less noise at both ends of the scale.
-    """
-    has_own = own.freedom > 0
-    estimates = values[has_own, 0]
-    parts = np.column_stack([own.ratios[has_own], estimates, np.abs(estimates - np.median(estimates))])
-    with_level, with_distance = pd.DataFrame(parts).corr("spearman").iloc[0, 1:] * np.sqrt(len(parts) - 1)
-    return bool(abs(with_level) > SKEW_SCORE or with_distance < -SKEW_SCORE)
 
 
 def fit_coordinates(
@@ -60,20 +45,11 @@ def fit_coordinates(
         freedom: That of the pooled noise.
         may_be_flexible: False keeps the prior conjugate.
     """
-    noise_ratios = None
-    if own is not None and own.differs and signals.values.shape[1] == 1:
-        if is_skewed(own, signals.values):
-            # Linear shrinkage with the pooled noise needs no normal errors (Buhlmann 1967). A flexible shape
-            # would take the noise's long tail for theta's.
-            may_be_flexible = False
-        else:
-            noise_ratios = own.shrunk()
+    noise = choose_noise(own if signals.values.shape[1] == 1 else None, signals.values[:, 0])
+    may_be_flexible &= not noise.pools_unequal_units
     fits = []
     for axis in range(signals.values.shape[1]):
-        family, pooled = family_of(signals, axis), None
-        if noise_ratios is not None:
-            pooled = family.working()[1]
-            family = NormalFamily(family.values, pooled * noise_ratios)
+        family, pooled = noise.apply(family_of(signals, axis))
         given = [np.ones(len(weights)), *([] if controls is None else [controls]), _others(signals, axis)]
         between = Between.of(np.column_stack(given), groups)
         options: dict[str, Any] = {"noise_freedom": freedom, "may_be_flexible": may_be_flexible}

@@ -7,23 +7,36 @@ from typing import Any
 import numpy as np
 
 from latentecon.numerics.arrays import Floats, Ints
-from latentecon.shrinkage.hierarchy.families import FAMILIES, Family
+from latentecon.released.shrinkage import posteriors_in_format_3
+from latentecon.shrinkage.hierarchy.families import (
+    BinomialFamily,
+    Family,
+    NormalFamily,
+    PoissonFamily,
+    TabulatedFamily,
+)
 from latentecon.shrinkage.hierarchy.mixtures import Mixture
+from latentecon.shrinkage.hierarchy.odds_ratios import OddsRatioFamily
 from latentecon.shrinkage.mixture.kernel import row_blocks
 from latentecon.shrinkage.priors.quadrature import normalise
+
+FAMILIES: dict[str, type[Family]] = {
+    family.name: family
+    for family in (NormalFamily, BinomialFamily, PoissonFamily, OddsRatioFamily, TabulatedFamily)
+}
 
 
 @dataclass(frozen=True)
 class Components:
     """The K parts of the prior's shape, about a location of zero and at a scale of one.
 
-    `doubts` multiply the variance of the estimated location, which is greater where the prior is wider.
+    `variance_factors` multiply the variance of the estimated location. That is greater under a wider prior.
     """
 
     masses: Floats
     centres: Floats
     spreads: Floats
-    doubts: Floats
+    variance_factors: Floats
 
     @property
     def median_spread(self) -> float:
@@ -47,7 +60,7 @@ class Placed:
     def priors(self, shape: Components) -> tuple[Floats, Floats]:
         """Return the location and the variance of each unit's components."""
         scale = self.scale[:, None]
-        variance = (scale * shape.spreads) ** 2 + self.uncertainty[:, None] * shape.doubts
+        variance = (scale * shape.spreads) ** 2 + self.uncertainty[:, None] * shape.variance_factors
         return self.location[:, None] + scale * shape.centres, variance
 
     def log_marginal(self, shape: Components) -> Floats:
@@ -65,12 +78,14 @@ class Posteriors:
         shape: The prior's shape.
         differ: Whether the data show that the units differ at all.
         widening: Multiplies the components' standard deviations, where the noise is itself estimated.
+        ties_share_rank: False only in a result of an earlier release, which keeps the ranks that it gave.
     """
 
     units: Placed
     shape: Components
     differ: bool = True
     widening: float = 1.0
+    ties_share_rank: bool = True
 
     def __len__(self) -> int:
         return len(self.units.location)
@@ -99,6 +114,18 @@ class Posteriors:
         """Return each unit's probability of lying below the threshold."""
         return self.apply(lambda mixture: mixture.cdf(np.full(len(mixture.weights), threshold)))
 
+    def take(self, rows: Ints) -> "Posteriors":
+        """Return some of the units."""
+        return replace(self, units=self.units.take(rows))
+
+    def prior_moments(self) -> tuple[Floats, Floats]:
+        """Return the mean and the variance of each unit's prior, on the link scale."""
+        units, shape = self.units, self.shape
+        centre = shape.masses @ shape.centres
+        spread = shape.masses @ (shape.spreads**2 + (shape.centres - centre) ** 2)
+        variance = units.scale**2 * spread + units.uncertainty * (shape.masses @ shape.variance_factors)
+        return units.location + units.scale * centre, variance
+
     def to_numbers(self) -> dict[str, Any]:
         """Return arrays and plain values only, for a result to keep and to pickle."""
         family = self.units.family
@@ -109,13 +136,16 @@ class Posteriors:
             "shape": _as_dict(self.shape),
             "differ": self.differ,
             "widening": self.widening,
+            "ties_share_rank": self.ties_share_rank,
         }
 
     @classmethod
     def from_numbers(cls, numbers: dict[str, Any]) -> "Posteriors":
         """Undo `to_numbers`."""
+        numbers = posteriors_in_format_3(numbers)
         units = Placed(FAMILIES[numbers["likelihood"]](**numbers["data"]), **numbers["units"])
-        return cls(units, Components(**numbers["shape"]), numbers["differ"], numbers["widening"])
+        shape = Components(**numbers["shape"])
+        return cls(units, shape, numbers["differ"], numbers["widening"], numbers["ties_share_rank"])
 
 
 def _as_dict(record: Any, but: str = "") -> dict[str, Any]:

@@ -10,21 +10,18 @@ from latentecon.numerics.newton import maximise, unit_scores
 from latentecon.shrinkage.hierarchy.posteriors import Components, Placed
 from latentecon.shrinkage.mixture.fit import fit_mixture
 from latentecon.shrinkage.mixture.kernel import Kernel
+from latentecon.shrinkage.thresholds import (
+    CONJUGATE_SHARE,
+    CONJUGATE_UNITS,
+    ELASTICITY_EVIDENCE,
+    HEAVY_TAILED_UNITS,
+    LEAST_SHAPE_GAIN,
+)
 
 SPREAD_GRID, SPREAD_NODES = 32, 7
 # Values of the spread whose log posterior is this far below the peak are left out.
 NEGLIGIBLE = 10.0
-# The elasticity of the spread is multiplied by 1 - c / t^2, or by zero if that is negative.
-SCALE_EVIDENCE_NEEDED = 3.0
 MAX_BUMPS = 40
-# The flexible shape is fitted as if it had also seen this many units from the conjugate prior, and this
-# many from a heavy-tailed one. That keeps it smooth where the data say little.
-CONJUGATE_UNITS, HEAVY_TAILED_UNITS = 1.0, 1.0
-# The first number grows by this share of the units. No likelihood is exact: with many units, a shape that
-# fits only slightly better may be fitting the noise's shape, as with ratings that have a ceiling.
-CONJUGATE_SHARE = 0.008
-# It must then predict units that were left out better than the conjugate prior, by this log-likelihood.
-LEAST_GAIN = 0.5
 # The narrowest bump, as a share of what the data can resolve, and at least as one of the usual noise's sd.
 RESOLUTION, NARROWEST = 0.8, 0.2
 
@@ -48,8 +45,8 @@ class ShapeFitter:
     def conjugate(self, spreads: Floats, masses: Floats | None = None) -> Components:
         """Return conjugate priors with these standard deviations."""
         masses = np.full(len(spreads), 1 / len(spreads)) if masses is None else masses
-        doubts = (spreads**2 + self.noise) / (self.variance + self.noise)
-        return Components(masses, np.zeros(len(spreads)), spreads, doubts)
+        variance_factors = (spreads**2 + self.noise) / (self.variance + self.noise)
+        return Components(masses, np.zeros(len(spreads)), spreads, variance_factors)
 
     def spread(self) -> Components:
         """Integrate over the prior's standard deviation tau, under a flat prior for tau^2 (Morris 1983).
@@ -91,7 +88,7 @@ class ShapeFitter:
         start = np.array([np.log(spread), 0.0])
         level, slope = (unit_scores(logliks, start) * self.counts[:, None]).T
         slope = slope - level * (level @ slope) / max(level @ level, 1e-300)
-        kept = 1 - SCALE_EVIDENCE_NEEDED * (slope @ slope) / max(slope.sum() ** 2, 1e-300)
+        kept = 1 - ELASTICITY_EVIDENCE * (slope @ slope) / max(slope.sum() ** 2, 1e-300)
         if kept <= 0:
             return 0.0
         return float(kept * maximise(logliks, self.counts, start, limit=3.0)[0][1].clip(-1.5, 1.5))
@@ -122,13 +119,13 @@ class ShapeFitter:
         leverage = self.counts * np.einsum("nk,nk->n", shares @ np.linalg.inv(information), shares)
         # One is added since the masses sum to one, and another since the conjugate prior fitted its spread.
         gain = float(self.counts @ (fitted - base + np.log1p(-leverage.clip(max=1 - 1e-9))) + 2)
-        if gain < LEAST_GAIN:
+        if gain < LEAST_SHAPE_GAIN:
             return None
         both = Components(
             np.append(masses[0] * conjugate.masses, masses[1:]),
             np.append(conjugate.centres, bumps.centres),
             np.append(conjugate.spreads, bumps.spreads),
-            np.append(conjugate.doubts, bumps.doubts),
+            np.append(conjugate.variance_factors, bumps.variance_factors),
         )
         return both, gain
 
@@ -146,6 +143,6 @@ class ShapeFitter:
         gaps = np.gradient(centres)
         masses = gaps / (1 + (centres / max(spread, narrowest)) ** 2 / 3) ** 2
         masses = np.maximum(masses / masses.sum(), 1e-3)
-        doubt = self.conjugate(np.array([spread])).doubts
+        factor = self.conjugate(np.array([spread])).variance_factors
         spreads = np.maximum(0.6 * gaps, narrowest)
-        return Components(masses / masses.sum(), centres, spreads, np.repeat(doubt, n_bumps))
+        return Components(masses / masses.sum(), centres, spreads, np.repeat(factor, n_bumps))

@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from latentecon.numerics.arrays import Bools, Floats, Ints
+from latentecon.numerics.arrays import Bools, Floats
 from latentecon.shrinkage.algebra.between_units import Between, Projection
-from latentecon.shrinkage.hierarchy.families import CountFamily, Family
+from latentecon.shrinkage.hierarchy.families import Family
+from latentecon.shrinkage.thresholds import (
+    FEW_BEYOND_A_GAP,
+    LEAST_UNITS_FOR_PRECISION,
+    OUTLIER_SCORE,
+    PRECISION_EVIDENCE,
+    PRECISION_GAP,
+    UNINFORMATIVE_ERROR,
+)
 
-# The slopes on the log standard error and on its square are multiplied by 1 - c / t^2, or by zero if that is
-# negative. c = 1 would be the empirical Bayes estimate; more is asked since the noisy units extrapolate.
-EVIDENCE_NEEDED = (1.5, 10.0)
-LEAST_UNITS_FOR_PRECISION = 20
-# Under a normal prior, fewer than one unit in a million lies this many standard deviations out.
-OUTLIER_SCORE = 5.0
 MEDIAN_OF_CHI_SQUARED = 0.4549
 COUNT_ITERATIONS, LONGEST_STEP = 12, 2.0
 
@@ -29,6 +31,7 @@ class Trend:
         free: One less the leverage.
         noise: The variance of the unit's own estimate.
         precision_terms: How many powers of the log standard error have a slope.
+        used_precision: Whether any had one at some step of the fit, and so left a trace in it.
     """
 
     fitted: Floats
@@ -37,24 +40,40 @@ class Trend:
     free: Floats
     noise: Floats
     precision_terms: int
-
-    def take(self, rows: Ints) -> "Trend":
-        """Return some of the units."""
-        names = ("fitted", "location", "uncertainty", "free", "noise")
-        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+    used_precision: bool
 
 
-def centred_log_error(noise: Floats) -> Floats | None:
+def centred_log_error(noise: Floats, is_uninformative: Bools) -> Floats | None:
     """Return the log standard errors less their mean, or None where they cannot carry a slope.
 
-    The extreme 2% on each side are pulled in, so that a few useless estimates do not set the slope.
+    The extreme 2% on each side are pulled in, so that a few useless estimates do not set the slope. A unit
+    that is uninformative, or whose precision is far outside the rest, is placed at the edge of the rest: the
+    prior is never extrapolated to it.
     """
     logs = np.log(noise) / 2
+    if len(logs) < LEAST_UNITS_FOR_PRECISION:
+        return None
+    logs = logs.clip(*_range_of_the_rest(logs[~is_uninformative]))
     low, high = np.quantile(logs, [0.02, 0.98])
-    if len(logs) < LEAST_UNITS_FOR_PRECISION or high - low < 0.02:
+    if high - low < 0.02:
         return None
     logs = logs.clip(low, high)
     return np.asarray(logs - logs.mean())
+
+
+def _range_of_the_rest(logs: Floats) -> tuple[float, float]:
+    """Return the least and the greatest value, leaving out a few at either end that lie beyond a wide gap."""
+    ordered, few = np.sort(logs), min(FEW_BEYOND_A_GAP, len(logs) // 4)
+    gaps = np.flatnonzero(np.diff(ordered) > np.log(PRECISION_GAP))
+    first = gaps[gaps < few].max(initial=-1) + 1
+    last = gaps[gaps >= len(logs) - 1 - few].min(initial=len(logs) - 1)
+    return ordered[first], ordered[last]
+
+
+def uninformative(values: Floats, noise: Floats) -> Bools:
+    """Mark the estimates whose standard errors dwarf the scatter of the usual ones."""
+    usual = robust_variance(values - np.median(values), noise) + np.median(noise)
+    return np.asarray(noise > UNINFORMATIVE_ERROR**2 * usual)
 
 
 def fit_trend(
@@ -65,11 +84,11 @@ def fit_trend(
     For counts the fit is repeated about its last value, as in a generalised linear model.
     """
     values, noise = family.working()
-    trend = _regress(values, noise, between, log_error, variance, weights)
-    if not isinstance(family, CountFamily):
-        return trend
+    if not family.is_nonlinear:
+        return _regress(values, noise, between, log_error, variance, weights)
     pooled = float(np.average(values, weights=1 / noise))
-    centre = np.full(len(values), pooled)
+    trend = _regress(*family.linearised(None, variance), between, log_error, variance, weights)
+    centre, used_precision = np.full(len(values), pooled), trend.used_precision
     for _ in range(COUNT_ITERATIONS):
         # A group without any event would run off to minus infinity, but for this pull to the pooled rate.
         target = pooled + (trend.fitted - pooled) / (1 + trend.uncertainty * trend.free / family.vaguest)
@@ -77,11 +96,13 @@ def fit_trend(
         if np.abs(step).max() < 1e-3:
             break
         centre = centre + step
-        trend = _regress(*family.working(centre), between, log_error, variance, weights)
+        trend = _regress(*family.linearised(centre, variance), between, log_error, variance, weights)
+        used_precision |= trend.used_precision
     return replace(
         trend,
         location=trend.location.clip(centre - LONGEST_STEP, centre + LONGEST_STEP),
         uncertainty=np.minimum(trend.uncertainty, family.vaguest),
+        used_precision=used_precision,
     )
 
 
@@ -99,7 +120,7 @@ def _regress(
     if log_error is not None:
         powers = np.column_stack([log_error, log_error**2])
         terms = projection.residuals(powers)
-        for j, needed in enumerate(EVIDENCE_NEEDED):
+        for j, needed in enumerate(PRECISION_EVIDENCE):
             term = terms[:, j].copy()
             pulls = precisions * term
             information = pulls @ term
@@ -115,7 +136,7 @@ def _regress(
     # A unit that is alone in its group has no others to learn from, and its residual is rounding error.
     location = values - residuals / np.where(free > 1e-6, free, 1)
     uncertainty = np.maximum(1 - free, 0) / free / precisions
-    return Trend(values - residuals, location, uncertainty, free, noise, n_terms)
+    return Trend(values - residuals, location, uncertainty, free, noise, n_terms, n_terms > 0)
 
 
 def robust_variance(residuals: Floats, noise: Floats) -> float:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, cg
 
-from latentecon.errors import EstimationError, InputError
+from latentecon.errors import AssumptionWarning, EstimationError, InputError
 from latentecon.inputs.columns import as_categories
 from latentecon.inputs.design import categorical_variables
 from latentecon.inputs.formulas import variables
@@ -21,6 +21,7 @@ from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.measurement.models import CrossedEffects
 from latentecon.shrinkage.sample.factors import FEW_LEVELS, is_crossed
+from latentecon.shrinkage.thresholds import WEAK_LINKS_SHARE
 
 # Simulated data sets. They measure only the small part of a unit's error that comes from other units.
 PROBES = 24
@@ -120,7 +121,8 @@ def fit_crossed(
     noise = 1.0 if errors is not None else precisions @ residuals**2 / max(left, 1)
     largest = max(factors, key=lambda factor: factor.levels.max()).levels
     relative_spread = (dummies @ effects[:, 0]).std() / np.sqrt(noise + 1e-300)
-    inflation = _variances(system, unit, largest, dummies, precisions, relative_spread) * system.totals
+    own, borrowed = _variances(system, unit, largest, dummies, precisions, relative_spread)
+    inflation, share = (own + borrowed) * system.totals, float(np.mean(borrowed / (own + borrowed)))
 
     parts = np.split(effects, np.cumsum([block.shape[1] for block in blocks])[:-1])
     contrasts = [(part[1:] - part[0])[: len(f.names)] for f, part in zip(factors, parts, strict=True)]
@@ -130,7 +132,20 @@ def fit_crossed(
         for f, island in zip(factors, islands, strict=True)
         if island.max()
     ]
-    return CrossedEffects(net, np.vstack(contrasts), np.maximum(inflation, 1), ratio, notes)
+    return CrossedEffects(net, np.vstack(contrasts), np.maximum(inflation, 1), share, ratio, notes)
+
+
+def check_links(factors: list[Factor], effects: CrossedEffects) -> AssumptionWarning | None:
+    """Warn if so few levels link the units that whole sets of them share their errors."""
+    if effects.borrowed < WEAK_LINKS_SHARE:
+        return None
+    return AssumptionWarning(
+        f"The units are weakly connected by {' and '.join(repr(factor.column) for factor in factors)}, as "
+        f"firms are when few workers move between markets: {effects.borrowed:.0%} of a unit's error variance "
+        "comes from other units. Errors that units share are taken to be independent here, so the spread of "
+        "theta, the effects and their intervals may be far off. For the variance of worker and firm effects, "
+        "use the leave-out estimator of Kline, Saggio and Solvsten (2020), as in the package PyTwoWay."
+    )
 
 
 def _refuse_absorbed(factor: Factor, covariates: Floats, names: list[str]) -> None:
@@ -157,8 +172,8 @@ def _variances(
     dummies: sparse.csr_array,
     precisions: Floats,
     relative_spread: float,
-) -> Floats:
-    """Return the variance of each unit's estimate, where a row's is 1 / its precision.
+) -> tuple[Floats, Floats]:
+    """Return the variance of each unit's estimate in two parts, where a row's is 1 / its precision.
 
     If all other units' thetas were known, it would be 1 / sum_c w_c (1 - w_c / w_level), over the unit's
     cells c with total precision w_c. That estimator is efficient, so the real one's error is its error plus
@@ -179,4 +194,4 @@ def _variances(
         level_means = (np.bincount(levels, precisions * noise) / level_totals)[levels] * is_linked[unit]
         rest = errors - np.bincount(unit, precisions * (noise - level_means)) / information
         rests.append(rest - np.median(rest))  # an error that all units share moves none against the others
-    return np.asarray(1 / information + np.mean(np.square(rests), axis=0))
+    return 1 / information, np.mean(np.square(rests), axis=0)

@@ -13,8 +13,7 @@ from latentecon.inputs.design import design_matrix
 from latentecon.inputs.formulas import INTERCEPT
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.within_units import is_positive_definite
-from latentecon.shrinkage.likelihoods.grids import DEFAULT_SIZES
-from latentecon.shrinkage.measurement.crossed import Factor, fit_crossed, split_crossed
+from latentecon.shrinkage.measurement.crossed import Factor, check_links, fit_crossed, split_crossed
 from latentecon.shrinkage.measurement.models import (
     BinomialMeasurements,
     CrossedMeasurements,
@@ -25,6 +24,7 @@ from latentecon.shrinkage.measurement.models import (
     TabulatedMeasurements,
 )
 from latentecon.shrinkage.measurement.occasion_effects import decide_netting
+from latentecon.shrinkage.measurement.support import check_default_support, default_support
 from latentecon.shrinkage.sample.columns import Likelihood
 from latentecon.shrinkage.sample.factors import (
     FEW_LEVELS,
@@ -71,9 +71,10 @@ def read_measurements(
     rows, unit, columns = sample.data[sample.is_measured], sample.unit[sample.is_measured], sample.columns
     values = finite_numbers(rows, columns.measurement)
     if not isinstance(likelihood, str):
-        if points is None:
-            points = np.linspace(values[:, 0].min(), values[:, 0].max(), DEFAULT_SIZES[1])[:, None]
-        return Measured(_tabulated(likelihood, unit, values, points))
+        if points is not None:
+            return Measured(_tabulated(likelihood, unit, values, points))
+        table = _tabulated(likelihood, unit, values, default_support(values[:, 0]))
+        return Measured(table, warnings=tuple(filter(None, [check_default_support(table.signals)])))
     if likelihood == "normal":
         return _normal(sample, rows, unit, values, net_of_occasions)
     size = columns.size
@@ -102,7 +103,9 @@ def _check_netting(net_of_occasions: bool | None, sample: MeasuredRows, likeliho
         )
 
 
-def _tabulated(likelihood: Callable[..., Floats], unit: Ints, values: Floats, points: Floats) -> Measurements:
+def _tabulated(
+    likelihood: Callable[..., Floats], unit: Ints, values: Floats, points: Floats
+) -> TabulatedMeasurements:
     def log_density(rows: slice) -> Floats:
         try:
             with np.errstate(all="ignore"):
@@ -147,7 +150,7 @@ def _normal(
     for name, levels in factors.items():
         is_netted, warning = net_of_occasions if name == columns.occasion else None, None
         if is_netted:
-            _require_shared_levels(name, unit, levels)
+            require_shared_levels(name, unit, levels)
         elif is_netted is None:
             is_netted, warning = _calls_for_netting(sample, name, levels, values, covariates)
         warnings += filter(None, [warning])
@@ -157,7 +160,7 @@ def _normal(
         elif is_netted and name not in (factor.column for factor in crossed):
             crossed.append(Factor(name, renumbered(levels + 1), []))
     net_of += [factor.column for factor in crossed]
-    choice = tuple(net_of), columns.occasion in net_of, tuple(warnings)
+    choice = tuple(net_of), columns.occasion in net_of
     given = covariates if covariates.shape[1] else None
 
     def build(values: Floats) -> NormalMeasurements:
@@ -166,12 +169,13 @@ def _normal(
         return OccasionMeasurements(unit, sample.occasions().measured, values, given, errors)
 
     if not crossed:
-        return Measured(build(values), tuple(names[1:]), *choice)
+        return Measured(build(values), tuple(names[1:]), *choice, tuple(warnings))
     effects = fit_crossed(unit, crossed, values, covariates, names[1:], errors)
     sample.notes += effects.notes
+    warnings += filter(None, [check_links(crossed, effects)])
     levels_named = [name for factor in crossed for name in factor.names]
     measurements = CrossedMeasurements(build(effects.net_values), unit, effects, len(names) - 1)
-    return Measured(measurements, (*names[1:], *levels_named), *choice)
+    return Measured(measurements, (*names[1:], *levels_named), *choice, tuple(warnings))
 
 
 def _calls_for_netting(
@@ -189,7 +193,7 @@ def _calls_for_netting(
     return is_shared and level_effects_p_value(unit, levels + 1, values) < LEVEL_EFFECTS_LEVEL, None
 
 
-def _require_shared_levels(name: str, unit: Ints, levels: Ints) -> None:
+def require_shared_levels(name: str, unit: Ints, levels: Ints) -> None:
     if 2 * main_levels(levels, unit, levels.max() + 1)[1] <= levels.max():
         raise InputError(
             f"Most values of {name!r} belong to one unit, as classes do, so their effects cannot be told "

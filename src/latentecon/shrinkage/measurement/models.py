@@ -249,6 +249,7 @@ class CrossedEffects:
         net_values: The N x d measurements less those effects.
         contrasts: Each named level's effect less that of its factor's first level.
         inflation: By how much their errors multiply the variance of each unit's mean.
+        borrowed: The share of the units' variance that comes from errors in other units' estimates.
         freedom_ratio: The degrees of freedom within units without them, over those with them.
         notes: What the user should know.
     """
@@ -256,6 +257,7 @@ class CrossedEffects:
     net_values: Floats
     contrasts: Floats
     inflation: Floats
+    borrowed: float
     freedom_ratio: float
     notes: list[str]
 

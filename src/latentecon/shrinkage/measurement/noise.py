@@ -1,6 +1,6 @@
 """What repeated measurements show about the noise: whether units differ in it, and outcomes share it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,10 +19,14 @@ LEAST_RATIO, GRID_POINTS = 0.01, 60
 
 @dataclass(frozen=True)
 class OwnNoise:
-    """Each unit's own estimate of its noise variance over the pooled one, with its degrees of freedom."""
+    """Each unit's own estimate of its noise variance over the pooled one, with its degrees of freedom.
+
+    `skewness` is that of each unit's rows, where they are independent.
+    """
 
     ratios: Floats
     freedom: Floats
+    skewness: Floats | None = None
 
     @property
     def dispersion(self) -> tuple[float, float]:
@@ -64,4 +68,10 @@ def read_own_noise(
     """Return each unit's own noise, if the noise is estimated from repeated normal measurements."""
     centre = measured.signals.values.mean(axis=0)
     moments = UnitMoments(measured, measurements.row_weights, occasions, centre, np.ones(len(centre)))
-    return own_noise_from(measured, moments)
+    own = own_noise_from(measured, moments)
+    if own is None or measured.rows is None or measured.shock_variance is not None:
+        return own
+    unit = occasions.unit[occasions.measured]
+    deviations = measured.rows[:, 0] - measured.signals.values[unit, 0]
+    second, third = (np.bincount(unit, deviations**k) / measurements.counts for k in (2, 3))
+    return replace(own, skewness=third / np.maximum(second**1.5, 1e-300))

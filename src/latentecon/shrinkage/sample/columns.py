@@ -23,11 +23,12 @@ class Columns:
     cluster: str | None = None
     occasion: str | None = None
     weights: str | None = None
+    expected: str | None = None
 
     @property
     def measured(self) -> list[str]:
         """The columns that a row needs in order to count as a measurement."""
-        others = named(self.size, self.occasion)
+        others = named(self.size, self.occasion, self.expected)
         return [*self.measurement, *self.standard_error, *others, *variables(self.covariates)]
 
 

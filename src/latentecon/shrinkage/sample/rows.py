@@ -25,7 +25,11 @@ def read_columns(data: pd.DataFrame, columns: Columns, terms: list[Term], others
     return model_frame(
         data,
         columns.covariates + terms,
-        numbers=[*columns.measurement, *columns.standard_error, *named(columns.size, columns.weights)],
+        numbers=[
+            *columns.measurement,
+            *columns.standard_error,
+            *named(columns.size, columns.weights, columns.expected),
+        ],
         labels=[*named(columns.unit, columns.cluster), *columns.measured, *others],
     )
 

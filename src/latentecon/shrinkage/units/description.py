@@ -1,54 +1,115 @@
-"""The facts that the summary of `shrink` gives."""
+"""The choices that a fit of `shrink` made: as arguments to pass back, and in plain words for its summary."""
+
+from typing import Any
 
 import numpy as np
 
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.hierarchy.fit import Hierarchy
-from latentecon.shrinkage.hierarchy.from_first_stage import is_skewed
-from latentecon.shrinkage.measurement.models import MeasurementFit
-from latentecon.shrinkage.measurement.noise import OwnNoise
-from latentecon.shrinkage.sample.rows import MeasuredRows
+from latentecon.shrinkage.units.estimates import Estimates
 from latentecon.shrinkage.units.population import Population
+from latentecon.shrinkage.units.problem import Problem, Settings
+
+BENCHMARKS = {"average": ", less the average unit's", "covariates": ", less what the covariates predict"}
+
+
+def choices_made(problem: Problem, estimates: Estimates, fit: Hierarchy) -> dict[str, Any]:
+    """Return the arguments that give this fit again. A switch that cannot apply to these data is left out."""
+    choices = {
+        "prior": "flexible" if fit.used_flexibility else "normal",
+        "follow_precision": fit.used_precision,
+    }
+    if problem.sample.columns.occasion is not None:
+        choices["net_of_occasions"] = bool(estimates.net_of_occasions)
+    if estimates.own_noise is not None and not problem.sample.columns.standard_error:
+        choices["pool_noise"] = estimates.noise.ratios is None
+    return choices
 
 
 def describe(
-    sample: MeasuredRows,
-    first: MeasurementFit,
+    problem: Problem,
+    settings: Settings,
+    estimates: Estimates,
     fit: Hierarchy,
     moments: Floats,
     population: Population,
-    own: OwnNoise | None,
 ) -> dict[str, object]:
-    """Return the sample, the prior and what shrinking achieved, by heading."""
-    columns, family = sample.columns, fit.posteriors.units.family
+    """Return the sample, the choices and what shrinking achieved, by heading."""
+    sample, columns, family = problem.sample, problem.sample.columns, fit.posteriors.units.family
     likelihood = "with your likelihood" if family.name == "tabulated" else family.name
-    measurements = [f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"]
-    if first.noise_variance is not None:
-        measurements.append(f"noise sd {np.sqrt(first.noise_variance.item()):.4g}")
-        if own is not None and own.differs:
-            is_pooled = is_skewed(own, first.signals.values)
-            how = "is pooled because it moves with the estimates" if is_pooled else "differs between units"
-            measurements[-1] += f" on average, which {how}"
-    if first.shock_variance is not None:
-        measurements.append(f"{columns.occasion!r} shock sd {np.sqrt(first.shock_variance.item()):.4g}")
-    if columns.covariates:
-        measurements.append(f"net of {' + '.join(map(str, columns.covariates))}")
+    measurements = f"{sample.is_measured.sum():,} {likelihood}, of {sample.n_units:,} units"
+    if columns.expected:
+        measurements += f"; theta is the log odds ratio to {columns.expected!r}"
     if columns.weights:
-        measurements.append(f"weighted by {columns.weights!r}")
-
-    has_covariates = len(population.params) > 1
-    prior = [f"a mixture of {family.prior_name} distributions" if fit.is_flexible else family.prior_name]
-    if movers := ["covariates"] * has_covariates + ["precision"] * bool(fit.trend.precision_terms):
-        prior.append(f"its mean follows the units' {' and '.join(movers)}")
-    if fit.elasticity:
-        prior.append(f"it is {'wider' if fit.elasticity > 0 else 'narrower'} for noisy units")
-    net = ", net of the covariates" * has_covariates
+        measurements += f"; weighted by {columns.weights!r}"
+    prior = f"a mixture of {family.prior_name} distributions" if fit.is_flexible else family.prior_name
+    net = ", net of the covariates" if len(problem.terms) > 1 else ""
+    less = BENCHMARKS.get(settings.relative_to or "", "")
     ratio = np.median(moments[:, 1] / np.sqrt(family.raw_noise()[1]))
-    return {
-        "Measurements": "; ".join(measurements),
-        "Prior": "; ".join(prior),
+    facts: dict[str, object] = {
+        "Measurements": measurements,
+        "Netted out": _netted_out(problem, estimates),
+        "Noise": _noise(problem, estimates),
+        "Prior": prior,
+        "Prior follows": _prior_follows(problem, fit),
         "Sd of theta": f"{population.sd:.4g} (standard error {population.sd_error:.2g}){net}",
         "Raw estimates": f"from {family.values.min():.4g} to {family.values.max():.4g}",
-        "Effects": f"from {moments[:, 0].min():.4g} to {moments[:, 0].max():.4g}",
+        "Effects": f"from {moments[:, 0].min():.4g} to {moments[:, 0].max():.4g}{less}",
+        "Intervals": "from each unit's posterior under this prior and noise, allowing for the prior's error",
         "Uncertainty": f"the median unit's posterior sd is {ratio:.2f} times its raw standard error",
     }
+    if problem.clusters is not None:
+        facts["Standard errors"] = (
+            f"clustered by {columns.cluster!r} ({problem.clusters.max() + 1:,} clusters)"
+        )
+    made = choices_made(problem, estimates, fit)
+    return facts | {"Choices": ", ".join(f"{name}={value!r}" for name, value in made.items())}
+
+
+def _netted_out(problem: Problem, estimates: Estimates) -> str:
+    columns = problem.sample.columns
+    parts = [" + ".join(map(str, columns.covariates))] if columns.covariates else []
+    if columns.expected:
+        parts.append(f"the risk in {columns.expected!r}")
+    if estimates.net_of_occasions:
+        parts.append(f"what each {columns.occasion!r} does to all units alike")
+    text = f"the effects are net of {' and of '.join(parts)}" if parts else "nothing"
+    if columns.occasion is not None and not estimates.net_of_occasions:
+        text += f"; no common effect of {columns.occasion!r} is taken out" + " beyond that" * bool(parts)
+    return text
+
+
+def _noise(problem: Problem, estimates: Estimates) -> str:
+    columns, noise = problem.sample.columns, estimates.noise
+    if columns.standard_error:
+        text = f"the standard errors in {columns.standard_error[0]!r}"
+    elif estimates.own_noise is None:
+        text = "as the likelihood implies"
+    elif noise.ratios is None:
+        text = "pooled over the units"
+        if noise.pools_unequal_units:
+            text += ", although it differs between them, so the prior is kept normal"
+    else:
+        text = "not pooled: each unit has its own, drawn towards the others'"
+    if columns.standard_error and noise.ratios is not None:
+        text += ", rescaled by each unit's own scatter"
+    if estimates.noise_variance is not None:
+        text += f"; a row's sd is {np.sqrt(estimates.noise_variance):.4g}"
+        text += " on average" if noise.ratios is not None or noise.pools_unequal_units else ""
+    if estimates.shock_variance is not None:
+        text += f"; {columns.occasion!r} shock sd {np.sqrt(estimates.shock_variance):.4g}"
+    return text
+
+
+def _prior_follows(problem: Problem, fit: Hierarchy) -> str:
+    movers = ["covariates"] if len(problem.terms) > 1 else []
+    if fit.trend.precision_terms:
+        movers.append("precision")
+    parts = [f"its mean follows the units' {' and '.join(movers)}"] if movers else []
+    if fit.elasticity:
+        parts.append(f"it is {'wider' if fit.elasticity > 0 else 'narrower'} for noisy units")
+    if fit.trend.precision_terms or fit.elasticity:
+        parts.append("so a unit is judged partly by its size, which follow_precision=False prevents")
+    elif parts:
+        parts.append("a unit's precision does not move it")
+    return "; ".join(parts) or "nothing: it is the same for all units, whatever their precision"

@@ -62,24 +62,30 @@ class UnitEffects:
             return pd.Series(columns[0], labels, name="probability")
         return pd.DataFrame(np.column_stack(columns), labels, _names(len(columns)))
 
-    def ranks(self, level: float = 0.95) -> pd.DataFrame:
+    def ranks(self, level: float = 0.95, highest_first: bool = True) -> pd.DataFrame:
         """Rank the units by their estimated effects, with an interval for each one's true rank.
 
-        Each interval is for one unit, not for all at once. If the data do not show that the units differ at
-        all, every interval runs from first to last, and there is a warning.
+        Equal effects share the best of their ranks, as in 1, 2, 2, 4. Each interval is for one unit, not for
+        all at once. If the data do not show that the units differ at all, every interval runs from first to
+        last, and there is a warning.
 
         Args:
             level: The coverage, such as 0.95.
+            highest_first: False gives rank 1 to the lowest effect, as suits death rates.
 
         Returns:
-            The columns `rank`, `lower` and `upper`, by unit. 1 is the highest effect, so `lower` is the best
-            rank that the unit may have.
+            The columns `rank`, `lower` and `upper`, by unit. `lower` is the rank nearest to first that the
+            unit may have.
         """
         level = require_level(level)
+        if not isinstance(highest_first, bool | np.bool_):
+            raise InputError(f"highest_first must be True or False, not {highest_first!r}.")
         labels, coordinates = self._coordinates()
         if not all(part.differ for part in coordinates):
             warnings.warn(ALIKE, IdentificationWarning, stacklevel=2)
-        parts = [rank_intervals(part, part.means_and_sds()[:, 0], level) for part in coordinates]
+        parts = [
+            rank_intervals(part, part.means_and_sds()[:, 0], level, highest_first) for part in coordinates
+        ]
         return _table(parts, labels, ["rank", "lower", "upper"])
 
     def _coordinates(self) -> tuple[pd.Index, list[Posteriors]]:

@@ -7,18 +7,23 @@ import numpy as np
 from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.algebra.within_units import solve_symmetric
 from latentecon.shrinkage.hierarchy.fit import Hierarchy
-
-# Weights that follow precision fully tilt a slope towards the precise units' own. Counting theta's variance
-# this many times evens them out, and adds about a tenth to the standard errors where precision varies much.
-EVENING = 5.0
+from latentecon.shrinkage.sample.survey_design import Sampling
+from latentecon.shrinkage.thresholds import SLOPE_WEIGHTS_VARIANCE_FACTOR
+from latentecon.shrinkage.units.clustered import clustered_covariance
+from latentecon.shrinkage.units.problem import Problem
 
 
 @dataclass(frozen=True)
 class Population:
-    """The coefficients and their covariance; theta's spread about them, and its standard error."""
+    """The coefficients, their covariance and degrees of freedom; theta's spread about them, and its error.
+
+    `fitted` is what they predict for each unit.
+    """
 
     params: Floats
     covariance: Floats
+    freedom: Floats
+    fitted: Floats
     sd: float
     sd_error: float
 
@@ -47,10 +52,16 @@ def _regress(
     return coefficients, (pulls * (residuals**2 + leverage * totals)) @ pulls.T, residuals, leverage
 
 
+def _sum_of_squares(sampling: Sampling, terms: Floats) -> float:
+    """Return the sandwich variance of a sum of the units' terms."""
+    totals = sampling.by_cluster(terms)
+    return float(totals @ totals) * (1 if sampling.clusters is None else len(totals) / (len(totals) - 1))
+
+
 def describe_population(
-    hierarchy: Hierarchy, moments: Floats, covariates: Floats, weights: Floats, noise_freedom: float
+    problem: Problem, hierarchy: Hierarchy, moments: Floats, noise_freedom: float
 ) -> Population:
-    """Estimate what least squares of theta on the n x p `covariates` would give, were theta observed.
+    """Estimate what least squares of theta on the covariates would give, were theta observed.
 
     The raw estimates are regressed on the covariates and the log standard error, weighted by their
     precision. The log standard error's part is then projected on the covariates without those weights, so
@@ -59,14 +70,15 @@ def describe_population(
     With covariates, the coefficients come from a second fit with more even weights.
 
     Args:
+        problem: The units' covariates, sampling weights and clusters.
         hierarchy: The fitted model, which supplies only the weights.
         moments: The n x 2 posterior means and standard deviations, likewise.
-        covariates: With an intercept.
-        weights: The units' sampling weights.
         noise_freedom: The degrees of freedom of the noise's variance, or infinity if it is known.
     """
+    covariates, weights, to_terms = problem.design, problem.weights, problem.to_terms
+    sampling = Sampling(weights, problem.clusters)
     units, shares = hierarchy.posteriors.units, weights / weights.sum()
-    values, (unbiased, noise) = units.family.values, units.family.raw_noise()
+    values, unbiased, noise = units.family.unbiased(hierarchy.posteriors.prior_moments(), moments)
     ordinary = _least_squares_map(covariates, weights)
     log_error = np.zeros(len(values)) if hierarchy.log_error is None else hierarchy.log_error
     apart = _apart_from(covariates, ordinary, log_error, max(hierarchy.trend.precision_terms, 1))
@@ -79,16 +91,23 @@ def describe_population(
     totals = relative * variance + noise
     coefficients, joint, residuals, leverage = _regress(values, columns, weights / totals, totals)
     trend = apart @ coefficients[n_params:]
-    params, sandwich = coefficients, joint
+    params, sandwich, precisions = coefficients, joint, weights / totals
     if n_params > 1:
-        params, sandwich, *_ = _regress(values, columns, weights / (EVENING * variance + noise), totals)
-    omitted = apart @ params[n_params:]
-    covariance = sandwich[:n_params, :n_params] + (ordinary * omitted**2) @ ordinary.T
+        precisions = weights / (SLOPE_WEIGHTS_VARIANCE_FACTOR * variance + noise)
+        params, sandwich, *_ = _regress(values, columns, precisions, totals)
+    contrasts = to_terms @ np.eye(n_params, columns.shape[1])
+    if problem.clusters is None:
+        covariance, freedom = contrasts @ sandwich @ contrasts.T, np.full(n_params, len(values) - n_params)
+    else:
+        errors = values - columns @ params
+        covariance, freedom = clustered_covariance(columns, precisions, errors, problem.clusters, contrasts)
+    omitted = sampling.by_cluster((to_terms @ ordinary * (apart @ params[n_params:])).T)
+    covariance = covariance + omitted.T @ omitted
 
     slopes_covariance, gradient = joint[n_params:, n_params:], 2 * apart.T @ (shares * trend)
     explained = shares @ trend**2 - np.trace(slopes_covariance @ (apart.T * shares) @ apart)
     variance_error = gradient @ slopes_covariance @ gradient
-    variance_error += shares**2 @ (trend**2 - shares @ trend**2) ** 2
+    variance_error += _sum_of_squares(sampling, shares * (trend**2 - shares @ trend**2))
 
     free = np.maximum(1 - leverage, 1e-9)
     excess = residuals**2 / free - np.where(np.isnan(unbiased), noise, unbiased)
@@ -97,10 +116,12 @@ def describe_population(
     averaging = shares @ basis @ variance_map
     misfit = excess - basis @ (variance_map @ excess)
     # With few units the sandwich is often too small, so the value for normal effects is its floor.
-    variance_error += max(averaging**2 @ misfit**2, 2 * averaging**2 @ (totals**2 / free))
+    variance_error += max(
+        _sum_of_squares(sampling, averaging * misfit), 2 * averaging**2 @ (totals**2 / free)
+    )
     variance_error += 2 * (averaging @ noise) ** 2 / noise_freedom
     sd, error = np.sqrt(max(explained + averaging @ excess, 0)), np.sqrt(variance_error)
     # The delta method fails near zero. There two standard errors reach the variance's upper limit.
-    return Population(
-        params[:n_params], covariance, float(sd), float(error / (2 * max(sd, (error / 2) ** 0.5)))
-    )
+    sd_error = error / (2 * max(sd, (error / 2) ** 0.5))
+    fitted = covariates @ params[:n_params]
+    return Population(contrasts @ params, covariance, freedom, fitted, float(sd), float(sd_error))

@@ -1,4 +1,4 @@
-"""Intervals for the units' ranks, where 1 is the highest."""
+"""Intervals for the units' ranks."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,19 +8,19 @@ from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 
 # Draws of all units together. The simulation error of a rank is then well below its own uncertainty.
 TOTAL_DRAWS, MOST_PAIRS = 1_000_000, 200
+ROUNDING = 1e-13
 
 
-def rank_intervals(posteriors: Posteriors, means: Floats, level: float) -> Ints:
+def rank_intervals(posteriors: Posteriors, means: Floats, level: float, highest_first: bool = True) -> Ints:
     """Return the n x 3 ranks of the posterior `means`, and the lower and upper limits of the true ranks.
 
-    A unit at t has rank 1 + the number of others above t. That count has mean M(t) = sum_j p_j(t) and
-    variance V(t) = sum_j p_j(t) (1 - p_j(t)), where p_j(t) is the probability that unit j exceeds t. The
-    unit's own interval, carried through M, gives how far its rank can move; the others' uncertainty adds
-    z sqrt(V) to that, in quadrature. So no table of every unit against every other is needed.
+    Counting from the highest, a unit at t has rank 1 + the number of others above t. That count has mean
+    M(t) = sum_j p_j(t) and variance V(t) = sum_j p_j(t) (1 - p_j(t)), where p_j(t) is the probability that
+    unit j exceeds t. The unit's own interval, carried through M, gives how far its rank can move; the
+    others' uncertainty adds z sqrt(V) to that, in quadrature. So no table of all pairs is needed.
     """
     n_units, tail = len(posteriors), (1 - level) / 2
-    ranks = np.empty(n_units, dtype=np.int64)
-    ranks[np.argsort(-means, kind="stable")] = np.arange(1, n_units + 1)
+    ranks = _ranks(-means if highest_first else means, posteriors.ties_share_rank)
     if not posteriors.differ:
         return np.column_stack([ranks, np.ones_like(ranks), np.full_like(ranks, n_units)])
     own = np.array([tail, 0.5, 1 - tail])
@@ -28,9 +28,21 @@ def rank_intervals(posteriors: Posteriors, means: Floats, level: float) -> Ints:
     above, both_above = _expected_above(posteriors, np.column_stack([high, means.clip(low, high), low]))
     others, variance = above - own, np.maximum(above - both_above - own * (1 - own), 0)
     reach = np.sqrt((others - others[:, [1]]) ** 2 + ndtri(tail) ** 2 * variance)
-    lower = np.rint(1 + others[:, 1] - reach[:, 0]).clip(1, ranks)
-    upper = np.rint(1 + others[:, 1] + reach[:, 2]).clip(ranks, n_units)
-    return np.column_stack([ranks, lower, upper]).astype(np.int64)
+    lower, upper = np.rint(1 + others[:, 1] - reach[:, 0]), np.rint(1 + others[:, 1] + reach[:, 2])
+    if not highest_first:
+        lower, upper = n_units + 1 - upper, n_units + 1 - lower
+    return np.column_stack([ranks, lower.clip(1, ranks), upper.clip(ranks, n_units)]).astype(np.int64)
+
+
+def _ranks(values: Floats, ties_share_rank: bool) -> Ints:
+    """Rank from the least. Values that differ by rounding error alone share their best rank."""
+    order, places = np.argsort(values, kind="stable"), np.arange(1, len(values) + 1)
+    if ties_share_rank:
+        is_new = np.diff(values[order], prepend=-np.inf) > ROUNDING * np.abs(values).max()
+        places = np.maximum.accumulate(places * is_new)
+    ranks = np.empty(len(values), dtype=np.int64)
+    ranks[order] = places
+    return ranks
 
 
 def _expected_above(posteriors: Posteriors, points: Floats) -> tuple[Floats, Floats]:

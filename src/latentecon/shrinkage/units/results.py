@@ -1,6 +1,7 @@
 """What `shrink` returns."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +10,17 @@ from scipy.special import stdtr, stdtrit
 
 from latentecon.errors import InputError
 from latentecon.inputs.arguments import require_level
+from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.released.shrinkage import shrink_from_version_2
 from latentecon.shrinkage.hierarchy.prior import Conjugate, MixturePrior
 from latentecon.shrinkage.units.effects import UnitEffects
+from latentecon.shrinkage.units.qvalues import q_values, unit_p_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(repr=False, eq=False)
@@ -27,7 +31,7 @@ class ShrinkResults(UnitEffects, Displayed):
         effects: The posterior mean of each unit's theta.
         effects_sd: The posterior standard deviations, which allow for the estimated prior.
         raw_estimates: Each unit's own estimate, net of the measurement covariates.
-        raw_std_errors: Its standard error. For counts this is at the pooled share or rate.
+        raw_std_errors: Its standard error. For counts this is at the pooled share, rate or odds ratio.
         prior: The distribution of theta for a unit with average covariates and precision: a `NormalPrior`,
             `BetaPrior` or `GammaPrior`, or a `MixturePrior` if that predicts better.
         prior_sd: The standard deviation of theta across the units, net of the covariates. It includes the
@@ -35,11 +39,14 @@ class ShrinkResults(UnitEffects, Displayed):
         prior_sd_se: Its standard error.
         params: The least-squares coefficients of theta on the covariates, on theta's own scale. Without
             covariates, `Intercept` is theta's mean.
-        cov: Their covariance matrix, which is robust to unequal variances.
+        cov: Their covariance matrix, which is robust to unequal variances, and clustered if that was asked.
         noise_variance: The estimated variance of one normal measurement; None if it is known, or for counts.
-        shock_variance: That of the shock which the measurements of one occasion share, or None.
+        shock_variance: That of the shock which the measurements of one occasion share, on theta's scale;
+            or None.
         measurement_params: The slopes of the measurement covariates, or None.
         missing: The number of missing values in each column that has any.
+        choices: What the fit decided, as arguments: `shrink(data, ..., **result.choices)` gives the same
+            numbers. Empty for a result that an earlier release saved.
     """
 
     effects: pd.Series
@@ -55,6 +62,9 @@ class ShrinkResults(UnitEffects, Displayed):
     shock_variance: float | None
     measurement_params: pd.Series | None
     missing: dict[str, int]
+    choices: dict[str, Any]
+    _freedom: Floats
+    _noise_freedom: Floats | float
     _posteriors: dict[str, Any]
     _facts: dict[str, object]
     _notes: list[str]
@@ -68,6 +78,8 @@ class ShrinkResults(UnitEffects, Displayed):
                 f"This result was saved in format {version}, by a later release of latentecon, and this one "
                 f"reads formats up to {FORMAT_VERSION}. Upgrade latentecon."
             )
+        if version == 2:
+            state = shrink_from_version_2(state)
         vars(self).update({name: value for name, value in state.items() if name != "format_version"})
 
     def __repr__(self) -> str:
@@ -91,7 +103,7 @@ class ShrinkResults(UnitEffects, Displayed):
     def pvalues(self) -> pd.Series:
         """For each of `params` being zero."""
         statistics = (self.params / self.std_errors).abs()
-        return (2 * stdtr(self.nobs - len(self.params), -statistics)).rename("p_value")
+        return (2 * stdtr(self._freedom, -statistics)).rename("p_value")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Return intervals for `params`. For the units' effects, use `effect_intervals`.
@@ -102,8 +114,28 @@ class ShrinkResults(UnitEffects, Displayed):
         Returns:
             The columns `lower` and `upper`, by term.
         """
-        reach = stdtrit(self.nobs - len(self.params), (1 + require_level(level)) / 2) * self.std_errors
+        reach = stdtrit(self._freedom, (1 + require_level(level)) / 2) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    def qvalues(self, null: float = 0.0, alternative: str = "two-sided") -> pd.Series:
+        """Return each unit's q-value, for the hypothesis that its theta equals `null`.
+
+        Of the units with a q-value below 0.05, at most 5% are expected to be false discoveries. The q-values
+        are Storey's. They come from each unit's own data and not from the prior, which cannot say that many
+        units have exactly the same theta.
+
+        Args:
+            null: A value of theta. For shares and rates there is no natural default, so name one.
+            alternative: "two-sided"; "greater", for units above `null`; or "less".
+
+        Returns:
+            The q-values, by unit.
+        """
+        if not isinstance(null, Real):
+            raise InputError(f"null must be one number, a value of theta; not {null!r}.")
+        family = self._coordinates()[1][0].units.family
+        p_values = unit_p_values(family, float(null), alternative, self._noise_freedom)
+        return pd.Series(q_values(p_values), self.effects.index, name="q_value")
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tidy tables `units`, `coefficients` and `prior`. Their intervals are at 95%."""
