@@ -5,7 +5,7 @@ cluster-generic-submit-cmd: >-
   "$LATENTECON_PYTHON" -m latentecon.replication.runner.schedulers submit {resources.mem_mb} {resources.runtime}
 cluster-generic-status-cmd: >-
   "$LATENTECON_PYTHON" -m latentecon.replication.runner.schedulers status
-cluster-generic-cancel-cmd: qdel # under LSF, bkill
+cluster-generic-cancel-cmd: profiles/generic/cancel # a file, since the executor runs this without a shell
 jobs: 100
 cores: 100 # without it, Snakemake caps jobs at the login node's cores
 local-cores: 2

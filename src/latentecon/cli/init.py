@@ -35,6 +35,8 @@ def init(
             for name in names:
                 (scratch / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(root / name, scratch / name)
+                if (scratch / name).read_bytes().startswith(b"#!"):
+                    (scratch / name).chmod((scratch / name).stat().st_mode | 0o111)
     print(
         f"Wrote the workflow ({len(names)} files) to {folder}. Next:\n\n"
         f"  cd {shlex.quote(str(folder))}\n"

@@ -110,6 +110,33 @@ class Engine:
             ):
                 self._workflow.scheduler.job_rate_limiter = None
 
+    @property
+    def waits_for_submitted_jobs(self) -> bool:
+        """Whether jobs go to a cluster, and the run outlasts them. Otherwise only the executor cancels."""
+        run = self._workflow
+        return _ask(lambda: run.non_local_exec and not run.remote_execution_settings.immediate_submit, False)
+
+    def slurm_job_name(self) -> str | None:
+        """That of all the run's jobs under the SLURM executor. Otherwise the executor alone cancels them."""
+        return _ask(lambda: str(self._workflow.scheduler._executor.run_uuid), None)
+
+    def cancel_first_by(self, cancel: Callable[[], set[str]]) -> None:
+        """Have the executor call this as it cancels, and pass over the ids that it returns.
+
+        Otherwise jobs are cancelled only after the executor's last status check, up to three minutes later.
+        """
+        with suppress(*GONE):
+            executor = self._workflow.scheduler._executor
+            cancel_others = executor.cancel_jobs
+
+            def cancel_jobs(jobs: list[Any]) -> None:
+                dealt_with = cancel()
+                if others := [job for job in jobs if getattr(job, "external_jobid", None) not in dealt_with]:
+                    with suppress(FileNotFoundError):  # the profile's command, under --directory
+                        cancel_others(others)
+
+            executor.cancel_jobs = cancel_jobs
+
     def planned_files(self) -> list[str] | None:
         """The outputs that the run's targets need, or None."""
         return _ask(lambda: [str(path) for job in self._workflow.dag.jobs for path in job.output], None)

@@ -1,5 +1,6 @@
 """What a run does before its first job and after its last. Read with the workflow, so it imports little."""
 
+import atexit
 import logging
 import os
 import signal
@@ -14,6 +15,7 @@ from latentecon.replication.runner import console, launch
 from latentecon.replication.runner.closing import success_lines
 from latentecon.replication.runner.engine import Engine
 from latentecon.replication.runner.failures import RESUME, failure_lines
+from latentecon.replication.runner.queued_jobs import QueuedJobs
 
 WAITING = "SIGTERM: no more jobs start, and the run waits for those that have. Ctrl-C ends them at once."
 
@@ -24,6 +26,7 @@ class Hooks:
     def __init__(self, engine: Engine, logger: logging.Logger, results: Path) -> None:
         self.engine, self.logger, self.results = engine, logger, results
         self.earlier_logs: dict[Path, int] = {}
+        self.queued: QueuedJobs | None = None
 
     def on_start(self) -> None:
         self.earlier_logs = self._job_logs()
@@ -31,6 +34,12 @@ class Hooks:
         self.engine.lift_default_job_rate()
         if not self.engine.in_conda:
             launch.start_warm_server()
+        if self.engine.waits_for_submitted_jobs:
+            self.queued = QueuedJobs(
+                self.engine.slurm_job_name(), lambda line: self._close(logging.WARNING, [line])
+            )
+            self.engine.cancel_first_by(self.queued.cancel)
+            atexit.register(self.queued.cancel)  # a second Ctrl-C, or an exception, skips on_error
         if threading.current_thread() is threading.main_thread():
             self._answer_signals()
 
@@ -41,6 +50,8 @@ class Hooks:
         self._close(logging.INFO, ["", *success_lines(self.results, planned, logs)])
 
     def on_error(self, logs: Iterable[str]) -> None:
+        if self.queued:
+            self.queued.cancel()
         if console.interrupted.is_set():
             self._close(logging.WARNING, [f"Interrupted. {RESUME}"])
             return
@@ -79,3 +90,7 @@ class Hooks:
             signal.signal(signal.SIGTERM, on_terminate)
         if callable(signal.getsignal(signal.SIGINT)):
             signal.signal(signal.SIGINT, on_interrupt)
+        if self.queued:  # a queue may take hours, and whoever sends these will not wait for it
+            for number in (signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                    signal.signal(number, on_interrupt)
