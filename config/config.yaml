@@ -72,29 +72,31 @@ network_eb:
   simulation:
     # Nodes in each of three groups.
     group_size: 1000
-    # mu, in falling order.
+    # Mean effect of each group, in falling order (the paper's mu).
     group_means: [1.0, 0.5, 0.0]
-    # The paper's sigma_g.
+    # Spread of the effects within a group (the paper's sigma_g).
     spread: 0.01
-    # The paper calls sigma_g both. `variance` is calibrated.
+    # Whether `spread` is a `variance` (calibrated) or a standard deviation. The paper calls it both.
     spread_is: variance
     # Link probability within a group.
     within: 0.05
     # Link probability between groups.
     between: 0.001
-    # Whether each direction is drawn by itself (calibrated).
+    # Whether i can influence j without j influencing i (calibrated).
     directed: true
-    # beta.
+    # Coefficient of the covariate (the paper's beta).
     slope: 0.3
-    # Eq. 10 `as_printed` has S D for D S', and Y with the covariate left in.
+    # The formula for the effects (eq. 10). `as_printed` keeps two misprints: a product of matrices in the
+    # wrong order, and the covariate left in the outcome.
     posterior: corrected
   # The loss that is compared with Table 2: the `rmse` (calibrated), or the formula `as_printed`, which is a
   # mean absolute error.
   loss: rmse
   # Tables 3 and 4.
   application:
-    # The least-squares step: `pooled` without intercept, the same with the log of log income (`log_of_log`,
-    # calibrated), with an `intercept`, or with `year`, `country` or `two_way` effects. Or two numbers.
+    # How the slopes on lagged democracy and income are fitted: `pooled` without intercept, the same with the
+    # log of log income (`log_of_log`, calibrated), with an `intercept`, or with `year`, `country` or
+    # `two_way` effects. Or the two slopes themselves.
     slopes: log_of_log
     # A number fits Table 4 by the paper's likelihood with that noise variance; the paper assumes 1. `null`
     # gives our reconstruction (calibrated), which is not that likelihood.

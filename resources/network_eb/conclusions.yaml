@@ -1,16 +1,20 @@
 - that: empirical Bayes estimates the effects far better than least squares
   claims: [error_ratio, wins]
-  evidence: [error_ratio]
-- that: clustering finds the groups in the network
-  claims: [clustering]
-  evidence: [clustering]
+  evidence: [error_ratio, rival]
+  headline: rival_in_brief
+- that: countries differ more within each of the two blocs that the paper calls diverse
+  claims: [third_world_wider, allies_wider]
+  evidence: [third_world_wider, allies_wider]
+  remark: wider_in_brief
+  if_false: We do not find that both of the blocs that the paper calls diverse are the more spread out.
   minor: true
-- that: countries differ more within diverse blocs but grow alike over time
-  claims: [diverse_group, diverse_converge]
-  evidence: [diverse_group, diverse_converge]
+- that: countries in the diverse blocs grow alike over time
+  claims: [diverse_narrow]
+  evidence: [diverse_narrow]
   minor: true
 - that: democracy spills over between allied countries
-  claims: [spillovers]
-  evidence: [spillovers, links]
-  remark: links
-  caveat: The model assumes the spillover, by fixing its coefficient at 1.
+  claims: [peer_effect]
+  evidence: [identified, peer_effect, spillovers, allies]
+  remark: identified_remark
+  headline: identified_in_brief
+  caveat: The paper's model assumes the spillover, by fixing its coefficient at 1.

@@ -3,7 +3,9 @@ import json
 from latentecon.replication.exhibits.kinds import data_kind
 from latentecon.replication.job import start_job
 from latentecon.replication.network_eb import confirmations
-from latentecon.replication.network_eb.claims import application_measures, links_test, simulation_measures
+from latentecon.replication.network_eb.claims import rival_measures, simulation_measures
+from latentecon.replication.network_eb.claims_blocs import bloc_measures
+from latentecon.replication.network_eb.claims_spillovers import likelihood_picture, spillover_measures
 from latentecon.replication.network_eb.comparisons import (
     application_comparisons,
     clustering_comparisons,
@@ -32,7 +34,12 @@ with start_job() as job:
     ]
     write_comparisons(job.output("comparisons"), comparisons)
 
-    links, picture = links_test(fit, data)
-    measures = simulation_measures(clustering, effects, simulation) | application_measures(fit, data, printed)
-    write_measures(job.output("claims"), measures | {"links": links, "existence": existence_measure()})
-    picture.write(job.output("picture"))
+    measures = {
+        **simulation_measures(clustering, effects, simulation),
+        **rival_measures(effects, read_replications(job.inputs("rival")), simulation),
+        **bloc_measures(fit, data, printed),
+        **spillover_measures(fit, other_fits["allies"], data),
+        "existence": existence_measure(),
+    }
+    write_measures(job.output("claims"), measures)
+    likelihood_picture(fit, data).write(job.output("picture"))

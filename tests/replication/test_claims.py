@@ -13,6 +13,7 @@ from latentecon.replication.config import Config
 from latentecon.replication.mmnar import claims as mmnar
 from latentecon.replication.mmnar.printed import printed_memberships, ties
 from latentecon.replication.network_eb import claims as network_eb
+from latentecon.replication.network_eb.claims_blocs import table4_measures
 from latentecon.replication.network_eb.names import BLOCS, YEARS
 from latentecon.replication.post_eb import claims as post_eb
 from latentecon.replication.scoring.claims import Measure, judge_claims
@@ -100,14 +101,14 @@ def test_network_eb_claims_follow_the_numbers(sign):
         f"{what} {bloc} {year}": at(year) for (what, at), bloc, year in product(series.items(), BLOCS, YEARS)
     }
     measures = network_eb.simulation_measures(clustering, effects, CONFIG["network_eb"]["simulation"])
-    measures |= network_eb.table4_measures({"cells": cells}, "real")
+    measures |= table4_measures({"cells": cells}, "real")
     assert holding_claims("network_eb", measures) == (set(measures) if sign > 0 else set())
 
 
 def test_the_printed_table_4_fails_the_two_claims_whose_caveats_say_so():
     printed = read_printed(RESOURCES / "network_eb/printed.csv")
     cells = {cell: float(value) for (exhibit, cell), value in printed.items() if exhibit == "table4"}
-    measures = network_eb.table4_measures({"cells": cells}, "real")
+    measures = table4_measures({"cells": cells}, "real")
     assert set(measures) - holding_claims("network_eb", measures) == {
         "means_rise_steadily",
         "allies_converge",

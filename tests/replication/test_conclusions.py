@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from scipy import linalg, stats
+from scipy import stats
 
 from latentecon.network_eb.grouping.kmeans import is_optimal
 from latentecon.replication import PAPERS
-from latentecon.replication.acquire.democracy import read_democracy
 from latentecon.replication.config import Config
 from latentecon.replication.mmnar.cells import NOISE
 from latentecon.replication.mmnar.claims import application_measures as firms_measures
@@ -18,11 +17,6 @@ from latentecon.replication.mmnar.placebos import placebo_memberships, rotated
 from latentecon.replication.mmnar.printed import printed_memberships
 from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
 from latentecon.replication.network_eb import confirmations
-from latentecon.replication.network_eb.application import balanced_sample, fit_application, total_loglik
-from latentecon.replication.network_eb.claims import application_measures, links_test, spread_measures
-from latentecon.replication.network_eb.countries import country_network, read_countries
-from latentecon.replication.network_eb.spillovers import TELLING_GAIN, Blocs
-from latentecon.replication.network_eb.trends import rank_correlations
 from latentecon.replication.post_eb import linear
 from latentecon.replication.post_eb.claims import rejection_measures
 from latentecon.replication.post_eb.plan import experiments
@@ -33,7 +27,6 @@ from latentecon.replication.scoring.conclusions import Conclusion, judge_conclus
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 CONFIG = Config()
-COUNTRIES = read_countries(RESOURCES / "network_eb/countries.csv")
 PRINTED = read_printed(RESOURCES / "network_eb/printed.csv")
 
 
@@ -125,58 +118,6 @@ def test_rotation_keeps_each_series_and_breaks_their_links():
     turned = rotated(panel, rng)
     np.testing.assert_array_equal(np.sort(turned, axis=0), np.sort(panel, axis=0))
     assert np.abs(np.corrcoef(turned.T) - np.eye(4)).max() < 0.1
-
-
-def made_up_fit(residuals, links=None):
-    links = country_network(COUNTRIES, "outward") if links is None else links
-    return {"links": links, "groups": COUNTRIES["bloc"].to_dict(), "by_country": residuals, "seed": 0}
-
-
-@pytest.mark.parametrize("linked", [True, False])
-def test_the_restricted_likelihood_is_the_density_of_the_contrasts(linked):
-    blocs = Blocs.of(made_up_fit(np.random.default_rng(0).standard_normal((90, 7))))
-    exposure, year = blocs.exposure if linked else np.eye(90), blocs.residuals[:, 0]
-    variances = pd.Series(np.linalg.solve(exposure, year)).groupby(blocs.codes).transform("var").to_numpy()
-    contrasts = linalg.null_space((exposure @ np.eye(4)[blocs.codes]).T).T
-    covariance = contrasts @ exposure * variances @ exposure.T @ contrasts.T
-    expected = stats.multivariate_normal(cov=covariance).logpdf(contrasts @ year)
-    assert blocs.loglik(blocs.residuals, linked=linked)[0] == pytest.approx(expected)
-
-
-def test_on_a_sparse_network_the_links_test_does_see_spillovers():
-    rng = np.random.default_rng(0)
-    links = rng.random((90, 90)).argsort(axis=1).argsort(axis=1) < 4
-    gains = Blocs.of(made_up_fit(rng.standard_normal((90, 7)), links)).placebo_gains()
-    assert np.mean(gains["Simulated with spillovers"] > TELLING_GAIN) > 0.95
-    assert np.mean(gains["Simulated without"] > TELLING_GAIN) < 0.05
-
-
-@pytest.mark.parametrize(("within_blocs", "verdict"), [(True, "holds"), (False, "no evidence")])
-def test_convergence_is_evidence_only_if_it_follows_the_blocs(within_blocs, verdict):
-    residuals = np.random.default_rng(0).standard_normal((90, 7)) * np.linspace(2, 0.5, 7)
-    if within_blocs:  # the blocs draw apart as their members draw together
-        residuals += np.outer(pd.factorize(COUNTRIES["bloc"])[0], np.arange(7))
-    assert (
-        judged("network_eb", spread_measures(made_up_fit(residuals), "real"))["spillovers"].verdict == verdict
-    )
-
-
-def test_rank_correlations_are_spearmans():
-    series = np.random.default_rng(0).integers(4, size=(7, 3)).astype(float)
-    expected = [stats.spearmanr(np.arange(7), own).statistic for own in series.T]
-    np.testing.assert_allclose(rank_correlations(series), expected)
-
-
-def test_the_democracy_data_show_no_spillovers_and_the_trends_are_fragile(reference_data):
-    sample = balanced_sample(read_democracy(reference_data("5yearpanel.dta")), COUNTRIES)
-    fit = fit_application(sample, COUNTRIES, CONFIG.network_eb.application.model_dump(mode="json"), 0)
-    claims = judged("network_eb", application_measures(fit, "real", PRINTED))
-    assert claims["spillovers"].verdict == "no evidence"
-    assert claims["means_rise"].fragile
-    assert "depends on the labels" in claims["allies_converge"].fragile
-    assert (claims["diverse_group"].verdict, claims["diverse_group"].fragile) == ("holds", "")
-    assert [total_loglik(fit, peer) for peer in (0, 1)] == pytest.approx([272.7, 252.1], abs=0.1)
-    assert abs(links_test(fit, "real")[0].value) < TELLING_GAIN
 
 
 @pytest.mark.parametrize("right", [True, False])

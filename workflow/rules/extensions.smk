@@ -45,6 +45,41 @@ use rule any_figure as network_eb_extension_density with:
         name="extensions/network_eb/density",
 
 
+use rule any_table as network_eb_extension_rival with:
+    input:
+        **script("table.py", "network_eb.rival_table"),
+        rows=batches("network_eb", "extension_rival"),
+    pathvars:
+        name="extensions/network_eb/rival",
+
+
+use rule any_step as network_eb_application_countries with:
+    input:
+        **script("step.py", "network_eb.extensions.countries"),
+        **PANEL,
+        fit=result("network_eb/steps/application.json"),
+    output:
+        json=result("network_eb/steps/countries.json"),
+    pathvars:
+        name="network_eb/application_countries",
+    params:
+        settings=call("fit_countries", n_starts=CONFIG.extension_replications),
+
+
+use rule any_table as network_eb_extension_countries with:
+    input:
+        **script("table.py", "network_eb.extensions.tables_countries"),
+        found=result("network_eb/steps/countries.json"),
+        data=result("data/democracy.json"),
+    pathvars:
+        name="extensions/network_eb/countries",
+
+
+use rule network_eb_extension_countries as network_eb_extension_grouped with:
+    pathvars:
+        name="extensions/network_eb/grouped",
+
+
 use rule any_step as mmnar_application_recipes with:
     input:
         **script("step.py", "mmnar.extensions.firms"),

@@ -121,6 +121,7 @@ use rule any_table as network_eb_evidence_loss with:
     input:
         **script("table.py", "network_eb.evidence_simulation"),
         rows=batches("network_eb", "readings"),
+        rival_rows=batches("network_eb", "rival"),
         printed=PRINTED,
     pathvars:
         name="network_eb/evidence/loss",
@@ -166,11 +167,20 @@ use rule any_table as network_eb_evidence_spillovers with:
         name="network_eb/evidence/spillovers",
 
 
+use rule any_table as network_eb_evidence_blocs with:
+    input:
+        **script("table.py", "network_eb.evidence_blocs"),
+        **DEMOCRACY_FIT,
+    pathvars:
+        name="network_eb/evidence/blocs",
+
+
 use rule any_step as network_eb_score with:
     input:
         **script("network_eb/score.py"),
         **{name: batches("network_eb", name) for name in ("clustering", "effects", "readings", "full_size")},
         **DEMOCRACY_FIT,
+        rival=batches("network_eb", "rival"),
         other_fits=result("network_eb/steps/readings.json"),
         printed=PRINTED,
         tolerances=source("resources/network_eb/tolerances.yaml"),

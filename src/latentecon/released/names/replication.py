@@ -33,6 +33,8 @@ MODULES: dict[str, tuple[str, ...]] = {
 }
 
 NAMES: dict[str, str] = {
+    "replication.network_eb.claims:application_measures": "released.network_eb_claims:application_measures",
+    "replication.network_eb.claims:links_test": "released.network_eb_claims:links_test",
     "replication.console:show_progress_only": "released.workflow:show_progress_only",
     "replication.report.closing:error_lines": "replication.runner.failures:error_lines",
     "replication.report.closing:failure_lines": "replication.runner.failures:failure_lines",

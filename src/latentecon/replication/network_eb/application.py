@@ -8,8 +8,9 @@ import pandas as pd
 
 from latentecon.errors import InputError, LatentEconWarning
 from latentecon.network_eb.by_period import fit_by_period
-from latentecon.network_eb.model import NetworkEB, detect_groups
+from latentecon.network_eb.model import detect_groups
 from latentecon.numerics.arrays import Floats
+from latentecon.replication.network_eb import allies
 from latentecon.replication.network_eb.countries import country_network
 from latentecon.replication.network_eb.matching import relabel
 from latentecon.replication.network_eb.names import (
@@ -22,6 +23,7 @@ from latentecon.replication.network_eb.names import (
     YEARS,
     year_cell,
 )
+from latentecon.replication.network_eb.spillovers import Blocs
 
 Settings = dict[str, Any]
 
@@ -75,7 +77,10 @@ def reconstruct(residuals: pd.DataFrame, groups: pd.Series) -> dict[str, pd.Data
 def fit_application(sample: pd.DataFrame, countries: pd.DataFrame, settings: Settings, seed: int) -> Settings:
     """Plain values for a JSON file. `cells` are named as Table 4's, and `stated` are the paper's method's."""
     stated = _fit(sample, countries, settings | {"noise_variance": STATED_NOISE_VARIANCE}, seed)
-    return _fit(sample, countries, settings, seed) | {"stated": stated["cells"]}
+    return _fit(sample, countries, settings, seed) | {
+        "stated": stated["cells"],
+        "democracy": democracy_paths(sample).tolist(),
+    }
 
 
 def _fit(sample: pd.DataFrame, countries: pd.DataFrame, settings: Settings, seed: int) -> Settings:
@@ -140,17 +145,18 @@ def fit_readings(
         "noise": {f"{value:g}": changed(noise_variance=value) for value in NOISE_VARIANCES},
         "links": {label: changed(hub_links=name, noise_variance=noise) for name, label in HUB_LINKS.items()},
         "stated": changed(slopes="pooled", noise_variance=STATED_NOISE_VARIANCE),
-        "peer": {"linked": total_loglik(own, peer=1.0), "unlinked": total_loglik(own, peer=0.0)},
+        "allies": allies.results(allies_panel(sample, own), seed),
     }
 
 
-def total_loglik(fit: Settings, peer: float) -> float:
-    """Eq. 11's maximum, summed over a fit's years, when the neighbours' mean effect has this weight."""
-    links, groups = np.array(fit["links"], dtype=float), list(fit["groups"].values())
-    with warnings.catch_warnings(action="ignore", category=LatentEconWarning):  # variances at zero
-        return sum(
-            NetworkEB(year, links)
-            .fit(groups=groups, noise_variance=NOISE_VARIANCES[-1], peer=peer, checks=False)
-            .loglik
-            for year in np.transpose(fit["by_country"])
-        )
+def allies_panel(sample: pd.DataFrame, fit: Settings) -> allies.AlliesPanel:
+    blocs, income = Blocs.of(fit), sample[SLOPES[1]].to_numpy(float).reshape(-1, len(YEARS))
+    return allies.AlliesPanel(
+        democracy_paths(sample).T[:, None], income.T[:, None], blocs.weights, blocs.codes
+    )
+
+
+def democracy_paths(sample: pd.DataFrame) -> Floats:
+    """The index as countries by years, from the period before the sample's first."""
+    index, lag = (sample[name].to_numpy(float).reshape(-1, len(YEARS)) for name in ("democracy", SLOPES[0]))
+    return np.column_stack([lag[:, 0], index])

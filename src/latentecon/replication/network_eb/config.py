@@ -26,17 +26,27 @@ class Clustering(Section):
 
 class Simulation(Section):
     group_size: int = Field(1000, ge=20, le=10_000, description="Nodes in each of three groups.")
-    group_means: tuple[float, float, float] = Field((1.0, 0.5, 0.0), description="mu, in falling order.")
-    spread: float = Field(0.01, gt=0, description="The paper's sigma_g.")
+    group_means: tuple[float, float, float] = Field(
+        (1.0, 0.5, 0.0), description="Mean effect of each group, in falling order (the paper's mu)."
+    )
+    spread: float = Field(
+        0.01, gt=0, description="Spread of the effects within a group (the paper's sigma_g)."
+    )
     spread_is: Literal["variance", "sd"] = Field(
-        "variance", description="The paper calls sigma_g both. `variance` is calibrated."
+        "variance",
+        description="Whether `spread` is a `variance` (calibrated) or a standard deviation. The paper "
+        "calls it both.",
     )
     within: float = Field(0.05, gt=0, le=1, description="Link probability within a group.")
     between: float = Field(0.001, ge=0, le=1, description="Link probability between groups.")
-    directed: bool = Field(True, description="Whether each direction is drawn by itself (calibrated).")
-    slope: float = Field(0.3, description="beta.")
+    directed: bool = Field(
+        True, description="Whether i can influence j without j influencing i (calibrated)."
+    )
+    slope: float = Field(0.3, description="Coefficient of the covariate (the paper's beta).")
     posterior: Literal["corrected", "as_printed"] = Field(
-        "corrected", description="Eq. 10 `as_printed` has S D for D S', and Y with the covariate left in."
+        "corrected",
+        description="The formula for the effects (eq. 10). `as_printed` keeps two misprints: a product of "
+        "matrices in the wrong order, and the covariate left in the outcome.",
     )
 
     @model_validator(mode="after")
@@ -51,9 +61,9 @@ class Application(Section):
         Literal["log_of_log", "pooled", "intercept", "year", "country", "two_way"] | tuple[float, float]
     ) = Field(
         "log_of_log",
-        description="The least-squares step: `pooled` without intercept, the same with the log of log income "
-        "(`log_of_log`, calibrated), with an `intercept`, or with `year`, `country` or `two_way` effects. Or "
-        "two numbers.",
+        description="How the slopes on lagged democracy and income are fitted: `pooled` without intercept, "
+        "the same with the log of log income (`log_of_log`, calibrated), with an `intercept`, or with "
+        "`year`, `country` or `two_way` effects. Or the two slopes themselves.",
     )
     noise_variance: float | None = Field(
         None,

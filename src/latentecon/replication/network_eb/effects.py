@@ -17,7 +17,9 @@ from latentecon.replication.network_eb.matching import relabel
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     """Algorithm 1 as the paper runs it: K = 3, slopes first, and a noise variance of 1."""
-    return errors_of(fit_sample(design, rng), design["posterior"])
+    fitted = fit_sample(design, rng)
+    errors = group_dummies(fitted.sample, fitted.groups) - fitted.sample.effects
+    return errors_of(fitted, design["posterior"]) | {"dummies rmse": float(np.sqrt(np.mean(errors**2)))}
 
 
 class Fitted(NamedTuple):
@@ -45,6 +47,16 @@ def errors_of(fitted: Fitted, posterior: str) -> dict[str, float]:
         errors = estimate - sample.effects
         row |= {f"{name} rmse": np.sqrt(np.mean(errors**2)), f"{name} as_printed": np.mean(np.abs(errors))}
     return row
+
+
+def group_dummies(sample: NetworkSample, groups: Ints) -> Floats:
+    """The effects by least squares of Y on S Z and X, as if all nodes of a group had the same one."""
+    dummies = np.eye(N_GROUPS)[groups]
+    neighbours = sample.adjacency @ dummies
+    exposed = dummies + neighbours / np.maximum(neighbours.sum(axis=1, keepdims=True), 1)
+    return np.asarray(
+        np.linalg.lstsq(np.column_stack([exposed, sample.covariates]), sample.outcome)[0][groups]
+    )
 
 
 def estimated_groups(sample: NetworkSample, rng: np.random.Generator) -> Ints:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import Printed
+from latentecon.replication.network_eb.rival_table import METHOD, rival_panel
 from latentecon.replication.simulation.summaries import columns_of, mean, standard_deviation
 
 
@@ -57,7 +58,7 @@ def _means_panel(rows: pd.DataFrame, printed: Printed) -> Panel:
     return Panel(header, body, "The estimated group means")
 
 
-def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
+def loss_table(rows: pd.DataFrame, printed: Printed, rival_rows: pd.DataFrame | None = None) -> Table:
     columns = [f"{name} {loss}" for loss in ("rmse", "as_printed") for name in ("EB", "OLS")]
     body: list[list[Entry]] = [
         [label, *(Value(f"{label}: {c}", mean(rows[f"{c}|{label}"]), show_se=True) for c in columns)]
@@ -69,13 +70,18 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
         ["", Label("True RMSE", 2), Label("Formula as printed", 2)],
         ["Reading", *["Empirical Bayes", "OLS"] * 2],
     ]
+    panels = [Panel(header, [*body, ["Printed", *theirs, *theirs]], "The error"), _means_panel(rows, printed)]
+    if rival_rows is not None:
+        panels.append(rival_panel(rival_rows))
     average = rows.mean(numeric_only=True)
     return Table(
         "Table 2 under each reading, and under both formulas for the loss",
-        [Panel(header, [*body, ["Printed", *theirs, *theirs]], "The error"), _means_panel(rows, printed)],
+        panels,
         "simulation",
         f"{len(rows)} replications on shared random numbers; Monte Carlo standard errors in brackets. Each "
-        "row changes one choice of the first. The printed formula takes the root inside the sum.",
+        "row changes one choice of the first. The printed formula takes the root inside the sum."
+        + f" {METHOD}"
+        * (rival_rows is not None),
         f"For OLS the paper prints {theirs[1]}. Its formula gives {average['OLS as_printed|As used']:.3f}, "
         f"and the true RMSE is {average['OLS rmse|As used']:.3f} with directed links and "
         f"{average['OLS rmse|Undirected links']:.3f} with undirected ones. For empirical Bayes it prints "

@@ -1,24 +1,33 @@
-"""Evidence on the application's conclusions: whether the links matter, and what the conclusions rest on."""
+"""Evidence on spillovers: the flat likelihood, our own test, and what the conclusions rest on."""
 
 from typing import Any
 
 import numpy as np
 
 from latentecon.replication.exhibits.kinds import DataKind
-from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value, format_number
+from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import by_year
-from latentecon.replication.network_eb.names import NOISE_VARIANCES, PARAMETERS, SPECIFICATIONS, YEARS
-from latentecon.replication.network_eb.spillovers import N_DRAWS, TELLING_GAIN, Blocs
-from latentecon.replication.network_eb.trends import ALL_YEARS, figure6_statistics, spread_statistics
+from latentecon.replication.network_eb.allies import N_BOOTSTRAP, N_PANELS, SHARED_SHOCK_SD, TRUTHS
+from latentecon.replication.network_eb.claims_spillovers import allies_finding, identification_measures
+from latentecon.replication.network_eb.names import SPECIFICATIONS, YEARS
+from latentecon.replication.network_eb.spillovers import SPARSE_DEGREE, Blocs
+from latentecon.replication.network_eb.trends import ALL_YEARS, falling_spreads, trends
+from latentecon.replication.simulation.summaries import Estimate
 
 Fit = dict[str, Any]
 
+SHOWN_PEERS = np.array([-0.5, 0, 0.5, 1, 1.5, 2])
 COLUMNS = {
     "gain": "Gain from the links",
     "means_rise": "Means that rise, of 4",
     "spillovers": "Spreads that fall, of 4",
-    "diverse_group": "Years with the Third World widest",
 }
+PROOF = (
+    "Give the neighbours' mean effect a coefficient ρ, which the paper fixes at 1. In a bloc of n "
+    "countries that are all linked, with mean effect m, country i then receives (1 + ρ) m + (1 − ρ / (n − "
+    "1)) (αᵢ − m). The bloc's free mean undoes the first factor, and its free variance the second, so "
+    "every ρ fits alike."
+)
 
 
 def spillovers_table(fit: Fit, readings: dict[str, Any], data: DataKind) -> Table:
@@ -28,70 +37,86 @@ def spillovers_table(fit: Fit, readings: dict[str, Any], data: DataKind) -> Tabl
         sample: {label: _statistics(readings["slopes"][label], years) for label in SPECIFICATIONS.values()}
         for sample, years in samples.items()
     }
-    gains = [row["gain"] for rows in found.values() for row in rows.values()]
     rising, later = (sum(row["means_rise"] == 4 for row in rows.values()) for rows in found.values())
-    shuffled = blocs.loglik(blocs.shuffled(), linked=False).sum(axis=-1)
-    beaten = np.mean(blocs.loglik(blocs.residuals, linked=False).sum() > shuffled)
+    finding = (
+        f"{identification_measures(blocs, data)['identified'].finding} {allies_finding(readings['allies'])} "
+        f"All four means rise under {rising} of the {len(SPECIFICATIONS)} specifications, and under {later} "
+        f"without {YEARS[0]}."
+    )
     return Table(
         "Do the data show spillovers?",
         [
-            _likelihood_panel(blocs, readings["peer"], float(np.median(shuffled))),
-            _placebo_panel(blocs),
+            _likelihood_panel(blocs),
+            _allies_panel(readings["allies"]),
             *(_robustness_panel(sample, rows) for sample, rows in found.items()),
         ],
         data,
-        "This test is ours: the paper fixes the coefficient of the neighbours' effects at 1, and does not "
-        "test it. Log-likelihoods add up the years. The plain one is the paper's, with a noise variance of "
-        f"{NOISE_VARIANCES[-1]:g}; it charges the links log 2 for each of the 28 group means, whatever the "
-        "data. The restricted one does not, so gains are taken from it. Each placebo has "
-        f"{N_DRAWS} draws. Spreads are sample variances of the residuals, and each bloc keeps its own "
-        "countries. The slopes always come from all years.",
-        "Over the slopes and samples below, the gain from the links runs from "
-        f"{format_number(min(gains), 1)} to {format_number(max(gains), 1)}, where {TELLING_GAIN:.1f} would "
-        f"be evidence. Without any link, the real blocs fit better than {beaten:.0%} of shuffled ones. All "
-        f"four means rise under {rising} of the {len(SPECIFICATIONS)} specifications, and under {later} "
-        f"without {YEARS[0]}."
-        if data == "real"
-        else "",
+        f"{PROOF} The log-likelihood adds up the years, and is restricted: it leaves out the directions "
+        "that the group means fit exactly, for which the plain one would charge log(1 + ρ) whatever the "
+        f"data. The sparse network keeps {SPARSE_DEGREE} links of each country, and its data are simulated "
+        "with ρ = 1 and no noise. Our own test regresses democracy on its lag, lagged income and the "
+        "allies' mean lagged democracy, with country and year effects. Its one-sided p-value comes from "
+        f"{N_BOOTSTRAP} panels rebuilt without a spillover, and each rate of rejection from {N_PANELS} "
+        f"simulated panels. Shared shocks hit a whole bloc, with a standard deviation of {SHARED_SHOCK_SD}. "
+        f"The lag of {YEARS[0]} is not on the later years' seven-step scale. In the last two panels the "
+        "gain is that of ρ = 1 over ρ = 0, spreads are sample variances of the residuals, and the slopes "
+        "come from all years.",
+        finding if data == "real" else "",
     )
 
 
 def _statistics(fit: Fit, years: slice) -> dict[str, float]:
     blocs = Blocs.of(fit)
-    means, variances = (by_year(fit["cells"], what).to_numpy()[years] for what in PARAMETERS)
-    found = figure6_statistics(means, variances, ALL_YEARS[years])
-    found |= spread_statistics(blocs.variances(blocs.residuals)[years], ALL_YEARS[years])
-    found["gain"] = blocs.gains(blocs.residuals)[years].sum()
-    return {key: float(value) for key, value in found.items()}
+    means = by_year(fit["cells"], "mean").to_numpy()[years]
+    return {
+        "gain": float(blocs.gains(blocs.residuals)[years].sum()),
+        "means_rise": float(np.sum(trends(means, ALL_YEARS[years]) > 0)),
+        "spillovers": float(falling_spreads(blocs.variances(blocs.residuals)[years], ALL_YEARS[years])),
+    }
 
 
-def _likelihood_panel(blocs: Blocs, plain: dict[str, float], shuffled: float) -> Panel:
+def _likelihood_panel(blocs: Blocs) -> Panel:
+    sparse = blocs.on_sparse_network()
+    profiles = {
+        "The four blocs alone": blocs.as_cliques().profile(blocs.residuals, SHOWN_PEERS),
+        "With the links of the US and the UK": blocs.profile(blocs.residuals, SHOWN_PEERS),
+        "A sparse network, simulated": sparse.profile(sparse.simulated(linked=True)[0], SHOWN_PEERS),
+    }
     rows: list[list[Entry]] = [
         [
             label,
-            Value(f"{key} plain", plain[key], 1),
-            Value(f"{key} restricted", float(blocs.loglik(blocs.residuals, linked=key == "linked").sum()), 1),
+            *(
+                Value(f"{label}: {peer:g}", float(value), 2)
+                for peer, value in zip(SHOWN_PEERS, own, strict=True)
+            ),
         ]
-        for key, label in (("linked", "The paper's links"), ("unlinked", "The same groups, no links"))
-    ]
-    rows.append(["Shuffled blocs, no links (median)", "", Value("shuffled restricted", shuffled, 1)])
-    return Panel([["Model", "Plain", "Restricted"]], rows, "Log-likelihood")
-
-
-def _placebo_panel(blocs: Blocs) -> Panel:
-    rows: list[list[Entry]] = [
-        [
-            label,
-            *(Value(f"{label} {q}%", float(np.percentile(gains, q)), 1) for q in (5, 50, 95)),
-            Value(f"{label} telling", 100 * float(np.mean(gains > TELLING_GAIN)), 0),
-        ]
-        for label, gains in blocs.placebo_gains().items()
+        for label, own in profiles.items()
     ]
     header: list[list[Entry]] = [
-        ["", Label("Percentile", 3), ""],
-        ["Data", "5", "50", "95", f"Above {TELLING_GAIN:.1f} (%)"],
+        ["", Label("Coefficient of the spillover", len(SHOWN_PEERS))],
+        ["Network", *(f"{peer:g}".replace("-", "−") for peer in SHOWN_PEERS)],
     ]
-    return Panel(header, rows, "The gain from the links, where the truth is known")
+    return Panel(header, rows, "The log-likelihood of the paper's model")
+
+
+def _allies_panel(allies: dict[str, Any]) -> Panel:
+    def percent(rate: float) -> Estimate:
+        """The critical value comes from as many draws as the rate, which about doubles its variance."""
+        return Estimate(100 * rate, 100 * float(np.sqrt(2 * rate * (1 - rate) / N_PANELS)), N_PANELS, 0)
+
+    rows: list[list[Entry]] = [
+        [
+            sample,
+            *(Value(f"allies, {sample}: {what}", own[what], 2) for what in ("estimate", "pvalue")),
+            *(Value(f"allies, {sample}: rejects at {g}", percent(own["rejections"][g]), 0) for g in TRUTHS),
+        ]
+        for sample, own in allies.items()
+    ]
+    header: list[list[Entry]] = [
+        ["", "", "", Label("Rejections at 5% (%), by the true coefficient", len(TRUTHS))],
+        ["Sample", "Coefficient", "p-value", *TRUTHS],
+    ]
+    return Panel(header, rows, "Our own test, in a different model: the allies' lagged democracy")
 
 
 def _robustness_panel(sample: str, found: dict[str, dict[str, float]]) -> Panel:

@@ -18,6 +18,8 @@ REPLICATE = {
     "effects": "effects.replicate",
     "readings": "readings.replicate",
     "full_size": "clustering.replicate_each",
+    "rival": "rival.replicate",
+    "extension_rival": "rival.replicate",
     "extension_slopes": "extensions.slopes.replicate",
     "extension_intervals": "extensions.intervals.replicate",
     "extension_density": "extensions.density.replicate",
@@ -25,6 +27,7 @@ REPLICATE = {
     "extension_theory": "theory.replicate",
 }
 
+RIVAL_SDS = [0.1, 0.15, 0.2, 0.3, 0.5, 1.0]
 THEORY_SIZE, THEORY_DEGREES, THEORY_PRIOR_SDS = 300, (8, 16, 32, 64), (0.1, 2.0)
 
 
@@ -45,6 +48,8 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "effects": [Design("paper", counts.replications, config.simulation.model_dump())],
         "readings": [Design("all", share(counts.evidence, 0.6), readings)],
         "full_size": [Design("all", share(counts.evidence, 0.06), {"designs": full_size})],
+        "rival": [Design("all", share(counts.evidence, 0.16), papers | {"prior_sds": [0.3]})],
+        "extension_rival": [Design("all", share(counts.extensions, 0.1), papers | {"prior_sds": RIVAL_SDS})],
         "extension_slopes": [
             Design(f"loading{loading}", counts.extensions, papers | {"loading": loading})
             for loading in (0.0, 1.0)

@@ -1,9 +1,17 @@
-"""Do the democracy data show spillovers? Our own test, and the placebos that shuffle the blocs.
+"""What the paper's model can say about spillovers between countries, and the placebos that shuffle the blocs.
+
+Write the model with a coefficient: R = (I + rho A) alpha + noise, where the paper fixes rho at 1. In a clique
+of n, a country's neighbours have the mean effect (n m - alpha_i) / (n - 1), with m the clique's mean. So
+
+    R_i = (1 + rho) m + (1 - rho / (n - 1)) (alpha_i - m) + noise.
+
+rho only rescales the clique's mean and the deviations from it. The group prior gives each clique a free mean
+and a free variance in each year, and they undo both factors. So on cliques rho is not identified.
 
 Residuals are arrays of countries by years, after any leading axes of draws.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +21,8 @@ from latentecon.replication.network_eb.names import BLOCS, YEARS
 from latentecon.replication.simulation.streams import random_stream
 
 N_DRAWS = 400
-WITH_SPILLOVERS, WITHOUT = "Simulated with spillovers", "Simulated without"
+PEERS = np.arange(-10, 41) / 20  # the coefficients of the profile; at -1 and at n - 1 the model is singular
+SPARSE_DEGREE = 4  # few enough neighbours that their mean effect differs from the bloc's
 # Half the 5% point of a chi-squared with one degree of freedom: the gain that would count as evidence.
 TELLING_GAIN = 1.92
 
@@ -31,8 +40,29 @@ class Blocs:
     def of(cls, fit: dict[str, Any]) -> "Blocs":
         links = np.array(fit["links"], dtype=float)
         codes = np.array([BLOCS.index(bloc) for bloc in fit["groups"].values()])
-        exposure = np.eye(len(links)) + links / links.sum(axis=1, keepdims=True)
-        return cls(np.array(fit["by_country"]), codes, exposure, fit["seed"])
+        return cls(np.array(fit["by_country"]), codes, _exposure_of(links), fit["seed"])
+
+    @property
+    def weights(self) -> Floats:
+        """A, whose row i holds the shares of those who influence i."""
+        return self.exposure - np.eye(len(self.exposure))
+
+    @property
+    def n_crossing(self) -> int:
+        return int(np.count_nonzero(self.weights[self.codes[:, None] != self.codes]))
+
+    def with_links(self, links: Floats) -> "Blocs":
+        return replace(self, exposure=_exposure_of(links))
+
+    def as_cliques(self) -> "Blocs":
+        """Without the links that cross blocs."""
+        return self.with_links(self.weights * (self.codes[:, None] == self.codes))
+
+    def on_sparse_network(self) -> "Blocs":
+        """Each country keeps a few of its links, drawn at random."""
+        rng = random_stream(self.seed, "network_eb/sparse blocs")
+        ranks = (-rng.random(self.weights.shape) * (self.weights > 0)).argsort(axis=1).argsort(axis=1)
+        return self.with_links(1.0 * (ranks < SPARSE_DEGREE))
 
     def variances(self, values: Floats) -> Floats:
         """The sample variance within each bloc, as years by blocs."""
@@ -74,13 +104,14 @@ class Blocs:
         """By how much the links raise each year's log-likelihood over the same groups without links."""
         return self.loglik(values, linked=True) - self.loglik(values, linked=False)
 
-    def placebo_gains(self) -> dict[str, Floats]:
-        draws = {
-            WITH_SPILLOVERS: self.simulated(linked=True),
-            WITHOUT: self.simulated(linked=False),
-            "Blocs shuffled": self.shuffled(),
-        }
-        return {label: self.gains(values).sum(axis=-1) for label, values in draws.items()}
+    def profile(self, values: Floats, peers: Floats = PEERS) -> Floats:
+        """The log-likelihood of all years, for each coefficient rho of the neighbours' mean effect."""
+        models = (replace(self, exposure=np.eye(len(values)) + peer * self.weights) for peer in peers)
+        return np.array([model.loglik(values, linked=True).sum() for model in models])
 
     def _exposure(self, linked: bool) -> Floats:
         return self.exposure if linked else np.eye(len(self.exposure))
+
+
+def _exposure_of(links: Floats) -> Floats:
+    return np.asarray(np.eye(len(links)) + links / links.sum(axis=1, keepdims=True))

@@ -24,8 +24,8 @@ def theory_measures(rows: pd.DataFrame) -> Measures:
     return with_findings(
         measures,
         lemma_stated=f"The bound c²H²λ₂², with which its proof ends, holds in {proved:.0%} of the networks.",
-        bound=f"The paper infers that the chance goes to zero as the network fills in. Under its prior the "
-        f"frequency is {sparse:.0%} at mean degree 8 and {dense:.0%} at 64.",
+        bound="The paper infers that the chance goes to zero as the network fills in. With its prior, "
+        f"empirical Bayes wins {sparse:.0%} of draws with 8 links a node, and {dense:.0%} with 64.",
     )
 
 
@@ -64,11 +64,14 @@ def theory_table(rows: pd.DataFrame) -> Table:
         ],
         "simulation",
         f"{len(rows)} replications. Networks are undirected and connected, as in the proofs; blocks have "
-        "Table 2's ratio of link probabilities. The slope and the prior are known, and the MSEs are those "
-        "of Section 4.2. Degrees are the row sums of A*, as in Assumption 1, so cH is 2. Theorem 3's bound "
-        "is the larger of those with η a ratio of standard deviations and of variances.",
-        "Rows of A are normalised, so A* tends to the identity on all but a few directions as the network "
-        "fills in, and least squares keeps the noise of one observation for each effect. That favours the "
-        "paper's estimator more than its theory says. Read for the 0/1 links and their degrees, the weaker "
-        f"form of Lemma 1 holds in {raw.sum().sum():.0f} of {raw.count().sum()} networks.",
+        "Table 2's ratio of link probabilities. A network's degree is its mean number of links a node. The "
+        "slope and the prior are known, and the mean squared errors (MSE) are those of Section 4.2. In the "
+        "bounds, cH is the smallest row sum of A* (Assumption 1), which is always 2. The paper's η, the "
+        "ratio of noise to the effects' spread, could be one of standard deviations or of variances; we "
+        "take the larger bound.",
+        "A node is exposed to the mean of its neighbours' effects, and the more neighbours it has, the "
+        "less that mean says about any one of them. So even in a dense network least squares has about one "
+        "observation for each effect, and its error does not vanish. That favours empirical Bayes more "
+        "than the paper's theory says. If we apply Lemma 1 to the links themselves and not to A*, the "
+        f"weaker of its two bounds holds in {raw.sum().sum():.0f} of {raw.count().sum()} networks.",
     )

@@ -158,15 +158,14 @@ class Criterion:
     def share_met(self, values: Sequence[float]) -> float:
         return sum(map(self.is_met, values)) / len(values) if len(values) else math.nan
 
-    def stands_out(self, value: float, placebo: Sequence[float]) -> bool:
-        """Whether `value` meets the criterion, and by more than all but 5% of the placebo's draws do."""
-        as_good = np.sum(self._margin(placebo) >= self._margin([value]))
-        return self.is_met(value) and bool(as_good <= BY_CHANCE * len(placebo))
+    def share_standing_out(self, values: Sequence[float], placebo: Sequence[float]) -> float:
+        """The share of `values` that meet the criterion, and by more than all but 5% of the placebo's do."""
+        as_good = np.sum(self._margin(placebo) >= self._margin(values)[:, None], axis=1)
+        noticed = (as_good <= BY_CHANCE * len(placebo)) & np.array([*map(self.is_met, values)], dtype=bool)
+        return float(noticed.mean()) if len(values) else math.nan
 
     def power(self, found: Measure) -> float:
-        """The share of the positive control's draws that stand out from the placebo."""
-        noticed = [self.stands_out(value, found.placebo) for value in found.positive_control]
-        return sum(noticed) / len(noticed) if noticed else math.nan
+        return self.share_standing_out(found.positive_control, found.placebo)
 
     def _margin(self, values: Sequence[float]) -> Floats:
         """How far each value is inside the nearest limit."""
@@ -194,7 +193,7 @@ def _judge(paper: str, entry: dict[str, Any], found: Measure, replications: int)
     elif not criterion.is_met(found.value):
         verdict = NO_EVIDENCE if power < ENOUGH_POWER else FAILS
     elif placebo > USUALLY:
-        is_telling = power >= ENOUGH_POWER and criterion.stands_out(found.value, found.placebo)
+        is_telling = power >= ENOUGH_POWER and criterion.share_standing_out([found.value], found.placebo) == 1
         verdict = HOLDS if is_telling else NO_EVIDENCE
     else:
         verdict = HOLDS

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from latentecon.numerics.arrays import Floats
 from latentecon.replication.scoring.claims import Measure, Measures
 
 Values = Callable[[pd.DataFrame], Mapping[str, float]]
@@ -38,6 +39,11 @@ def simulated_measures(
         )
         for key, value in values(rows).items()
     }
+
+
+def pvalues(values: Floats | float, placebo: Floats) -> Floats:
+    """The share of the placebo's draws that are at least as large as each value."""
+    return np.asarray((len(placebo) - np.searchsorted(np.sort(placebo), values)) / len(placebo))
 
 
 def with_findings(measures: Measures, **findings: str) -> Measures:
