@@ -29,7 +29,9 @@ def test_each_exhibit_names_a_formula_and_each_formula_code_that_exists(paper):
         f"evidence_{name}" for own in captions["exhibits"].values() for name in own.get("evidence", [])
     }
     cited = {target for formula in formulas for target in formula["in"]}
-    assert exhibits <= cited <= exhibits | evidence | {"extension_theory"}
+    rules = (ROOT / "workflow/rules/extensions.smk").read_text(encoding="utf-8")
+    extensions = {target for target in cited if f" as {paper}_{target} with:" in rules}
+    assert exhibits <= cited <= exhibits | evidence | extensions | {"extension_theory"}
 
 
 @pytest.mark.parametrize(
