@@ -24,7 +24,7 @@ configfile: PROJECT.default_config()
 
 CONFIG = begin_run(config, is_main_process=ENGINE.is_main_process)
 
-source, script, code_checksum = PROJECT.source, cache(PROJECT.script), cache(PROJECT.code_checksum)
+source, script = PROJECT.source, cache(PROJECT.script)
 experiment = cache(partial(Experiment, CONFIG))
 acquisition = cache(partial(PROJECT.acquisition, CONFIG))  # decided only if a target needs the data set
 
@@ -47,7 +47,7 @@ def in_report(path):
 
 
 def job(wildcards, input, output):
-    files = dict(input.items()), dict(output.items())
+    files = launch.by_name(input), dict(output.items())
     # A benchmark measures the shell's children, and a forked job is not one.
     warm = ENGINE.is_main_process and not ENGINE.may_be_benchmarked(output[0])
     return launch.command(*files, conda=ENGINE.in_conda, warm=warm)

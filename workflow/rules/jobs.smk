@@ -1,7 +1,7 @@
 # The kinds of job. A rule inherits one, and its path variable `name` places its files and its log.
 # Unless its settings `call` another, an exhibit's function has its name: `figure1`, `table2`, `loss_table`.
 
-JOB = {"job": job, "versions": launch.installed_versions()}
+JOB = {"job": job}
 LAYOUT = {"layout": result("layout/<name>.json")}
 TABLE = {form: in_report(result(f"<name>.{form}")) for form in ("csv", "tex", "md")} | LAYOUT
 FIGURE = {form: in_report(result(f"<name>.{form}")) for form in ("pdf", "png")} | LAYOUT
@@ -50,7 +50,6 @@ for paper in PAPERS:
             "../../envs/environment.yaml"
         params:
             **JOB,
-            code=lambda w, p=paper: code_checksum("simulate.py", experiment(p, w.experiment).module),
             settings=lambda w, p=paper: experiment(p, w.experiment).batch_settings(w.design, w.first, w.last),
         shell:
             "{params.job} {params.settings:q} {log:q}"

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from latentecon.data.download.files import sha256
+from latentecon.errors import InputError
+from latentecon.replication.acquire.choice import CANNOT_BE_REMADE
 from latentecon.replication.job import Job
 
 
@@ -14,6 +16,8 @@ def write_data_set(
     job: Job, frame: pd.DataFrame, source: str, origin: str, path: Path | None, **more: Any
 ) -> None:
     """The checksum is that of `path`, the file or folder that was read; without one, of the table written."""
+    if refusal := job.settings.get(CANNOT_BE_REMADE):  # the run stops sooner, if Snakemake lets it
+        raise InputError(refusal)
     with job.output("table").open("wb") as file:
         frame.to_parquet(file, index=False)
     record = {

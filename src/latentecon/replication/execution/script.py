@@ -8,8 +8,9 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
-LIBRARY = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+from latentecon.replication.execution import records
 
 Stamp = tuple[int, int, int]
 
@@ -24,7 +25,9 @@ def run_script(command: list[str], log: int, supervisor: socket.socket) -> None:
     sys.path.insert(0, os.path.dirname(os.path.abspath(command[0])))
     inputs = _input_files(command)
     before = {path: _stamp(path) for path in (*inputs, *_library_files())}
-    error = _run(command[0]) or _edits(before, inputs)
+    script, files, settings, log_file = command[0], json.loads(command[1]), *command[2:]
+    made_from = records.describe_job(script, files, settings, log_file)
+    error = _run(script) or _edits(before, inputs) or _keep_record(made_from, files, log_file)
     with suppress(OSError):
         sys.stdout.flush()
     with suppress(OSError):
@@ -58,8 +61,17 @@ def _run(script: str) -> str:
     return ""
 
 
+def _keep_record(made_from: records.Record, files: dict[str, Any], log: str) -> str:
+    path = records.record_file(log)
+    try:
+        records.write_record(path, made_from | {"outputs": records.describe_outputs(files, log)})
+    except OSError as error:
+        return f"Error: the record {path} cannot be written ({error.strerror})."
+    return ""
+
+
 def _edits(before: dict[str, Stamp | None], inputs: list[str]) -> str:
-    """Snakemake looks at a job's inputs only when it has ended, and would credit the result to the edit."""
+    """The record has the files as they were at the start, which may not be what the job read."""
     loaded = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
     used = {*inputs, *(path for path in loaded if isinstance(path, str) and path in before)}
     if edited := sorted(os.path.relpath(path) for path in used if _stamp(path) != before[path]):
@@ -73,7 +85,7 @@ def _input_files(command: list[str]) -> list[str]:
 
 
 def _library_files() -> Iterator[str]:
-    for folder, subfolders, names in os.walk(LIBRARY):
+    for folder, subfolders, names in os.walk(records.LIBRARY):
         subfolders[:] = [name for name in subfolders if not name.startswith("_")]
         yield from (os.path.join(folder, name) for name in names if name.endswith(".py"))
 

@@ -1,4 +1,4 @@
-"""Every use of Snakemake that its manual does not promise. Read with the workflow, so it imports little.
+"""The uses of Snakemake that its manual does not promise, but for those in `planning.py`. Imports little.
 
 Snakemake documents little of its `workflow` object. Each method here says what is lost when the attribute
 that it reads has gone: a speed-up or a nicety, and never the run.
@@ -40,6 +40,34 @@ class Engine:
     def running(cls) -> "Engine":
         """For callers that are not handed one, as in the folders of earlier releases."""
         return cls(getattr(sys.modules.get("snakemake.workflow"), "workflow", None))
+
+    @property
+    def is_running(self) -> bool:
+        return self._workflow is not None
+
+    def before_planning(self, prepare: Callable[[Any], None]) -> bool:
+        """Have `prepare` called with the empty graph of jobs, once however many modules ask. False if not."""
+        try:
+            build = self._workflow._build_dag
+        except GONE:
+            return False
+
+        def prepare_and_build() -> None:
+            prepare(self._workflow.dag)
+            build()
+
+        if build.__name__ != prepare_and_build.__name__:
+            self._workflow._build_dag = prepare_and_build
+        return True
+
+    def rules_and_graph(self) -> tuple[list[Any], Any]:
+        """Raises one of `GONE` if it must. Then the report shows extensions that are out of date too."""
+        return list(self._workflow.rules), self._workflow.dag
+
+    @property
+    def is_touching(self) -> bool:
+        """Otherwise `--touch` spares no job."""
+        return _ask(lambda: bool(self._workflow.touch), False) and not self.may_be_dry_run
 
     def rules_folder(self) -> str:
         """Of the rule file that is being read. Otherwise the workflow is taken to be in this folder."""

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -33,20 +34,47 @@ COMPUTING = ("numpy", "scipy", "pandas", "scikit-learn", "formulaic", "matplotli
 
 def command(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool, warm: bool = False) -> str:
     """Starts the input `script`, with the files that `start_job` hands to it. If `warm`, it may be forked."""
+    files = job_files(inputs, outputs, conda=conda)
+    python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [INTERPRETER]
+    python += ["-P", "-m", supervisor.__name__, *(["--fork"] if warm and not conda else [])]
+    return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
+
+
+def by_name(inputs: Any) -> dict[str, Any]:
+    """A rule's inputs. Those without a name are not handed to the script, and count as its code."""
+    named = dict(inputs.items())
+    listed = {path for paths in named.values() for path in _as_list(paths)}
+    return named | {"code": [*_as_list(named.get("code", [])), *(p for p in inputs if p not in listed)]}
+
+
+def job_files(inputs: Mapping[str, Any], outputs: Mapping[str, Any], *, conda: bool) -> dict[str, Any]:
+    """The job's inputs and outputs, and the code and packages that its record is to name."""
     files: dict[str, Any] = {
         "input": {
-            name: [str(paths)] if isinstance(paths, str) else list(map(str, paths))
+            name: _as_list(paths)
             for name, paths in inputs.items()
             if name not in ("script", "module", "code")
         },
         "output": {name: str(path) for name, path in outputs.items()},
     }
     if "module" in inputs:
-        module = Path(inputs["module"]).absolute().relative_to(PACKAGE.parent)
+        module = Path(os.path.abspath(inputs["module"])).relative_to(PACKAGE.parent)  # noqa: PTH100
         files["module"] = ".".join(module.with_suffix("").parts)
-    python = [f"PYTHONPATH={library_alone(Path('.snakemake'))}", "python"] if conda else [INTERPRETER]
-    python += ["-P", "-m", supervisor.__name__, *(["--fork"] if warm and not conda else [])]
-    return shlex.join(["env", *VARIABLES, *python, str(inputs["script"]), json.dumps(files)])
+    code = {path: _in_library(path) for name in ("module", "code") for path in _as_list(inputs.get(name, []))}
+    files["library"] = sorted({name for name in code.values() if name})
+    files["code"] = sorted((path for path, name in code.items() if not name), key=os.path.basename)
+    files["packages"] = {"conda": "as in envs/"} if conda else _installed()
+    return files
+
+
+def _as_list(paths: Any) -> list[str]:
+    return [str(paths)] if isinstance(paths, str) else list(map(str, paths))
+
+
+@cache
+def _in_library(path: str) -> str | None:
+    file = Path(os.path.abspath(path))  # noqa: PTH100
+    return file.relative_to(PACKAGE).as_posix() if file.is_relative_to(PACKAGE) else None
 
 
 def start_warm_server() -> None:
@@ -92,10 +120,16 @@ def library_alone(state: Path) -> Path:
     return folder.absolute()
 
 
-def installed_versions() -> str:
-    """Of the packages that results depend on. Outside `./run` these need not be the pinned ones."""
-    found = []
+@cache
+def _installed() -> dict[str, str]:
+    """Versions of the packages that results depend on. Outside `./run` they may not be the pinned ones."""
+    found = {}
     for name in COMPUTING:
         with suppress(metadata.PackageNotFoundError):
-            found.append(f"{name}=={metadata.version(name)}")
-    return " ".join(found)
+            found[name] = metadata.version(name)
+    return found
+
+
+def installed_versions() -> str:
+    """For the rule files of earlier releases."""
+    return " ".join(f"{name}=={version}" for name, version in _installed().items())

@@ -1,6 +1,5 @@
 """The inputs and settings that rules are written with. Read with the workflow, so it imports little."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable, Collection, Mapping
@@ -11,13 +10,15 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
 
-from latentecon.data.download.files import sha256
+from latentecon.released.names import MOVED_MODULES
 from latentecon.replication.acquire.choice import Choice
 from latentecon.replication.acquire.plan import data_job
 from latentecon.replication.config import Config
 from latentecon.replication.paths import module_file, workflow_root
 from latentecon.replication.runner.engine import Engine
+from latentecon.replication.runner.freshness import checksum
 from latentecon.replication.runner.imports import library_files
+from latentecon.replication.runner.planning import is_current
 
 Inputs = dict[str, str | list[str]]
 # Given as a function, since the workflow engine would take the braces of JSON text for wildcards.
@@ -46,16 +47,20 @@ class Project:
         root = Path(os.path.normpath(folder))
         return cls(root if (root / "scripts").is_dir() else workflow_root(), is_module)
 
+    @cache  # noqa: B019 (there is one project, which lives as long as the run)
     def source(self, path: str | Path) -> str:
-        """Relative where it can be, so that moving the folder reruns nothing; `prefix:` spares the others."""
+        """Relative where it can be, which is shorter. A module's `prefix:` spares absolute paths."""
         path = Path(os.path.normpath(self.root.absolute() / path))
         return os.path.relpath(path) if path.is_relative_to(Path.cwd()) and not self.is_module else str(path)
 
     def script(self, path: str, module: str | None = None) -> Inputs:
         """A script, the module that it calls, all that they import, and the pins: an edit reruns the job."""
         files = {"script": self.source(f"scripts/{path}")}
-        if module:
-            files["module"] = self.source(module_file(f"latentecon.replication.{module}"))
+        if module:  # the rules of an earlier release may name a module that has moved
+            file, name = module_file(f"latentecon.replication.{module}"), f"replication.{module}"
+            if not file.exists() and name in MOVED_MODULES:
+                file = module_file(f"latentecon.{MOVED_MODULES[name][0]}")
+            files["module"] = self.source(file)
         imported = sorted({found for file in files.values() for found in _imported_by(file)})
         return {**files, "code": [*map(self.source, imported), self.source("envs/requirements.txt")]}
 
@@ -64,13 +69,8 @@ class Project:
         return local if Path(local).exists() and not self.is_module else self.source(local)
 
     def code_checksum(self, path: str, module: str | None = None) -> str:
-        """Of all that `script` lists. As a setting, it records the code that a job was planned with.
-
-        Snakemake records the code as it is when it learns that the job has ended, on a cluster much later.
-        """
-        named = self.script(path, module).values()
-        files = {file for entry in named for file in ([entry] if isinstance(entry, str) else entry)}
-        return hashlib.sha256("".join(sorted(sha256(Path(file)) for file in files)).encode()).hexdigest()
+        """For the rule files of 3a62e01, which pass it as a parameter. A job's record now holds its code."""
+        return ""
 
     def acquisition(self, config: Config, name: str) -> Acquisition:
         """Each source of a data set has its own script, so a change of source reruns all that follows.
@@ -79,14 +79,12 @@ class Project:
         """
         engine, choice = Engine.running(), Choice(name, config.results)
         if engine.is_main_process:
-            path, files, values = job = data_job(name, config, Path(self.source(TICKERS)))
-            choice.keep(job)
-            if "stand_in" not in path:
-                choice.order_out_a_stand_in()
+            path, files, values = data_job(name, config, Path(self.source(TICKERS)))
+            if "stand_in" in path and getattr(config.data, name).source == "auto":
+                values |= choice.protect_real_data()
+            choice.keep((path, files, values))
         else:
             path, files, values = choice.kept()
-        if "stand_in" not in path:
-            files |= {"trigger": choice.trigger_file}
         named = {key: self.source(file.absolute()) for key, file in files.items()}
         lists = {"prices": {"tickers": TICKERS}, "democracy": {"countries": COUNTRIES}}.get(name, {})
         if path == "data/prices_archive.py":
@@ -109,14 +107,21 @@ def call(function: str, **arguments: Any) -> Settings:
 def report_settings(
     extensions: Mapping[str, Collection[str]], planned: Collection[str], options: list[str]
 ) -> str:
-    """With checksums of each extension that is made or planned, so that a change remakes the report."""
-    shown = {
-        name: [sha256(Path(path)) if Path(path).exists() else None for path in files]
-        for name, files in extensions.items()
-        if any(path.endswith(f"layout/{name}.json") for path in files)
-    }
-    shown = {name: checksums for name, checksums in shown.items() if planned or all(checksums)}
-    return json.dumps({"extensions": shown, "options": options})
+    """With checksums of each extension that is shown, so that a change remakes the report."""
+    return json.dumps({"extensions": current_extensions(extensions, planned), "options": options})
+
+
+def current_extensions(
+    extensions: Mapping[str, Collection[str]], planned: Collection[str]
+) -> dict[str, list[str | None]]:
+    """The checksums of those that this run makes, or that an earlier run made just as this one would."""
+    found = {}
+    for name, files in extensions.items():
+        layout = next((path for path in files if path.endswith(f"layout/{name}.json")), None)
+        checksums = [checksum(path) for path in files]
+        if layout and (planned or (all(checksums) and is_current(layout))):
+            found[name] = checksums
+    return found
 
 
 def exhibit_name(layout: str) -> str:

@@ -8,7 +8,9 @@ from latentecon.errors import LatentEconError
 from latentecon.replication.acquire.plan import check_files
 from latentecon.replication.config import Config, validate_config
 from latentecon.replication.execution.supervisor import tie_jobs_to_this_process
+from latentecon.replication.runner.engine import Engine
 from latentecon.replication.runner.launch import name_interpreter_safely
+from latentecon.replication.runner.planning import plan_by_records
 from latentecon.replication.runner.run_lock import clear_lock_of_killed_run
 
 
@@ -22,6 +24,7 @@ def begin_run(values: dict[str, Any], *, is_main_process: bool) -> Config:
             clear_lock_of_killed_run(Path(".snakemake"))
     except LatentEconError as error:
         sys.exit(str(error))
+    plan_by_records(Engine.running())
     name_interpreter_safely()
     tie_jobs_to_this_process()
     return config

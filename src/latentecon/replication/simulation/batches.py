@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,10 +36,11 @@ def read_replications(paths: Iterable[Path]) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    frames, damaged = [], []
+    frames, damaged, batches = [], [], {}
     for path in paths:
         try:
-            frames.append(_read_batch(path))
+            frame, batches[path] = _read_batch(path)
+            frames.append(frame)
         except _DamagedBatchError:
             damaged.append(path)
     if damaged:
@@ -48,14 +50,35 @@ def read_replications(paths: Iterable[Path]) -> "pd.DataFrame":
             f"cut short or damaged, and set aside as *.damaged: {', '.join(map(str, damaged))}. "
             "Run the same command again to recompute only that."
         )
+    _refuse_to_pool(batches)
     return pd.concat(frames, ignore_index=True)
+
+
+def _refuse_to_pool(batches: dict[Path, dict[str, Any]]) -> None:
+    """All must have one seed. Those of one stream must have one design, and share no replication."""
+    in_order = sorted(batches.items(), key=lambda item: (item[1]["stream"], item[1]["first"]))
+    for (path, batch), (other_path, other) in pairwise(in_order):
+        if batch["seed"] != other["seed"]:
+            fault = f"have different seeds, {batch['seed']} and {other['seed']}"
+        elif batch["stream"] != other["stream"]:
+            continue
+        elif batch["design"] != other["design"]:
+            fault = "have different designs under one name"
+        elif other["first"] <= batch["last"]:
+            fault = "hold some of the same replications"
+        else:
+            continue
+        raise InputError(
+            f"{path} and {other_path} {fault}, so they cannot be pooled. If the config changed during a run, "
+            "run the same command again; else delete the file that does not belong."
+        )
 
 
 class _DamagedBatchError(Exception):
     pass
 
 
-def _read_batch(path: Path) -> "pd.DataFrame":
+def _read_batch(path: Path) -> tuple["pd.DataFrame", dict[str, Any]]:
     content = pa.BufferReader(path.read_bytes())
     try:
         table = pq.ParquetFile(content, page_checksum_verification=True).read(use_threads=False)
@@ -71,4 +94,4 @@ def _read_batch(path: Path) -> "pd.DataFrame":
         for name, value in batch["design"].items()
         if not isinstance(value, list | dict) and name not in table.column_names
     }
-    return table.to_pandas().assign(**scalars | {"design": batch["stream"].rpartition("/")[2]})
+    return table.to_pandas().assign(**scalars | {"design": batch["stream"].rpartition("/")[2]}), batch
