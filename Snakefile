@@ -37,5 +37,8 @@ for paper in PAPERS:
             exhibits_of(paper),
 
 
+include: "workflow/rules/deposit.smk"
+
+
 # Other jobs take seconds, less than a cluster's queue does, and compute nodes often cannot download.
 ENGINE.submit_only_batches()

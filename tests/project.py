@@ -12,7 +12,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "src")
-OTHERS = ("pyproject.toml", "README.md", "LICENSE", "results/README.md", "run", "tools")
+OTHERS = ("pyproject.toml", "README.md", "LICENSE", "CITATION.cff", "results/README.md", "run", "tools")
 
 
 def copy_sources(folder):

@@ -11,9 +11,7 @@ import typer
 from latentecon.cli.messages import plain_errors
 from latentecon.cli.staging import staged
 from latentecon.errors import InputError
-from latentecon.replication.paths import workflow_root
-
-PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "results/README.md")
+from latentecon.replication.paths import WORKFLOW, files_under, workflow_root
 
 
 def init(
@@ -25,7 +23,7 @@ def init(
     """
     with plain_errors():
         root = workflow_root()
-        names = _workflow_files(root)
+        names = files_under(root, WORKFLOW)
         if taken := [name for name in names if _is_taken(folder, name)]:
             more = f" and {len(taken) - 1} more of the workflow's files" if len(taken) > 1 else ""
             raise InputError(
@@ -43,12 +41,6 @@ def init(
         "  snakemake --cores 2 --configfile config/quick.yaml   # a short trial\n"
         "  snakemake --cores 2                                  # the replication, at the papers' sizes"
     )
-
-
-def _workflow_files(root: Path) -> list[Path]:
-    paths = (path for part in PARTS for path in (root / part, *sorted((root / part).rglob("*"))))
-    names = (path.relative_to(root) for path in paths if path.is_file())
-    return [name for name in names if not any(part.startswith((".", "__pycache__")) for part in name.parts)]
 
 
 def _is_taken(folder: Path, name: Path) -> bool:

@@ -6,6 +6,7 @@ A name leads to the module that defines it, and not to all that its package offe
 
 import ast
 import os
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from latentecon.replication.paths import PACKAGE
 # These hold only the version and where names live. The modules that the names lead to are tracked instead.
 SIGNPOSTS = ("__init__.py", "released/__init__.py", "released/forwarding.py", "released/names/")
 DRAWING = {"plots", "plotting"}
+NEXT_DEFINITION = re.compile(rb"\n\n(def |class |@)")
 
 
 def library_files(script: Path) -> list[str]:
@@ -121,7 +123,7 @@ def _offers_more(dotted: str) -> bool:
 
 def _uses(name: str, path: Path) -> Iterator[str]:
     """The attributes of `name` that the file reads, such as "mmnar.simulate"; "*" stands for any more."""
-    pending: list[ast.AST] = list(_statements(path))
+    pending: list[ast.AST] = list(_parse(_text(path)))
     while pending:
         node, chain = pending.pop(), []
         while isinstance(node, ast.Attribute):
@@ -143,10 +145,17 @@ def _text(path: Path) -> bytes:
     return path.read_bytes()
 
 
-@cache
 def _statements(path: Path) -> list[ast.stmt]:
+    """Those up to the last import. Parsing the rest too would add a second to every run."""
+    text = _text(path)
+    if end := NEXT_DEFINITION.search(text, max(text.rfind(b"import "), 0)):
+        return _parse(text[: end.start()]) or _parse(text)
+    return _parse(text)
+
+
+def _parse(text: bytes) -> list[ast.stmt]:
     try:
-        return ast.parse(_text(path)).body
+        return ast.parse(text).body
     except SyntaxError:
         return []  # the job itself will report it
 
