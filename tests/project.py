@@ -42,6 +42,7 @@ class Project:
         (self.root / "mine.yaml").write_text(yaml.safe_dump(config))
         arguments = [*targets, "--cores", str(cores), "--configfile", "config/quick.yaml", "mine.yaml"]
         ours = {"PYTHONPATH": str(self.root / "src"), "LATENTECON_OFFLINE": "1", "LATENTECON_DATA": ""}
+        ours["PYTHONDONTWRITEBYTECODE"] = ""  # or every job would compile what it imports
         return {
             "args": [sys.executable, "-m", "snakemake", *arguments],
             "cwd": self.root,

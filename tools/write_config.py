@@ -32,13 +32,14 @@ Name a target before `--config` or `--configfile`, which take all the words that
 | Environment variable | Meaning |
 |---|---|
 | `LATENTECON_DATA` | Folder of `5yearpanel.dta`, `prices.csv.gz` and `archive/star.rda` (default `data/`). |
-| `LATENTECON_OFFLINE` | `1` forbids downloads; a labelled stand-in is then used for data that are not at hand, but never in place of real results. |
+| `LATENTECON_OFFLINE` | `1` forbids downloads; labelled stand-ins then serve for data that are not at hand. |
 | `LATENTECON_FORK` | `0` starts every job in a fresh Python, which is slower. |
 
 ## Keys
 
-A dot in a key below stands for a level of the YAML file. Snakemake's `--config` accepts no dot, and stops with a traceback that
-ends in "Config entry must start with a valid identifier". Write the levels in braces, within quotes:
+A dot in a key below stands for a level of the YAML file. Snakemake's `--config` accepts no dot: it stops,
+before it has read this workflow, with a traceback that ends in "Config entry must start with a valid
+identifier". Write the levels in braces, within quotes:
 
 | Key | In a file | On the command line |
 |---|---|---|

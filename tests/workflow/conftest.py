@@ -1,13 +1,47 @@
+import compileall
+import fcntl
+import os
+import shutil
+
 import pytest
 
 from tests.project import Project, copy_sources
 
 
+def made_once(tmp_path_factory, name, make):
+    """A folder that all of pytest-xdist's workers share. The first to ask makes it, and the others wait."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (done := folder.with_suffix(".done")).exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            make(folder)
+            done.touch()
+    return folder
+
+
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory):
+def sources(tmp_path_factory):
+    """The project with its library compiled, which spares each copy of it a second or two."""
+
+    def make(folder):
+        compileall.compile_dir(copy_sources(folder) / "src", quiet=1)
+
+    return made_once(tmp_path_factory, "sources", make)
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory, sources):
     """A quick run on stand-ins, in a folder with a space and an accent. Tests only read it."""
-    project = Project(copy_sources(tmp_path_factory.mktemp("finished") / "ma réplication"))
-    project.printed = project.run()
+
+    def make(folder):
+        printed = Project(shutil.copytree(sources, folder / "ma réplication")).run()
+        (folder / "printed.txt").write_text(printed, encoding="utf-8")
+
+    folder = made_once(tmp_path_factory, "finished", make)
+    project = Project(folder / "ma réplication")
+    project.printed = (folder / "printed.txt").read_text(encoding="utf-8")
     return project
 
 
@@ -18,8 +52,8 @@ def project(finished, tmp_path):
 
 
 @pytest.fixture
-def clean(tmp_path):
-    return Project(copy_sources(tmp_path / "clean"))
+def clean(sources, tmp_path):
+    return Project(shutil.copytree(sources, tmp_path / "clean"))
 
 
 TOY_RULES = """

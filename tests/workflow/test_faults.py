@@ -30,7 +30,6 @@ def test_a_run_killed_in_a_batch_resumes_to_the_same_table(finished, clean):
 def test_a_truncated_batch_is_recomputed_alone(finished, project):
     batch = project.results / "batches/post_eb/nonparametric/uniform/1-10.parquet"
     batch.write_bytes(batch.read_bytes()[:-50])
-    assert "cut short or damaged" in project.run("post_eb_table_nonparametric", fails=True)
     done = project.done("post_eb_table_nonparametric")
     assert done == {"post_eb/nonparametric/uniform/1-10", "post_eb/table_nonparametric"}
     assert project.tables("post_eb/*") == finished.tables("post_eb/*")

@@ -36,8 +36,9 @@ DATE = (1980, 1, 1, 0, 0, 0)
 
 ABOUT = """# This deposit
 
-It holds latentecon {version}, the config of one run (`config/config.yaml`), and that run's results. Start with
-`results/report.html`. `results/provenance.json` names the packages and the data, and `results/records/` what made each file.
+It holds latentecon {version}, the config of one run (`config/config.yaml`), and that run's results. Start
+with `results/report.html`. `results/provenance.json` names the packages and the data, and `results/records/`
+says what made each file.
 
 ```sh
 ./run latentecon verify                  # compare results/ with resources/reference/
@@ -49,8 +50,8 @@ It holds latentecon {version}, the config of one run (`config/config.yaml`), and
 
 ## Data
 
-The data belong to other people, and are left out, as are the intermediate files that were computed directly from them.
-A run downloads the data, or reads them from the folder that the variable `LATENTECON_DATA` names.
+The data belong to other people, and are left out, as are the intermediate files that were computed directly
+from them. A run downloads the data, or reads them from the folder that the variable `LATENTECON_DATA` names.
 
 | Data set | Source | Origin | SHA-256 |
 |---|---|---|---|
@@ -121,8 +122,8 @@ def _records_behind(targets: Iterable[str], results: Path) -> dict[str, Record]:
     pending = [(name, checksum(str(results / name))) for name in targets]
     if unknown := [name for name, made in pending if (name, made) not in makers]:
         raise InputError(
-            f"No record says what made {results / unknown[0]}, so it cannot be deposited. Write its rule with "
-            "`use rule any_step`, or take it out of the rule `all`."
+            f"No record says what made {results / unknown[0]}, so it cannot be deposited. Write its rule "
+            "with `use rule any_step`, or take it out of the rule `all`."
         )
     behind: dict[str, Record] = {}
     while pending:
@@ -139,7 +140,7 @@ def _is_data(name: str) -> bool:
 
 
 def _holding_data(record: Record) -> list[str]:
-    """A data set, and the files of a step that read one, which may hold extracts. Exhibits are meant to be shown."""
+    """A data set, and the files of a step that read one, which may hold extracts. Exhibits are kept."""
     reads_data = any(_is_data(name) for inputs in record["inputs"].values() for name, _ in inputs)
     is_exhibit = any(name.startswith("layout/") for name in record["outputs"])
     return [name for name in record["outputs"] if _is_data(name) or (reads_data and not is_exhibit)]
@@ -168,7 +169,7 @@ def _write_config(path: Path, config: Config) -> None:
 
 
 def _make_it_the_reference(folder: Path) -> str:
-    """So that `latentecon verify` checks a later run against the deposited one. Returns what a reader must know."""
+    """So that `latentecon verify` checks a later run against this one. Returns what a reader must know."""
     results, reference, new = folder / "results", folder / REFERENCE, folder / f"{REFERENCE}.new"
     stand_ins = [name for name, about in _data_sets(results) if about["source"] == "stand-in"]
     if stand_ins:
@@ -188,8 +189,8 @@ def _make_it_the_reference(folder: Path) -> str:
     shutil.rmtree(reference, ignore_errors=True)
     new.rename(reference)
     return (
-        f"`{REFERENCE}/` was written from the deposited results. So `latentecon verify` passes as they stand, "
-        f"and is a real check once they have been made again.{comparison}"
+        f"`{REFERENCE}/` was written from the deposited results. So `latentecon verify` passes as they "
+        f"stand, and is a real check once they have been made again.{comparison}"
     )
 
 

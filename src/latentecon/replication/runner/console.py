@@ -7,6 +7,7 @@ import logging
 import re
 import threading
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from latentecon.replication.runner.progress_bar import ProgressBar
@@ -23,6 +24,8 @@ RETRY = re.compile(r"Trying to restart job (\d+)")
 MAX_FAILURES_NAMED = 5
 
 interrupted = threading.Event()
+# What a cluster's executor said of each job's last failure, by the job's log.
+from_cluster: dict[Path, str] = {}
 
 
 class Console:
@@ -72,10 +75,13 @@ class Console:
     def _note_failure(self, fields: Mapping[str, Any]) -> None:
         self.bar.running.pop(fields.get("jobid", 0), None)
         self.failures += 1
+        message = str(fields.get("rule_msg") or "").strip()
+        for log in (fields.get("log") or [])[:1]:
+            from_cluster[Path(log)] = message
         if self.failures <= MAX_FAILURES_NAMED:
             self.bar.say(f"Failed: {_job_name(fields)} ({', '.join(fields.get('log') or ['no log'])})")
-            if from_cluster := fields.get("rule_msg"):
-                self.bar.say(str(from_cluster).strip())
+            if message:
+                self.bar.say(message)
         elif self.failures == MAX_FAILURES_NAMED + 1:
             self.bar.say("More jobs have failed. The last lines will give each error.")
 

@@ -58,7 +58,7 @@ class Hooks:
         written = [log for log, time in self._job_logs().items() if self.earlier_logs.get(log) != time]
         if (unfinished := self.engine.unfinished_logs()) is not None:  # another run may share the folder
             written = list(set(written) & set(map(Path, unfinished)))
-        self._close(logging.ERROR, ["", *failure_lines(sorted(written), logs)])
+        self._close(logging.ERROR, ["", *failure_lines(sorted(written), logs, console.from_cluster)])
 
     def _close(self, level: int, lines: list[str]) -> None:
         self.logger.log(level, "\n".join(lines), extra={console.CLOSING: True})
