@@ -30,17 +30,24 @@ class Project:
     """Runs offline, on config/quick.yaml and whatever keys a call adds."""
 
     root: Path
+    is_quick: bool = True
+    """False for an unpacked deposit, which runs on its own config."""
 
     @property
     def results(self):
-        return self.root / "results/quick"
+        return self.root / ("results/quick" if self.is_quick else "results")
+
+    def unpack_deposit(self, folder):
+        shutil.unpack_archive(self.results / "deposit.zip", folder)
+        return Project(folder / "latentecon", is_quick=False)
 
     def copy(self, folder):
         return Project(shutil.copytree(self.root, folder / self.root.name))
 
     def command(self, *targets, cores=2, env=None, **config):
         (self.root / "mine.yaml").write_text(yaml.safe_dump(config))
-        arguments = [*targets, "--cores", str(cores), "--configfile", "config/quick.yaml", "mine.yaml"]
+        files = ["config/quick.yaml", "mine.yaml"] if self.is_quick else ["mine.yaml"]
+        arguments = [*targets, "--cores", str(cores), "--configfile", *files]
         ours = {"PYTHONPATH": str(self.root / "src"), "LATENTECON_OFFLINE": "1", "LATENTECON_DATA": ""}
         ours["PYTHONDONTWRITEBYTECODE"] = ""  # or every job would compile what it imports
         return {

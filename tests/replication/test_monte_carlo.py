@@ -78,3 +78,19 @@ def test_a_batch_of_format_1_opens_whole():
         "design": ["design", "design"],
     }
     np.testing.assert_array_equal(rows["value"], [3.25, np.nan])
+
+
+def test_batches_of_two_seeds_or_designs_or_of_the_same_replications_are_not_pooled(tmp_path):
+    first, second = run(tmp_path, 15)
+    assert len(read_replications([second, first, *run(tmp_path, 30, name="other")])) == 60
+    batch = {"seed": 1, "stream": "p/e/design", "first": 16, "last": 30, "design": {"centre": 6}}
+    job = Job({}, {"batch": str(tmp_path / "moved.parquet")}, batch)
+    run_batch(job, draw)
+    for other, fault in [
+        (run(tmp_path, 15, seed=2)[1], "different seeds, 1 and 2"),
+        (run(tmp_path, 15, seed=2, name="other")[1], "different seeds"),
+        (job.output("batch"), "different designs"),
+        (run(tmp_path, 10)[1], "the same replications"),
+    ]:
+        with pytest.raises(InputError, match=fault):
+            read_replications([first, other])

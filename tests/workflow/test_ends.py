@@ -1,12 +1,14 @@
 """How a run ends when a job fails, or when it is stopped."""
 
 import os
+import resource
 import signal
 import subprocess
 import time
 from contextlib import contextmanager
 
 from latentecon.replication.execution.processes import has_ended
+from latentecon.replication.runner.failures import error_lines
 
 PLAIN = {"LATENTECON_FORK": "0"}
 WAITS = "results/quick/waits.txt"
@@ -100,3 +102,29 @@ def test_jobs_are_forked_with_their_tmpdir_unless_they_are_benchmarked(toy, tmp_
     is_linux = os.uname().sysname == "Linux"
     assert (toy.results / "a.txt").read_text() == f"forked={is_linux} tmpdir={tmp_path}"
     assert (toy.results / "timed/a.txt").read_text() == f"forked=False tmpdir={tmp_path}"
+
+
+def test_a_log_on_a_full_disk_names_the_disk_and_not_memory(tmp_path):
+    log = tmp_path / "job.log"
+    log.touch()
+    limits, on_limit = (
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        printed = "\n".join(error_lines([log]))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, on_limit)
+    assert "no room on the disk" in printed
+    assert "memory" not in printed
+    assert "memory" in "\n".join(error_lines([log]))
+
+
+def test_a_job_that_cannot_be_submitted_ends_the_run_with_the_reason(toy):
+    cluster = ["--executor", "cluster-generic", "--jobs", "1"]
+    cluster += ["--cluster-generic-submit-cmd", "echo 'There is no qsub.'; false"]
+    end = toy.run("results/quick/a.txt", *cluster, fails=True, env=PLAIN).partition("\nLog: ")[2]
+    assert "could not be submitted. There is no qsub." in end
+    assert "memory" not in end

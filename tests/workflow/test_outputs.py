@@ -125,6 +125,9 @@ def test_extensions_join_the_report(project):
     page = (project.results / "report.html").read_text(encoding="utf-8")
     assert all(target in page for target in targets)
     assert "post_eb_extension_joint" not in page
+    # One that the config has left behind is not shown as if it were current, nor is it made again unasked.
+    assert project.done(extension_replications=3) == {"report/provenance", "report/report"}
+    assert "network_eb_extension_merging" not in (project.results / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_readings_as_printed_run_and_show_their_failures(clean):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pandas as pd
 import pytest
 
@@ -18,10 +21,14 @@ def test_one_table_runs_only_what_it_needs(clean):
 
 @pytest.mark.parametrize(
     ("paper", "estimator"),
-    [("network_eb", "likelihood"), ("mmnar", "vertices"), ("post_eb", "mixture/active_set")],
+    [
+        ("network_eb", "network_eb/steps/likelihood"),
+        ("mmnar", "mmnar/steps/vertices"),
+        ("post_eb", "shrinkage/mixture/active_set"),
+    ],
 )
 def test_editing_an_estimator_reruns_its_paper_and_the_report(project, paper, estimator):
-    project.edit(f"src/latentecon/{paper}/{estimator}.py")
+    project.edit(f"src/latentecon/{estimator}.py")
     planned = project.planned()
     # The stand-in prices are drawn from mmnar's model.
     assert papers(planned - {"data/prices"} if paper == "mmnar" else planned) == {paper, "report"}
@@ -37,14 +44,17 @@ def test_editing_a_papers_config_reruns_what_depends_on_it(project):
 def test_editing_plots_and_layouts_reruns_no_simulation(project):
     library = project.root / "src/latentecon"
     patterns = (
-        "plotting.py",
-        "*/plots.py",
+        "presentation/plotting.py",
+        "**/plots.py",
         "replication/exhibits/[lmtw]*.py",
         "replication/*/figures_*.py",
         "replication/*/table*.py",
     )
-    for path in (path for pattern in patterns for path in library.glob(pattern)):
-        project.edit(path)
+    for pattern in patterns:
+        paths = list(library.glob(pattern))
+        assert paths, f"{pattern} matches no file, so it checks nothing"
+        for path in paths:
+            project.edit(path)
     planned = project.planned()
     assert {"network_eb/figure6", "mmnar/table1", "post_eb/figure_log"} <= planned
     assert not simulations(planned)
@@ -65,9 +75,11 @@ def test_a_new_design_computes_only_itself(project):
     assert simulations(planned) == {f"mmnar/recovery/pure{n}_b0.3_0.1/1-10" for n in (30, 50, 80)}
 
 
-def test_real_data_replace_every_stand_in(project, reference_data):
+def test_real_data_replace_every_stand_in_and_their_deposit_passes_verify(project, reference_data, tmp_path):
     reference_data("prices.csv.gz")
-    printed = project.run(env={"LATENTECON_DATA": str(reference_data("5yearpanel.dta").parent)})
+    printed = project.run(
+        "all", "deposit", env={"LATENTECON_DATA": str(reference_data("5yearpanel.dta").parent)}
+    )
     assert not simulations(project.last_jobs())
     assert "STAND-IN" not in printed
     for path in [
@@ -75,6 +87,10 @@ def test_real_data_replace_every_stand_in(project, reference_data):
         *(project.results / name for name in project.tables()),
     ]:
         assert "stand-in" not in path.read_text(encoding="utf-8").lower(), path
+    unpacked = project.unpack_deposit(tmp_path / "elsewhere")  # where there are no data, and no network
+    assert unpacked.planned() == {"report/provenance", "report/report"}  # which name results/quick
+    verify = subprocess.run(**unpacked.command() | {"args": [sys.executable, "-m", "latentecon", "verify"]})
+    assert verify.returncode == 0, verify.stdout
 
 
 def test_a_clean_run_on_one_core_in_other_batches_gives_the_same_bytes(finished, clean):

@@ -2,11 +2,13 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 from latentecon.replication.runner import launch
+from tests.project import jobs
 
 TABLE = "results/quick/network_eb/table3.csv"
 
@@ -41,7 +43,11 @@ def test_the_workflow_is_a_module_of_another(finished, clean, tmp_path):
     )
     snakemake(clean, "papers_network_eb_table3", cwd=tmp_path)
     assert (tmp_path / TABLE).read_bytes() == (finished.root / TABLE).read_bytes()
-    assert "report.html" in snakemake(clean, "papers_all", "--dry-run", cwd=tmp_path)
+    shutil.rmtree(tmp_path / ".snakemake")
+    (tmp_path / TABLE).with_suffix(".md").write_text("edited")
+    printed = snakemake(clean, "papers_all", "--dry-run", cwd=tmp_path)
+    assert "report.html" in printed
+    assert {"network_eb/table3", "network_eb/application"} & jobs(printed) == {"network_eb/table3"}
 
 
 def test_the_catalogs_snakefile_is_the_same_workflow(project):
@@ -53,6 +59,8 @@ def test_new_pins_rerun_everything_and_touch_spares_that(finished, project):
     assert project.planned() == finished.last_jobs()
     project.run("--touch")
     assert not project.planned()
+    assert "does not spare" in project.run("post_eb_table_nonparametric", "--touch", seed=1)
+    assert "post_eb/table_nonparametric" in project.planned("post_eb_table_nonparametric", seed=1)
     assert project.tables() == finished.tables()
 
 

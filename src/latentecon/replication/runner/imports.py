@@ -148,7 +148,7 @@ def _text(path: Path) -> bytes:
 def _statements(path: Path) -> list[ast.stmt]:
     """Those up to the last import. Parsing the rest too would add a second to every run."""
     text = _text(path)
-    if end := NEXT_DEFINITION.search(text, max(text.rfind(b"import "), 0)):
+    if end := NEXT_DEFINITION.search(text, max(text.rfind(b"import"), 0)):
         return _parse(text[: end.start()]) or _parse(text)
     return _parse(text)
 
