@@ -13,6 +13,7 @@ from latentecon.errors import InputError
 from latentecon.replication.config import Config, validate_config
 from latentecon.replication.deposit import write_deposit
 from latentecon.replication.execution.records import checksum, write_record
+from tests.project import ROOT
 
 
 def test_a_deposit_holds_code_and_current_results_and_needs_no_simulation_elsewhere(project, tmp_path):
@@ -99,3 +100,10 @@ def test_the_deposited_config_is_the_runs_without_this_machines_folders(run):
 def test_a_file_without_a_record_is_refused(run):
     with pytest.raises(InputError, match="No record says what made"):
         run("notes.txt")
+
+
+def test_the_manuals_bibtex_entry_is_the_citation_file():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
+    entry = (ROOT / "docs/how-to/deposit.md").read_text(encoding="utf-8").partition("```bibtex")[2]
+    for words in (citation["title"], citation["authors"][0]["name"], f"version {citation['version']}"):
+        assert words in entry
