@@ -153,7 +153,8 @@ def _data_files_read(record: Record) -> list[str]:
 
 def _write_config(path: Path, config: Config) -> None:
     """A plain run in the deposit must ask for what this run was asked for, but for this machine's folders."""
-    values = config.model_dump(mode="json") | {"results": Config().results}
+    values = config.model_dump(mode="json")
+    values["results"] = Config().results
     values["data"]["downloads"] = Config().data.downloads
     for name, data_set in config.data:
         if isinstance(data_set, DataSet):

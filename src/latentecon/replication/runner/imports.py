@@ -125,9 +125,11 @@ def _uses(name: str, path: Path) -> Iterator[str]:
     """The attributes of `name` that the file reads, such as "mmnar.simulate"; "*" stands for any more."""
     pending: list[ast.AST] = list(_parse(_text(path)))
     while pending:
-        node, chain = pending.pop(), []
+        node = pending.pop()
+        chain: list[str] = []
         while isinstance(node, ast.Attribute):
-            node, chain = node.value, [node.attr, *chain]
+            chain.insert(0, node.attr)
+            node = node.value
         if isinstance(node, ast.Name) and node.id == name:
             yield ".".join([*chain, "*"])
         pending += ast.iter_child_nodes(node)
