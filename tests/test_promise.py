@@ -3,10 +3,12 @@
 import subprocess
 import sys
 from importlib import import_module
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import pytest
 
+from latentecon.released.forwarding import MovedModules
 from latentecon.released.names import MOVED_MODULES, MOVED_NAMES
 from latentecon.replication.report.listings import find_listing
 from tools.list_interface import interface
@@ -57,3 +59,13 @@ def test_every_old_name_leads_to_something():
         (old_module, old_name), (module, name) = old.split(":"), new.split(":")
         found = getattr(import_module(f"latentecon.{old_module}"), old_name)
         assert found is getattr(import_module(f"latentecon.{module}"), name), old
+
+
+def test_a_folder_that_git_left_behind_does_not_hide_a_moved_package(tmp_path):
+    (tmp_path / "mixture/__pycache__").mkdir(parents=True)
+    finder = sys.meta_path[[type(each) for each in sys.meta_path].index(MovedModules)]
+    assert sys.meta_path.index(finder) < sys.meta_path.index(PathFinder)
+    assert finder.find_spec("latentecon.post_eb.mixture", [str(tmp_path)])
+    (tmp_path / "mixture/__init__.py").touch()
+    PathFinder.invalidate_caches()
+    assert finder.find_spec("latentecon.post_eb.mixture", [str(tmp_path)]) is None

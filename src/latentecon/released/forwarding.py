@@ -6,7 +6,7 @@ This is read whenever the package is imported, so it imports little.
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -38,12 +38,15 @@ def old_names(module: str) -> Callable[[str], Any]:
 
 
 class MovedModules:
-    """Python's last resort for an import: an empty module that forwards each name."""
+    """Answers the import of a module that has moved with an empty one, which forwards each name."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if name.startswith(PREFIX) and name.removeprefix(PREFIX) in MOVED_MODULES:
+            # A folder without an __init__ has no origin. Git leaves one behind if it holds a __pycache__.
+            if (present := PathFinder.find_spec(name, path)) and present.origin:
+                return None
             # As a package, so that the modules of a folder that has moved are looked for here too.
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         if name.endswith(".__main__") and name.removeprefix(PREFIX).rpartition(".")[0] in MOVED_MODULES:
@@ -63,4 +66,4 @@ class MovedModules:
 
 
 def forward_moved_modules() -> None:
-    sys.meta_path.append(MovedModules())
+    sys.meta_path.insert(0, MovedModules())
