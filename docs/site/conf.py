@@ -2,17 +2,19 @@
 
 import posixpath
 import re
+import sys
+from pathlib import Path
 from typing import Any
 
-from docutils import nodes
-from latex2mathml.converter import convert
 from pygments.lexers.python import PythonLexer
 
 from latentecon import __version__
 
+sys.path.insert(0, str(Path(__file__).parent))
+
 project = "latentecon"
 release = __version__
-extensions = ["myst_parser"]
+extensions = ["myst_parser", "formulas", "search_ranking"]
 # The source is the whole checkout, since the manual links to the README and to the page of settings.
 root_doc = "docs/index"
 include_patterns = ["*.md", "docs/**", "config/README.md", "results/README.md"]
@@ -29,6 +31,7 @@ html_static_path = ["static"]
 html_css_files = ["manual.css"]
 html_show_copyright = html_copy_source = html_use_index = False
 html_math_renderer = "mathml"
+html_search_scorer = str(Path(__file__).with_name("search_scorer.js"))
 
 
 def add_navigation(app: Any, page: str, source: list[str]) -> None:
@@ -43,19 +46,6 @@ def add_navigation(app: Any, page: str, source: list[str]) -> None:
             source[0] += "\n".join(["\n```{toctree}", *options, "", *entries, "```\n"])
 
 
-def write_formula(writer: Any, node: Any) -> None:
-    """As MathML, which browsers typeset themselves. So the site needs no script and no network."""
-    is_block = isinstance(node, nodes.math_block)
-    latex = node.astext().replace("{aligned}", "{align*}")
-    formula = convert(latex, display="block" if is_block else "inline")
-    formula = formula.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")  # "is distributed as" needs its spaces
-    if unknown := re.search(r"\\[A-Za-z]+", formula):
-        raise ValueError(f"The site cannot typeset {unknown[0]} in: {node.astext()}")
-    writer.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
-    raise nodes.SkipNode
-
-
 def setup(app: Any) -> None:
     app.add_lexer("snakemake", PythonLexer)
     app.connect("source-read", add_navigation)
-    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
