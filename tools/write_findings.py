@@ -1,10 +1,9 @@
 """Write the docs' findings from a full run on the real data: python -m tools.write_findings [RESULTS]"""
 
 import json
-import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from latentecon.presentation.plotting import save_figure
@@ -13,12 +12,12 @@ from latentecon.replication.exhibits.markdown import escape, grid
 from latentecon.replication.exhibits.table import Panel
 from latentecon.replication.report import headline
 from latentecon.replication.report.agreement_figure import agreement_figure
-from latentecon.replication.report.contents import Entry, Exhibit, Paper, read_paper
+from latentecon.replication.report.contents import Exhibit, Paper, read_paper
 from latentecon.replication.report.listings import Listing
 from latentecon.replication.report.summary_figure import summary_figure
-from latentecon.replication.scoring.claims import NOT_CHECKED, Claim, read_claims
-from latentecon.replication.scoring.conclusions import Conclusion
+from latentecon.replication.scoring.claims import NOT_CHECKED, read_claims
 from latentecon.replication.scoring.scorecard import Score, read_scores
+from tools.gallery import anchor, claim_list, paper_page, shown
 from tools.generated_block import replace_block
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -26,95 +25,40 @@ DOCS = ROOT / "docs"
 
 
 def readme_summary(papers: list[Paper]) -> str:
-    return "\n".join(
-        f"- **[{paper.about['topic']}](docs/findings/{paper.key}.md)** ({paper.authors}). "
-        f"{escape(paper.found)}"
-        for paper in papers
-    )
-
-
-def text_grid(header: list[str], rows: list[list[str]]) -> str:
-    return grid(Panel([header], rows, stub=len(header)))
-
-
-def claim_grid(claims: Sequence[Claim]) -> str:
     rows = [
-        [
-            claim.claim + f" ({headline.exhibit_name(claim.exhibit)})" * (claim.exhibit != "text"),
-            f"{claim.measure}: {claim.shown}. It holds if {claim.criterion}. {claim.fragile} {claim.caveat}",
-            f"{claim.placebo:.0%} ({claim.placebo_is})" if claim.placebo_is else "",
-            claim.verdict + ", fragile" * bool(claim.fragile),
-        ]
-        for claim in claims
+        f"| [{paper.about['topic']}](docs/findings/{paper.key}.md) ({paper.authors}) "
+        f"| {headline.reproduced_count(paper.scores)} | {escape(paper.main_finding)} |"
+        for paper in papers
     ]
-    return text_grid(["The paper's claim", "Our measure", "Met by a placebo", "Verdict"], rows)
+    header = "| Paper, with all its exhibits | Printed results that reproduce | Our main finding |"
+    return "\n".join([header, "|---|---|---|", *rows])
 
 
-def verdict_of(conclusion: Conclusion) -> str:
-    return conclusion.verdict + ", weakly" * conclusion.weak
-
-
-def shown(exhibit: Exhibit, results: Path) -> str:
-    if exhibit.layout["kind"] == "table":
-        return (results / f"{exhibit.stem}.md").read_text(encoding="utf-8").strip()
-    image = f"images/{exhibit.target}.png"
-    shutil.copyfile(results / f"{exhibit.stem}.png", DOCS / image)
-    title, notes, finding = (escape(exhibit.layout[part]) for part in ("title", "notes", "finding"))
-    return "\n\n".join(filter(None, [f"**{title}**", f"![{title}](../{image})", notes, finding]))
-
-
-def entry_findings(entry: Entry, results: Path) -> Iterator[str]:
-    finding = entry.exhibit.layout["finding"] if entry.exhibit else ""
-    if not (entry.scores or entry.evidence or finding):
-        return
-    yield f"## {entry.name}"
-    verdicts = f"Verdicts: {headline.tally(entry.scores)}." if entry.scores else ""
-    yield f"{verdicts} {escape(finding)}".strip()
-    notes = [(cells, note) for note, cells in entry.explanations]
-    notes += [(f"Close means within {each.described}", each.reason) for each in entry.tolerances]
-    yield "\n".join(f"- *{escape(subject)}*: {escape(note)}" for subject, note in notes)
-    yield from (shown(evidence, results) for evidence in entry.evidence)
+def result_rows(papers: list[Paper]) -> Iterator[str]:
+    yield from ("| Paper | Result | Verdict | Numbers that agree |", "|---|---|---|---|")
+    for paper in papers:
+        for entry in paper.entries:
+            for result in entry.results:
+                link = f"[{escape(result.result)}](findings/{paper.key}.md#{anchor(entry)})"
+                yield f"| {paper.authors} | {link} | {result.verdict} | {result.count} |"
 
 
 def overview(papers: list[Paper], scores: list[Score]) -> Iterator[str]:
-    concluded = [[each.paper, each.conclusion, verdict_of(each)] for p in papers for each in p.conclusions]
-    yield text_grid(["Paper", "Its conclusion", "Verdict"], concluded)
+    concluded = [[p.authors, each.conclusion, each.label] for p in papers for each in p.conclusions]
+    yield grid(Panel([["Paper", "Its conclusion", "Verdict"]], concluded, stub=3))
     yield "![One picture for each paper](images/conclusions.png)"
     yield headline.claims_sentence([claim for paper in papers for claim in paper.claims])
     yield headline.results_sentence(scores)
-    rows = [[r.paper, r.result, r.verdict, r.count, r.reason] for r in headline.results(scores)]
-    yield text_grid(["Paper", "Result", "Verdict", "Agree", "Why"], rows)
+    yield "\n".join(result_rows(papers))
     yield headline.overall_sentence(scores)
     yield "![Our numbers against the printed ones](images/agreement.png)"
 
 
-def paper_findings(paper: Paper, results: Path, method: str) -> Iterator[str]:
-    yield f"# Findings: `{paper.key}`"
-    yield (
-        f"We judged {paper.about['reference']} The authors have not been asked to comment. {method} "
-        "`tools/write_findings.py` writes this page, and [the replication](../replication.md) explains its "
-        "verdicts."
-    )
-    yield f"**The question.** {escape(paper.about['question'])}"
-    yield f"**The paper's answer.** {escape(paper.about['answer'])}"
-    yield "## Conclusions"
-    yield "\n".join(
-        f"- **{escape(each.conclusion)}** Verdict: *{verdict_of(each)}*. {escape(each.evidence)}"
-        for each in paper.conclusions
-    )
-    for entry in paper.entries:
-        yield from entry_findings(entry, results)
-    yield f"## Claims in words\n\n{claim_grid(paper.claims)}"
-
-
-def extension_findings(papers: list[Paper]) -> Iterator[str]:
-    """Each finding with its design. The tables themselves are in the report."""
+def extension_findings(papers: list[Paper], results: Path) -> Iterator[str]:
     for paper in papers:
         yield f"### `{paper.key}`"
         for extension in (each for each in paper.extensions if not each.claims):
-            title, notes, finding = (escape(extension.layout[part]) for part in ("title", "notes", "finding"))
-            notes = notes.replace("; Monte Carlo standard errors in brackets", "")
-            yield f"**{title}.** {finding}\n\n> {notes} Target: `{extension.target}`."
+            yield from shown(extension, results, DOCS)
 
 
 def theory_findings(
@@ -133,9 +77,10 @@ def theory_findings(
             if claim.exhibit.startswith(("theorem", "proposition")):
                 yield (
                     f"{headline.exhibit_name(claim.exhibit)} is judged in the default run, among "
-                    f"[the paper's claims]({paper.key}.md#claims-in-words): *{claim.verdict}*."
+                    f"[the paper's claims]({paper.key}.md#other-claims-in-words): *{claim.label}*."
                 )
-        yield from (claim_grid(checks[paper.key].claims), shown(checks[paper.key], results))
+        yield claim_list(checks[paper.key].claims)
+        yield from shown(checks[paper.key], results, DOCS)
 
 
 def exhibit_index(listed: Iterable[tuple[str, Exhibit]]) -> str:
@@ -201,7 +146,8 @@ def main(results: Path) -> None:
     method = f"Seed {record['seed']}; {record['config']['replications']} replications."
 
     (DOCS / "images").mkdir(exist_ok=True)
-    save_figure(agreement_figure(scores, columns=3), DOCS / "images/agreement.png", "png")
+    authors = {paper.key: paper.authors for paper in papers}
+    save_figure(agreement_figure(scores, 3, authors), DOCS / "images/agreement.png", "png")
     pictures = [paper.picture for paper in papers if paper.picture]
     figure = summary_figure(pictures, [paper.authors for paper in papers])
     save_figure(figure, DOCS / "images/conclusions.png", "png")
@@ -210,7 +156,7 @@ def main(results: Path) -> None:
     replace_block(DOCS / "reference/exhibits.md", "index", exhibit_index(default_exhibits(papers)))
     replace_block(DOCS / "reference/exhibits.md", "formulas", formula_index(papers))
     for paper in papers:
-        write_page(paper.key, paper_findings(paper, results, method))
+        write_page(paper.key, paper_page(paper, results, DOCS, method))
     checks = {paper.key: check for paper in papers for check in paper.extensions if is_judged(check)}
     if len(checks) == len(papers):
         write_page("theory", theory_findings(papers, checks, results, record["seed"]))
@@ -218,7 +164,9 @@ def main(results: Path) -> None:
     if absent := extension_targets() - {extension.target for extension in extensions}:
         print(f"The docs of the extensions were left as they are: the run lacks {', '.join(sorted(absent))}.")
         return
-    replace_block(DOCS / "findings/extensions.md", "findings", "\n\n".join(extension_findings(papers)))
+    replace_block(
+        DOCS / "findings/extensions.md", "findings", "\n\n".join(extension_findings(papers, results))
+    )
     replace_block(
         DOCS / "reference/exhibits.md", "extensions", exhibit_index(("Extension", e) for e in extensions)
     )
