@@ -18,6 +18,7 @@ rule all:
     default_target: True
     input:
         rules.report.output,
+        rules.exhibits.output,
         rules.scorecard.output,
         rules.provenance.output,
         EXHIBITS,

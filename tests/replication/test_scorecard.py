@@ -108,3 +108,8 @@ def test_chance_ties_do_not_carry_a_result():
     )
     assert results(scores)[0].gap == "We get 5.0 for a printed 1.0."
     assert "3 agree by construction or by chance" in overall_sentence(scores)
+
+
+def test_a_near_miss_shows_enough_digits_to_tell_it_from_a_match():
+    (score,) = score_paper("paper", {("t", "a"): "0.100"}, [Comparison("t", "a", 0.100503, "real")], [], 500)
+    assert score.reason == "Off by 0.000503, where a match allows 0.0005."

@@ -1,11 +1,15 @@
 import json
 import re
+import shutil
 from html.parser import HTMLParser
 
 import pandas as pd
 import yaml
 
+from latentecon.replication.report.contents import read_paper
+from latentecon.replication.scoring.scorecard import read_scores
 from tests.latex import compile_tables
+from tools.gallery import paper_page
 
 EXHIBITS = {
     "network_eb": [*(f"figure{k}" for k in range(1, 7)), *(f"table{k}" for k in range(1, 5))],
@@ -92,7 +96,10 @@ def test_the_report_is_self_contained_and_shows_everything(finished):
 
     page, links = (finished.results / "report.html").read_text(encoding="utf-8"), Links()
     links.feed(page)
-    assert all(link.startswith(("#", "data:")) for link in links.found)
+    assert all(source.startswith("data:") for source in re.findall(r'src="([^"]+)"', page))
+    files = {finished.results / link for link in links.found if not link.startswith(("#", "data:"))}
+    assert [path for path in files if not path.is_file()] == []
+    assert {path for form in ("csv", "tex", "pdf") for path in finished.results.glob(f"*/*.{form}")} <= files
     assert {link[1:] for link in links.found if link.startswith("#")} <= set(
         re.findall(r'id="([^"]+)"', page)
     )
@@ -110,7 +117,40 @@ def test_text_from_a_caption_or_the_config_is_escaped(project):
 
 
 def test_every_table_compiles(finished, tmp_path):
-    compile_tables([path.read_text(encoding="ascii") for path in finished.results.rglob("*.tex")], tmp_path)
+    tables = [path for path in finished.results.glob("*/**/*.tex") if "bare" not in path.parts]
+    compile_tables([path.read_text(encoding="ascii") for path in tables], tmp_path)
+
+
+def test_all_twenty_exhibits_compile_in_one_document(project):
+    document = (project.results / "exhibits.tex").read_text(encoding="ascii")
+    assert len(set(re.findall(r"\\label\{(.*)\}", document))) == document.count(r"\caption{") == 20
+    if not shutil.which("pdflatex"):
+        assert "pdflatex is not installed" in project.run("exhibits_pdf", fails=True)
+        return
+    assert project.done("exhibits_pdf") == {"report/exhibits_pdf"}
+    assert (project.results / "exhibits.pdf").read_bytes().startswith(b"%PDF")
+    assert "Float too large" not in (project.results / "logs/report/exhibits_pdf.log").read_text()
+
+
+def test_a_bare_table_has_the_numbers_and_none_of_our_words(finished):
+    whole, bare = ((finished.results / f"{folder}mmnar/table1.tex").read_text() for folder in ("", "bare/"))
+    assert "replications" in whole
+    assert not re.search(r"replications|caption|begin\{table\}", bare)
+    assert set(bare.splitlines()) <= set(whole.splitlines())
+    assert bare.count(r"\\") == whole.count(r"\\")
+    assert "STAND-IN" in (finished.results / "bare/mmnar/table2.tex").read_text()
+
+
+def test_the_gallery_shows_every_exhibit_with_the_printed_numbers_and_its_command(finished, tmp_path):
+    (tmp_path / "images").mkdir()
+    scores = read_scores(finished.results / "layout/scorecard.json")
+    paper = read_paper("mmnar", finished.root, finished.results, scores, [])
+    page = "\n".join(paper_page(paper, finished.results, tmp_path, ""))
+    for name in ("figure1", "figure2", "figure3", "table1", "table2"):
+        assert f"snakemake --cores all mmnar_{name}`" in page
+    assert all((tmp_path / image).exists() for image in re.findall(r"\(\.\./(images/.*)\)", page))
+    cell = next(score for score in scores if (score.paper, score.exhibit) == ("mmnar", "table1"))
+    assert f"{cell.reproduced:.3f}<br>○{cell.published}" in page
 
 
 def test_figures_carry_no_timestamp(finished):

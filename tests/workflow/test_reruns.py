@@ -4,7 +4,7 @@ import sys
 import pandas as pd
 import pytest
 
-REPORT = {"report/scorecard", "report/provenance", "report/report"}
+REPORT = {"report/exhibits", "report/scorecard", "report/provenance", "report/report"}
 
 
 def papers(planned):
@@ -96,7 +96,7 @@ def test_real_data_replace_every_stand_in_and_their_deposit_passes_verify(projec
 def test_a_clean_run_on_one_core_in_other_batches_gives_the_same_bytes(finished, clean):
     targets = ["network_eb_table2", "network_eb_table4", "mmnar_table1", "post_eb_table_nonparametric"]
     clean.run(*targets, "post_eb_figure_log", cores=1, batch_size=6)
-    assert len(clean.tables()) == 3 * len(targets)
+    assert len(clean.tables()) == 4 * len(targets)
     assert clean.tables().items() <= finished.tables().items()
     for name in ("post_eb/figure_log.pdf", "post_eb/figure_log.png"):
         assert (clean.results / name).read_bytes() == (finished.results / name).read_bytes()

@@ -4,6 +4,7 @@
 JOB = {"job": job}
 LAYOUT = {"layout": result("layout/<name>.json")}
 TABLE = {form: in_report(result(f"<name>.{form}")) for form in ("csv", "tex", "md")} | LAYOUT
+TABLE |= {"bare": result("bare/<name>.tex")}
 FIGURE = {form: in_report(result(f"<name>.{form}")) for form in ("pdf", "png")} | LAYOUT
 
 

@@ -39,6 +39,28 @@ use rule any_step as provenance with:
         settings=settings(config=CONFIG),
 
 
+use rule any_step as exhibits with:
+    input:
+        **script("report/exhibits.py"),
+        captions=[source(f"workflow/report/captions/{paper}.yaml") for paper in PAPERS],
+        exhibits=[rule.output for paper in PAPERS for rule in own_rules(f"{paper}_table", f"{paper}_figure")],
+    output:
+        tex=result("exhibits.tex"),
+    pathvars:
+        name="report/exhibits",
+
+
+use rule any_step as exhibits_pdf with:
+    input:
+        **script("report/exhibits_pdf.py"),
+        tex=rules.exhibits.output.tex,
+        exhibits=rules.exhibits.input.exhibits,
+    output:
+        pdf=result("exhibits.pdf"),
+    pathvars:
+        name="report/exhibits_pdf",
+
+
 use rule any_step as report with:
     input:
         **script("report/page.py"),

@@ -1,14 +1,17 @@
-"""A table as a LaTeX float. It needs the packages booktabs and graphicx."""
+"""A table in LaTeX: as a float with our notes, or bare. Both need the packages booktabs and graphicx."""
 
 from collections.abc import Sequence
 
 from latentecon.presentation.latex import escape
+from latentecon.replication.exhibits.kinds import STAND_IN_NOTICE
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, plain_text, span
+
+PACKAGES = r"% Needs \usepackage{booktabs,graphicx}"
 
 
 def to_latex(table: Table) -> str:
     lines = [
-        r"% Needs \usepackage{booktabs,graphicx}",
+        PACKAGES,
         r"\begin{table}[htbp]",
         r"\centering\small",
         rf"\caption{{{escape(table.full_title)}}}",
@@ -16,8 +19,20 @@ def to_latex(table: Table) -> str:
     for panel in table.panels:
         lines += _panel(panel)
     if notes := f"{table.full_notes} {table.finding}".strip():
-        lines.append(rf"\begin{{minipage}}{{\linewidth}}\footnotesize {escape(notes)}\end{{minipage}}")
+        lines.append(footnote(notes))
     return "\n".join([*lines, r"\end{table}", ""])
+
+
+def to_bare_latex(table: Table) -> str:
+    """The numbers alone, for a float with the user's own caption. A stand-in still says that it is one."""
+    lines = [PACKAGES, *(line for panel in table.panels for line in _panel(panel))]
+    if table.data == "stand-in":
+        lines.append(footnote(STAND_IN_NOTICE))
+    return "\n".join([*lines, ""])
+
+
+def footnote(text: str) -> str:
+    return rf"\begin{{minipage}}{{\linewidth}}\footnotesize {escape(text)}\end{{minipage}}"
 
 
 def _panel(panel: Panel) -> list[str]:

@@ -1,4 +1,4 @@
-"""Write a table in its four forms."""
+"""Write a table in each of its forms."""
 
 import csv
 import json
@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from latentecon.replication.exhibits.latex import to_latex
+from latentecon.replication.exhibits.latex import to_bare_latex, to_latex
 from latentecon.replication.exhibits.markdown import to_markdown
 from latentecon.replication.exhibits.table import Entry, Table, Value, plain_text, span
 from latentecon.replication.job import Job
@@ -17,6 +17,8 @@ from latentecon.replication.simulation.summaries import Estimate
 def write_table(job: Job, table: Table) -> None:
     write_csv(job.output("csv"), tidy_rows(table))
     job.output("tex").write_text(to_latex(table), encoding="utf-8")
+    if "bare" in job.output_files:  # the rules of earlier releases do not ask for it
+        job.output("bare").write_text(to_bare_latex(table), encoding="utf-8")
     job.output("md").write_text(to_markdown(table), encoding="utf-8")
     job.output("layout").write_text(json.dumps(layout(table) | job.made_by()), encoding="utf-8")
 

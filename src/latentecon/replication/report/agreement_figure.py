@@ -1,7 +1,7 @@
 """Ours against printed, a panel for each table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,18 +13,21 @@ from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.replication.report.headline import by_exhibit, exhibit_name
 from latentecon.replication.scoring.scorecard import Score
 
-# Marker, colour, and whether it is filled.
+# Marker, colour, and whether it is filled. The colours are those of the report's tables.
 SYMBOLS = {
     "differs": ("x", COLOURS[1], True),
     "not checked": (".", COLOURS[7], True),
     "agrees by chance": ("+", COLOURS[7], True),
-    "close": ("^", COLOURS[2], False),
-    "match": ("o", COLOURS[0], False),
+    "close": ("^", COLOURS[0], False),
+    "match": ("o", COLOURS[2], False),
 }
 PANEL_INCHES = 2.3
 
 
-def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
+def agreement_figure(
+    scores: Sequence[Score], columns: int, authors: Mapping[str, str] | None = None
+) -> Figure:
+    """`authors` names each paper, by its key."""
     comparable = (score for score in scores if score.verdict in SYMBOLS)
     numeric = (s for s in comparable if not isinstance(s.reproduced, str) and math.isfinite(s.reproduced))
     panels = {
@@ -38,7 +41,7 @@ def agreement_figure(scores: Sequence[Score], columns: int) -> Figure:
         for axes, ((paper, exhibit), cells) in zip(grid, panels.items(), strict=False):
             _draw_panel(axes, cells)
             stand_in = "\nSTAND-IN" if any(score.data == "stand-in" for score in cells) else ""
-            axes.set_title(f"{paper}, {exhibit_name(exhibit).removeprefix('The ')}{stand_in}")
+            axes.set_title(f"{(authors or {}).get(paper, paper)}\n{exhibit_name(exhibit)}{stand_in}")
         for axes in grid[len(panels) :]:
             axes.set_axis_off()
         shown = {_kind(score) for cells in panels.values() for score in cells}

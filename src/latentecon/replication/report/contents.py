@@ -12,10 +12,17 @@ from typing import Any
 import yaml
 
 from latentecon.replication.exhibits.strips import Strips
-from latentecon.replication.report.headline import exhibit_name
+from latentecon.replication.report.headline import Result, exhibit_name
+from latentecon.replication.report.headline import results as results_of
 from latentecon.replication.report.listings import Listing, find_listing
 from latentecon.replication.scoring.claims import Claim, read_claims
-from latentecon.replication.scoring.conclusions import Conclusion, read_conclusions, remarks_on, what_we_found
+from latentecon.replication.scoring.conclusions import (
+    Conclusion,
+    main_finding,
+    read_conclusions,
+    remarks_on,
+    what_we_found,
+)
 from latentecon.replication.scoring.scorecard import Score, Tolerance, read_tolerances
 
 
@@ -48,6 +55,17 @@ class Exhibit:
         return find_listing(self.layout.get("made_by", ""))
 
     @property
+    def files(self) -> dict[str, str]:
+        """Its files under the results folder, by what a link to each says."""
+        if self.layout["kind"] == "figure":
+            return {"PDF": f"{self.stem}.pdf", "PNG": f"{self.stem}.png"}
+        return {
+            "CSV": f"{self.stem}.csv",
+            "LaTeX": f"{self.stem}.tex",
+            "LaTeX without our notes": f"bare/{self.stem}.tex",
+        }
+
+    @property
     def claims(self) -> list[Claim]:
         """Those that a check of theory decides."""
         return [Claim(**row) for row in self.layout.get("claims", [])]
@@ -64,6 +82,12 @@ class Entry:
     scores: list[Score]
     evidence: list[Exhibit]
     tolerances: list[Tolerance]
+    claims: Sequence[Claim] = ()
+    """The paper's claims in words that this exhibit bears on."""
+
+    @property
+    def results(self) -> list[Result]:
+        return results_of(self.scores)
 
     @property
     def explanations(self) -> list[tuple[str, str]]:
@@ -101,6 +125,10 @@ class Paper:
         return what_we_found(self.conclusions)
 
     @property
+    def main_finding(self) -> str:
+        return main_finding(self.conclusions)
+
+    @property
     def remarks(self) -> str:
         return remarks_on(self.conclusions)
 
@@ -121,6 +149,10 @@ def read_paper(
     tolerances = read_tolerances(project / f"resources/{key}/tolerances.yaml")
     own = [score for score in scores if score.paper == key]
     formulas = read_formulas(key, captions)
+    # A workflow written by an earlier release makes only some of these files.
+    judged, concluded = results / "layout/claims.json", results / "layout/conclusions.json"
+    picture = results / f"{key}/steps/picture.json"
+    claims = [each for each in read_claims(judged) if each.paper == key] if judged.exists() else []
 
     def load(stem: str, target: str) -> Exhibit:
         layout = json.loads((results / f"layout/{stem}.json").read_text(encoding="utf-8"))
@@ -142,6 +174,7 @@ def read_paper(
                 for name in described.get("evidence", [])
             ],
             [tolerance for tolerance in tolerances if tolerance.exhibit == exhibit],
+            [claim for claim in claims if claim.exhibit == exhibit != "text"],
         )
         for exhibit, described in captions["exhibits"].items()
     ]
@@ -150,9 +183,6 @@ def read_paper(
         for stem in extensions
         if stem.startswith(f"extensions/{key}/")
     ]
-    # A workflow written by an earlier release makes only some of these files.
-    judged, concluded = results / "layout/claims.json", results / "layout/conclusions.json"
-    picture = results / f"{key}/steps/picture.json"
     return Paper(
         key,
         captions["title"],
@@ -160,7 +190,7 @@ def read_paper(
         own,
         entries,
         extended,
-        [each for each in read_claims(judged) if each.paper == key] if judged.exists() else [],
+        claims,
         [*formulas.values()],
         [each for each in read_conclusions(concluded) if each.paper == key] if concluded.exists() else [],
         Strips.read(picture) if picture.exists() else None,

@@ -100,6 +100,17 @@ def results_sentence(scores: Sequence[Score]) -> str:
     )
 
 
+def reproduced_count(scores: Sequence[Score]) -> str:
+    """Such as "2 of 5, and 1 more if we depart from the text"."""
+    counts = Counter(result.verdict for result in results(scores))
+    reproduced, departing = counts[AS_STATED] + counts[GAP_FILLED], counts[DEPARTURE]
+    if not (total := reproduced + departing + counts[NOT_REPRODUCED]):
+        return "not checked"
+    filled = f" ({counts[GAP_FILLED]} once we fill a gap)" if counts[GAP_FILLED] else ""
+    more = f", and {departing}{' more' if reproduced else ''} if we depart from the text" if departing else ""
+    return f"{reproduced} of {total}{filled}{more}"
+
+
 def claims_sentence(claims: Sequence[Claim]) -> str:
     counts = Counter(claim.verdict for claim in claims)
     if counts[NOT_CHECKED] == len(claims):

@@ -27,6 +27,7 @@ def render_report(
 ) -> str:
     """`options` are the command-line words that select this run's config."""
     scores = [score for paper in papers for score in paper.scores]
+    authors = {paper.key: paper.authors for paper in papers}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template.parent),
         autoescape=True,
@@ -37,7 +38,7 @@ def render_report(
     environment.globals.update(
         headline=headline,
         signs=SIGNS,
-        ours=_ours,
+        ours=our_number,
         by_cell=lambda cells: {score.cell: score for score in cells},
         image=lambda stem: _data_url((results / f"{stem}.png").read_bytes()),
         picture=lambda strips: _figure_url(summary_figure([strips])),
@@ -48,12 +49,12 @@ def render_report(
         scores=scores,
         claims=[claim for paper in papers for claim in paper.claims],
         provenance=provenance,
-        wide_plot=_AgreementPlot(scores, columns=3),
-        narrow_plot=_AgreementPlot(scores, columns=2),
+        wide_plot=_AgreementPlot(scores, authors, columns=3),
+        narrow_plot=_AgreementPlot(scores, authors, columns=2),
     )
 
 
-def _ours(score: Score, digits: int | None = None) -> str:
+def our_number(score: Score, digits: int | None = None) -> str:
     """Our number, by default to one digit more than is printed."""
     if digits is None:
         decimals = len(score.published.partition(".")[2])
@@ -66,10 +67,11 @@ class _AgreementPlot:
     """Drawn only if the template shows it."""
 
     scores: Sequence[Score]
+    authors: dict[str, str]
     columns: int
 
     def __str__(self) -> str:
-        return _figure_url(agreement_figure(self.scores, self.columns))
+        return _figure_url(agreement_figure(self.scores, self.columns, self.authors))
 
 
 def _figure_url(figure: Figure) -> str:

@@ -158,7 +158,8 @@ def _compare(
             if gap <= limit:
                 return "close", f"Off by {gap:.2g}, within the tolerance of {limit:.2g}."
             break
-    return "differs", f"Off by {gap:.2g}, where a match allows {allowed:.2g}."
+    digits = next((n for n in range(2, 17) if f"{gap:.{n}g}" != f"{allowed:.{n}g}"), 17)  # to tell them apart
+    return "differs", f"Off by {gap:.{digits}g}, where a match allows {allowed:.{digits}g}."
 
 
 def printed_rounding(published: str) -> float | None:
