@@ -147,6 +147,7 @@ def test_the_neighbours_outcome_is_refused_in_logs_or_levels_unweighted_or_two_s
             NetworkEB(outcome, shares, pd.DataFrame({"x": x, "peers": peers})).fit()
 
 
+@pytest.mark.filterwarnings("ignore:Some covariates are constant")
 def test_covariates_that_are_merely_close_to_it_are_kept(lattice):
     links, shares, x, noise = lattice
     fit = NetworkEB(x + noise / 1000, links, np.column_stack([x, shares @ x])).fit(1, recipe="recommended")

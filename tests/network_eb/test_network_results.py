@@ -60,9 +60,9 @@ def test_results_by_period_are_pickled_with_a_version():
     assert reader.names == {"PeriodResults", "NetworkEBResults"}
     for result in (fits, fits.fits[1]):
         state = result.__getstate__()
-        assert state["format_version"] == 2
+        assert state["format_version"] == 3
         with pytest.raises(InputError, match="later release"):
-            result.__setstate__(state | {"format_version": 3})
+            result.__setstate__(state | {"format_version": 4})
 
 
 def test_a_simulated_likelihood_waits_until_it_is_asked_for(monkeypatch):

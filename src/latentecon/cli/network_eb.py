@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FLAGS = {
+    "cluster": "--cluster",
     "n_groups": "--groups",
     "noise_variance": "--noise-variance",
     "peer": "--peer",
@@ -24,6 +25,7 @@ FLAGS = {
     "slopes": "--slopes",
     "solver": "--solver",
     "seed": "--seed",
+    "standard_error": "--standard-error",
 }
 
 
@@ -49,6 +51,12 @@ def network_eb(
     ] = None,
     period: Annotated[
         str | None, option("The column of time, if NODES is a panel.", metavar="COLUMN")
+    ] = None,
+    cluster: Annotated[
+        str | None, option("The column of NODES by which to cluster the slopes' errors.", metavar="COLUMN")
+    ] = None,
+    standard_error: Annotated[
+        str | None, option("The column of NODES with each outcome's known standard error.", metavar="COLUMN")
     ] = None,
     peer: Annotated[
         float, option("The assumed coefficient on the neighbours' mean effect; 0 for none.", metavar="X")
@@ -105,11 +113,17 @@ def network_eb(
     from latentecon.network_eb import NetworkEB
 
     if outcome and not period:
-        values, controls, membership = _read_nodes(run, nodes, node_id, outcome, covariates, known_groups)
+        labels = {"groups": known_groups, "cluster": cluster}
+        values, controls, further = _read_nodes(
+            run, nodes, node_id, outcome, covariates, labels, standard_error
+        )
+        membership = further.pop("groups", None)
         ids, codes = values.index, values.attrs.pop("id_codes")
     else:
         formula = formula or _as_formula(str(outcome), covariates)
-        frame = _read_for_formula(run, nodes, formula, node_id, period, known_groups)
+        frame = _read_for_formula(
+            run, nodes, formula, node_id, period, [known_groups, cluster], standard_error
+        )
         ids, membership = pd.Index(frame[node_id].dropna().unique()), known_groups
         codes = frame.attrs.pop("id_codes").get(node_id, {})
     links = _read_links(
@@ -125,13 +139,22 @@ def network_eb(
     if formula:
         with rows_of(nodes):
             model = NetworkEB.from_formula(
-                formula, frame, links, node=node_id, period=period, directed=directed
+                formula,
+                frame,
+                links,
+                node=node_id,
+                period=period,
+                directed=directed,
+                cluster=cluster,
+                standard_error=standard_error,
             )
     else:
-        model = NetworkEB(values, links, controls, directed=directed)
+        model = NetworkEB(values, links, controls, directed=directed, **further)
     del links
     settings = given(recipe=recipe, peer=peer, slopes=slopes, solver=solver)
-    return model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
+    result = model.fit(groups, membership, noise_variance, seed, progress=run.progress, **settings)
+    _ = result.effects  # a large panel fits them when they are read, and their warnings belong to this step
+    return result
 
 
 def _read_links(path: Path, ids: "pd.Index", codes: dict[str, str], **options: Any) -> "pd.DataFrame":
@@ -165,7 +188,13 @@ def _as_formula(outcome: str, covariates: str | None) -> str:
 
 
 def _read_for_formula(
-    run: Run, path: Path, formula: str, node_id: str, period: str | None, known_groups: str | None
+    run: Run,
+    path: Path,
+    formula: str,
+    node_id: str,
+    period: str | None,
+    labels: list[str | None],
+    standard_error: str | None,
 ) -> "pd.DataFrame":
     from latentecon.inputs.formulas import parse_formula
 
@@ -174,15 +203,23 @@ def _read_for_formula(
         path,
         outcome=parts.outcome,
         terms=parts.terms,
-        labels=[known_groups] if known_groups else [],
+        numbers=[standard_error] if standard_error else [],
+        labels=[name for name in labels if name],
         ids=[node_id],
         periods=[period] if period else [],
     )
 
 
 def _read_nodes(
-    run: Run, path: Path, node_id: str, outcome: str, covariates: str | None, known_groups: str | None
-) -> "tuple[pd.Series, pd.DataFrame | None, pd.Series | None]":
+    run: Run,
+    path: Path,
+    node_id: str,
+    outcome: str,
+    covariates: str | None,
+    labels: dict[str, str | None],
+    standard_error: str | None,
+) -> "tuple[pd.Series, pd.DataFrame | None, dict[str, pd.Series]]":
+    """The outcome, the covariates, and the further columns by the argument that takes them."""
     import pandas as pd
 
     from latentecon.data import variables
@@ -203,13 +240,14 @@ def _read_nodes(
             raise InputError(f"{column!r} is the outcome. Take it out of --covariates.")
         controls[column] = read(table, column).set_axis(index)
     variables.require_some(table, {outcome: values, **controls})
-    membership = None
-    if known_groups:
-        membership = variables.factor(table, known_groups).set_axis(index)
-        table.require_filled(membership, known_groups, "Every node needs a group.")
+    further = {role: variables.factor(table, name).set_axis(index) for role, name in labels.items() if name}
+    if known_groups := labels["groups"]:
+        table.require_filled(further["groups"], known_groups, "Every node needs a group.")
+    if standard_error:
+        further["standard_error"] = variables.numbers(table, standard_error).set_axis(index)
     run.note(table.notes)
     values.attrs["id_codes"] = variables.id_codes(table, node_id)
-    return values, pd.DataFrame(controls) if controls else None, membership
+    return values, pd.DataFrame(controls) if controls else None, further
 
 
 def _looks_directed(run: Run, path: Path, links: "pd.DataFrame") -> bool:

@@ -16,7 +16,9 @@ from latentecon.inputs.frames import select
 from latentecon.inputs.periods import period_codes
 from latentecon.inputs.wording import examples
 from latentecon.network_eb.algebra.design import least_squares_slopes
-from latentecon.network_eb.checks.variances import issue, zero_doubts
+from latentecon.network_eb.checks import issue_warnings
+from latentecon.network_eb.checks.cliques import cliques_sentence
+from latentecon.network_eb.checks.variances import missing_intercept
 from latentecon.network_eb.estimates import FORMAT_VERSION, require_known_format
 from latentecon.network_eb.model import NetworkEB
 from latentecon.network_eb.reading import arrays
@@ -69,14 +71,31 @@ class PeriodResults(Displayed):
         """A row for each period, and a column for each node."""
         return self._by_period("effects")
 
+    @property
+    def choices(self) -> dict[str, Any]:
+        """Each choice, as an argument: `fit_by_period(..., **result.choices)` gives the same numbers.
+
+        If the seed was a Generator, those above 1,000 nodes agree only up to the solver's simulation error.
+        """
+        first = next(iter(self.fits.values())).choices
+        return {name: first[name] for name in ("n_groups", "groups", "noise_variance", "seed")}
+
     def _display(self) -> Display:
+        first = next(iter(self.fits.values()))
+        record, fixed = first._record, first._record.given_noise_variance
+        origin = f" ({record.grouping.origin})" if record.grouping.origin else ""
+        facts = {
+            "Groups": f"{len(first.group_means):,}{origin}",
+            "Noise variance": "estimated in each period" if fixed is None else f"{fixed:.4g} (fixed)",
+        }
         tables = {
             "Slopes": self.params,
             "Group means": self.group_means,
             "Group variances": self.group_variances,
         }
-        note = "Note: The peer coefficient is assumed to be 1, not estimated."
-        return Display("Empirical Bayes on a network, period by period", tables=tables, notes=[note])
+        note = "Note: The peer coefficient is assumed to be 1, not estimated. "
+        note += cliques_sentence(first._problem.weights)
+        return Display("Empirical Bayes on a network, period by period", facts, tables, [note.strip()])
 
     def plot(self) -> "Figure":
         """The group means and variances over time."""
@@ -138,7 +157,7 @@ def fit_by_period(
         raise InputError("The outcome or a covariate is infinite. Correct it, or mark it as missing.")
     observed = values[complete].to_numpy(), design.to_numpy(), list(design.columns)
     slopes, _ = least_squares_slopes(*observed)
-    issue(zero_doubts(*observed, slopes, "Centre the covariates, or add a constant to them."))
+    issue_warnings(missing_intercept(*observed, slopes, "Centre the covariates, or add a constant to them."))
     residuals = data[[node, period]].assign(**{outcome: values - design @ slopes})
     wide = residuals.pivot(index=node, columns=period, values=outcome).reindex(data[node].unique())
     periods = list(wide.columns)

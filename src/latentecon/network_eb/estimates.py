@@ -7,16 +7,23 @@ from scipy import sparse
 
 from latentecon.errors import InputError
 from latentecon.network_eb.algebra.density import MAX_EXACT_ROWS
-from latentecon.network_eb.problem import EffectErrors, Errors, Fit, Observations, PredictionErrors, Problem
+from latentecon.network_eb.problem import (
+    EffectErrors,
+    Errors,
+    Estimated,
+    Observations,
+    PredictionErrors,
+    Problem,
+)
 from latentecon.network_eb.steps.posterior import Mixture
 from latentecon.numerics.arrays import Floats, Ints
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
 class Estimates:
-    """A `Fit` with nothing left to compute, but for a `loglik` that would have to be simulated."""
+    """`Estimated`, with nothing left to compute, but for a `loglik` that would have to be simulated."""
 
     groups: Ints
     effects: Floats
@@ -36,7 +43,7 @@ class Estimates:
     loglik: float | None
 
     @classmethod
-    def of(cls, fit: Fit, problem: Problem) -> "Estimates":
+    def of(cls, fit: Estimated, problem: Problem) -> "Estimates":
         numbers = {field.name: getattr(fit, field.name) for field in fields(cls) if field.name != "loglik"}
         return cls(**numbers, loglik=fit.loglik if problem.exposure.n_rows <= MAX_EXACT_ROWS else None)
 

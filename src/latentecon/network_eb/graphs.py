@@ -1,5 +1,6 @@
 """The network as the model sees it: who influences whom, and by what share."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from latentecon.errors import InputError
 from latentecon.inputs.networks import read_network, with_small_indices
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import warn_of_data
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 
 def influence_weights(adjacency: Any, nodes: Nodes, directed: bool | None) -> sparse.csr_array:
@@ -34,3 +36,41 @@ def exposure_matrix(weights: sparse.csr_array) -> sparse.csr_array:
 def row_shares(weights: sparse.csr_array) -> sparse.csr_array:
     row_totals = np.repeat(weights.sum(axis=1), np.diff(weights.indptr))
     return sparse.csr_array((weights.data / row_totals, weights.indices, weights.indptr), weights.shape)
+
+
+@dataclass(frozen=True)
+class Neighbourhoods:
+    """Who influences each row of a table. `nodes` and `periods` number each row's node and period."""
+
+    weights: sparse.csr_array
+    nodes: Ints
+    periods: Ints
+
+    def subset(self, rows: Bools) -> "Neighbourhoods":
+        return Neighbourhoods(self.weights, self.nodes[rows], self.periods[rows])
+
+    def sums(self, values: Floats) -> Floats:
+        """Weighted, over the neighbours that have a value in the row's period."""
+        return (self.weights @ np.nan_to_num(self.grid(values)))[self.nodes, self.periods]
+
+    def coverage(self, values: Floats) -> Floats:
+        """The share of a row's links whose other end has a value. NaN if it has no links."""
+        return _ratio(self.sums(np.isfinite(values) * 1.0), self.weights.sum(axis=1)[self.nodes])
+
+    def means(self, values: Floats) -> Floats:
+        """NaN where no neighbour has a value."""
+        return _ratio(self.sums(values), self.sums(np.isfinite(values) * 1.0))
+
+    def earlier(self, values: Floats) -> Floats:
+        """The same node's value one period before."""
+        return np.where(self.periods > 0, self.grid(values)[self.nodes, self.periods - 1], np.nan)
+
+    def grid(self, values: Floats) -> Floats:
+        """With a row for each node and a column for each period, and NaN where the table has no row."""
+        grid = np.full((self.weights.shape[0], self.periods.max() + 1), np.nan)
+        grid[self.nodes, self.periods] = np.where(np.isfinite(values), values, np.nan)
+        return grid
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)

@@ -6,33 +6,50 @@ alike for other reasons move its peak.
 
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from latentecon.errors import AssumptionWarning, ConvergenceWarning, LatentEconError
+from latentecon.errors import (
+    AssumptionWarning,
+    ConvergenceWarning,
+    IdentificationWarning,
+    InputError,
+    LatentEconError,
+)
 from latentecon.network_eb.algebra.design import by_group, dense
-from latentecon.network_eb.checks.variances import Doubt
+from latentecon.network_eb.checks import issue_warnings
+from latentecon.network_eb.checks.cliques import cliques_sentence
 from latentecon.network_eb.graphs import row_shares
-from latentecon.network_eb.problem import Fit, Problem
-from latentecon.network_eb.recipes import RecipeFit, Settings, fit_recipe
+from latentecon.network_eb.problem import Caveat, Estimated, Fit, Problem, Settings
+from latentecon.network_eb.recipes import Recipe
+from latentecon.network_eb.thresholds import (
+    MAX_ROWS_FOR_REFITS,
+    MEANS_FOR_REFITS,
+    MORAN_FOR_REFITS,
+    REJECTING_GAP,
+    REJECTING_SCORE,
+)
 from latentecon.numerics.arrays import Floats
 
 DEFAULT_VALUES = (-0.5, 0.0, 0.5, 1.0, 2.0)
-# Half of the 1% point of a chi-square with one degree of freedom.
-REJECTING_GAP = 3.32
-# Refits are slow, so the check makes them only in a small network, and only if the residuals give cause.
-MAX_ROWS_FOR_REFITS = 1_000
-# Less is asked of Moran's statistic, since the fitted variances absorb much of it.
-MORAN_FOR_REFITS = 1.5
-MEANS_FOR_REFITS = 2.0
-# Without refits the scores decide alone: at the 0.1% level each, since they are approximations.
-REJECTING_SCORE = 3.3
 
 
-def peer_doubts(fit: RecipeFit, problem: Problem, settings: Settings) -> Iterator[Doubt]:
+def checked_peer(peer: Any) -> float:
+    if isinstance(peer, bool) or not (isinstance(peer, Real) and np.isfinite(float(peer))):
+        raise InputError(
+            f"peer must be a number, such as 1 or 0, not {peer!r}. It cannot be estimated: assume a value, "
+            "and compare others with peer_sensitivity()."
+        )
+    return float(peer)
+
+
+def rejected_peer(recipe: Recipe, problem: Problem, fit: Fit) -> Iterator[Caveat]:
     """A warning if the data reject the model with the assumed coefficient."""
     is_large = problem.exposure.n_rows > MAX_ROWS_FOR_REFITS
     moran, means = neighbours_score(fit, problem, cautious=is_large), group_means_score(fit, problem)
@@ -42,25 +59,29 @@ def peer_doubts(fit: RecipeFit, problem: Problem, settings: Settings) -> Iterato
         evidence = f"the residuals still depend on the neighbours, by {score:.1f} standard errors"
     else:
         suspect = moran > MORAN_FOR_REFITS or means > MEANS_FOR_REFITS
-        better = _better_value(fit, problem, settings) if suspect else None
+        better = _better_value(recipe, problem, fit) if suspect else None
         if better is None:
             return
         evidence = f"the restricted log-likelihood is {better[1]:.1f} higher at {better[0]:g}"
-    other_cure = ", or use recipe='recommended'" if settings.recipe == "paper" else ""
     message = (
         f"The data reject the assumed peer coefficient of {problem.peer:g}: {evidence}. That gives no "
         "estimate, since neighbours may be alike or unlike for other reasons, but the effects and their "
-        f"intervals may be wrong. Fit again with other values, as peer_sensitivity() does{other_cure}."
+        f"intervals may be wrong. Fit again with other values, as peer_sensitivity() does"
+        f"{recipe.WORDING.other_cure}. {cliques_sentence(problem.weights)}"
     )
-    yield message, AssumptionWarning
+    yield Caveat(message.strip(), AssumptionWarning)
 
 
-def sensitivity(fit: Fit, problem: Problem, settings: Settings, values: Sequence[float]) -> pd.DataFrame:
-    """The table of `NetworkEBResults.peer_sensitivity`."""
+def sensitivity(
+    recipe: Recipe, problem: Problem, settings: Settings, fit: Estimated, values: Sequence[float]
+) -> pd.DataFrame:
+    """The table of `NetworkEBResults.peer_sensitivity`. `settings` holds the fit's groups."""
+    if sentence := cliques_sentence(problem.weights):
+        issue_warnings([Caveat(sentence, IdentificationWarning)])
     effects, rows, restricted = fit.effects - fit.effects.mean(), [], []
     for peer in values:
         other = problem.with_peer(peer)
-        refit = fit_recipe(other, fit.groups, settings)
+        refit = recipe.fit(other, settings)
         moved = refit.effects - refit.effects.mean()
         lengths = np.linalg.norm(effects) * np.linalg.norm(moved)
         row = {
@@ -69,14 +90,14 @@ def sensitivity(fit: Fit, problem: Problem, settings: Settings, values: Sequence
             "effects_correlation": effects @ moved / lengths if lengths else np.nan,
         }
         if problem.data.names:
-            row["slopes_change"] = np.max(np.abs(refit.slopes - fit.slopes) / fit.slope_errors.sds)
+            row["slopes_change"] = np.fmax.reduce(np.abs(refit.slopes - fit.slopes) / fit.slope_errors.sds)
         rows.append(row)
         restricted.append(restricted_loglik(refit, fit.variances.mean()))
     table = pd.DataFrame(rows, pd.Index(values, name="peer"))
     return table.assign(rejected=max(restricted) - np.array(restricted) > REJECTING_GAP)
 
 
-def restricted_loglik(fit: RecipeFit, unit: float) -> float:
+def restricted_loglik(fit: Fit, unit: float) -> float:
     """loglik - (log|X' V^-1 X| - log|X'X / unit|) / 2, with X the mean's columns (Harville 1974).
 
     The plain likelihood favours a coefficient that makes V small along the group means, which are fitted
@@ -87,7 +108,7 @@ def restricted_loglik(fit: RecipeFit, unit: float) -> float:
     return fit.loglik + float(np.linalg.slogdet(mean.coefficient_covariance @ gram)[1]) / 2
 
 
-def neighbours_score(fit: RecipeFit, problem: Problem, *, cautious: bool) -> float:
+def neighbours_score(fit: Fit, problem: Problem, *, cautious: bool) -> float:
     """The size of Moran's statistic u'A r, in standard errors, for the residuals r and u = V^-1 r.
 
     Since E[r u'] = I - H, with H the projection on the mean's columns, its mean is -tr(A H) whatever V is.
@@ -107,7 +128,7 @@ def neighbours_score(fit: RecipeFit, problem: Problem, *, cautious: bool) -> flo
     return float(max(abs(total) - cautious * len(gram), 0) / np.sqrt(variance)) if variance else 0.0
 
 
-def group_means_score(fit: RecipeFit, problem: Problem) -> float:
+def group_means_score(fit: Fit, problem: Problem) -> float:
     """|t| for one more covariate: the neighbours' group means, less what S Z explains of them.
 
     It has power where links cross between groups that differ.
@@ -130,14 +151,14 @@ def group_means_score(fit: RecipeFit, problem: Problem) -> float:
     return float(abs(mean.weighted @ column) / np.sqrt(information))
 
 
-def _better_value(fit: RecipeFit, problem: Problem, settings: Settings) -> tuple[float, float] | None:
+def _better_value(recipe: Recipe, problem: Problem, fit: Fit) -> tuple[float, float] | None:
     """The nearest of the default values whose likelihood rejects the assumed one, and its lead."""
     unit = fit.variances.mean()
-    own = restricted_loglik(fit, unit)
+    own, settings = restricted_loglik(fit, unit), replace(fit.settings, groups=fit.grouping, progress=False)
     for peer in sorted(set(DEFAULT_VALUES) - {problem.peer}, key=lambda value: abs(value - problem.peer)):
         try:
             with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-                refit = fit_recipe(problem.with_peer(peer), fit.groups, settings)
+                refit = recipe.fit(problem.with_peer(peer), settings)
         except LatentEconError:  # a model that cannot be fitted is no evidence against the user's
             continue
         if (gap := restricted_loglik(refit, unit) - own) > REJECTING_GAP:

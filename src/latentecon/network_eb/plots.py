@@ -20,7 +20,7 @@ MAX_GROUPS_SHOWN = 40
 MAX_POINTS_PER_GROUP = 1_000
 MAX_LABEL_LENGTH = 30
 GOLDEN_RATIO = (5**0.5 - 1) / 2
-# For a drawing of the network itself.
+# For a drawing of the network itself. Nodes at given positions are drawn however many there are.
 MAX_NODES = 1_000
 MAX_LINKS = 20_000
 MAX_NAMED_NODES = 60
@@ -83,18 +83,24 @@ def _short(name: object) -> str:
 def plot_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, positions: Any) -> Figure:
     """`links` is symmetric. `values` is a result's `groups` or its `effects`."""
     ends = np.column_stack(sparse.triu(links).nonzero())
-    if len(nodes) > MAX_NODES or len(ends) > MAX_LINKS:
+    if positions is None and (len(nodes) > MAX_NODES or len(ends) > MAX_LINKS):
         raise InputError(
             f"A drawing of {len(nodes):,} nodes and {len(ends):,} links could not be read; the limits are "
-            f"{MAX_NODES:,} and {MAX_LINKS:,}. Use plot(), which shows the effects by group."
+            f"{MAX_NODES:,} and {MAX_LINKS:,}. Use plot(), which shows the effects by group, or give "
+            "positions, such as longitude and latitude."
         )
     points = _layout(links) if positions is None else _given_positions(positions, nodes)
     values = values.iloc[nodes.order]
     style: dict[str, Any] = {"s": np.clip(5_000 / len(nodes), 12, 70), "edgecolors": "0.3", "linewidths": 0.3}
+    if len(nodes) > MAX_NODES:  # small dots without outlines, kept as pixels so that a PDF stays light
+        style = {"s": np.clip(40_000 / len(nodes), 0.3, 12), "linewidths": 0, "rasterized": True}
     with styled_figure(height=5.0) as figure:
         axes = figure.subplots()
         width = np.clip(200 / max(len(ends), 1), 0.2, 0.8)
-        axes.add_collection(LineCollection(list(points[ends]), colors="0.75", linewidths=width, zorder=0))
+        if len(ends) <= MAX_LINKS:
+            axes.add_collection(LineCollection(list(points[ends]), colors="0.75", linewidths=width, zorder=0))
+        else:
+            axes.set_title(f"The {len(ends):,} links are not drawn")
         if values.name == "group":
             _draw_groups(figure, axes, points, values, style)
         else:
@@ -124,7 +130,7 @@ def _draw_groups(
         colour = COLOURS[k % len(COLOURS)]
         axes.scatter(*points[codes == k].T, color=colour, marker=marker, label=_short(name), **style)
     if len(names) <= MAX_GROUPS_IN_LEGEND:
-        figure.legend(title="Group", loc="outside right center")
+        figure.legend(title="Group", loc="outside right center", markerscale=max(1, (12 / style["s"]) ** 0.5))
 
 
 def _layout(links: sparse.csr_array) -> Floats:
@@ -158,7 +164,7 @@ def _component_layout(links: sparse.csr_array) -> Floats:
 
 def _given_positions(positions: Any, nodes: Nodes) -> Floats:
     if isinstance(positions, dict):
-        positions = pd.Series(positions).apply(pd.Series)
+        positions = pd.DataFrame(map(np.ravel, positions.values()), pd.Series(positions).index)
     table = nodes.rows(positions, "the positions").apply(pd.to_numeric, errors="coerce")
     points: Floats = table.to_numpy(dtype=float)
     if points.shape[1] != 2 or not np.isfinite(points).all():

@@ -1,13 +1,19 @@
-"""What a recipe is given, and what it gives to the results. Arrays follow the nodes' sorted order."""
+"""What a recipe is given (`Problem` and `Settings`), and what it returns (`Fit`).
 
+Arrays follow the nodes' sorted order.
+"""
+
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.special import stdtrit
 
 from latentecon.network_eb.algebra.covariance import Exposure, Solvable
+from latentecon.network_eb.algebra.solvers import Operator
 from latentecon.network_eb.graphs import exposure_matrix, row_shares
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
@@ -16,6 +22,7 @@ class Observations(NamedTuple):
     """The rows that enter the likelihood. `used` marks their nodes.
 
     `all_covariates` has a row for every node, with NaN for what is missing or is a level never observed.
+    `known_variances` holds every node's squared standard error, and `clusters` its cluster's number.
     """
 
     outcome: Floats
@@ -23,13 +30,64 @@ class Observations(NamedTuple):
     names: list[str]
     used: Bools
     all_covariates: Floats
+    known_variances: Floats | None = None
+    clusters: Ints | None = None
+
+
+class Caveat(NamedTuple):
+    """A sentence for the summary. With a `category`, it is issued as a warning too."""
+
+    message: str
+    category: type[Warning] | None = None
+
+
+class Grouping(NamedTuple):
+    """Each node's group by number, the groups' names, where they came from in words, and any caveats."""
+
+    codes: Ints
+    names: pd.Index
+    origin: str
+    caveats: tuple[Caveat, ...] = ()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked arguments of a fit.
+
+    Without `groups`, the recipe finds `n_groups` of them, with random starts from `rng`; None chooses their
+    number too. `seed` is for the solver's probes. `noise_is_measured` says that `noise_variance` is a panel's
+    estimate, and not the user's assumption.
+    """
+
+    slopes: str
+    solver: str
+    noise_variance: float | None
+    seed: int
+    n_groups: int | None = None
+    groups: Grouping | None = None
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    noise_is_measured: bool = False
+    progress: bool = False
+
+
+class Wording(NamedTuple):
+    """How a recipe's results are presented.
+
+    `statistics` maps a row of the summary to an attribute of the fit, `tables` names those that are written
+    even if no outcome is missing, and `other_cure` ends a sentence that says what else to try.
+    """
+
+    groups_heading: str
+    statistics: dict[str, str]
+    tables: tuple[str, ...]
+    other_cure: str
 
 
 class Problem:
     """The network and the data. `matrix` is S = I + peer * A, and `exposure` is S at the observed nodes.
 
-    Where observations differ in precision, `data` comes multiplied by `scales`, which makes the noise equal.
-    The rows of `exposure` are multiplied likewise.
+    Where observations differ in precision, `data` comes multiplied by `scales`, which makes the common noise
+    equal. The rows of `exposure` are multiplied likewise.
     """
 
     def __init__(
@@ -46,6 +104,16 @@ class Problem:
         self.exposure = Exposure(observed)
         # Without a peer effect, a node that nobody influences is like any other.
         self.uninfluenced = (np.diff(weights.indptr) == 0) & (peer != 0)
+
+    @property
+    def known_noise(self) -> Floats | float:
+        """The variance that each observed outcome is known to have, beside the common noise."""
+        known = self.data.known_variances
+        return 0.0 if known is None else known[self.data.used]
+
+    @property
+    def known_noise_by_node(self) -> Floats | float:
+        return 0.0 if self.data.known_variances is None else self.data.known_variances
 
     def with_peer(self, peer: float) -> "Problem":
         return self if peer == self.peer else Problem(self.weights, self.data, peer, self.scales)
@@ -94,6 +162,20 @@ class FittedMean(NamedTuple):
     covariance: Solvable
 
 
+class SlopeEquations(NamedTuple):
+    """The normal equations X' W r = 0 that the slopes solve, from which clustered errors are made.
+
+    `columns` is X, `weigh` multiplies by W, `weighted` is W r, and `inverse` is (X' W X)^-1. Each row of
+    `to_slopes` takes the coefficients on X to one slope.
+    """
+
+    columns: Floats | sparse.sparray
+    weigh: Operator
+    weighted: Floats
+    inverse: Floats
+    to_slopes: Floats
+
+
 class Response(NamedTuple):
     """What a fit would estimate from other outcomes at the same variances, with a column for each."""
 
@@ -125,8 +207,11 @@ def standardised(weighted: Floats, variances: Floats) -> Floats:
     return np.divide(weighted, np.sqrt(variances), out=np.full(len(weighted), np.nan), where=informative)
 
 
-class Fit(Protocol):
-    """`variances` holds each group's and then the noise's. `offset` is that of uninfluenced nodes."""
+class Estimated(Protocol):
+    """What the results show.
+
+    `variances` holds each group's and then the noise's. `offset` is that of uninfluenced nodes.
+    """
 
     @property
     def groups(self) -> Ints: ...
@@ -160,3 +245,21 @@ class Fit(Protocol):
     def effect_errors(self) -> EffectErrors: ...
     @property
     def loglik(self) -> float | None: ...
+
+
+class Fit(Estimated, Protocol):
+    """What a recipe returns: the estimates, and the solver, which checks and panels go on to use."""
+
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def grouping(self) -> Grouping: ...
+    @property
+    def residual_variance(self) -> float: ...
+    @property
+    def fitted_mean(self) -> FittedMean: ...
+    @property
+    def model_slope_errors(self) -> Errors: ...
+    @property
+    def loglik(self) -> float: ...
+    def response(self, outcomes: Floats) -> Response: ...

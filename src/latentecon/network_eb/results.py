@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +19,7 @@ from latentecon.inputs.arguments import (
 )
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples
+from latentecon.network_eb import paper
 from latentecon.network_eb.algebra.density import MAX_EXACT_ROWS
 from latentecon.network_eb.estimates import (
     FORMAT_VERSION,
@@ -28,11 +28,10 @@ from latentecon.network_eb.estimates import (
     problem_numbers,
     require_known_format,
 )
-from latentecon.network_eb.grouping.kmeans import kmeans_labels
-from latentecon.network_eb.grouping.spectral import number_by_size
-from latentecon.network_eb.peer import DEFAULT_VALUES, sensitivity
-from latentecon.network_eb.problem import Fit, Problem
-from latentecon.network_eb.recipes import Settings, checked_peer, fit_recipe
+from latentecon.network_eb.peer import DEFAULT_VALUES, checked_peer, sensitivity
+from latentecon.network_eb.problem import Errors, Estimated, Problem
+from latentecon.network_eb.recipes import RECIPES, Recipe
+from latentecon.network_eb.record import Record, remarks
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 from latentecon.released.forwarding import old_names
@@ -56,7 +55,8 @@ class NetworkEBResults(Displayed):
         groups: Each node's group.
         group_means: By group, the prior's mean mu. Under the recommended recipe, the mean of its effects.
         group_variances: By group, the prior's variance sigma^2.
-        noise_variance: The variance of the noise, estimated or as it was fixed.
+        noise_variance: The variance of the noise, estimated or as it was fixed. Known standard errors
+            come on top of it.
         params: The slopes beta, by covariate.
         intercept: What every outcome has beside effects and covariates. It is 0 under the paper's recipe.
         uninfluenced_offset: What is added to that at the nodes that nobody influences.
@@ -66,38 +66,23 @@ class NetworkEBResults(Displayed):
 
     format_version = FORMAT_VERSION
 
-    def __init__(
-        self,
-        nodes: Nodes,
-        group_names: pd.Index,
-        problem: Problem,
-        fit: Fit,
-        settings: Settings,
-        notes: list[str],
-    ) -> None:
-        self._hold(nodes, group_names, problem, fit, settings, notes, problem.data.names)
+    def __init__(self, nodes: Nodes, problem: Problem, fit: Estimated, record: Record) -> None:
+        self._hold_slopes(fit.slopes, problem.data.names)
+        self._hold_effects(nodes, problem, fit, record)
+        self.nobs = problem.exposure.n_rows
 
-    def _hold(
-        self,
-        nodes: Nodes,
-        group_names: pd.Index,
-        problem: Problem,
-        fit: Fit,
-        settings: Settings,
-        notes: list[str],
-        terms: list[str],
-    ) -> None:
-        self._nodes, self._problem, self._fit = nodes, problem, fit
-        self._settings, self._notes = settings, notes
-        self.recipe, self.peer = settings.recipe, problem.peer
+    def _hold_slopes(self, slopes: Floats, terms: list[str]) -> None:
+        self.params = pd.Series(slopes, pd.Index(terms, name="term"), name="estimate")
+
+    def _hold_effects(self, nodes: Nodes, problem: Problem, fit: Estimated, record: Record) -> None:
+        self._nodes, self._problem, self._fit, self._record = nodes, problem, fit, record
+        self.recipe, self.peer, group_names = record.recipe, problem.peer, record.grouping.names
         self.effects = nodes.series(fit.effects, "effect")
         self.groups = nodes.series(group_names.to_numpy()[fit.groups], "group")
         self.group_means = pd.Series(fit.group_means, group_names, name="mean")
         self.group_variances = pd.Series(fit.variances[:-1], group_names, name="variance")
         self.noise_variance = float(fit.variances[-1])
-        self.params = pd.Series(fit.slopes, pd.Index(terms, name="term"), name="estimate")
         self.intercept, self.uninfluenced_offset = fit.intercept, fit.offset
-        self.nobs = problem.exposure.n_rows
         self.converged = fit.converged
 
     def __repr__(self) -> str:
@@ -108,23 +93,31 @@ class NetworkEBResults(Displayed):
         return {
             "format_version": self.format_version,
             "nodes": self.effects.index,
-            "group_names": self.group_means.index,
             "terms": list(self.params.index),
             "problem": problem_numbers(self._problem),
             "estimates": Estimates.of(self._fit, self._problem).numbers(),
-            "settings": asdict(self._settings),
-            "notes": self._notes,
+            **self._record.numbers(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "format_version" not in state:
-            from latentecon.released.network_eb import from_version_1
-
-            state = from_version_1(state)
         require_known_format(state)
+        if (version := state.get("format_version", 1)) < FORMAT_VERSION:
+            from latentecon.released.network_eb import from_version_1, from_version_2
+
+            state = from_version_2(from_version_1(state) if version == 1 else state)
         problem, fit = problem_from_numbers(state["problem"]), Estimates.from_numbers(state["estimates"])
-        nodes, settings = Nodes(state["nodes"]), Settings(**state["settings"])
-        self._hold(nodes, state["group_names"], problem, fit, settings, state["notes"], state["terms"])
+        self._hold_slopes(fit.slopes, state["terms"])
+        self._hold_effects(Nodes(state["nodes"]), problem, fit, Record.from_numbers(state, fit.groups))
+        self.nobs = problem.exposure.n_rows
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """Each choice of the fit, as an argument: `model.fit(**result.choices)` gives the same numbers."""
+        return self._record.choices(self.groups, self.peer)
+
+    @cached_property
+    def _slope_errors(self) -> Errors:
+        return self._fit.slope_errors
 
     @cached_property
     def group_means_se(self) -> pd.Series:
@@ -143,14 +136,16 @@ class NetworkEBResults(Displayed):
 
     @cached_property
     def std_errors(self) -> pd.Series:
-        """The slopes' standard errors."""
-        return pd.Series(self._fit.slope_errors.sds, self.params.index, name="std_error")
+        """The slopes' standard errors. With clusters, NaN for a slope that rests on a single one."""
+        return pd.Series(self._slope_errors.sds, self.params.index, name="std_error")
 
     @cached_property
     def pvalues(self) -> pd.Series:
         """For each slope, the two-sided t test that it is zero."""
-        errors, df = self._fit.slope_errors
-        return pd.Series(2 * stdtr(df, -np.abs(self._fit.slopes / errors)), self.params.index, name="pvalue")
+        errors, df = self._slope_errors
+        return pd.Series(
+            2 * stdtr(df, -np.abs(self.params.to_numpy() / errors)), self.params.index, name="pvalue"
+        )
 
     @cached_property
     def loglik(self) -> float:
@@ -160,7 +155,7 @@ class NetworkEBResults(Displayed):
         """
         if (loglik := self._fit.loglik) is not None:
             return loglik
-        return fit_recipe(self._problem, self._fit.groups, self._settings).loglik
+        return self._recipe.fit(self._problem, self._record.settings).loglik
 
     @cached_property
     def effects_sd(self) -> pd.Series:
@@ -180,7 +175,7 @@ class NetworkEBResults(Displayed):
         Returns:
             By covariate, the columns `lower` and `upper`.
         """
-        return _interval(self.params, self._fit.slope_errors.half_widths(require_level(level)))
+        return _interval(self.params, self._slope_errors.half_widths(require_level(level)))
 
     def effect_intervals(self, level: float = 0.95, *, method: str = "adjusted") -> pd.DataFrame:
         """Intervals that hold `level` of the effects, on average over nodes and over data sets.
@@ -207,7 +202,8 @@ class NetworkEBResults(Displayed):
         """Refit under other peer coefficients, with the same groups, to see what rests on the assumed one.
 
         The value with the highest likelihood is no estimate: the data barely identify the coefficient, and
-        neighbours who are alike for other reasons move the peak.
+        neighbours who are alike for other reasons move the peak. On a network of cliques it is not
+        identified at all, and a warning says so.
 
         Args:
             values: The coefficients to try. By default -0.5, 0, 0.5, 1, 2 and the assumed one.
@@ -224,8 +220,8 @@ class NetworkEBResults(Displayed):
         listed = list(values) if isinstance(values, Iterable) else [values]
         if not listed:
             raise InputError("values is empty. Give peer coefficients, such as [0, 0.5, 1].")
-        checked = [checked_peer(value, self.recipe) for value in listed]
-        return sensitivity(self._fit, self._problem, self._settings, checked)
+        checked = [checked_peer(value) for value in listed]
+        return sensitivity(self._recipe, self._problem, self._record.settings, self._fit, checked)
 
     def predict(self) -> pd.Series:
         """The outcome without its noise, at every node, given all observed outcomes.
@@ -266,10 +262,9 @@ class NetworkEBResults(Displayed):
             Each node's merged group, numbered from 0 by falling size.
         """
         k = require_whole("k", k, 1, len(self.group_means))
-        priors = np.column_stack([self.group_means - self.group_means.mean(), np.sqrt(self.group_variances)])
-        groups = self._fit.groups
-        merged = kmeans_labels(priors[groups], k, random_generator(seed))
-        return self._nodes.series(number_by_size(merged), "merged_group")
+        sds, rng = np.sqrt(self._fit.variances[:-1]), random_generator(seed)
+        merged = paper.merge_groups(self._fit.groups, self._fit.group_means, sds, k, rng)
+        return self._nodes.series(merged, "merged_group")
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tidy tables by file stem: `effects`, `groups` and `coefficients`, with 95% intervals.
@@ -289,7 +284,7 @@ class NetworkEBResults(Displayed):
         return tables | self._further_tables()
 
     def _further_tables(self) -> dict[str, pd.DataFrame]:
-        if self.recipe == "paper" and self.nobs == len(self.effects):
+        if "predictions" not in self._recipe.WORDING.tables and self.nobs == len(self.effects):
             return {}
         observed = self._nodes.series(self._problem.data.used, "observed")
         return {"predictions": labelled_table(observed, self.predict(), self.prediction_intervals())}
@@ -301,7 +296,7 @@ class NetworkEBResults(Displayed):
         return plot_effects(self.effects, self.groups, self._group_table())
 
     def plot_network(self, colour: str = "group", *, positions: Any = None) -> "Figure":
-        """Draw the network, if it is small enough to read: up to 1,000 nodes and 20,000 links.
+        """Draw the network, at any size if `positions` are given, and otherwise up to 1,000 nodes.
 
         Args:
             colour: Colour the nodes by "group" or by "effect".
@@ -309,7 +304,8 @@ class NetworkEBResults(Displayed):
                 node. By default linked nodes are placed near one another.
 
         Returns:
-            A matplotlib figure. Up to 60 nodes are named. Links have no arrows.
+            A matplotlib figure. Up to 60 nodes are named. Links have no arrows, and are left out if
+            there are more than 20,000.
         """
         from latentecon.network_eb.plots import plot_network
 
@@ -318,56 +314,49 @@ class NetworkEBResults(Displayed):
         return plot_network(self._problem.mutual_weights, self._nodes, values, positions)
 
     def _display(self) -> Display:
-        record, groups = self._settings, self._group_table()
+        groups = self._group_table()
         precision = "fixed" if not self.noise_variance_se else f"standard error {self.noise_variance_se:.3g}"
+        if self._problem.data.known_variances is not None:
+            precision += "; beside each outcome's known error"
         facts: dict[str, object] = {
             **self._sizes(),
             "Arcs": self._problem.weights.nnz,
             **self._statistics(),
             "Noise variance": f"{self.noise_variance:.4g} ({precision})",
-            "Solver": f"{record.solver}, {'converged' if self.converged else 'NOT converged'}",
+            "Solver": f"{self._record.settings.solver}, {'converged' if self.converged else 'NOT converged'}",
         }
-        heading = "Group priors" if self.recipe == "paper" else "Groups"
+        if origin := self._record.grouping.origin:
+            facts["Groups"] = f"{len(groups):,} ({origin})"
+        heading = self._recipe.WORDING.groups_heading
         if len(groups) > MAX_GROUPS_SHOWN:
-            groups, heading = (
-                groups.nlargest(MAX_GROUPS_SHOWN, "nodes"),
-                f"{heading}: the {MAX_GROUPS_SHOWN} largest",
-            )
+            groups = groups.nlargest(MAX_GROUPS_SHOWN, "nodes")
+            heading += f": the {MAX_GROUPS_SHOWN} largest"
         tables = {self._slopes_heading(): coefficient_table(self), heading: groups}
-        notes = [f"Note: {note}" for note in [*self._notes, *self._remarks()]]
+        notes = [f"Note: {note}" for note in [*self._record.notes, *self._remarks()]]
         return Display("Empirical Bayes regression on a network", facts, tables, notes)
+
+    @property
+    def _recipe(self) -> Recipe:
+        return RECIPES[self.recipe]
 
     def _sizes(self) -> dict[str, object]:
         return {"Nodes": f"{len(self.effects):,} ({self.nobs:,} observed)"}
 
     def _slopes_heading(self) -> str:
-        return f"Slopes ({self._settings.slopes})"
+        return f"Slopes ({self._record.settings.slopes})"
 
     def _statistics(self) -> dict[str, object]:
         rows: dict[str, object] = {"Recipe": self.recipe, "Groups": len(self.group_means)}
         rows["Peer coefficient"] = f"{self.peer:g} (assumed)"
-        if self.recipe == "recommended":
-            rows["Intercept"] = self.intercept
+        rows |= {row: getattr(self._fit, name) for row, name in self._recipe.WORDING.statistics.items()}
+        if (data := self._problem.data).clusters is not None:
+            rows["Clusters"] = len(np.unique(data.clusters[data.used]))
         if self._problem.exposure.n_rows <= MAX_EXACT_ROWS:
             rows["Log-likelihood"] = self.loglik
         return rows
 
     def _remarks(self) -> Iterator[str]:
-        yield (
-            f"The peer coefficient is assumed to be {self.peer:g}, not estimated. The effects and their "
-            "intervals hold only if that is right, and the data can seldom tell. Fit again with other values "
-            "to see how far they move; in Python, peer_sensitivity() does that."
-        )
-        if self.uninfluenced_offset and (count := self._problem.uninfluenced.sum()):
-            yield (
-                f"Nobody influences {count} of the nodes. In place of the others' effects, their outcomes "
-                f"have an offset of {self.uninfluenced_offset:.4g}."
-            )
-        if at_zero := int((self.group_variances == 0).sum()):
-            yield (
-                f"The variance is estimated at zero in {at_zero} of the groups. There each effect equals "
-                "the group's mean; its sd and its interval allow for a larger variance."
-            )
+        return remarks(self._problem, self._fit)
 
     def _group_table(self) -> pd.DataFrame:
         sizes = pd.Series(np.bincount(self._fit.groups), self.group_means.index, name="nodes")

@@ -1,6 +1,7 @@
 """The marginal covariance V = S D S' + s2 I of eq. 9, exactly or by conjugate gradients.
 
 The likelihood and the posterior need two things from it: solves, and the diagonal h of S' V^-1 S.
+With known standard errors the noise's variance differs by node, and s2 I becomes a diagonal matrix.
 """
 
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from latentecon.network_eb.algebra.solvers import (
     conjugate_gradients,
     quick,
     random_signs,
+    ratio,
+    shocks,
     tiled,
 )
 from latentecon.numerics.arrays import Floats
@@ -43,6 +46,9 @@ class Covariance(Solvable, Protocol):
     def effect_precisions(self, *, careful: bool = False, progress: bool = False) -> Floats:
         """h, the diagonal of S' V^-1 S. `careful` asks for accuracy node by node, not only in sums."""
 
+    def inverse_trace(self) -> float:
+        """The trace of V^-1."""
+
 
 class Exposure:
     """S, cut to the rows that have an observation, with what every covariance reuses."""
@@ -61,13 +67,20 @@ class Exposure:
     def blocks(self, n_columns: int) -> Iterator[slice]:
         return blocks(n_columns, self.n_nodes)
 
+    def noise_by_node(self, noise_variance: Floats | float) -> Floats | float:
+        """The harmonic mean of the noise's variance over the outcomes that each node's effect enters."""
+        if np.ndim(noise_variance) == 0:
+            return noise_variance
+        precisions = self.squared.T @ (1 / noise_variance)
+        return np.where(precisions > 0, ratio(self.column_norms, precisions), np.median(noise_variance))
+
     @cached_property
     def dense(self) -> Floats:
         return self.matrix.toarray()
 
 
 class _Covariance:
-    def __init__(self, exposure: Exposure, variances: Floats, noise_variance: float) -> None:
+    def __init__(self, exposure: Exposure, variances: Floats, noise_variance: Floats | float) -> None:
         self._exposure = exposure
         self._variances = variances
         self._noise_variance = noise_variance
@@ -77,14 +90,14 @@ class _Covariance:
         inner = self._transposed @ columns
         inner *= self._variances[:, None]
         product = self._forward @ inner
-        product += self._noise_variance * columns
+        product += np.reshape(self._noise_variance, (-1, 1)) * columns
         return product
 
 
 class DenseCovariance(_Covariance):
     """Exact, at a cost of N^3."""
 
-    def __init__(self, exposure: Exposure, variances: Floats, noise_variance: float) -> None:
+    def __init__(self, exposure: Exposure, variances: Floats, noise_variance: Floats | float) -> None:
         super().__init__(exposure, variances, noise_variance)
         loadings = exposure.dense * np.sqrt(variances)
         covariance = loadings @ loadings.T
@@ -97,6 +110,9 @@ class DenseCovariance(_Covariance):
     def effect_precisions(self, *, careful: bool = False, progress: bool = False) -> Floats:
         whitened = linalg.solve_triangular(self._factor, self._exposure.dense, lower=True, check_finite=False)
         return column_dots(whitened, whitened)
+
+    def inverse_trace(self) -> float:
+        return float(np.square(linalg.lapack.dtrtri(self._factor, lower=True)[0]).sum())
 
 
 class Probes:
@@ -131,7 +147,7 @@ class IterativeCovariance(_Covariance):
         self,
         exposure: Exposure,
         variances: Floats,
-        noise_variance: float,
+        noise_variance: Floats | float,
         probe_seed: int,
         kept: list[Probes] | None = None,
     ) -> None:
@@ -141,7 +157,7 @@ class IterativeCovariance(_Covariance):
         diagonal = exposure.squared @ variances + noise_variance
         self._inverse_diagonal = 1 / diagonal[:, None]
         # The noise variance's score is a difference of terms that are larger by this factor.
-        self._noise_share = max(noise_variance / diagonal.mean(), 1e-4)
+        self._noise_share = max(np.median(noise_variance) / diagonal.mean(), 1e-4)
         if self._noise_share > LEAST_NOISE_SHARE_FOR_SPEED:
             self._forward, self._transposed = exposure.quick, exposure.quick_transposed
 
@@ -158,7 +174,7 @@ class IterativeCovariance(_Covariance):
         if not careful and exposure.matrix.nnz > MAX_ARCS_FOR_EIGHT_PROBES:
             fewest //= 2
         n_probes = int(np.clip(budget / exposure.matrix.nnz, fewest, most))
-        local = self._noise_variance + self._variances * exposure.column_norms
+        local = exposure.noise_by_node(self._noise_variance) + self._variances * exposure.column_norms
         rng = np.random.default_rng(self._probe_seed)
         fresh = (
             Probes(exposure, random_signs(exposure.n_nodes, block.stop - block.start, rng), local)
@@ -169,6 +185,13 @@ class IterativeCovariance(_Covariance):
             self._kept.extend(fresh)
         sums = (self._probe(probes, local) for probes in (fresh if careful else self._kept))
         return sum(sums, np.zeros(exposure.n_nodes)) / n_probes
+
+    def inverse_trace(self) -> float:
+        """Hutchinson's estimate, with the same signs at every call."""
+        n_rows, rng = self._exposure.n_rows, np.random.default_rng([self._probe_seed, 1])
+        n_probes = int(np.clip(2e6 / self._exposure.matrix.nnz, 8, 64))
+        probes = (signs for (signs,) in shocks([n_rows], n_probes, rng))
+        return float(sum(np.vdot(signs, self.solve(signs, rough=True)) for signs in probes))
 
     def _probe(self, probes: Probes, local_variances: Floats) -> Floats:
         """Each node's sum over probes of an unbiased estimate of h."""

@@ -1,5 +1,7 @@
 """The mean of the outcome, S Z mu + X beta, in a basis that keeps iterative solves accurate."""
 
+import re
+
 import numpy as np
 from scipy import linalg, sparse
 
@@ -7,6 +9,7 @@ from latentecon.errors import InputError
 from latentecon.inputs.wording import examples
 from latentecon.network_eb.algebra.covariance import Exposure
 from latentecon.network_eb.algebra.solvers import Operator, blocks
+from latentecon.network_eb.thresholds import MAX_GROUPS
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 RANK_TOLERANCE = 1e-9
@@ -32,6 +35,11 @@ def orthonormal_basis(
         name = examples([names[int(redundant.argmax())]])
         raise InputError(f"The covariate {name} is a linear combination of {others}. Drop it.")
     return basis, triangle
+
+
+def term_of(name: str) -> str:
+    """A column's name without its levels: C(state):year for the dummy C(state)[T.Ohio]:year."""
+    return re.sub(r"(?<=[^\s(,])\[.*?\](?=:|$)", "", name)
 
 
 def is_spanned(column: Floats, basis: Floats) -> bool:
@@ -66,6 +74,7 @@ class MeanDesign:
         self.groups = groups
         self.n_groups = int(groups.max()) + 1
         _require_room(self.n_groups, len(names), exposure.n_rows)
+        require_group_means(peer)
         members = by_group(groups, self.n_groups, np.ones(len(groups)))
         few = self.n_groups <= MAX_DENSE_GROUPS
         self._shares = exposure.forward @ members.toarray() if few else (exposure.matrix @ members).tocsc()
@@ -145,7 +154,20 @@ def dense(matrix: Floats | sparse.sparray) -> Floats:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
+def require_group_means(peer: float) -> None:
+    if peer == -1:
+        raise InputError(
+            "With peer=-1 a shift of all effects cancels, so the group means are not identified. "
+            "Use another value, or recipe='recommended'."
+        )
+
+
 def _require_room(n_groups: int, n_covariates: int, n_rows: int) -> None:
+    if n_groups > MAX_GROUPS:
+        raise InputError(
+            f"There are {n_groups} groups; the limit is {MAX_GROUPS}. Combine some of them, or use "
+            "recipe='recommended', which pools their means."
+        )
     if n_groups + n_covariates >= n_rows:
         raise InputError(
             f"{n_groups} groups and {n_covariates} covariates are too many for {n_rows} observations. "

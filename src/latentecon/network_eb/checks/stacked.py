@@ -8,17 +8,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from latentecon.errors import AssumptionWarning
-from latentecon.network_eb.checks.variances import Doubt
-from latentecon.network_eb.problem import Problem
+from latentecon.network_eb.problem import Caveat, Problem
+from latentecon.network_eb.thresholds import SMALLEST_COPY, STACKING_LEVEL
 from latentecon.numerics.arrays import Floats, Ints
 
-# Pairs and triangles look alike in any sparse network.
-SMALLEST_COPY = 4
-# Strict, since the F test ignores that neighbours are alike. Persistent nodes pass it by far.
-LEVEL = 1e-4
 
-
-def stacking_doubts(problem: Problem, labels: pd.Index) -> Iterator[Doubt]:
+def stacked_by_hand(problem: Problem, labels: pd.Index) -> Iterator[Caveat]:
     """A warning if nodes seem to recur in several components, and their residuals persist across those.
 
     Neither is enough alone: classes of one size are no panel, and stacking does no harm without persistence.
@@ -42,7 +37,7 @@ def stacking_doubts(problem: Problem, labels: pd.Index) -> Iterator[Doubt]:
                 "are too small. Give the network once, and name the column of time, as in period='year' "
                 "(in Python, through NetworkEB.from_formula)."
             )
-            yield message, AssumptionWarning
+            yield Caveat(message, AssumptionWarning)
             return
 
 
@@ -70,4 +65,4 @@ def _persists(residuals: Floats, identities: Ints) -> bool:
     between_df, within_df = len(counts) - 1, len(codes) - len(counts)
     between = counts @ (means - residuals.mean()) ** 2 / between_df
     within = np.sum((residuals - means[codes]) ** 2) / within_df
-    return bool(fdtrc(between_df, within_df, between / within) < LEVEL if within else between > 0)
+    return bool(fdtrc(between_df, within_df, between / within) < STACKING_LEVEL if within else between > 0)

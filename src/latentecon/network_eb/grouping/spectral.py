@@ -5,11 +5,12 @@ Both use M = (D + (r^2 - 1) I)^-1/2 W (D + (r^2 - 1) I)^-1/2. By Sylvester's law
 component is decomposed by itself, since a shared leading eigenvalue would leave the eigenvectors arbitrary.
 """
 
-import warnings
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
@@ -17,21 +18,22 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.network_eb.algebra.solvers import MAX_CACHED_NODES, quick, tiled
+from latentecon.network_eb.checks import issue_warnings
 from latentecon.network_eb.grouping.kmeans import kmeans_labels
-from latentecon.network_eb.reading.arrays import MAX_GROUPS
+from latentecon.network_eb.problem import Caveat, Grouping
+from latentecon.network_eb.thresholds import (
+    MANY_COMPONENTS,
+    MAX_GROUPS_IN_COMPONENT,
+    MIN_NODES_FOR_OWN_GROUP,
+    SIGNAL_EIGENVALUE,
+    SIGNAL_EIGENVALUE_IF_SMALL,
+)
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.numerics.eigen import top_eigenpairs
+from latentecon.presentation.progress import announce
 
 MAX_DENSE_NODES = 400
 MAX_DOUBLE_NODES = 200
-# The noise eigenvalues of r M end at one, and in a large network, where they crowd, some spill past it.
-SIGNAL_THRESHOLD = 1.01
-# In a small one they stand apart, and only rounding needs a margin.
-SMALL_SIGNAL_THRESHOLD = 1 + 1e-5
-MAX_GROUPS_IN_COMPONENT = 32
-MIN_NODES_FOR_OWN_GROUP = 10
-# From this many components on, only those with at least an equal share of the nodes are searched for groups.
-MANY_COMPONENTS = 100
 MAX_COUPLING = 0.9
 
 
@@ -40,41 +42,75 @@ class Component(NamedTuple):
     links: sparse.csr_array
 
 
-def find_groups(
-    weights: sparse.csr_array, n_groups: int | None, rng: np.random.Generator, *, pooled: bool = False
-) -> Ints:
-    """Each node's group, numbered from 0 by falling size.
+class Counted(NamedTuple):
+    """The result of step 1.
 
-    Groups whose means will be `pooled` may be many and small, so then every component has its own.
+    `labels` numbers each node's component, and `searched` holds the largest of them. Either the user asked
+    for `n_groups` in all, or `counts` has the number that each of those shows.
     """
+
+    labels: Ints
+    searched: list[Component]
+    n_groups: int | None
+    counts: list[int]
+
+
+def find_groups(weights: sparse.csr_array, n_groups: int | None, rng: np.random.Generator) -> Ints:
+    """Both steps by themselves, with their warnings: each node's group, numbered from 0 by falling size."""
+    grouping = spectral_clustering(count_groups(weights, n_groups, rng), rng)
+    issue_warnings(grouping.caveats)
+    return grouping.codes
+
+
+def count_groups(weights: sparse.csr_array, n_groups: int | None, rng: np.random.Generator) -> Counted:
+    """Step 1: split the network into components and, unless `n_groups` is given, count the groups in each."""
     n_nodes = weights.shape[0]
     if n_groups == 1:
-        return np.zeros(n_nodes, dtype=np.intp)
+        return Counted(np.zeros(n_nodes, dtype=np.intp), [], 1, [])
     if weights.nnz == 0:
         raise InputError("The network has no links, so it shows no groups. Give groups, or ask for one.")
     links = weights + weights.T
     # On a symmetric matrix strong components are the components, and finding them needs no transpose.
     n_components, labels = connected_components(links, connection="strong")
+    if n_groups is not None:
+        return Counted(labels, _largest_components(links, labels, n_groups), n_groups, [])
+    many = n_components >= MANY_COMPONENTS
+    n_searched = int((np.bincount(labels) * MANY_COMPONENTS > n_nodes).sum()) if many else n_components
+    components = _largest_components(links, labels, n_searched)
+    weighted = bool(weights.data.min() < weights.data.max())
+    return Counted(labels, components, None, [_count_groups(c.links, weighted, rng) for c in components])
+
+
+def spectral_clustering(
+    counted: Counted, rng: np.random.Generator, *, keep_small: bool = False, progress: bool = False
+) -> Grouping:
+    """Step 3: k-means on each component's leading eigenvectors. Groups are numbered by falling size.
+
+    Components that show no group are put together. With `keep_small` each is a group, if the number is free.
+    """
+    announce("Finding the groups", show=progress)
+    labels, components, n_groups, counts = counted
+    if n_groups == 1:
+        return Grouping(labels, pd.RangeIndex(1, name="group"), "one, as asked")
     if n_groups is None:
-        many = n_components >= MANY_COMPONENTS
-        searched = int((np.bincount(labels) * MANY_COMPONENTS > n_nodes).sum()) if many else n_components
-        components = _largest_components(links, labels, searched)
-        weighted = bool(weights.data.min() < weights.data.max())
-        counts = _checked_counts([_count_groups(part.links, weighted, rng) for part in components], pooled)
+        # The largest component always has a group.
+        counts = [min(max(count, int(k == 0)), MAX_GROUPS_IN_COMPONENT) for k, count in enumerate(counts)]
         vectors = [_spectrum(part.links, k, rng)[1] for part, k in zip(components, counts, strict=True)]
     else:
-        components = _largest_components(links, labels, n_groups)
         vectors = _share_out(components, n_groups, rng)
-    groups = np.full(n_nodes, -1)
+    groups = np.full(len(labels), -1)
     found = 0
     for part, embedding in zip(components, vectors, strict=True):
         if embedding.shape[1]:
             groups[part.members] = found + _cluster_rows(embedding, rng)
             found += embedding.shape[1]
-    if pooled and n_groups is None:
+    if keep_small and n_groups is None:
         groups = np.where(groups < 0, found + labels, groups)
-    _place_leftovers(groups, labels, may_add_group=n_groups is None)
-    return number_by_size(groups)
+    caveats = (*_limits_reached(counted), *_place_leftovers(groups, labels, may_add_group=n_groups is None))
+    codes = number_by_size(groups)
+    number = "their number chosen from the network" if n_groups is None else f"asked for {n_groups}"
+    names = pd.RangeIndex(codes.max() + 1, name="group")
+    return Grouping(codes, names, f"by spectral clustering, {number}", caveats)
 
 
 def number_by_size(groups: Ints) -> Ints:
@@ -112,7 +148,7 @@ def _count_groups(links: sparse.csr_array, weighted: bool, rng: np.random.Genera
 
 
 def _count_signals(links: sparse.csr_array, scale: Floats, rng: np.random.Generator) -> int:
-    threshold = SMALL_SIGNAL_THRESHOLD if len(scale) <= MAX_DENSE_NODES else SIGNAL_THRESHOLD
+    threshold = SIGNAL_EIGENVALUE_IF_SMALL if len(scale) <= MAX_DENSE_NODES else SIGNAL_EIGENVALUE
     most = MAX_GROUPS_IN_COMPONENT + 1
     for asked in (most,) if len(scale) <= MAX_DENSE_NODES else (4, 8, 16, most):
         count = int((_eigenpairs(links, scale, asked, rng, tolerance=1e-2)[0] > threshold).sum())
@@ -147,20 +183,21 @@ def _with_values(links: sparse.csr_array, values: Floats) -> sparse.csr_array:
     return sparse.csr_array((values, links.indices, links.indptr), links.shape)
 
 
-def _checked_counts(counts: list[int], pooled: bool) -> list[int]:
-    if not pooled and max(counts, default=0) > MAX_GROUPS_IN_COMPONENT:
-        warnings.warn(
+def _limits_reached(counted: Counted) -> Iterator[Caveat]:
+    """Wherever a limit of ours, and not the network, settled the number of groups."""
+    if max(counted.counts, default=0) > MAX_GROUPS_IN_COMPONENT:
+        message = (
             f"The Bethe Hessian shows more than {MAX_GROUPS_IN_COMPONENT} groups in one component, as it "
-            f"does on maps and lattices; {MAX_GROUPS_IN_COMPONENT} are used there. Set the number of groups, "
-            "or use recipe='recommended', which pools them.",
-            IdentificationWarning,
-            stacklevel=4,
+            f"does on maps and lattices. The search stops there, so that limit, not the data, set their "
+            "number. To choose it yourself, set n_groups or give the groups."
         )
-    # The largest component always has a group.
-    counts = [min(max(count, int(k == 0)), MAX_GROUPS_IN_COMPONENT) for k, count in enumerate(counts)]
-    if not pooled and sum(counts) >= MAX_GROUPS:
-        raise InputError(f"The network shows more than {MAX_GROUPS} groups. Set their number, or give them.")
-    return counts
+        yield Caveat(message, IdentificationWarning)
+    skipped = counted.labels.max() + 1 - len(counted.searched)
+    if counted.n_groups is None and skipped:
+        yield Caveat(
+            f"The network has {MANY_COMPONENTS} components or more, so the {skipped:,} that have at most "
+            f"{1 / MANY_COMPONENTS:.0%} of the nodes each were not searched for groups within them."
+        )
 
 
 def _share_out(components: list[Component], n_groups: int, rng: np.random.Generator) -> list[Floats]:
@@ -224,19 +261,19 @@ def _cluster_rows(vectors: Floats, rng: np.random.Generator) -> Ints:
     return kmeans_labels(vectors / lengths, vectors.shape[1], rng)
 
 
-def _place_leftovers(groups: Ints, components: Ints, *, may_add_group: bool) -> None:
+def _place_leftovers(groups: Ints, components: Ints, *, may_add_group: bool) -> list[Caveat]:
+    """Give the nodes marked -1 a group, in place."""
     leftover = groups < 0
     if not leftover.any():
-        return
+        return []
     apart = leftover.all() or (may_add_group and leftover.sum() >= MIN_NODES_FOR_OWN_GROUP)
     groups[~leftover] = number_by_size(groups[~leftover])  # so that no seed decides a tie for the largest
     groups[leftover] = groups.max() + 1 if apart else 0
-    warnings.warn(
+    message = (
         f"{leftover.sum()} nodes are isolated, or in components that earn no group of their own "
         f"({len(np.unique(components[leftover]))} in all). They "
         f"{'form one group together' if apart else 'join the largest group'}, so the groups number "
         f"{groups.max() + 1}. Give groups to place them, or leave the number of groups to "
-        "recipe='recommended', under which each component has its own mean.",
-        DataWarning,
-        stacklevel=4,
+        "recipe='recommended', under which each component has its own mean."
     )
+    return [Caveat(message, DataWarning)]

@@ -4,25 +4,21 @@ import numpy as np
 from scipy import sparse
 
 from latentecon.network_eb.algebra.solvers import shocks
+from latentecon.network_eb.graphs import Neighbourhoods
 from latentecon.network_eb.problem import Errors
-from latentecon.network_eb.reading.neighbours import Neighbourhoods
+from latentecon.network_eb.thresholds import ENOUGH_DF, WEIGHTS_OF_LINKS
 from latentecon.numerics.arrays import Floats
 
-# The off-diagonal of K is multiplied by the first of these that leaves enough degrees of freedom. On a map
-# neighbourhoods overlap by two thirds, which would leave too much of their covariance out. On a few cliques,
-# or around a hub, nearly all nodes are near one another, and the links must count for less.
-WEIGHTS_OF_LINKS = (1.25, 1.0, 0.5, 0.25, 0.1, 0.0)
-ENOUGH_DF = 6
 MAX_NODES_FOR_EXACT_TRACES = 500
 PROBES = 64
 
 
-def clustered_errors(weights: Floats, residuals: Floats, places: Neighbourhoods) -> Errors:
+def nearby_errors(weights: Floats, residuals: Floats, places: Neighbourhoods) -> Errors:
     """For the slopes weights' y, with a row for each node and period.
 
     A node's score s is the sum of its weights times its residuals, so any dependence over time is allowed.
     The variance is s'K s, as in Conley (1999), where K_ij is the overlap of the neighbourhoods of i and j,
-    each with its own node. It is 1 on the diagonal.
+    each with its own node. It is 1 on the diagonal, and the rest is multiplied by one of WEIGHTS_OF_LINKS.
 
     With few nodes that sum is too small and noisy. As in Bell and McCaffrey (2002), it is scaled to be
     unbiased when the noise is independent, and has Satterthwaite's degrees of freedom.

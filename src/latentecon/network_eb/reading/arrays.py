@@ -12,11 +12,11 @@ from latentecon.inputs.frames import as_frame, as_series, is_frame, plain
 from latentecon.inputs.labels import label_codes
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.wording import examples, shown, warn_of_data
-from latentecon.network_eb.problem import Observations
-from latentecon.numerics.arrays import Bools, Ints
+from latentecon.network_eb.problem import Grouping, Observations
+from latentecon.network_eb.reading.dummies import independent_columns
+from latentecon.numerics.arrays import Bools, Floats, Ints
 
 MIN_NODES = 3
-MAX_GROUPS = 2_000
 MAX_COVARIATES = 1_000
 MAX_COVARIATE_CELLS = 200_000_000
 
@@ -39,7 +39,9 @@ def read_outcome(outcome: Any) -> pd.Series:
     return values
 
 
-def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Observations:
+def read_observations(
+    outcome: pd.Series, covariates: Any, nodes: Nodes, cluster: Any = None, standard_error: Any = None
+) -> Observations:
     """A node with a missing value gives no observation, but it still influences its neighbours."""
     values = outcome.to_numpy()[nodes.order]
     table = pd.DataFrame(index=range(len(nodes)))
@@ -66,7 +68,56 @@ def read_observations(outcome: pd.Series, covariates: Any, nodes: Nodes) -> Obse
         )
     if not used.all():
         everywhere = np.where(np.isinf(everywhere), np.nan, everywhere)
-    return Observations(values[used], matrix, list(design.columns), used, everywhere)
+    names = list(design.columns)
+    kept = independent_columns(
+        matrix - matrix.mean(axis=0), np.linalg.norm(matrix, axis=0), names, "the intercept"
+    )
+    if not kept.all():
+        matrix, everywhere, names = matrix[:, kept], everywhere[:, kept], list(design.columns[kept])
+    known = None
+    if standard_error is not None:
+        known = known_variances(_one_column(standard_error, nodes, "the standard errors"), used, nodes.sorted)
+    clusters = None if cluster is None else read_clusters(cluster, nodes, used)
+    return Observations(values[used], matrix, names, used, everywhere, known, clusters)
+
+
+def known_variances(standard_errors: pd.Series, used: Bools, labels: pd.Index) -> Floats:
+    """Their squares, with 0 where a row that is not `used` has none. `labels` names each row's node."""
+    errors = as_numbers(standard_errors.rename("standard_error")).to_numpy(dtype=float)
+    is_valid = np.isfinite(errors) & (errors >= 0)
+    if (invalid := used & ~is_valid).any():
+        raise InputError(
+            f"The standard error is missing, negative or infinite at {examples(labels[invalid].unique())}. "
+            "Correct it, or mark the outcome as missing there."
+        )
+    if (is_zero := used & (errors == 0)).any():
+        warn_of_data(
+            f"The standard error is zero at {examples(labels[is_zero].unique())}, so there is only common "
+            "noise there. If the outcome is a rate with no events, compute each standard error from the "
+            "rate of all nodes together: sqrt(overall rate / population)."
+        )
+    return np.where(is_valid, errors, 0) ** 2
+
+
+def read_clusters(cluster: Any, nodes: Nodes, used: Bools) -> Ints:
+    """Each node's cluster by number. A node that is not `used` needs none."""
+    codes, _ = label_codes(_one_column(cluster, nodes, "the clusters"))
+    if (lacking := used & (codes < 0)).any():
+        raise InputError(f"Some nodes have no cluster: {examples(nodes.sorted[lacking])}. Give each one.")
+    if len(np.unique(codes[used])) < 2:
+        raise InputError("All nodes are in one cluster, which shows no variation. Use smaller clusters.")
+    return codes
+
+
+def _one_column(values: Any, nodes: Nodes, what: str) -> pd.Series:
+    if isinstance(values, str):
+        raise InputError(
+            f"Give {what} as one value for each node. To name a column, as {values!r}, use from_formula."
+        )
+    table = nodes.rows(values, what)
+    if table.shape[1] != 1:
+        raise InputError(f"{what.capitalize()} must be one label or number for each node.")
+    return plain(table.iloc[:, 0])
 
 
 def read_covariates(table: pd.DataFrame) -> pd.DataFrame:
@@ -100,17 +151,11 @@ def numeric_columns(table: pd.DataFrame, used: Bools | None = None) -> pd.DataFr
     return pd.DataFrame(columns, index=table.index, dtype=float)
 
 
-def read_groups(groups: Any, nodes: Nodes) -> tuple[Ints, pd.Index]:
-    """Each node's group number, and the groups' names."""
-    table = nodes.rows(groups, "the groups")
-    if table.shape[1] != 1:
-        raise InputError("The groups must be one label for each node.")
-    codes, names = label_codes(plain(table.iloc[:, 0]))
+def read_groups(groups: Any, nodes: Nodes) -> Grouping:
+    codes, names = label_codes(_one_column(groups, nodes, "the groups"))
     if (codes < 0).any():
         raise InputError(f"Some nodes have no group: {examples(nodes.sorted[codes < 0])}. Give each one.")
-    if len(names) > MAX_GROUPS:
-        raise InputError(f"There are {len(names)} groups; the limit is {MAX_GROUPS}. Combine some of them.")
-    return codes, pd.Index(list(names), name="group", tupleize_cols=False)
+    return Grouping(codes, pd.Index(list(names), name="group", tupleize_cols=False), "given")
 
 
 def _check_size(n_columns: int, n_rows: int, name: str) -> None:

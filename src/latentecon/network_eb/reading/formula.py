@@ -15,12 +15,12 @@ from latentecon.inputs.design import categorical_variables, design_matrix, model
 from latentecon.inputs.formulas import INTERCEPT, ModelFormula, parse_formula, variables
 from latentecon.inputs.frames import find_column, is_frame, select
 from latentecon.inputs.labels import label_keys, locate
-from latentecon.inputs.networks import is_graph
+from latentecon.inputs.networks import is_graph, own_labels
 from latentecon.inputs.nodes import Nodes
 from latentecon.inputs.periods import period_codes
 from latentecon.inputs.wording import examples, warn_of_data
-from latentecon.network_eb.graphs import influence_weights
-from latentecon.network_eb.reading.neighbours import Neighbourhoods, neighbours_outcome_error
+from latentecon.network_eb.checks.neighbours_outcome import neighbours_outcome_error
+from latentecon.network_eb.graphs import Neighbourhoods, influence_weights
 from latentecon.numerics.arrays import Bools, Floats, Ints
 
 SPELLINGS = ("neighbours", "neighbors")
@@ -48,6 +48,48 @@ class Rows(NamedTuple):
     @property
     def used(self) -> Bools:
         return np.asarray(~np.isnan(self.outcome) & ~np.isnan(self.covariates).any(axis=1))
+
+
+def keys_from_index(
+    data: pd.DataFrame, adjacency: Any, node: str | None, period: str | None
+) -> tuple[pd.DataFrame, str | None, str | None]:
+    """The table with its index's levels as columns too, and the names of the node and the period.
+
+    An index of two levels holds the node and then the period, as in linearmodels, unless the network has a
+    node for each pair, such as a village and a household. If one level is named, the other is implied.
+    """
+    index, names = data.index, list(data.index.names)
+    if (
+        index.nlevels == 2
+        and node is None
+        and period is None
+        and not _has_pairs_as_nodes(adjacency, len(data))
+    ):
+        roles = ("node", "period")
+        names = [role if name is None else name for role, name in zip(roles, names, strict=True)]
+        node, period = names
+        return (
+            data.assign(**{str(n): index.get_level_values(k) for k, n in enumerate(names)}),
+            str(node),
+            str(period),
+        )
+    added = {
+        name: index.get_level_values(name) for name in names if isinstance(name, str) and name not in data
+    }
+    data = data.assign(**added) if added else data
+    if index.nlevels == 2 and None not in names:
+        if node is None and period in names:
+            node = names[1 - names.index(period)]
+        elif period is None and node in names and index.get_level_values(node).has_duplicates:
+            period = names[1 - names.index(node)]
+    return data, node, period
+
+
+def _has_pairs_as_nodes(adjacency: Any, n_rows: int) -> bool:
+    labels = own_labels(adjacency)
+    if is_frame(adjacency) or is_graph(adjacency):
+        return len(labels) == 0 or isinstance(labels[0], tuple)
+    return len(labels) == n_rows
 
 
 def read_rows(
@@ -85,13 +127,13 @@ def read_rows(
     return Rows(nodes, periods, places, outcome, matrix, names)
 
 
-def column_by_node(data: pd.DataFrame, name: str, rows: Rows) -> pd.Series:
-    """A column that is the same in all of a node's rows, such as its group."""
+def column_by_node(data: pd.DataFrame, name: str, rows: Rows, what: str) -> pd.Series:
+    """A column that is the same in all of a node's rows, such as its group. `what` names that role."""
     by_node = select(data, [name])[name].reset_index(drop=True).groupby(rows.places.nodes)
     if (changes := by_node.nunique() > 1).any():
         raise InputError(
             f"Column {name!r} changes over time at {examples(rows.nodes.sorted[changes.to_numpy()])}. "
-            "Give each node one group."
+            f"Give each node one {what}."
         )
     return by_node.first().set_axis(rows.nodes.sorted)
 

@@ -67,6 +67,7 @@ class MixedCovariance:
         own = np.array([(source.spread @ ones) ** 2 for source in self._sources[: model.n_own]])
         self.own_variances = self.shock_variances[: model.n_own, None] * own
         self.noise = model.least_noise + self._noise_variances @ model.observed_patterns
+        self.noise += model.problem.known_noise
         self.local_variances = self._exposure.squared @ self.own_variances.sum(axis=0) + self.noise
         self.factor = cholesky(as_matrix(self.times, len(self.noise)).T) if model.exact else None
 

@@ -1,39 +1,32 @@
-"""The recommended recipe: an intercept, pooled group means, a smooth part, and robust standard errors."""
+"""The recommended recipe's fitted model, and its standard errors."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from latentecon.errors import InputError
 from latentecon.network_eb.algebra.density import log_density
-from latentecon.network_eb.algebra.design import by_group, is_spanned, orthonormal_basis
+from latentecon.network_eb.algebra.design import by_group
 from latentecon.network_eb.algebra.solvers import column_dots
+from latentecon.network_eb.clustered_errors import clustered_errors
 from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
+    Grouping,
     PredictionErrors,
-    Problem,
     Response,
+    Settings,
+    SlopeEquations,
     standardised,
 )
-from latentecon.network_eb.recommended.mixed import MixedModel
 from latentecon.network_eb.recommended.restricted import (
-    PRIOR_WEIGHT,
     Solution,
-    maximise,
-    with_unequal_variances,
 )
-from latentecon.network_eb.recommended.sources import effect_sources, noise_patterns
-from latentecon.numerics.arrays import Floats, Ints
+from latentecon.network_eb.recommended.start import LeastSquares
+from latentecon.network_eb.thresholds import MIN_DF, PRIOR_WEIGHT, WEAK_PEER
+from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
-
-# This share of the residual variance is always noise, so that V stays invertible.
-NOISE_FLOOR = 1e-6
-MIN_DF = 2
-# With a peer coefficient smaller than this, the data say little about how much of a residual is noise.
-WEAK_PEER = 0.25
 
 
 class Squares(NamedTuple):
@@ -50,52 +43,34 @@ class RecommendedFit:
 
     def __init__(
         self,
-        problem: Problem,
-        groups: Ints,
-        noise_variance: float | None,
+        settings: Settings,
+        grouping: Grouping,
+        first_step: LeastSquares,
+        point: Solution,
+        own_errors: Floats,
         *,
-        solver: str,
-        seed: int,
-        progress: bool,
+        converged: bool,
     ) -> None:
-        self._problem, self._progress, self.groups = problem, progress, groups
-        self._n_draws = problem.draws_for_errors(solver)
+        """`own_errors` are the standard errors of the groups' own variances, which are 0 if all share one."""
+        model = point.model
+        problem, groups = model.problem, grouping.codes
+        self.settings, self.grouping, self.converged = settings, grouping, converged
+        self._problem, self._progress, self.groups = problem, settings.progress, groups
+        self._n_draws = problem.draws_for_errors(settings.solver)
         self._sizes = np.bincount(groups)
         self._averages = by_group(groups, len(self._sizes), 1 / self._sizes[groups]).T
-        basis, self._to_parameters = _mean_design(problem)
-        outcome, level = problem.data.outcome, np.mean(problem.data.outcome / problem.scales)
-        centred = outcome - level * problem.scales
-        first_coefficients = basis.T @ centred
-        residuals = centred - basis @ first_coefficients
-        self.residual_variance = float(np.mean(residuals**2))
-        if self.residual_variance <= 1e-26 * np.mean(outcome**2):
-            raise InputError(
-                "The intercept and covariates fit the outcome exactly (is it constant?), "
-                "so no variance can be estimated."
-            )
-        exact = solver == "dense"
-        sources = effect_sources(problem, groups, exact, np.random.default_rng([seed, 2]))
-        patterns = noise_patterns(problem, noise_is_fixed=noise_variance is not None)
-        least_noise = noise_variance or NOISE_FLOOR * self.residual_variance
-        model = MixedModel(problem, groups, residuals, basis, sources, patterns, least_noise, exact, seed)
-        n_sources = len(sources) + len(patterns)
-        start = np.full(n_sources, self.residual_variance / n_sources)
-        point, self.converged = maximise(Solution(model, start), progress=progress)
-        self._own_errors: Floats = np.zeros(len(self._sizes))
-        if unequal := with_unequal_variances(point):
-            point, self.converged = maximise(unequal[0], progress=progress)
-            self._own_errors = unequal[1]
-        self._point, self._covariance = point, point.covariance
-        self.components = dict(zip([*point.model.sources, *patterns], point.variances.tolist(), strict=True))
+        self._to_parameters, self.residual_variance = first_step.to_parameters, first_step.residual_variance
+        self._point, self._covariance, self._own_errors = point, point.covariance, own_errors
+        self.components = dict(zip([*model.sources, *model.patterns], point.variances.tolist(), strict=True))
 
         effects = self._covariance.effects(point.weighted[:, None])[:, 0]
-        parameters = self._to_parameters @ (first_coefficients + point.coefficients)
+        parameters = self._to_parameters @ (first_step.coefficients + point.coefficients)
         self.effects, self.slopes = effects - effects.mean(), parameters[1:-1]
-        self.intercept = float(level + parameters[0] + (1 + problem.peer) * effects.mean())
+        self.intercept = float(first_step.level + parameters[0] + (1 + problem.peer) * effects.mean())
         self.offset = float(parameters[-1] - problem.peer * effects.mean())
         self.group_means = self._averages @ self.effects
         self.variances = self._variance_parts.sum(axis=1)
-        self.variances[-1] += least_noise
+        self.variances[-1] += model.least_noise
 
     @cached_property
     def _variance_parts(self) -> Floats:
@@ -141,6 +116,7 @@ class RecommendedFit:
     @property
     def prediction_errors(self) -> PredictionErrors:
         noise = self.variances[-1] + self.components.get("uninfluenced", 0) * self._problem.uninfluenced
+        noise += self._problem.known_noise_by_node
         return PredictionErrors(np.sqrt(self._squares.predictions + noise), self._left_out)
 
     @cached_property
@@ -149,6 +125,20 @@ class RecommendedFit:
 
     @cached_property
     def slope_errors(self) -> Errors:
+        data, point = self._problem.data, self._point
+        if data.clusters is None or not len(self.slopes):
+            return self.model_slope_errors
+        equations = SlopeEquations(
+            point.model.basis,
+            partial(self._covariance.solve, rough=True),
+            point.weighted,
+            point.coefficient_covariance,
+            self._to_parameters[1:-1],
+        )
+        return clustered_errors(equations, data)
+
+    @cached_property
+    def model_slope_errors(self) -> Errors:
         """A slope is a'y, with the variance a'Va, to which two things are added.
 
         The estimated variances pass on their error, which counts twice (Kenward and Roger). And the part of
@@ -161,6 +151,7 @@ class RecommendedFit:
         weights = point.solved_basis @ point.coefficient_covariance @ self._to_parameters[1:-1].T
         parts, spread = covariance.squares(weights), point.relative_covariance
         modelled = parts.sum(axis=0) + point.model.least_noise * column_dots(weights, weights)
+        modelled += (self._problem.known_noise * weights.T**2).sum(axis=1)
         local = modelled - parts[point.model.n_own : len(point.model.sources)].sum(axis=0)
 
         surprise = np.nan_to_num(self._left_out**2, nan=1)
@@ -247,16 +238,3 @@ class RecommendedFit:
         predictions += parameters[0] + np.outer(problem.uninfluenced, parameters[-1])
         effects -= effects.mean(axis=0)
         return Response(effects, self._averages @ effects, slopes, predictions), weighted
-
-
-def _mean_design(problem: Problem) -> tuple[Floats, Floats]:
-    """An orthonormal basis, and what takes its coefficients to the intercept, the slopes and the offset."""
-    data, others = problem.data, "the other covariates and the intercept (which is always there)"
-    columns, names = np.column_stack([problem.scales, data.covariates]), ["", *data.names]
-    basis, triangle = orthonormal_basis(columns, np.linalg.norm(columns, axis=0), names, others)
-    offset = problem.uninfluenced[data.used] * problem.scales
-    if is_spanned(offset, basis):
-        return basis, np.vstack([np.linalg.inv(triangle), np.zeros(len(triangle))])
-    columns = np.column_stack([columns, offset])
-    basis, triangle = orthonormal_basis(columns, np.linalg.norm(columns, axis=0), [*names, ""], others)
-    return basis, np.linalg.inv(triangle)

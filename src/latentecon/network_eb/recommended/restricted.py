@@ -5,25 +5,22 @@ Gelman and Liu). Steps, scores and information are all relative to the current v
 """
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from latentecon.network_eb.algebra.design import by_group
+from latentecon.network_eb.algebra.scoring import search_line, warn_still_rising
 from latentecon.network_eb.recommended.mixed import MixedCovariance, MixedModel
 from latentecon.network_eb.recommended.sources import own_source
-from latentecon.network_eb.steps.likelihood import warn_still_rising
+from latentecon.network_eb.thresholds import MIN_NODES_FOR_OWN_VARIANCE, PRIOR_WEIGHT, UNEQUAL_VARIANCES_SCORE
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
 
-# The log prior is this multiple of the sum of the logs of the shares: half an observation for each source.
-PRIOR_WEIGHT = 0.25
 MAX_ITERATIONS = 100
 MAX_BACKTRACKS = 4
 LEAST_FACTOR = 0.03
 TOLERANCES = {True: 1e-6, False: 1e-2}  # by whether the solver is exact
-SIGNIFICANT_SDS = 3
-MIN_NODES_FOR_OWN_VARIANCE = 30
 MAX_DRAWS = 32
 ARCS_TIMES_DRAWS = 3e6
 
@@ -47,8 +44,9 @@ class Solution:
         self.coefficients, self.weighted = coefficients[:, 0], weighted[:, 0].copy()
         squares = covariance.squares(weighted)
         self._squares, self._traces = squares[:, 0], squares[:, 1:].sum(axis=1)
-        # A fixed noise counts in the total, or all variances could go to zero together at no cost.
+        # A fixed or known noise counts in the total, or all variances could go to zero together at no cost.
         total = variances.sum() + (0 if "noise" in model.patterns else model.least_noise)
+        total += np.median(model.problem.known_noise)
         prior = PRIOR_WEIGHT * (1 - len(variances) * variances / total)
         self.score = (self._squares - self._traces) / 2 + prior
 
@@ -96,15 +94,16 @@ def maximise(point: Solution, *, progress: bool) -> tuple[Solution, bool]:
         if gain < TOLERANCES[point.model.exact]:
             return point, True
         step *= min(1, (1 - LEAST_FACTOR) / max(-step.min(), 1e-300))
-        for _ in range(MAX_BACKTRACKS):
-            trial = Solution(point.model, point.variances * (1 + step), point)
-            slope, new_slope = point.score @ step, trial.score @ (step / (1 + step))
-            if new_slope > -slope / 2:
-                break
-            step *= max(float(slope / (slope - new_slope)), 0.2)
-        point = trial
+        point = search_line(partial(_trial, point, step), point.score @ step, MAX_BACKTRACKS)
     warn_still_rising(MAX_ITERATIONS)
     return point, False
+
+
+def _trial(point: Solution, step: Floats, length: float) -> tuple[Solution, float]:
+    """A score is relative to its own point's variances, so the step is restated in the trial's."""
+    factors = 1 + length * step
+    trial = Solution(point.model, point.variances * factors, point)
+    return trial, trial.score @ (step / factors)
 
 
 def _step(point: Solution) -> Floats:
@@ -146,7 +145,7 @@ def with_unequal_variances(point: Solution) -> tuple[Solution, Floats] | None:
     # A few outliers are no sign that their groups vary more.
     heaviness = max(own_tails / tails.mean(), 1)
     excess = dispersion - heaviness * by_chance.mean()
-    if excess <= SIGNIFICANT_SDS * heaviness * by_chance.std(ddof=1):
+    if excess <= UNEQUAL_VARIANCES_SCORE * heaviness * by_chance.std(ddof=1):
         return None
     inflation = max(by_chance.mean() / (2 * seen.sum()), 1)
     precisions = inflation * np.where(seen, least, 0) / 2

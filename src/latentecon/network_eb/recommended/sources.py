@@ -12,10 +12,10 @@ from latentecon.network_eb.algebra.design import by_group
 from latentecon.network_eb.algebra.solvers import SinglePrecision, quick, shocks, tiled
 from latentecon.network_eb.graphs import row_shares
 from latentecon.network_eb.problem import Problem
+from latentecon.network_eb.thresholds import MIN_UNINFLUENCED_FOR_VARIANCE
 from latentecon.numerics.arrays import Floats, Ints
 
 WALK_STEPS = 4
-MIN_UNINFLUENCED_FOR_VARIANCE = 3
 DRAWS_FOR_SCALE = 8
 # A source that moves all outcomes alike, to within rounding, is the intercept's business.
 LEAST_VARIANCE = 1e-14

@@ -1,4 +1,4 @@
-"""The paper's recipe, Algorithm 1: a normal prior for each group, estimated by maximum likelihood."""
+"""The paper's fitted model, a normal prior for each group, and the standard errors that we add to it."""
 
 from functools import cached_property, partial
 
@@ -7,69 +7,72 @@ from scipy.sparse.csgraph import connected_components
 
 from latentecon.network_eb.algebra.covariance import DenseCovariance, IterativeCovariance
 from latentecon.network_eb.algebra.density import log_density
-from latentecon.network_eb.algebra.design import MeanDesign, by_group, least_squares_slopes
+from latentecon.network_eb.algebra.design import MeanDesign, by_group
 from latentecon.network_eb.algebra.solvers import column_dots, shocks
-from latentecon.network_eb.grouping.spectral import MANY_COMPONENTS
+from latentecon.network_eb.clustered_errors import clustered_errors
 from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
+    Grouping,
     PredictionErrors,
     Problem,
     Response,
+    Settings,
+    SlopeEquations,
     standardised,
 )
 from latentecon.network_eb.steps.likelihood import MarginalLikelihood
 from latentecon.network_eb.steps.posterior import Mixture, Posterior
-from latentecon.numerics.arrays import Floats, Ints
+from latentecon.network_eb.thresholds import MANY_COMPONENTS, MIN_DF
+from latentecon.numerics.arrays import Floats
 
 TOLERANCES = {"dense": 1e-9, "iterative": 1e-5}
 # In a large network, a step of a hundredth of a percent is not worth taking.
 TOLERANCE_PER_ROW = 3e-9
-MIN_DF = 2
+
+
+def marginal_likelihood(
+    outcome: Floats, design: MeanDesign, problem: Problem, settings: Settings
+) -> MarginalLikelihood:
+    """Eq. 11, with the covariance of eq. 9 computed by the solver that `settings` names."""
+    iterative = partial(IterativeCovariance, probe_seed=settings.seed, kept=[])
+    covariance = DenseCovariance if settings.solver == "dense" else iterative
+    return MarginalLikelihood(
+        outcome, problem.exposure, design, covariance, settings.noise_variance, problem.known_noise
+    )
+
+
+def tolerance(problem: Problem, settings: Settings) -> float:
+    per_row = 0.0 if settings.solver == "dense" else TOLERANCE_PER_ROW
+    return max(TOLERANCES[settings.solver], per_row * problem.exposure.n_rows)
 
 
 class PaperFit:
-    """A `Fit`. Two-step slopes take the model to the letter, with no offset for uninfluenced nodes."""
+    """A `Fit`. `first_step` holds the least-squares slopes and their weights, if those came first."""
 
     intercept = 0.0
 
     def __init__(
         self,
         problem: Problem,
-        groups: Ints,
-        noise_variance: float | None,
+        settings: Settings,
+        grouping: Grouping,
+        first_step: tuple[Floats, Floats] | None,
+        posterior: Posterior,
         *,
-        two_step: bool,
-        solver: str,
-        seed: int,
-        progress: bool,
+        converged: bool,
     ) -> None:
-        self._problem, self._solver, self._seed = problem, solver, seed
-        data, exposure = problem.data, problem.exposure
-        outcome, self._first_step = data.outcome, None
-        if two_step:
-            self.slopes, self._first_step = least_squares_slopes(outcome, data.covariates, data.names)
-            outcome = outcome - data.covariates @ self.slopes
-            design = MeanDesign(exposure, groups, data.covariates[:, :0], [])
-        else:
-            design = MeanDesign(
-                exposure, groups, data.covariates, data.names, problem.uninfluenced, problem.peer
-            )
-        iterative = partial(IterativeCovariance, probe_seed=seed, kept=[])
-        covariance = DenseCovariance if solver == "dense" else iterative
-        self.likelihood = MarginalLikelihood(outcome, exposure, design, covariance, noise_variance)
-        tolerance = max(TOLERANCES[solver], TOLERANCE_PER_ROW * exposure.n_rows * (solver != "dense"))
-        self._point, self.converged = self.likelihood.maximise(tolerance, progress=progress)
-        weak_peer = abs(problem.peer) < 1
-        self.posterior = posterior = Posterior(
-            self.likelihood, self._point, weak_peer=weak_peer, progress=progress
-        )
-        self._design, self._slopes = design, slice(design.n_groups, -1)
-        self.groups, self.effects, self.variances = groups, posterior.means, posterior.variances
+        self._problem, self._solver, self._seed = problem, settings.solver, settings.seed
+        self.settings, self.grouping, self.converged = settings, grouping, converged
+        self.posterior, self.likelihood, self._point = posterior, posterior.likelihood, posterior.point
+        self.residual_variance = self.likelihood.residual_variance
+        self._design = design = self.likelihood.design
+        self._slopes = slice(design.n_groups, -1)
+        self.groups, self.effects, self.variances = grouping.codes, posterior.means, posterior.variances
         self.group_means = posterior.parameters[: design.n_groups]
         self.offset = float(posterior.parameters[-1])
-        if not two_step:
-            self.slopes = posterior.parameters[self._slopes]
+        self.slopes = first_step[0] if first_step else posterior.parameters[self._slopes]
+        self._first_step = first_step[1] if first_step else None
 
     @property
     def group_mean_errors(self) -> Floats:
@@ -109,6 +112,24 @@ class PaperFit:
 
     @cached_property
     def slope_errors(self) -> Errors:
+        data, point = self._problem.data, self._point
+        if data.clusters is None or not len(self.slopes):
+            return self.model_slope_errors
+        if self._first_step is not None:
+            residuals = data.outcome - data.covariates @ self.slopes
+            inverse, each = self._first_step.T @ self._first_step, np.eye(len(self.slopes))
+            return clustered_errors(SlopeEquations(data.covariates, np.copy, residuals, inverse, each), data)
+        equations = SlopeEquations(
+            self._design.columns,
+            partial(point.covariance.solve, rough=True),
+            point.weighted,
+            point.coefficient_covariance,
+            self._design.to_parameters[self._slopes],
+        )
+        return clustered_errors(equations, data)
+
+    @cached_property
+    def model_slope_errors(self) -> Errors:
         """A slope is a'y for weights a, which are themselves fitted to the outcome through the variances.
 
         As in Kenward and Roger, a'Va is taken at the restricted likelihood's variances, and twice the
@@ -124,8 +145,11 @@ class PaperFit:
         parts = np.vstack([sums @ exposed**2, column_dots(weights, weights)])
         moves = np.vstack([sums @ (exposed * point.signal[:, None]), point.weighted @ weights])
         spread = self.posterior.variance_covariance
-        variances = self.posterior.restricted_variances @ parts + 2 * column_dots(moves, spread @ moves)
-        df = 2 * (point.variances @ parts) ** 2 / column_dots(parts, spread @ parts)
+        known = (self._problem.known_noise * weights.T**2).sum(axis=1)
+        variances = (
+            self.posterior.restricted_variances @ parts + known + 2 * column_dots(moves, spread @ moves)
+        )
+        df = 2 * (point.variances @ parts + known) ** 2 / column_dots(parts, spread @ parts)
         variances = np.maximum(variances, self._variances_by_component(weights))
         return Errors(np.sqrt(variances), np.clip(df, MIN_DF, max(self._residual_df, MIN_DF)))
 
@@ -136,10 +160,12 @@ class PaperFit:
         exposure, truth = problem.exposure, self.posterior.restricted_variances
         n_draws = problem.draws_for_errors(self._solver)
         total, spread = np.full(exposure.n_nodes, truth[-1]), np.zeros(exposure.n_rows)
+        total += problem.known_noise_by_node
+        noise_sds = np.sqrt(np.reshape(truth[-1] + problem.known_noise, (-1, 1)))
         sizes = [exposure.n_nodes, exposure.n_rows]
         for effects, noise in shocks(sizes, n_draws, np.random.default_rng(self._seed)):
             effects = effects * np.sqrt(truth[self.groups, None])
-            outcome = exposure.forward @ effects + np.sqrt(truth[-1]) * noise
+            outcome = exposure.forward @ effects + noise_sds * noise
             response, weighted = self._refitted(outcome)
             spread += np.square(weighted).sum(axis=1)
             total += np.square(response.predictions - problem.matrix @ effects).sum(axis=1)
@@ -172,7 +198,8 @@ class PaperFit:
         exposure, weights = self._problem.exposure, self._first_step
         means = exposure.matrix @ self.group_means[self.groups]
         from_effects = self.variances[self.groups] @ (exposure.transposed @ weights) ** 2
-        return Errors(np.sqrt(from_effects + (self.variances[-1] + means**2) @ weights**2), np.inf)
+        noise = self.variances[-1] + self._problem.known_noise
+        return Errors(np.sqrt(from_effects + (noise + means**2) @ weights**2), np.inf)
 
     def _variances_by_component(self, weights: Floats) -> Floats | float:
         """Clustered, where components are many: they then share a group, though their means may differ."""

@@ -4,7 +4,6 @@ The means are profiled out by generalised least squares. The variances climb by 
 information matrix of Gilmour, Thompson and Cullis, which needs solves only and no determinant.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,9 +12,10 @@ import numpy as np
 from scipy import linalg
 from scipy.optimize import nnls
 
-from latentecon.errors import ConvergenceWarning, InputError
+from latentecon.errors import InputError
 from latentecon.network_eb.algebra.covariance import Covariance, Exposure
 from latentecon.network_eb.algebra.design import MeanDesign, by_group
+from latentecon.network_eb.algebra.scoring import moment_weights, search_line, warn_still_rising
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.progress import announce
 
@@ -49,21 +49,27 @@ class Point:
 
 
 class MarginalLikelihood:
+    """Eq. 11. `noise_variance` is None if it is estimated, and `known_noise` is added to it node by node."""
+
+    known_noise: Floats | float = 0.0
+
     def __init__(
         self,
         outcome: Floats,
         exposure: Exposure,
         design: MeanDesign,
-        covariance: Callable[[Exposure, Floats, float], Covariance],
+        covariance: Callable[[Exposure, Floats, Floats | float], Covariance],
         noise_variance: float | None,
+        known_noise: Floats | float = 0.0,
     ) -> None:
         self.exposure = exposure
         self.design = design
-        self.noise_variance = noise_variance
+        self.noise_variance, self.known_noise = noise_variance, known_noise
         self._covariance = covariance
         self._last_information: Floats | None = None
         self._first_coefficients, self._residuals = design.least_squares(outcome)
-        self.residual_variance = float(np.mean(self._residuals**2))
+        self._weights = moment_weights(self._residuals, known_noise)
+        self.residual_variance = float(np.average(self._residuals**2, weights=self._weights))
         if noise_variance is None and self.residual_variance <= 1e-26 * np.mean(outcome**2):
             raise InputError(
                 "The group means and covariates fit the outcome exactly (is it constant?), "
@@ -95,7 +101,7 @@ class MarginalLikelihood:
     def evaluate(self, variances: Floats, *, rough: bool = False) -> Point:
         """`rough` will do for a point that only shows the way."""
         exposure, design = self.exposure, self.design
-        covariance = self._covariance(exposure, variances[design.groups], variances[-1])
+        covariance = self._covariance(exposure, variances[design.groups], variances[-1] + self.known_noise)
         correction, coefficient_covariance, weighted = design.weighted_least_squares(
             partial(covariance.solve, rough=rough), self._residuals
         )
@@ -104,7 +110,10 @@ class MarginalLikelihood:
         # For each variance, the score is (u' dV u - tr(V^-1 dV)) / 2 with u = V^-1 (residuals).
         squares: Floats = np.append(np.bincount(design.groups, signal**2), weighted @ weighted)
         traces: Floats = np.bincount(design.groups, covariance.effect_precisions()).astype(float)
-        traces = np.append(traces, (exposure.n_rows - traces @ variances[:-1]) / variances[-1])
+        if np.any(self.known_noise):
+            traces = np.append(traces, covariance.inverse_trace())
+        else:  # the traces, each times its variance, sum to that of V^-1 V
+            traces = np.append(traces, (exposure.n_rows - traces @ variances[:-1]) / variances[-1])
         coefficients = self._first_coefficients + correction
         return Point(
             variances, covariance, coefficients, coefficient_covariance, signal, weighted, squares, traces
@@ -147,9 +156,10 @@ class MarginalLikelihood:
     def _start(self) -> Floats:
         """Moments that ignore the covariance between nodes."""
         exposure, groups = self.exposure, self.design.groups
-        noise = self.noise_variance or self.residual_variance / 2
-        excess = np.bincount(groups, exposure.squared.T @ (self._residuals**2 - noise))
-        reach = np.bincount(groups, exposure.squared.T @ (exposure.squared @ np.ones(exposure.n_nodes)))
+        noise = self.residual_variance / 2 if self.noise_variance is None else self.noise_variance
+        beyond_noise = self._weights * (self._residuals**2 - noise - self.known_noise)
+        per_unit = self._weights * (exposure.squared @ np.ones(exposure.n_nodes))
+        excess, reach = (np.bincount(groups, exposure.squared.T @ part) for part in (beyond_noise, per_unit))
         return np.append(np.maximum(excess / reach, 0), noise)
 
     def scoring_step(self, variances: Floats, score: Floats, information: Floats) -> Floats:
@@ -164,16 +174,11 @@ class MarginalLikelihood:
         return step
 
     def _search(self, point: Point, step: Floats) -> Point:
-        """Shorten a step that has clearly passed the top of the likelihood along its line."""
-        slope = point.score @ step
-        length = 1.0
-        for _ in range(MAX_BACKTRACKS):
+        def trial_at(length: float) -> tuple[Point, float]:
             trial = self.evaluate(point.variances + length * step)
-            new_slope = trial.score @ step
-            if new_slope > -slope / 2:
-                break
-            length *= max(float(slope / (slope - new_slope)), 0.2)
-        return trial
+            return trial, float(trial.score @ step)
+
+        return search_line(trial_at, float(point.score @ step), MAX_BACKTRACKS)
 
     def variance_covariance(self, information: Floats) -> Floats:
         """The inverse information; zero in the row and column of a fixed noise variance."""
@@ -189,11 +194,3 @@ def _unit_diagonal(information: Floats) -> tuple[Floats, Floats]:
     correlations = information / np.outer(scale, scale)
     lift = RIDGE - 2 * min(np.linalg.eigvalsh(correlations)[0], 0)
     return scale, correlations + lift * np.eye(len(scale))
-
-
-def warn_still_rising(steps: int) -> None:
-    warnings.warn(
-        f"The likelihood was still rising after {steps} steps. Fix the noise variance, or use fewer groups.",
-        ConvergenceWarning,
-        stacklevel=5,
-    )

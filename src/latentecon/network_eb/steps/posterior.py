@@ -36,6 +36,14 @@ class Posterior:
         self._prior_variances = point.variances[self.groups]
         self.means = self.parameters[self.groups] + self._prior_variances * point.signal
 
+    @property
+    def likelihood(self) -> MarginalLikelihood:
+        return self._likelihood
+
+    @property
+    def point(self) -> Point:
+        return self._point
+
     @cached_property
     def variance_covariance(self) -> Floats:
         return self._likelihood.variance_covariance(self._information)
@@ -74,7 +82,8 @@ class Posterior:
     def _precisions(self) -> Floats:
         """h, kept below the value that it would have if all other effects were known."""
         norms = self._exposure.column_norms
-        highest = norms / (self.variances[-1] + self._prior_variances * norms)
+        noise = self._exposure.noise_by_node(self.variances[-1] + self._likelihood.known_noise)
+        highest = norms / (noise + self._prior_variances * norms)
         estimate = self._point.covariance.effect_precisions(careful=True, progress=self._progress)
         return np.clip(estimate, 1e-6 * highest, highest)
 
@@ -109,7 +118,7 @@ class Posterior:
         errors = np.sqrt(np.diag(covariance))[:-1, None]
         shares = (np.arange(QUADRATURE_NODES) + 0.5) / QUADRATURE_NODES
         # Where the variances are confounded these are unbounded, but their total is still known.
-        total = variances + noise
+        total = variances + noise + np.median(self._likelihood.known_noise)
         score = self._point.score + self._cost_of_means[1]
         to_maximum = np.clip((covariance @ score)[:-1, None], -total, total)
         spread = np.minimum(errors, 2 * total)

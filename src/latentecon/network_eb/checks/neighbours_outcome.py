@@ -1,55 +1,19 @@
-"""Means over a node's neighbours, and the refusal of their mean outcome as a covariate."""
+"""Refuse the neighbours' mean outcome as a covariate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from latentecon.errors import InputError
-from latentecon.numerics.arrays import Bools, Floats, Ints
-
-# A column is taken for another if the two differ by less than this share of the other's own variation.
-# That allows for rounding to two digits.
-LARGEST_MISMATCH = 0.002
-# Below this correlation a column is not examined. A logarithm or a rank still correlates more.
-LEAST_CORRELATION = 0.5
-FEWEST_SPARE_ROWS = 8
-# If one row has more of a column's variation, the neighbours' mean only marks who is next to that row.
-LARGEST_SHARE_OF_ONE_ROW = 0.9
-
-
-@dataclass(frozen=True)
-class Neighbourhoods:
-    """Who influences each row of a table. `nodes` and `periods` number each row's node and period."""
-
-    weights: sparse.csr_array
-    nodes: Ints
-    periods: Ints
-
-    def subset(self, rows: Bools) -> "Neighbourhoods":
-        return Neighbourhoods(self.weights, self.nodes[rows], self.periods[rows])
-
-    def sums(self, values: Floats) -> Floats:
-        """Weighted, over the neighbours that have a value in the row's period."""
-        return (self.weights @ np.nan_to_num(self._grid(values)))[self.nodes, self.periods]
-
-    def coverage(self, values: Floats) -> Floats:
-        """The share of a row's links whose other end has a value. NaN if it has no links."""
-        return _ratio(self.sums(np.isfinite(values) * 1.0), self.weights.sum(axis=1)[self.nodes])
-
-    def means(self, values: Floats) -> Floats:
-        """NaN where no neighbour has a value."""
-        return _ratio(self.sums(values), self.sums(np.isfinite(values) * 1.0))
-
-    def earlier(self, values: Floats) -> Floats:
-        """The same node's value one period before."""
-        return np.where(self.periods > 0, self._grid(values)[self.nodes, self.periods - 1], np.nan)
-
-    def _grid(self, values: Floats) -> Floats:
-        grid = np.full((self.weights.shape[0], self.periods.max() + 1), np.nan)
-        grid[self.nodes, self.periods] = np.where(np.isfinite(values), values, np.nan)
-        return grid
+from latentecon.network_eb.graphs import Neighbourhoods
+from latentecon.network_eb.thresholds import (
+    FEWEST_SPARE_ROWS,
+    LARGEST_MISMATCH,
+    LARGEST_SHARE_OF_ONE_ROW,
+    LEAST_CORRELATION,
+)
+from latentecon.numerics.arrays import Bools, Floats
 
 
 def refuse_neighbours_outcome(
@@ -155,7 +119,3 @@ def _unexplained(centred: Floats, columns: list[Floats]) -> float:
         return float(centred @ centred)
     design = np.nan_to_num(np.column_stack([(c - np.nanmean(c)) / np.nanstd(c) for c in known]))
     return float(np.sum((centred - design @ np.linalg.lstsq(design, centred)[0]) ** 2))
-
-
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)

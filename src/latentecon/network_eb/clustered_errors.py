@@ -1,0 +1,110 @@
+"""Slopes' standard errors that allow for any dependence within clusters, such as the counties of a state.
+
+A slope's error is a sum of scores s_g, one for each cluster, and its variance is estimated by the sum of
+their squares. With few or uneven clusters that is too small, since the fit absorbs part of each cluster's
+shock, and too noisy for a normal table. Bell and McCaffrey (2002) cure both: each score is enlarged for its
+cluster's leverage (CR2), and the t distribution gets Satterthwaite's degrees of freedom.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from latentecon.network_eb.algebra.design import by_group, dense
+from latentecon.network_eb.algebra.solvers import blocks
+from latentecon.network_eb.problem import Errors, Observations, SlopeEquations
+from latentecon.network_eb.thresholds import MAX_CLUSTER_LEVERAGE
+from latentecon.numerics.arrays import Floats, Ints
+
+# More clusters than this share the columns of one solve, with random signs that keep them apart on average.
+MAX_SOLVES_PER_SLOPE = 64
+# A leverage within this of one is one.
+ROUNDING = 1e-8
+
+
+def least_squares_errors(
+    weights: Floats, residuals: Floats, clusters: Ints, basis_of: Callable[[Ints], Floats]
+) -> Errors:
+    """CR2 for the least-squares slopes weights' y, as Pustejovsky and Tipton (2018) define it.
+
+    The score is w_g' (I - H_gg)^-1/2 r_g, with the hat matrix H = U U'. `basis_of(rows)` gives those rows of
+    the orthonormal U, in which intercepts that lie within a cluster may be left out. A slope that loads on a
+    direction of leverage one gets NaN.
+    """
+    scores, variances, loadings, absorbed = [], [], [], np.zeros(weights.shape[1])
+    order = np.argsort(clusters, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(clusters[order])) + 1):
+        basis = basis_of(rows)
+        axes, roots, _ = np.linalg.svd(basis, full_matrices=False)
+        left, along = 1 - roots**2, axes.T @ weights[rows]
+        factors = np.where(left > ROUNDING, np.maximum(left, ROUNDING) ** -0.5, 0)
+        adjusted = weights[rows] + axes @ ((factors - 1)[:, None] * along)
+        absorbed += np.square(along[factors == 0]).sum(axis=0)
+        scores.append(residuals[rows] @ adjusted)
+        variances.append(np.square(adjusted).sum(axis=0))
+        loadings.append(adjusted.T @ basis)
+    by_slope = zip(np.transpose(variances), np.swapaxes(loadings, 0, 1), strict=True)
+    df = np.array([_degrees_of_freedom(*parts) for parts in by_slope])
+    is_seen = absorbed <= ROUNDING * np.square(weights).sum(axis=0)
+    return Errors(np.where(is_seen, np.linalg.norm(scores, axis=0), np.nan), np.where(is_seen, df, np.nan))
+
+
+def clustered_errors(equations: SlopeEquations, data: Observations) -> Errors:
+    """The same correction for generalised least squares, whose weight matrix W links the clusters.
+
+    A slope's error is x' W e, where x is its covariate less what the other columns explain, suitably scaled.
+    The score is x_g' (W r)_g. It is divided by the root of one less its leverage, which is the share of its
+    variance that the fit takes if W is right. The sum of squares is then scaled to be unbiased in that case.
+    If W = I and the covariates are constant within clusters, this is CR2 exactly.
+    """
+    assert data.clusters is not None
+    clusters = np.unique(data.clusters[data.used], return_inverse=True)[1]
+    columns, root = equations.columns, np.linalg.cholesky(equations.inverse)
+    n_clusters, n_rows = clusters.max() + 1, len(clusters)
+    weighted_basis = np.hstack(
+        [equations.weigh(dense(columns @ root[:, k])) for k in blocks(len(root), n_rows)]
+    )
+    sds, df = np.full((2, len(equations.to_slopes)), np.nan)
+    for k, contrast in enumerate(equations.to_slopes):
+        if _varies_in_one_cluster(data.covariates[:, k], clusters):
+            continue
+        pieces = by_group(clusters, n_clusters, columns @ (equations.inverse @ contrast))
+        variances, loadings = _own_variances(pieces, equations), pieces.T @ weighted_basis
+        is_used = variances > ROUNDING * variances.sum()
+        variances, loadings = variances[is_used], loadings[is_used]
+        left = 1 - np.square(loadings).sum(axis=1) / variances
+        is_seen = left > 1 - MAX_CLUSTER_LEVERAGE
+        if variances[~is_seen].sum() > (1 - MAX_CLUSTER_LEVERAGE) * variances.sum():
+            continue
+        factors = np.where(is_seen, 1 / np.maximum(left, ROUNDING), 0)
+        total = factors @ (equations.weighted @ pieces)[is_used] ** 2
+        sds[k] = np.sqrt(total * (contrast @ equations.inverse @ contrast) / variances[is_seen].sum())
+        df[k] = _degrees_of_freedom(factors * variances, np.sqrt(factors)[:, None] * loadings)
+    return Errors(sds, df)
+
+
+def _degrees_of_freedom(variances: Floats, loadings: Floats) -> float:
+    """Satterthwaite's (tr C)^2 / tr C^2, for scores whose covariance is C = diag(variances) - L L'."""
+    taken = np.square(loadings).sum(axis=1)
+    squares = variances @ variances - 2 * variances @ taken + np.square(loadings.T @ loadings).sum()
+    return max((variances - taken).sum() ** 2 / squares, 1.0) if squares > 0 else 1.0
+
+
+def _own_variances(pieces: sparse.csr_array, equations: SlopeEquations) -> Floats:
+    """The diagonal of Y' W Y, where Y has each cluster's piece of x in a column of its own."""
+    n_rows, n_clusters = pieces.shape
+    width, rng = min(n_clusters, MAX_SOLVES_PER_SLOPE), np.random.default_rng(0)
+    mixing = by_group(
+        rng.permutation(n_clusters) % width, width, rng.choice([-1.0, 1.0], n_clusters)
+    ).toarray()
+    total = np.zeros(n_clusters)
+    for block in blocks(width, n_rows):
+        total += (mixing[:, block] * (pieces.T @ equations.weigh(pieces @ mixing[:, block]))).sum(axis=1)
+    return total
+
+
+def _varies_in_one_cluster(covariate: Floats, clusters: Ints) -> bool:
+    """Whether all other clusters have one and the same value."""
+    values = (covariate[0], covariate[np.argmax(clusters != clusters[0])])
+    return any(len(np.unique(clusters[covariate != value])) <= 1 for value in values)
