@@ -86,7 +86,7 @@ class NetworkEB:
         labelled_matrix = isinstance(adjacency, pd.DataFrame) and not is_edge_list(adjacency)
         if unlabelled and labelled_matrix and len(adjacency) == len(values):
             labels = adjacency.index
-        self._nodes = Nodes(labels)
+        self._nodes, self._outcome_name = Nodes(labels), "" if values.name == "outcome" else str(values.name)
         weights = graphs.influence_weights(adjacency, self._nodes, directed)
         observations = arrays.read_observations(values, covariates, self._nodes, cluster, standard_error)
         self._problem = Problem(weights, observations)
@@ -131,6 +131,7 @@ class NetworkEB:
         rows = read_rows(formula, table, adjacency, node, period, directed)
         model = cls.__new__(cls)
         model._nodes, model._source = rows.nodes, (table, rows)
+        model._outcome_name = rows.outcome_name
         regions = None if cluster is None else column_by_node(table, cluster, rows, "cluster")
         errors = None if standard_error is None else select(table, [standard_error])[standard_error]
         if period is None:
@@ -209,7 +210,7 @@ class NetworkEB:
             slopes, solver, noise_variance, probe_seed, n_groups, grouping, rng, progress=progress
         )
         notes = issue_warnings(self._check_covariates()) if checks else []
-        record = Record(recipe, settings, given_seed, noise_variance, notes)
+        record = Record(recipe, settings, given_seed, noise_variance, notes, self._outcome_name)
         if self._within:
             return fit_panel(self._within, problem, record, checks=checks)
         return self._fit_cross_section(problem, record, checks=checks)

@@ -23,6 +23,7 @@ class Record:
 
     The user's own arguments are kept where `settings` holds something derived from them: `given_seed` is a
     number or a generator as it stood before the fit, or None if an earlier release did not store it.
+    `outcome_name` is empty if the outcome had none.
     """
 
     recipe: str
@@ -30,6 +31,7 @@ class Record:
     given_seed: int | np.random.Generator | None
     given_noise_variance: float | None
     notes: list[str]
+    outcome_name: str
 
     @property
     def grouping(self) -> Grouping:
@@ -71,7 +73,12 @@ class Record:
         grouping = Grouping(groups, state["group_names"], state["groups_origin"])
         settings = Settings(**state["settings"], groups=grouping)
         return cls(
-            state["recipe"], settings, state["given_seed"], state["given_noise_variance"], state["notes"]
+            state["recipe"],
+            settings,
+            state["given_seed"],
+            state["given_noise_variance"],
+            state["notes"],
+            state["outcome_name"],
         )
 
 

@@ -346,7 +346,8 @@ class NetworkEBResults(Displayed):
         return f"Slopes ({self._record.settings.slopes})"
 
     def _statistics(self) -> dict[str, object]:
-        rows: dict[str, object] = {"Recipe": self.recipe, "Groups": len(self.group_means)}
+        rows: dict[str, object] = {"Outcome": name} if (name := self._record.outcome_name) else {}
+        rows |= {"Recipe": self.recipe, "Groups": len(self.group_means)}
         rows["Peer coefficient"] = f"{self.peer:g} (assumed)"
         rows |= {row: getattr(self._fit, name) for row, name in self._recipe.WORDING.statistics.items()}
         if (data := self._problem.data).clusters is not None:

@@ -45,6 +45,7 @@ def from_version_2(state: dict[str, Any]) -> dict[str, Any]:
         "given_seed": 0 if is_default else None,
         "given_noise_variance": _fixed_noise_variance(state["estimates"]),
         "groups_origin": "",
+        "outcome_name": "",
     }
 
 

@@ -44,6 +44,7 @@ class Rows(NamedTuple):
     outcome: Floats
     covariates: Floats
     names: list[str]
+    outcome_name: str
 
     @property
     def used(self) -> Bools:
@@ -124,7 +125,7 @@ def read_rows(
                 f"{name} is infinite at {examples(nodes.sorted[np.unique(node_codes[infinite])])}. "
                 "Correct it, or mark it as missing."
             )
-    return Rows(nodes, periods, places, outcome, matrix, names)
+    return Rows(nodes, periods, places, outcome, matrix, names, str(parsed.outcome))
 
 
 def column_by_node(data: pd.DataFrame, name: str, rows: Rows, what: str) -> pd.Series:
