@@ -40,6 +40,8 @@ def assert_holds(found, expected, where):
 def test_it_gives_the_same_numbers(path, saved_again):
     result = pickle.loads(pickle.dumps(opened(path))) if saved_again else opened(path)
     expected = json.loads(gzip.decompress(path.with_name(path.name.replace("pickle", "json")).read_bytes()))
+    if "format_version" in expected:  # an opened result is in today's format
+        assert result.format_version >= expected.pop("format_version")
     assert expected
     for question, answer in expected.items():
         assert_holds(plain(eval(f"result.{question}", {"result": result})), answer, question)
