@@ -114,5 +114,5 @@ def test_a_pickle_names_only_public_classes(data):
 
     opened = Recorder(io.BytesIO(pickle.dumps(result))).load()
     assert named <= set(post_eb.__all__)
-    assert opened.format_version == 2
+    assert opened.format_version == 3
     assert pickle.loads(pickle.dumps(opened)).summary() == result.summary()

@@ -34,6 +34,8 @@ def with_flags(message: str, flags: Mapping[str, str]) -> str:
 
     def spell(match: re.Match[str]) -> str:
         value = (match[2] or "").strip("'\"")
+        if value == "False":
+            return flags[match[1]].replace("--", "--no-", 1)
         return flags[match[1]] if value in ("", "True") else f"{flags[match[1]]} {value}"
 
     return re.sub(rf"""(?<![\w'"/.-])({keywords})(?:=('\w+'|"\w+"|\w+(?:\.\d+)?))?""", spell, message)

@@ -21,6 +21,7 @@ from latentecon.errors import InputError
 KEYWORDS = (
     *("likelihood", "prior", "link", "standard_error", "trials", "exposure", "measurement_covariates"),
     *("cluster", "occasion", "weights", "recipe", "cov_type", "grid_size", "solver", "seed"),
+    "net_of_occasions",
 )
 FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in KEYWORDS} | {"n_bootstrap": "--bootstrap"}
 
@@ -51,6 +52,13 @@ def post_eb(
     ] = None,
     occasion: Annotated[
         str | None, option("The year or class, whose shock a unit's rows share.", metavar="COLUMN")
+    ] = None,
+    net_of_occasions: Annotated[
+        bool | None,
+        option(
+            "Take the occasions' common effects out, or leave them in. By default a test decides.",
+            "--net-of-occasions/--no-net-of-occasions",
+        ),
     ] = None,
     weights: Annotated[str | None, option("Sampling weights.", metavar="COLUMN")] = None,
     link: Annotated[str | None, option("By default identity.", metavar="identity|logit|probit")] = None,
@@ -126,5 +134,6 @@ def post_eb(
         n_bootstrap=bootstrap,
         grid_size=grid_size,
         solver=solver,
+        net_of_occasions=net_of_occasions,
     )
     return model.fit(seed, progress=run.progress, **settings)

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ from latentecon.presentation.progress import announce
 from latentecon.shrinkage.checks.own_errors import check_own_errors
 from latentecon.shrinkage.checks.shocks import find_shocks
 from latentecon.shrinkage.measurement import arguments
-from latentecon.shrinkage.measurement.from_table import Measured, read_measurements
+from latentecon.shrinkage.measurement.from_table import Measured, check_netting, read_measurements
 from latentecon.shrinkage.sample.columns import Columns, Likelihood
 
 
@@ -48,7 +49,8 @@ class PostEB:
     _problem: Problem
     _measured: Measured
     _likelihood: str
-    _shocks: AssumptionWarning | None  # a released argument, so it keeps a field of its own
+    # Warnings about the table, which each fit repeats. Their names are released arguments.
+    _shocks: AssumptionWarning | None
     _doubts_of_table: tuple[AssumptionWarning, ...] = ()
 
     def __repr__(self) -> str:
@@ -199,6 +201,7 @@ class PostEB:
         grid_size: int | None = None,
         solver: str = "newton",
         progress: bool = False,
+        net_of_occasions: bool | None = None,
     ) -> PostEBResults:
         """Estimate the prior, the posteriors and the coefficients.
 
@@ -217,6 +220,9 @@ class PostEB:
             grid_size: The NPMLE's grid points on each axis; 300, 30, 12 or 7 by theta's dimension.
             solver: The NPMLE's solver: "newton", or "transport" for the paper's Algorithm 1.
             progress: Show progress on standard error.
+            net_of_occasions: Whether to take out of the measurements what an occasion does to all units
+                alike, as a hard year's test does. With None that is done if a test finds such effects. They
+                can be confused with experience; where that seems so, the fit warns and says what it did.
 
         Returns:
             The fit.
@@ -224,21 +230,42 @@ class PostEB:
         settings = Settings(method, cov_type, n_bootstrap, grid_size, solver, whole_seed(seed), progress)
         require_choice("recipe", recipe, RECIPES)
         check_settings(settings, self._problem.prior, len(self._problem.sample.formula.latent))
+        model = self if net_of_occasions is None else self._netted(net_of_occasions)
         announce("Estimating the prior and the coefficients", show=progress)
         # A fit that diverges says so in words, below.
         with np.errstate(all="ignore"):
-            fit = RECIPES[recipe].fit(self._problem, settings)
-            found = list(self._warnings(fit, RECIPES[recipe], settings))
+            fit = RECIPES[recipe].fit(model._problem, settings)
+            found = list(model._warnings(fit, RECIPES[recipe], settings))
         for warning in found:
             warnings.warn(warning, stacklevel=2)
-        problem = fit.problem
-        facts = describe(problem, fit, method == "joint", self._likelihood, self._measured.net_of)
-        return PostEBResults(problem, fit, recipe, self._measured.covariates, facts, found)
+        choices = {"recipe": recipe, **asdict(settings), **fit.choices}
+        choices["net_of_occasions"] = model._measured.net_of_occasions
+        del choices["progress"]
+        facts = describe(fit, settings, self._likelihood, model._measured)
+        return PostEBResults(fit, choices, model._measured.covariates, facts, found)
+
+    def _netted(self, net_of_occasions: bool) -> "PostEB":
+        """Return the model with the user's choice in place of the one that `from_formula` made."""
+        problem, likelihood = self._problem, self._likelihood
+        check_netting(net_of_occasions, problem.sample, likelihood)
+        is_settled = net_of_occasions == self._measured.net_of_occasions and not self._measured.warnings
+        if is_settled or problem.sample.columns.occasion is None or likelihood != "normal":
+            return self
+        sample = copy(problem.sample)
+        sample.notes = list(sample.notes)
+        measured = read_measurements(sample, likelihood, None, net_of_occasions)
+        first = measured.measurements.fit(sample.sampling.weights)
+        second = SecondStage(sample, first.signals.values, problem.second.mean)
+        problem = Problem(sample, measured.measurements, first, second, problem.prior)
+        return replace(self, _problem=problem, _measured=measured)
 
     def _warnings(self, fit: Fit, recipe: Recipe, settings: Settings) -> Iterator[LatentEconWarning]:
         problem = fit.problem
-        yield from diagnose(fit, len(problem.second.terms))
+        yield from (of_fit := list(diagnose(fit, len(problem.second.terms))))
         yield from filter(None, [self._shocks, *self._doubts_of_table])
+        # Under the user's own likelihood both concern the support, and one warning is enough.
+        if problem.measured.signals.support is None or not any("support" in str(each) for each in of_fit):
+            yield from self._measured.warnings
         yield from check_design(problem, fit)
         yield from recipe.check(problem, fit)
         if count := fit.uncertainty.degenerate_draws:

@@ -1,5 +1,7 @@
 """The estimated prior, and the shrinkage that it implies."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,29 +9,31 @@ from matplotlib.figure import Figure
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.plotting import COLOURS, styled_figure
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.priors.protocol import Prior
 
 MAX_POINTS = 5000
 GREY = "0.82"
 
 
-def plot_fit(prior: Prior, names: list[str], raw: Floats, centred: Floats | None, means: Floats) -> Figure:
+def plot_fit(
+    priors: list[tuple[Any, int]], names: list[str], raw: Floats, centred: Floats | None, means: Floats
+) -> Figure:
     """Draw each coordinate's prior over the raw estimates, and its posterior means against them.
 
-    `centred` holds the raw estimates net of what shifts the prior, if anything does.
+    `priors` holds each coordinate's prior, and which of its axes to draw. `centred` holds the raw estimates
+    net of what shifts the prior, if anything does.
     """
     net = "" if centred is None else ", at average controls"
     with styled_figure(height=3.1 * len(names)) as figure:
         panels = figure.subplots(len(names), 2, squeeze=False)
         for axis, (name, (left, right)) in enumerate(zip(names, panels, strict=True)):
-            _draw_prior(left, prior, axis, (raw if centred is None else centred)[:, axis])
+            _draw_prior(left, *priors[axis], (raw if centred is None else centred)[:, axis])
             left.set(title="Estimated prior", xlabel=name + net)
             _draw_shrinkage(right, raw[:, axis], means[:, axis])
             right.set(title="Shrinkage", xlabel=f"Raw estimate of {name}", ylabel="Posterior mean")
     return figure
 
 
-def _draw_prior(axes: Axes, prior: Prior, axis: int, raw: Floats) -> None:
+def _draw_prior(axes: Axes, prior: Any, axis: int, raw: Floats) -> None:
     edges = np.histogram_bin_edges(raw, min(30, len(np.unique(raw))))
     if isinstance(prior, DiscretePrior):
         axes.hist(
@@ -47,7 +51,7 @@ def _draw_prior(axes: Axes, prior: Prior, axis: int, raw: Floats) -> None:
         if variance < (x[1] - x[0]) ** 2:
             axes.axvline(prior.mean[axis], label="Prior (a point mass)")
         else:
-            axes.plot(x, prior.density(x, axis), label="Prior")
+            axes.plot(x, prior.density(x, axis) if axis else prior.density(x), label="Prior")
         axes.set_ylabel("Density")
     axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
     axes.legend(loc="upper center", ncols=2)

@@ -16,6 +16,8 @@ def with_standard_errors(
     problem: Problem, estimator: Stages, estimate: Estimate, settings: Settings, method: str
 ) -> Fit:
     """Return the fit. `method` is the estimator in words."""
+    from latentecon.post_eb.effects.models import PriorEffects  # needs pandas, unlike the simulations
+
     cov_type = settings.cov_type
     if cov_type == "auto":
         cov_type = "stacked" if has_scores(estimator.first.prior) else "bootstrap"
@@ -33,6 +35,7 @@ def with_standard_errors(
         problem,
         estimator,
         estimate.first,
+        PriorEffects(problem, estimator.first, estimate.first),
         estimate.params,
         uncertainty,
         cov_type,
@@ -41,6 +44,7 @@ def with_standard_errors(
         second.identified,
         second.converged,
         trusts_formula=True,
+        choices={"cov_type": cov_type},
     )
 
 

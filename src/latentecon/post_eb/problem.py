@@ -1,9 +1,9 @@
 """What a recipe is given, `Problem` and `Settings`, and what it returns, `Fit`. Nothing here chooses."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from latentecon.post_eb.thresholds import EXTREME_PRECISION_SHARE, LEAST_LOG_RAN
 from latentecon.shrinkage.measurement.models import MeasurementFit, Measurements
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.measurement.unbiased_powers import Polynomial
+from latentecon.shrinkage.priors.posterior import Posterior
 from latentecon.shrinkage.priors.protocol import Prior
 from latentecon.shrinkage.priors.quadrature import find_breaks
 from latentecon.shrinkage.sample.occasions import Occasions
@@ -26,6 +27,8 @@ from latentecon.shrinkage.sample.occasions import Occasions
 if TYPE_CHECKING:  # These need pandas and formulaic, which the simulations on arrays should not pay for.
     from latentecon.post_eb.inputs.sample import Sample
     from latentecon.post_eb.outcome.from_table import SecondStage
+    from latentecon.shrinkage.hierarchy.fit import Hierarchy
+    from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,37 @@ class Settings:
     progress: bool
 
 
+class Effects(Protocol):
+    """The one set of units' effects that a fit reports. `effects/models.py` has the two kinds."""
+
+    @property
+    def uses_first_prior(self) -> bool:
+        """Whether they rest on the first stage's prior."""
+
+    @property
+    def posterior(self) -> Posterior:
+        """The units' posteriors, for predictions."""
+
+    @property
+    def moments(self) -> tuple[Floats, Floats]:
+        """Their n x d means and standard deviations."""
+
+    def intervals(self) -> "list[Posteriors]":
+        """Return the posteriors behind each coordinate's intervals."""
+
+    def facts(self) -> dict[str, object]:
+        """Name the model behind the effects and their intervals."""
+
+    def locations(self) -> tuple[Floats | None, Floats | None]:
+        """Return where each unit's prior is centred, and the functions of its precision that this follows."""
+
+    def drawing(self) -> tuple[list[Any], Floats | None] | None:
+        """Return each coordinate's prior, and the estimates net of what moves it; or None, if the fit's."""
+
+    def shrink_model(self) -> "Hierarchy | None":
+        """Return the model of `shrink`, if new units get their posteriors from it."""
+
+
 @dataclass(frozen=True)
 class Fit:
     """What any estimator found.
@@ -140,30 +174,34 @@ class Fit:
         problem: The data, after transforms such as `scale` took their constants from theta.
         estimator: The three steps, which also serve the estimators of `compare`.
         first: The first stage.
+        units: The units' effects.
         params: The coefficients of the functions of theta, then those of the controls.
         uncertainty: Theirs.
         cov_type: The kind of standard errors.
         method: The estimator in words, for the summary.
-        effects: Those of the groups, where the estimator keeps them.
+        group_effects: The fixed effects, where the estimator keeps them.
         identified: Whether the data determine the coefficients.
         converged: Whether the second stage converged.
         rests_on_prior: Whether the coefficients depend on the posteriors.
         trusts_formula: Whether they are right only if the formula is the true model, at every precision.
         warnings: Warnings that only this estimator can give.
         notes: Remarks for the summary.
+        choices: The arguments that the recipe settled, with their values.
     """
 
     problem: Problem
     estimator: Stages
     first: FirstStage
+    units: Effects
     params: Floats
     uncertainty: Uncertainty
     cov_type: str
     method: str
-    effects: Floats | None = None
+    group_effects: Floats | None = None
     identified: bool = True
     converged: bool = True
     rests_on_prior: bool = True
     trusts_formula: bool = False
     warnings: tuple[LatentEconWarning, ...] = ()
     notes: tuple[str, ...] = ()
+    choices: dict[str, Any] = field(default_factory=dict)

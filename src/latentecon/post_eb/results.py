@@ -13,26 +13,29 @@ from latentecon.numerics.arrays import Floats
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.inference.standard_errors import sandwich
 from latentecon.post_eb.prediction.predictor import Predictor
-from latentecon.post_eb.problem import Fit, Problem
+from latentecon.post_eb.problem import Fit
 from latentecon.post_eb.steps.alternatives import Refit, errors_in_variables, plug_in
-from latentecon.post_eb.unit_effects import unit_posteriors
 from latentecon.presentation.display import Display, Displayed, coefficient_table
 from latentecon.shrinkage.priors.discrete import DiscretePrior
-from latentecon.shrinkage.units.effects import UnitEffects, means_and_sds
+from latentecon.shrinkage.units.effects import UnitEffects
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # What a pickle holds beside the public attributes.
 STORED = (
-    *("_params", "_terms", "_order", "_latent", "_facts", "_doubts", "_foot", "_counts", "_centred"),
+    *("_params", "_terms", "_order", "_latent", "_facts", "_warnings", "_foot", "_counts", "_centred"),
     *("_units", "_predictions", "_alternatives", "_alternative_errors", "_has_classical"),
+    *("_choices", "_effects_facts", "_drawing", "_ranks_follow_means"),
 )
 NO_PREDICTOR = (
     "This result was loaded from a pickle, which cannot hold your own function or likelihood; or from one "
     "that an earlier release wrote. Fit the model again to predict for new data. "
     "predict() without data still works."
+)
+NO_CHOICES = (
+    "This result was saved by an earlier release, which did not record its choices. Fit the model again."
 )
 NO_CLASSICAL = (
     "The classical estimator is NaN: the noise's mean variance exceeds the variance of the raw estimates, "
@@ -51,7 +54,8 @@ class PostEBResults(UnitEffects, Displayed):
         nobs: The number of outcomes.
         raw_estimates: The units' mean measurements, net of the measurement covariates.
         prior: A `DiscretePrior`, `SmoothPrior`, `NormalPrior`, `BetaPrior` or `GammaPrior`. Where
-            controls or the precision shift it, this is the prior of an average unit.
+            controls or the precision shift it, this is the prior of an average unit. Where the summary has
+            no line "Prior", neither the coefficients nor the effects rest on it.
         noise_variance: The estimated variance (gamma^2) or covariance matrix of one normal
             measurement; None where it is known, or for counts.
         shock_variance: That of the shock which the measurements of one occasion share, or None.
@@ -63,20 +67,17 @@ class PostEBResults(UnitEffects, Displayed):
 
     def __init__(
         self,
-        problem: Problem,
         fit: Fit,
-        recipe: str,
+        choices: dict[str, Any],
         covariates: tuple[str, ...],
         facts: dict[str, object],
-        doubts: list[LatentEconWarning],
+        warned: list[LatentEconWarning],
     ) -> None:
+        problem, recipe = fit.problem, choices["recipe"]
         self._problem, self._fit, self._estimator = problem, fit, fit.estimator
-        self._params, self._uncertainty, self._facts, self._doubts = (
-            fit.params,
-            fit.uncertainty,
-            facts,
-            doubts,
-        )
+        self._params, self._uncertainty, self._facts = fit.params, fit.uncertainty, facts
+        self._warnings, self._ranks_follow_means = warned, True
+        self._choices: dict[str, Any] | None = choices
         if (to_terms := problem.second.to_terms(len(fit.params))) is not None:
             self._params, self._uncertainty = to_terms @ fit.params, fit.uncertainty.combined(to_terms)
         sample, first, measured = problem.sample, fit.first, fit.first.measured
@@ -119,6 +120,8 @@ class PostEBResults(UnitEffects, Displayed):
         state = {name: getattr(self, name) for name in (*public, "posterior_means", "posterior_sd", *STORED)}
         return state | {
             "format_version": FORMAT_VERSION,
+            # A loaded result shows, as `format_version`, the format that it was first saved in.
+            "_first_format": state.get("format_version", FORMAT_VERSION),
             "_uncertainty": self._uncertainty.to_numbers(),
             "_predictor": self._predictor and self._predictor.to_numbers(),
         }
@@ -128,10 +131,15 @@ class PostEBResults(UnitEffects, Displayed):
             from latentecon.released.post_eb import from_version_1
 
             state = from_version_1(state)
+        if state["format_version"] == 2:
+            from latentecon.released.post_eb import from_version_2
+
+            state = from_version_2(state)
         if state["format_version"] > FORMAT_VERSION:
             raise InputError("This result was saved by a later release of latentecon. Upgrade to open it.")
         vars(self).update(
             state,
+            format_version=state["_first_format"],
             _uncertainty=Uncertainty.from_numbers(state["_uncertainty"]),
             _predictor=state["_predictor"] and Predictor.from_numbers(state["_predictor"]),
         )
@@ -142,16 +150,20 @@ class PostEBResults(UnitEffects, Displayed):
             f"{len(self.raw_estimates):,} units>"
         )
 
-    @cached_property
-    def _moments(self) -> tuple[Floats, Floats]:
-        if self.recipe == "recommended" and self._estimator.first.estimates_prior:
-            return means_and_sds(self._units)
-        return self._fit.first.posterior.means(), self._fit.first.posterior.standard_deviations()
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The arguments of `fit`, as given or settled. `model.fit(**choices)` gives this result."""
+        if self._choices is None:
+            raise InputError(NO_CHOICES)
+        return dict(self._choices)
 
     @cached_property
     def posterior_means(self) -> pd.Series | pd.DataFrame:
-        """E[theta | x] by unit; a DataFrame where theta is a vector."""
-        return self._by_coordinate(self._moments[0], self.raw_estimates.index)
+        """E[theta | x] by unit; a DataFrame where theta is a vector.
+
+        These are the effects that `ranks`, `predict` and `plot` use. The summary names their model.
+        """
+        return self._by_coordinate(self._fit.units.moments[0], self.raw_estimates.index)
 
     @cached_property
     def posterior_sd(self) -> pd.Series | pd.DataFrame:
@@ -160,11 +172,24 @@ class PostEBResults(UnitEffects, Displayed):
         The paper's recipe takes its prior as known, so they are too small. The recommended recipe gives these
         and the means from the model of `shrink`.
         """
-        return self._by_coordinate(self._moments[1], self.raw_estimates.index)
+        return self._by_coordinate(self._fit.units.moments[1], self.raw_estimates.index)
 
     @cached_property
     def _units(self) -> list[dict[str, Any]]:
-        return unit_posteriors(self._problem, self._fit.first)
+        return [posteriors.to_numbers() for posteriors in self._fit.units.intervals()]
+
+    @cached_property
+    def _effects_facts(self) -> dict[str, object]:
+        return self._fit.units.facts()
+
+    @cached_property
+    def _drawing(self) -> tuple[list[Any], Floats | None] | None:
+        return None if self._fit.rests_on_prior else self._fit.units.drawing()
+
+    def _point_estimates(self) -> Floats | None:
+        if not self._ranks_follow_means:
+            return None
+        return self.posterior_means.to_numpy().reshape(-1, len(self._latent))
 
     def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
         return self.posterior_means.index, self._units
@@ -220,7 +245,9 @@ class PostEBResults(UnitEffects, Displayed):
 
     @cached_property
     def _predictions(self) -> pd.Series:
-        return self._problem.second.predict(self._fit.first.posterior, self._fit.params, self._fit.effects)
+        second, fit = self._problem.second, self._fit
+        group_effects = second.group_effects(fit.first.posterior, fit.params, fit.group_effects)
+        return second.predict(fit.units.posterior, fit.params, group_effects)
 
     def compare(self, *, std_errors: bool = False) -> pd.DataFrame:
         """Return four estimators' coefficients side by side, or their standard errors.
@@ -253,7 +280,7 @@ class PostEBResults(UnitEffects, Displayed):
         estimator, first = self._estimator, self._fit.first
         refits = {
             "raw": plug_in(estimator, first.measured.signals.values),
-            "naive": plug_in(estimator, first.posterior.means()),
+            "naive": plug_in(estimator, self._fit.units.moments[0]),
             "classical": errors_in_variables(estimator),
         }
         self._has_classical = refits["classical"] is not None
@@ -307,7 +334,7 @@ class PostEBResults(UnitEffects, Displayed):
         prior, latent = self.prior, self._latent
         if isinstance(prior, DiscretePrior):
             return pd.DataFrame(prior.atoms, columns=latent).assign(probability=prior.masses)
-        values = dict(prior.shape_parameters)
+        values = dict(getattr(prior, "shape_parameters", {}))
         values |= {f"mean({name})": mean for name, mean in zip(latent, prior.mean, strict=True)}
         for i, j in zip(*np.triu_indices(len(latent)), strict=True):
             name = f"var({latent[i]})" if i == j else f"cov({latent[i]}, {latent[j]})"
@@ -316,16 +343,24 @@ class PostEBResults(UnitEffects, Displayed):
 
     def _display(self) -> Display:
         tables = {"": coefficient_table(self).rename_axis(None)}
-        notes = [f"Warning: {doubt}" for doubt in self._doubts]
-        return Display("Post empirical Bayes regression", self._facts, tables, notes)
+        notes = [f"Warning: {warning}" for warning in self._warnings]
+        facts = {name: fact for name, fact in self._facts.items() if name != "Note"}
+        return Display(
+            "Post empirical Bayes regression", facts | self._effects_facts | self._facts, tables, notes
+        )
 
     def _statistics(self) -> dict[str, object]:
         return {name: value for name, value in self._foot.items() if value is not None}
 
     def plot(self) -> "Figure":
-        """Draw the prior and the shrinkage, in one row for each coordinate of theta."""
+        """Draw the prior that the fit uses and the shrinkage, in one row for each coordinate of theta."""
         from latentecon.post_eb.plots import plot_fit
 
         shape = (-1, len(self._latent))
         raw, means = (part.to_numpy().reshape(shape) for part in (self.raw_estimates, self.posterior_means))
-        return plot_fit(self.prior, self._latent, raw, self._centred, means)
+        if self._drawing is None:
+            priors = [(self.prior, axis) for axis in range(len(self._latent))]
+            return plot_fit(priors, self._latent, raw, self._centred, means)
+        return plot_fit(
+            [(prior, 0) for prior in self._drawing[0]], self._latent, raw, self._drawing[1], means
+        )

@@ -19,6 +19,12 @@ NEARLY_COLLINEAR = 2e-3
 # Of the units' posterior mass, more than this on an end of the support means that the support is too short.
 MOST_AT_AN_END = 0.05
 
+# Priors that fit the counts equally well may stretch a regressor by factors this far apart. Beyond it a
+# coefficient is in doubt in its second digit, even in an endless sample.
+MOST_UNDETERMINED_SHARE = 0.1
+# With more trials the linear programs that find those factors are ill-conditioned.
+MOST_TRIALS_TO_CHECK = 40
+
 # An average that was rounded or standardised still has this correlation with the exact one.
 SAME_AVERAGE = 0.999
 # The shared noise must be this many standard errors from zero, and move a correlation by this much.

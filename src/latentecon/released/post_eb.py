@@ -1,4 +1,4 @@
-"""`PostEB` results in format 1, which kept the units' estimates, but no likelihood and no design."""
+"""`PostEB` results in earlier formats. Format 1 kept the units' estimates, but no likelihood or design."""
 
 from typing import Any
 
@@ -17,6 +17,13 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     """Return the state in format 2."""
     added = {"format_version": 2, "_units": _unit_posteriors(state), "_predictor": None}
     return state | added | {"_uncertainty": dict(vars(state["_uncertainty"]))}
+
+
+def from_version_2(state: dict[str, Any]) -> dict[str, Any]:
+    """Return the state in format 3. It keeps the ranks, the predictions and the plot that it had."""
+    added = {"_choices": None, "_effects_facts": {}, "_drawing": None, "_ranks_follow_means": False}
+    kept = {name: value for name, value in state.items() if name != "_doubts"}
+    return kept | added | {"format_version": 3, "_first_format": 2, "_warnings": state["_doubts"]}
 
 
 def _unit_posteriors(state: dict[str, Any]) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from scipy.special import stdtr
 
 from latentecon.errors import AssumptionWarning, LatentEconWarning, StabilityWarning
 from latentecon.numerics.arrays import Floats
+from latentecon.post_eb.checks.few_trials import check_few_trials
 from latentecon.post_eb.problem import Fit, Problem
 from latentecon.post_eb.thresholds import (
     ASSUMPTIONS_LEVEL,
@@ -58,7 +59,10 @@ def check_assumptions(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]
         shift = first.shift or fit_shift(first.measured.signals, between, problem.sample.sampling.weights)
         yield from _check_precision(problem, between, shift)
     yield from check_shape(problem, fit, f"{CURE} with the default prior")
-    if fit.identified and fit.converged:
+    if (unidentified := check_few_trials(problem, fit)) is not None:
+        # A wrong posterior leaves a pattern in the residuals, whatever the outcome's shape.
+        yield unidentified
+    elif fit.identified and fit.converged:
         yield from check_residuals(problem, fit, CURE)
     if (units := _units_that_matter(fit, shift)) < min(FEW_UNITS, FEW_SHARE * fit.estimator.n_units):
         yield StabilityWarning(
@@ -95,7 +99,7 @@ def check_residuals(
     may_be_misshapen = problem.polynomial is None or second.is_users_function
     if size is None and not may_be_misshapen:
         return
-    fitted = second.fitted(posterior, fit.params, fit.effects)
+    fitted = second.fitted(posterior, fit.params, fit.group_effects)
     if not np.isfinite(fitted).all():
         return
     given = [fitted, np.ones(len(fitted))]

@@ -65,7 +65,8 @@ def diagnose(fit: Fit, n_terms: int) -> Iterator[LatentEconWarning]:
             + " The NPMLE's atoms can do this too; use recipe='recommended'."
             * (estimator.first.prior == "npmle")
         )
-    if estimator.first.prior == "npmle" and isinstance(prior, DiscretePrior) and signals.is_additive:
+    is_npmle = estimator.first.prior == "npmle" and fit.rests_on_prior
+    if is_npmle and isinstance(prior, DiscretePrior) and signals.is_additive:
         errors = np.sqrt(np.einsum("naa->an", signals.noise))
         axes = [np.unique(axis) for axis in prior.grid.T]
         stranded = np.any(list(map(out_of_reach, signals.values.T, 2 * errors, axes)), axis=0).sum()

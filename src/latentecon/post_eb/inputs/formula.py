@@ -1,6 +1,7 @@
 """Formulas whose terms may hold the latent variable, split into functions of theta and data."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -84,6 +85,12 @@ class LatentFormula:
                 f"The formula {text!r} does not use the latent variable, which is called "
                 f"{' and '.join(latent)}. Write, say, '{self.outcome} ~ {' + '.join(latent)}'."
             )
+        self.interacted = [data for _, data in self._latent_terms if data.factors]
+
+    def rewrite_data_terms(self, rewrite: Callable[[Term], Term]) -> None:
+        """Replace each control, and each term that theta is interacted with."""
+        self.controls = [rewrite(term) for term in self.controls]
+        self._latent_terms = [(function, rewrite(data)) for function, data in self._latent_terms]
         self.interacted = [data for _, data in self._latent_terms if data.factors]
 
     def _effect(self, term: Term) -> list[str]:

@@ -113,6 +113,11 @@ class SecondStage:
         ):
             self.mean_controls = self._unit_controls(fitted, only_absorbed=False)
 
+    @property
+    def known_rows(self) -> pd.DataFrame:
+        """The rows on which the controls were evaluated: all that have them, with an outcome or not."""
+        return self._sample.data[self._is_known]
+
     def with_typical(self, typical: Floats) -> "SecondStage":
         """Return the same regression, with transforms whose constants come from other values of theta."""
         return SecondStage(self._sample, typical)
@@ -241,15 +246,12 @@ class SecondStage:
         )
 
     def predict(self, posterior: Posterior, params: Floats, effects: Floats | None) -> pd.Series:
-        """Return the same for each row of the data; NaN where there is none."""
+        """Return the same for each row of the data, given all `group_effects`; NaN where there is none."""
         sample, unit, controls, modifiers = self._sample, self._unit, self._controls, self._modifiers
         if sample.outcome_per_unit:
             controls = unit_means(unit, controls, sample.n_units)[unit]
             modifiers = None if modifiers is None else unit_means(unit, modifiers, sample.n_units)[unit]
-        predictions, effects = (
-            np.full(len(sample.data), np.nan),
-            self.group_effects(posterior, params, effects),
-        )
+        predictions = np.full(len(sample.data), np.nan)
         predictions[self._is_known] = self._on_rows(unit, controls, modifiers, params).predict(
             posterior, params, effects
         )

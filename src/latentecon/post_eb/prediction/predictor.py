@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from formulaic.parser.types import Factor
 
 from latentecon.errors import InputError
 from latentecon.inputs.design import categorical_variables, design_matrix, model_frame
@@ -18,6 +19,7 @@ from latentecon.numerics.arrays import Floats, Ints
 from latentecon.post_eb.inputs.formula import LatentFormula
 from latentecon.post_eb.outcome.index import IndexRegression
 from latentecon.post_eb.outcome.user_function import FunctionRegression
+from latentecon.post_eb.prediction.constants import frozen_factors, with_frozen
 from latentecon.post_eb.prediction.units import UnitModel, locate_rows
 from latentecon.post_eb.problem import Fit, Problem
 from latentecon.shrinkage.algebra.between_units import Between, Projection
@@ -39,6 +41,7 @@ class Predictor:
         per_unit: Whether the outcome belongs to the unit, so that its rows' controls are averaged.
         function: The user's own mean function, with the columns that it takes.
         change: What the controls are multiplied by before `params`, as in `SecondStage`.
+        frozen: The code of each factor with a statistic of the data, such as a mean, as the fit's number.
     """
 
     formula: str
@@ -53,6 +56,7 @@ class Predictor:
     units: UnitModel
     function: tuple[Callable[..., Floats], list[str]] | None = None
     change: Floats | None = None
+    frozen: dict[str, str] | None = None
 
     @classmethod
     def of(cls, problem: Problem, fit: Fit) -> "Predictor":
@@ -67,12 +71,13 @@ class Predictor:
             fit.params[: len(second.terms)],
             rows[variables(terms)].reset_index(drop=True),
             second.typical,
-            second.fixed_effects(fit.first.posterior, fit.params, fit.effects),
+            second.fixed_effects(fit.first.posterior, fit.params, fit.group_effects),
             [],
             sample.outcome_per_unit,
             None,  # type: ignore[arg-type]
             None if second.mean is None else (second.mean.function, second.mean.controls),
             second.change,
+            frozen_factors(terms, second.known_rows),
         )
         _, controls, modifiers = found._design(rows)
         data = unit_means(unit, _side_by_side(controls, modifiers), sample.n_units)
@@ -110,13 +115,36 @@ class Predictor:
         """Return the functions of theta, the controls and the modifiers, for complete rows."""
         if self.function is not None:
             return np.asarray, rows[self.function[1]].to_numpy(float), None
-        formula, known = LatentFormula(self.formula, self.latent), len(self.template)
+        formula, known = self._frozen_formula(), len(self.template)
         both = pd.concat([self.template, rows[self.template.columns]])
         fitted = np.arange(len(both)) < known
         latent = formula.latent_columns(self.typical, both, fitted)
         controls = design_matrix(formula.controls, both, fitted)[0][known:]
         controls = (controls if self.change is None else controls @ self.change)[:, bool(formula.absorbed) :]
         return latent.features, controls, None if latent.modifiers is None else latent.modifiers[known:]
+
+    def _frozen_formula(self) -> LatentFormula:
+        formula, frozen = LatentFormula(self.formula, self.latent), self.frozen
+        if frozen is None:  # from an earlier release
+            frozen = frozen_factors(formula.controls + formula.interacted, self.template)
+        formula.rewrite_data_terms(lambda term: with_frozen(term, frozen))
+        return formula
+
+    def _refuse_terms_of_all_rows(self, rows: pd.DataFrame) -> None:
+        """A rank or a group's mean is no function of one row: new rows would change the fitted ones."""
+        formula, known = self._frozen_formula(), len(self.template)
+        both = pd.concat([self.template, rows[self.template.columns]])
+        for term in formula.controls + formula.interacted:
+            if all(factor.eval_method != Factor.EvalMethod.PYTHON for factor in term.factors):
+                continue
+            alone, beside = (
+                design_matrix([term], part, np.arange(len(part)) < known)[0] for part in (self.template, both)
+            )
+            if not np.allclose(alone, beside[:known], rtol=1e-9, atol=0):
+                raise InputError(
+                    f"{term} depends on all the rows at once, so it has no value for new ones. Compute it "
+                    "as a column, and name that column in the formula."
+                )
 
     def predict(self, new_data: Any) -> pd.Series:
         """Return E[y | the unit's measurements, the controls] for each row; NaN where there is none."""
@@ -126,6 +154,7 @@ class Predictor:
         is_complete = rows[self.template.columns].notna().all(axis=1).to_numpy() & np.isfinite(offsets)
         predictions = np.full(len(rows), np.nan)
         if is_complete.any():
+            self._refuse_terms_of_all_rows(rows[is_complete])
             features, controls, modifiers = self._design(rows[is_complete])
             data = np.full(
                 (len(rows), controls.shape[1] + (0 if modifiers is None else modifiers.shape[1])), np.nan
@@ -229,14 +258,14 @@ def _total(effects: list[pd.Series], rows: pd.DataFrame) -> Floats:
 
 def _effects_on_theta(problem: Problem, fit: Fit, effects: list[pd.Series], data: Floats) -> list[pd.Series]:
     """Return how far each level of the absorbed fixed effect moves its units' priors."""
-    sample, first = problem.sample, fit.first
+    sample, (locations, size) = problem.sample, fit.units.locations()
     constant = [each for each in effects if ":".join(map(str, each.index.names)) not in sample.factors]
-    if sample.groups is None or first.shift is None or not constant:
+    if sample.groups is None or locations is None or not constant:
         return []
-    size, known = fit.estimator.first.log_error, np.isfinite(data).all(axis=1)
+    known = np.isfinite(data).all(axis=1)
     columns = np.nan_to_num(data if size is None else np.column_stack([data, size]))
     projection = Projection(Between(columns, sample.groups), np.where(known, 1.0, 0.0))
-    left = first.shift.fitted[:, :1] - columns @ (projection.pull.T @ first.shift.fitted[:, :1])
+    left = locations[:, :1] - columns @ (projection.pull.T @ locations[:, :1])
     by_unit = projection.between.group_means(left, np.where(known, 1.0, 0.0))[sample.groups, 0]
     largest, rows = max(constant, key=len), sample.data[sample.has_outcome]
     values = np.empty(len(largest))

@@ -10,9 +10,12 @@ from latentecon.errors import InputError
 from latentecon.inputs.columns import finite_numbers, require_cells
 from latentecon.inputs.labels import locate
 from latentecon.numerics.arrays import Floats, Ints
+from latentecon.post_eb.effects.quadrature import as_quadrature, moved
+from latentecon.post_eb.prediction.shrunk_units import model_to_numbers, new_posteriors
 from latentecon.post_eb.problem import Fit, Problem
 from latentecon.post_eb.steps.first_stage import posterior_under
 from latentecon.shrinkage.algebra.within_units import solve_symmetric, totals_by, unit_means, unit_sums
+from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 from latentecon.shrinkage.likelihoods.signals import (
     BinomialSignals,
     NormalSignals,
@@ -50,6 +53,8 @@ class UnitModel:
         shift_slopes: Those of the priors' means on one, the log standard error, and the units' mean data.
         level: The mean of those means.
         scale_slopes: Those of the log of the scale on one and the log of the standard error.
+        shrink_model: The model of `shrink`, where the effects come from it; it then replaces the prior.
+        moves: For a vector theta, n x d: what takes the prior's posterior means to the reported ones.
     """
 
     likelihood: str
@@ -68,6 +73,8 @@ class UnitModel:
     shift_slopes: Floats | None
     level: Floats | None
     scale_slopes: Floats | None
+    shrink_model: dict[str, Any] | None = None
+    moves: Floats | None = None
 
     @classmethod
     def of(cls, problem: Problem, fit: Fit, unit_data: Floats) -> "UnitModel":
@@ -102,6 +109,13 @@ class UnitModel:
             None if first.shift is None else np.average(first.shift.fitted, 0, sample.sampling.weights),
             None if scale is None else slopes(np.log(scale), 2),
         )
+        if (model := fit.units.shrink_model()) is not None:
+            pooled = problem.measured.signals
+            found = replace(
+                found, shrink_model=model_to_numbers(model, pooled, _log_error(pooled), unit_data)
+            )
+        elif not fit.units.uses_first_prior:
+            found = replace(found, moves=fit.units.moments[0] - first.posterior.means())
         is_measured = sample.is_measured
         return replace(found, seen=found._hashes(sample.data[is_measured], sample.unit[is_measured]))
 
@@ -128,7 +142,10 @@ class UnitModel:
 
     def fitted_posterior(self) -> Posterior:
         """Return the posteriors of the fit's units."""
-        return self._posterior(SIGNALS[self.likelihood](**self.signals), self.offsets, self.scale)
+        if self.shrink_model is not None:
+            return as_quadrature(Posteriors.from_numbers(self.shrink_model["posteriors"]), self.breaks)
+        found = self._posterior(SIGNALS[self.likelihood](**self.signals), self.offsets, self.scale)
+        return found if self.moves is None else moved(found, self.moves)
 
     def new_units(self, rows: pd.DataFrame) -> Ints:
         """Number the units that `rows` measure; -1 for the other rows."""
@@ -152,6 +169,9 @@ class UnitModel:
             )
         is_measured = rows[self.measured].notna().all(axis=1).to_numpy()
         signals = self._signals(rows[is_measured], unit[is_measured])
+        if self.shrink_model is not None:
+            found = new_posteriors(self.shrink_model, signals, _log_error(signals), unit_data)
+            return as_quadrature(found, self.breaks)
         design = np.column_stack([np.ones(len(unit_data)), _log_error(signals), unit_data])
         scale = None if self.scale_slopes is None else np.exp(design[:, :2] @ self.scale_slopes)
         offsets = None

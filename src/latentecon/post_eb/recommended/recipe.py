@@ -6,13 +6,15 @@ from dataclasses import replace
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError, LatentEconWarning
 from latentecon.post_eb.checks.assumptions import check_residuals, check_shape, check_zeros_and_ones
 from latentecon.post_eb.checks.diagnostics import TOO_LITTLE
+from latentecon.post_eb.effects.models import PriorEffects, ShrinkEffects, shrink_prior
 from latentecon.post_eb.inference.intervals import Uncertainty
 from latentecon.post_eb.paper import Estimator
 from latentecon.post_eb.posterior_regression import with_standard_errors
-from latentecon.post_eb.problem import Fit, Problem, Settings
+from latentecon.post_eb.problem import Effects, Fit, Problem, Settings
 from latentecon.post_eb.recommended.calibrated import CalibratedRegression
 from latentecon.post_eb.recommended.interactions import check_interactions
 from latentecon.post_eb.recommended.prior_free import PriorFreeFit, fit_prior_free
+from latentecon.post_eb.steps.first_stage import FirstStage
 from latentecon.post_eb.thresholds import ASSUMPTIONS_LEVEL
 
 ADD_PRECISION = "Add the log of the units' size or standard error as a control"
@@ -49,6 +51,7 @@ def fit(problem: Problem, settings: Settings) -> Fit:
     else:
         method = _method("regression on the posterior", estimator)
         fit = with_standard_errors(problem, estimator, estimator.fit(), settings, method)
+        fit = replace(fit, units=_effects(problem, estimator, fit.first), choices={})
     if problem.powers is None:
         return fit
     warning = IdentificationWarning(
@@ -87,7 +90,7 @@ def check(problem: Problem, fit: Fit) -> Iterator[LatentEconWarning]:
 
 def _prior_free(problem: Problem, settings: Settings, found: PriorFreeFit) -> Fit:
     estimator = _set_up(problem, settings, may_smooth=False)
-    notes = WEIGHTINGS[found.weighting]
+    first, notes = estimator.first.fit(), WEIGHTINGS[found.weighting]
     if found.n_left_out:
         notes += (f"{found.n_left_out:,} units have too few measurements to count in the regression.",)
     warning = AssumptionWarning(
@@ -97,7 +100,8 @@ def _prior_free(problem: Problem, settings: Settings, found: PriorFreeFit) -> Fi
     return Fit(
         problem,
         estimator,
-        estimator.first.fit(),
+        first,
+        _effects(problem, estimator, first),
         found.params,
         found.uncertainty,
         "jackknife",
@@ -120,6 +124,7 @@ def _calibrated(problem: Problem, estimator: Estimator, settings: Settings) -> F
         problem,
         estimator,
         regression.first,
+        _effects(problem, estimator, regression.first),
         found.params,
         found.uncertainty,
         "stacked",
@@ -129,6 +134,11 @@ def _calibrated(problem: Problem, estimator: Estimator, settings: Settings) -> F
         found.converged,
         warnings=(warning,) if found.is_steepest else (),
     )
+
+
+def _effects(problem: Problem, estimator: Estimator, first: FirstStage) -> Effects:
+    kind = PriorEffects if shrink_prior(problem) is None else ShrinkEffects
+    return kind(problem, estimator.first, first)
 
 
 def _method(name: str, estimator: Estimator) -> str:

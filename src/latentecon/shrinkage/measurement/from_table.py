@@ -67,7 +67,7 @@ def read_measurements(
     `net_of_occasions` says whether to take out what an occasion does to all units alike. With None that is
     done where a test finds such effects, unless `occasion_effects.py` sees that it would do harm.
     """
-    _check_netting(net_of_occasions, sample, likelihood)
+    check_netting(net_of_occasions, sample, likelihood)
     rows, unit, columns = sample.data[sample.is_measured], sample.unit[sample.is_measured], sample.columns
     values = finite_numbers(rows, columns.measurement)
     if not isinstance(likelihood, str):
@@ -91,7 +91,8 @@ def read_measurements(
     return Measured(BinomialMeasurements(unit, values[:, 0], sizes[:, 0]))
 
 
-def _check_netting(net_of_occasions: bool | None, sample: MeasuredRows, likelihood: Likelihood) -> None:
+def check_netting(net_of_occasions: bool | None, sample: MeasuredRows, likelihood: Likelihood) -> None:
+    """Refuse a `net_of_occasions` that these data cannot follow."""
     if not isinstance(net_of_occasions, bool | np.bool_ | None):
         raise InputError(f"net_of_occasions must be True, False or None, not {net_of_occasions!r}.")
     if net_of_occasions and sample.columns.occasion is None:

@@ -49,8 +49,8 @@ def decide_netting(
             f"its effects, and {gross_sd:.3g} with them in, so they were "
             f"{'taken out' if is_netted else 'left in'}. Either the cohorts of units differ, or units change "
             "as they age, as with experience; the data cannot tell which. Give net_of_occasions=True if "
-            f"{name!r} itself moves the measurements, or False if it does not. If experience matters, add it "
-            "to measurement_covariates."
+            f"{name!r} itself moves the measurements, or net_of_occasions=False if it does not. If "
+            "experience matters, add it to measurement_covariates."
         )
     return True, None
 

@@ -29,6 +29,10 @@ class UnitEffects:
         """Return the units' labels, and `Posteriors.to_numbers` for each coordinate of theta."""
         raise NotImplementedError
 
+    def _point_estimates(self) -> Floats | None:
+        """Return the n x d effects to rank by, unless they are those posteriors' means."""
+        return None
+
     def effect_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Return an interval for each unit's true effect.
 
@@ -83,8 +87,11 @@ class UnitEffects:
         labels, coordinates = self._coordinates()
         if not all(part.differ for part in coordinates):
             warnings.warn(ALIKE, IdentificationWarning, stacklevel=2)
+        if (means := self._point_estimates()) is None:
+            means = np.column_stack([part.means_and_sds()[:, 0] for part in coordinates])
         parts = [
-            rank_intervals(part, part.means_and_sds()[:, 0], level, highest_first) for part in coordinates
+            rank_intervals(part, means[:, axis], level, highest_first)
+            for axis, part in enumerate(coordinates)
         ]
         return _table(parts, labels, ["rank", "lower", "upper"])
 
