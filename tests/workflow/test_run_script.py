@@ -100,6 +100,10 @@ def test_without_flock_set_ups_take_turns_and_an_abandoned_lock_is_taken_over(tm
 
 def test_an_interrupted_set_up_is_not_taken_for_finished(tmp_path):
     root = copy_sources(tmp_path / "my project")
+    # Installing pip would take most of this test's time. Ours will do, since no wheel ever arrives.
+    script = root / "tools/make_environment.py"
+    text = script.read_text().replace('"venv", ENV', '"venv", "--without-pip", ENV')
+    script.write_text(text.replace('[PYTHON, "-m", "pip"', '[sys.executable, "-m", "pip"'))
     asked, interrupted = threading.Event(), threading.Event()
 
     def empty_index(path, query):

@@ -105,7 +105,9 @@ def _fetch_all(
                 bars, answers[ticker] = _best_history(yahoo, symbols[ticker], request, confirmed_gaps)
             except DownloadError as error:
                 tries = f"{request.attempts} {'try' if request.attempts == 1 else 'tries'}"
-                raise DownloadError(f"{error}, at {ticker}, after {tries}. {CURE}") from error
+                gave_up_early = isinstance(error, RefusedError) and error.wait_seconds > LONGEST_WAIT_SECONDS
+                after = "" if gave_up_early else f", after {tries}"
+                raise DownloadError(f"{error}, at {ticker}{after}. {CURE}") from error
             print(answers[ticker])
             if bars is None:
                 without_history[ticker] = answers[ticker]
