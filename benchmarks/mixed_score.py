@@ -8,7 +8,7 @@ The real networks are read from LATENTECON_DATA, and left out where it lacks the
 import argparse
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +21,17 @@ from scipy.sparse.csgraph import connected_components
 from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import membership_loss, mixed_score
 from latentecon.mmnar.observed.counting import count_observed_groups
+from latentecon.mmnar.problem import MAX_GROUPS
 from latentecon.mmnar.recommended.sparse import tempered
 from latentecon.numerics.arrays import Floats
 
 DATA = Path(os.environ.get("LATENTECON_DATA") or Path(__file__).parents[1] / "data")
 DEGREES = (3, 5, 10, 25, 60, 150)
+TEAM_SIZES: dict[str, Callable[[np.random.Generator], Any]] = {
+    "2 to 4": lambda rng: rng.integers(2, 5),
+    "3 to 8": lambda rng: rng.integers(3, 9),
+    "2 or more, geometric with mean 4": lambda rng: 1 + rng.geometric(1 / 3),
+}
 RECIPES: Any = ("paper", "recommended")
 
 
@@ -56,6 +62,36 @@ def largest_component(links: Any, truth: Floats) -> tuple[Any, Floats]:
     component = connected_components(links)[1]
     kept = component == np.bincount(component).argmax()
     return links[kept][:, kept], truth[kept]
+
+
+def draw_teams(n_groups: int, sizes: str, rng: np.random.Generator) -> Any:
+    """Co-authors: 200 to 1,500 nodes, each in 2.5 to 6 teams on average. A team draws mostly on one group."""
+    n_nodes = int(rng.integers(200, 1501))
+    groups = rng.choice(n_groups, n_nodes, p=rng.dirichlet(np.full(n_groups, 30)))
+    activity, outside = 1 + rng.pareto(4, n_nodes), rng.uniform(0.04, 0.15) / n_groups
+    links, n_places = np.zeros((n_nodes, n_nodes)), rng.uniform(2.5, 6) * n_nodes
+    while n_places > 0:
+        chances = activity * np.where(groups == rng.choice(groups), 1, outside)
+        team = rng.choice(n_nodes, TEAM_SIZES[sizes](rng), replace=False, p=chances / chances.sum())
+        links[np.ix_(team, team)], n_places = 1, n_places - len(team)
+    np.fill_diagonal(links, 0)
+    return largest_component(sparse.csr_array(links), groups[:, None])[0]
+
+
+def count(links: Any) -> int:
+    """K as the recommended recipe chooses it; 1 where it would say that there are no groups."""
+    return count_observed_groups(tempered(links), MAX_GROUPS).n_groups
+
+
+def team_lines(n_designs: int, rng: np.random.Generator) -> Iterator[str]:
+    for sizes in TEAM_SIZES:
+        true = rng.integers(2, 7, n_designs)
+        errors = np.array([count(draw_teams(n_groups, sizes, rng)) for n_groups in true]) - true
+        false = sum(count(draw_teams(1, sizes, rng)) > 1 for _ in true)
+        yield (
+            f"Teams of {sizes}: K right in {(errors == 0).sum()} of {n_designs}, too high in "
+            f"{(errors > 0).sum()}; groups in {false} placebos"
+        )
 
 
 def losses(links: Any, truth: Floats) -> list[float]:
@@ -98,22 +134,21 @@ def main() -> None:
     for degree in DEGREES:
         designs = [draw_design(degree, rng) for _ in range(options.designs)]
         paper, ours = np.transpose([losses(*design) for design in designs])
-        errors = np.array(
-            [count_observed_groups(tempered(links), 8) - truth.shape[1] for links, truth in designs]
-        )
+        errors = np.array([count(links) - truth.shape[1] for links, truth in designs])
         placebos = (draw_links(np.ones((rng.integers(100, 600), 1)), 0, degree, rng) for _ in designs)
         print(
             f"Degree {degree}: loss {paper.mean():.3f} (paper), {ours.mean():.3f} (recommended); worse in "
             f"{(ours > paper).sum()} of {len(designs)}, by at most {max((ours - paper).max(), 0):.3f}; "
             f"K right in {(errors == 0).sum()}, too high in {(errors > 0).sum()}; groups in "
-            f"{sum(count_observed_groups(links, 2) > 1 for links in placebos)} placebos",
+            f"{sum(count(links) > 1 for links in placebos)} placebos",
             flush=True,
         )
+    print("\n".join(team_lines(options.designs, rng)))
     for name, links, truth in real_networks():
         paper, ours = losses(links, truth)
         print(
             f"{name}: degree {links.nnz / len(truth):.1f}, loss {paper:.3f} (paper), {ours:.3f} "
-            f"(recommended); {truth.shape[1]} classes, {count_observed_groups(links, 20)} groups counted"
+            f"(recommended); {truth.shape[1]} classes, {count(links)} groups counted"
         )
 
 

@@ -56,12 +56,18 @@ def _autoregression(root: float, shocks: Floats) -> Floats:
     return lfilter([1], [1, -root], shocks, axis=0)
 
 
+def _time(shocks: Floats) -> Floats:
+    return np.arange(len(shocks), dtype=float)[:, None]
+
+
 # N, T, and the series that normal shocks are turned into.
 INDEPENDENT: dict[str, tuple[int, int, Callable[[Floats], Floats]]] = {
     "White noise": (19, 200, lambda shocks: shocks),
     "Root 0.5": (98, 600, lambda shocks: _autoregression(0.5, shocks)),
     "Root 0.95, heavy tails": (25, 300, lambda shocks: _autoregression(0.95, np.sinh(shocks))),
     "Root 0.98 plus noise": (25, 500, lambda shocks: _autoregression(0.98, shocks / 4) + shocks[::-1]),
+    "Linear trends plus noise": (10, 300, lambda shocks: shocks + 0.02 * _time(shocks) * shocks[0]),
+    "A break in each mean": (20, 500, lambda shocks: shocks + 2 * (_time(shocks) > 550 + 100 * shocks[0])),
     "Random walks": (15, 200, lambda shocks: shocks.cumsum(axis=0)),
 }
 

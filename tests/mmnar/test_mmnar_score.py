@@ -150,8 +150,8 @@ def test_groups_that_the_links_do_not_show_draw_a_warning(n_nodes, form, recwarn
 def test_groups_of_equal_strength_are_all_counted():
     for seed in range(4):
         network = sparse.csr_array(block_network(1500, 20, 0.5, 0.001, seed))
-        assert count_observed_groups(network, 20) == 20
+        assert count_observed_groups(network, 20).n_groups == 20
 
 
 def test_the_political_blogs_show_two_groups(reference_data):
-    assert count_observed_groups(reference_network(reference_data, "polblogs")[1], 4) == 2
+    assert count_observed_groups(reference_network(reference_data, "polblogs")[1], 4).n_groups == 2

@@ -17,7 +17,7 @@ from latentecon.mmnar.autoregression.sample import Sample
 from latentecon.mmnar.checks.evidence import Evidence, choose_network, more_groups_than_allowed
 from latentecon.mmnar.checks.outliers import outlier_warning
 from latentecon.mmnar.checks.seasons import seasonal_warning
-from latentecon.mmnar.connectedness.independent import own_autoregressions
+from latentecon.mmnar.connectedness.trends import persistence_and_trends
 from latentecon.mmnar.panel.requirements import check_first_step, check_lags, most_lags
 from latentecon.mmnar.problem import MAX_GROUPS, NETWORKS, Defaults, Problem, Settings
 from latentecon.mmnar.recipes import Recipe, recipe_named
@@ -84,7 +84,7 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
 
     announce("Comparing the two halves of the periods", show=given.progress and given.check)
     evidence = _evidence(sample, recipe, replace(settings, first_step=taken.first_step), taken.network, given)
-    size, capped = (given.n_groups, None) if given.n_groups else _chosen_size(evidence)
+    size, n_clear, capped = (given.n_groups, None, None) if given.n_groups else _chosen_size(evidence)
     settings = replace(evidence.settings, n_groups=size).checked(len(units))
     fit = evidence.fit(size)
 
@@ -118,6 +118,7 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
     if settings.first_step != settings.unrestricted:
         restricted = sample.coefficients(settings.first_step)
         phi = reported.stationary_coefficients(restricted, radius, rescale=taken.rescale)
+    unrelated = persistence_and_trends(panel.values)
     fields = labelled_fields(fit, units, given.recipe)
     return MMNARResults(
         **fields,
@@ -140,9 +141,11 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
         unrestricted_coefficients=unrestricted,
         shock_covariance=pd.DataFrame(shock_covariance, units, units),
         ridge_weight=taken.ridge_weight,
-        own_autoregressions=own_autoregressions(panel.values),
+        own_autoregressions=unrelated.autoregressions,
         groups_shift=given.check and doubt is None and evidence.clear_despite_change(size),
         shows_connectedness=taken.network != "lags" or recipe.defaults(sample).network != "lags",
+        n_dimensions=n_clear,
+        trends=unrelated.trends,
         lags_chosen=given.lags is None,
         _panel=panel.values,
         _choices=_choices(given, settings, taken, lags, block_length),
@@ -202,8 +205,8 @@ def _evidence(sample: Sample, recipe: Recipe, settings: Settings, network: str, 
     return of_shocks if network == "shocks" else of_lags
 
 
-def _chosen_size(evidence: Evidence) -> tuple[int, Warning | None]:
-    """K, and a warning if the cap decided it.
+def _chosen_size(evidence: Evidence) -> tuple[int, int, Warning | None]:
+    """K, how many dimensions stand clear of the noise, and a warning if the cap ended that count.
 
     Algorithm 1 takes K as given. So it is always chosen by the recommended recipe, which tells groups from
     noise sooner.
@@ -214,7 +217,7 @@ def _chosen_size(evidence: Evidence) -> tuple[int, Warning | None]:
         settings = replace(evidence.settings, first_step=recommended.defaults(sample).first_step, **search)
         evidence = Evidence(sample, recommended.fit, settings, evidence.max_groups)
     capped = more_groups_than_allowed(evidence.max_groups) if evidence.has_more_than_allowed() else None
-    return evidence.best_size(), capped
+    return evidence.best_size(), evidence.n_groups, capped
 
 
 def _choices(

@@ -9,13 +9,20 @@ from latentecon.presentation.plotting import COLOURS, MARKERS, literal, styled_f
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, np.sqrt(3) / 2]])
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
-MOST_NAMED_BARS = 60
+MOST_NAMED = 70
+# One for each of up to 20 groups. None is a paler form of another, since paleness marks a doubtful window.
+GROUP_COLOURS = (
+    *COLOURS[:6],
+    *("#5B2C83", "#7A4B1E", "#B8C400", "#B0123A", "#00C2B8", "#1B2A5E", "#4D7C0F", "#F032E6", "#555555"),
+    *("#FF7F6E", "#8A7FFF", "#0B4F45", "#A89060", "#000000"),
+)
 
 
 def plot_memberships(memberships: pd.DataFrame, caution: str = "") -> Figure:
     """The simplex for three groups; stacked weights for any other number."""
     three = memberships.shape[1] == 3
-    with styled_figure(5.5 if three else 6.5, 5.0 if three else 3.5) as figure:
+    width = 8.0 if 40 < len(memberships) <= MOST_NAMED else 6.5
+    with styled_figure(5.5 if three else width, 5.0 if three else 3.8) as figure:
         (draw_simplex if three else _draw_stacked)(figure.subplots(), memberships)
         if caution:
             figure.suptitle(caution, color=COLOURS[1])
@@ -34,7 +41,7 @@ def draw_simplex(axes: Axes, memberships: pd.DataFrame, classes: pd.Categorical 
     for k, corner in enumerate(CORNERS):
         boundary = np.array([CORNERS.mean(axis=0), (CORNERS.sum(axis=0) - corner) / 2])
         axes.plot(*boundary.T, color="0.7", linewidth=0.6, linestyle=":")
-        purest = ", ".join(_short(unit) for unit in memberships.iloc[:, k].nlargest(3).index)
+        purest = ", ".join(short_label(unit) for unit in memberships.iloc[:, k].nlargest(3).index)
         axes.annotate(
             f"Group {k + 1} ({(main == k).sum()})\n{purest}",
             tuple(corner),
@@ -48,9 +55,13 @@ def draw_simplex(axes: Axes, memberships: pd.DataFrame, classes: pd.Categorical 
     axes.set_axis_off()
 
 
-def _short(label: object) -> str:
+def short_label(label: object) -> str:
     text = str(label)
     return literal(text if len(text) <= 12 else text[:11] + "…")
+
+
+def label_size(n_units: int) -> float:
+    return 8 if n_units <= 30 else 6.5
 
 
 def _draw_stacked(axes: Axes, memberships: pd.DataFrame) -> None:
@@ -64,13 +75,33 @@ def _draw_stacked(axes: Axes, memberships: pd.DataFrame) -> None:
             edges,
             baseline=tops[:, k] - weights[order, k],
             fill=True,
-            facecolor=COLOURS[k % len(COLOURS)],
+            facecolor=GROUP_COLOURS[k],
             edgecolor="white",
             linewidth=0,
-            hatch=HATCHES[k % len(HATCHES)],
+            hatch=HATCHES[k] if weights.shape[1] <= len(HATCHES) else "",
             label=f"Group {k + 1}",
         )
-    if len(weights) <= MOST_NAMED_BARS:
-        axes.set_xticks(range(len(weights)), map(_short, memberships.index[order]), rotation=90, fontsize=7)
+    if len(weights) <= MOST_NAMED:
+        axes.set_xticks(
+            range(len(weights)),
+            map(short_label, memberships.index[order]),
+            rotation=90,
+            fontsize=label_size(len(weights)),
+        )
     axes.set(xlim=edges[[0, -1]], ylim=(0, 1), xlabel="Units, by main group", ylabel="Membership")
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True, ncols=1 + weights.shape[1] // 13)
+    if weights.shape[1] <= len(HATCHES):
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+        return
+    # Many colours are hard to look up, so each group's number stands above its members.
+    main = weights[order].argmax(axis=1)
+    numbers = axes.secondary_xaxis("top")
+    numbers.set_ticks(*group_ticks(main))
+    numbers.set_xlabel("Main group")
+    for border in np.flatnonzero(np.diff(main)) + 0.5:
+        axes.axvline(border, color="white", linewidth=1)
+
+
+def group_ticks(main: np.ndarray) -> tuple[list[float], list[str]]:
+    """The middle of each group's run in `main`, which is sorted and counted from 0, and its number."""
+    present = np.unique(main)
+    return [float(np.flatnonzero(main == k).mean()) for k in present], [str(k + 1) for k in present]

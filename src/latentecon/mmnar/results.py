@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import AssumptionWarning, IdentificationWarning, InputError
-from latentecon.inputs.arguments import require_level, require_whole
+from latentecon.inputs.arguments import Seed, require_level, require_whole, whole_seed
 from latentecon.mmnar import bootstrap
 from latentecon.mmnar.autoregression import var
 from latentecon.mmnar.autoregression.decomposition import LONGEST_HORIZON, variance_shares
+from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.connectedness import intervals
 from latentecon.mmnar.connectedness.results import Connectedness, estimator_name, percent
+from latentecon.mmnar.connectedness.trends import trend_notes
 from latentecon.mmnar.mixing.decision import Mixing, examine_mixing
 from latentecon.mmnar.score import MixedScoreResults
 from latentecon.mmnar.thresholds import MIXING_LEVEL, UNSTABLE, WEAK_GROUP
@@ -64,6 +67,8 @@ class MMNARResults(MixedScoreResults):
         shows_connectedness: Whether `summary` and `tables` include it. They do unless the paper's recipe
             looked at the lags alone.
         lags_chosen: Whether the data chose the order of the VAR.
+        n_dimensions: If the data chose K, how many directions of the network stand clear of the noise.
+        trends: Each series' trend, if any has a clear one, for the null level of connectedness.
     """
 
     coefficients: pd.DataFrame
@@ -89,6 +94,8 @@ class MMNARResults(MixedScoreResults):
     groups_shift: bool = False
     shows_connectedness: bool = False
     lags_chosen: bool = False
+    n_dimensions: int | None = None
+    trends: Floats | None = None
     _panel: Floats | None = field(default=None, kw_only=True)  # for the test of mixing; never pickled
 
     @property
@@ -108,15 +115,54 @@ class MMNARResults(MixedScoreResults):
             return self.ols_spectral_radius
         return var.spectral_radius(np.hstack(list(self.lag_coefficients)))
 
-    def connectedness(self, horizon: int | None = None) -> Connectedness:
-        """Diebold and Yilmaz's table for forecasts `horizon` periods ahead; by default the fit's, 10."""
+    def connectedness(
+        self,
+        horizon: int | None = None,
+        *,
+        n_bootstrap: int = 0,
+        block_length: int | None = None,
+        seed: Seed = 0,
+    ) -> Connectedness:
+        """Diebold and Yilmaz's table: how much of each series' forecast errors is due to each other's shocks.
+
+        Args:
+            horizon: That of the forecasts, in periods; by default the fit's, 10.
+            n_bootstrap: Draws of the block bootstrap, for the table's `conf_int`. 200 is enough.
+            block_length: The periods in a block. By default T periods make about log T blocks, and at least
+                6, which are long enough for clustered volatility. Shorter ones give narrower intervals.
+            seed: For the bootstrap.
+
+        Returns:
+            The table, with its margins, its null level and perhaps intervals.
+        """
         horizon = self.horizon if horizon is None else horizon
         require_whole("horizon", horizon, 1, LONGEST_HORIZON)
         shares = variance_shares(self.unrestricted_coefficients, self.shock_covariance.to_numpy(), horizon)
         table = pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index)
-        return Connectedness(
-            table, horizon, self.n_periods, self.lags, self.ridge_weight, self.own_autoregressions
+        choices, left_out = {"horizon": horizon}, None
+        if n_bootstrap != 0:
+            require_whole("n_bootstrap, unless it is 0,", n_bootstrap, 2)
+            if self._panel is None:
+                raise InputError("Intervals need the panel, which a saved result lacks. Fit the panel again.")
+            sample = Sample.of_panel(self._panel, self.lags)
+            block_length = intervals.checked_block_length(block_length, len(sample))
+            choices |= {"n_bootstrap": n_bootstrap, "block_length": block_length, "seed": whole_seed(seed)}
+            left_out = intervals.margins_without_each_block(sample, block_length, self.ridge_weight, horizon)
+        found = Connectedness(
+            table,
+            horizon,
+            self.n_periods,
+            self.lags,
+            self.ridge_weight,
+            self.own_autoregressions,
+            trends=self.trends,
+            groups=self.groups,
+            margins_without_block=left_out,
+            _choices=choices,
         )
+        for warning in found._interval_warnings():
+            warnings.warn(warning, stacklevel=2)
+        return found
 
     def mixing_test(self) -> pd.DataFrame:
         """Test, for each unit, that it belongs to one group only.
@@ -135,13 +181,15 @@ class MMNARResults(MixedScoreResults):
 
         Returns:
             By unit: `pvalue`, which is small for a mixed unit, and `other_group`, the number of the group
-            beside its main one that it leans to most. That number means little unless `pvalue` is small.
+            with its second largest weight. That number means little unless `pvalue` is small, and is missing
+            for a unit with all its weight on one group.
         """
         if self._mixing.obstacle:
             warnings.warn(self._no_test(), IdentificationWarning, stacklevel=2)
         if self._mixing.graded:
             warnings.warn(GRADED, AssumptionWarning, stacklevel=2)
-        others = self._mixing.other_groups + 1
+        numbers = self._mixing.other_groups + 1
+        others = pd.arrays.IntegerArray(numbers, mask=numbers == 0)
         columns = {"pvalue": self._mixing.pvalues, "other_group": np.nan if self._mixing.obstacle else others}
         return pd.DataFrame(columns, self.memberships.index)
 
@@ -226,18 +274,14 @@ class MMNARResults(MixedScoreResults):
             by_lag = [table.assign(lag=lag) for lag, table in enumerate(by_lag, 1)]
         tables["coefficients"] = pd.concat(by_lag, ignore_index=True)
         if self.shows_connectedness:
-            found = self.connectedness()
-            tables["connectedness"] = pairs.set_axis(["unit", "shock"], axis=1).assign(
-                percent=found.table.to_numpy().ravel()
-            )
-            tables["spillovers"] = found.margins().rename_axis("unit").reset_index()
+            tables |= self.connectedness().tables()
         if not self._mixing.obstacle:
             tables["mixing"] = self.mixing_test().rename_axis("unit").reset_index()
         if self.bootstrap_draws is not None:
-            intervals = self.conf_int()
-            intervals.insert(0, "membership", self.memberships.to_numpy().ravel())
-            intervals.insert(1, "std_error", self.std_errors.to_numpy().ravel())
-            tables["intervals"] = intervals.reset_index()
+            limits = self.conf_int()
+            limits.insert(0, "membership", self.memberships.to_numpy().ravel())
+            limits.insert(1, "std_error", self.std_errors.to_numpy().ravel())
+            tables["intervals"] = limits.reset_index()
         return tables
 
     def plot(self) -> "Figure":
@@ -251,7 +295,8 @@ class MMNARResults(MixedScoreResults):
         return table if self.groups_hold is None else table.assign(replicability=self.group_replicability)
 
     def _notes(self) -> list[str]:
-        return [*self._notes_on_groups(), *self._notes_on_mixing()]
+        trends = trend_notes(self.trends, self.memberships.index) if self.shows_connectedness else []
+        return [*self._notes_on_groups(), *self._notes_on_mixing(), *trends]
 
     def _notes_on_mixing(self) -> list[str]:
         notes = [
@@ -280,8 +325,16 @@ class MMNARResults(MixedScoreResults):
     def _notes_on_groups(self) -> list[str]:
         if self.doubt:
             return [self.doubt.partition(". ")[0] + "."]  # the finding, without the advice
-        shift = "The groups return in both halves of the periods, but their links change over time."
-        return [shift] * self.groups_shift + [
+        notes = []
+        if self.n_dimensions and self.n_dimensions > self.n_groups:
+            notes.append(
+                f"{self.n_dimensions} directions of the network stand clear of the noise, but no more "
+                f"than {self.n_groups} groups all have members and return in both halves of the periods. "
+                "There may be finer groups."
+            )
+        if self.groups_shift:
+            notes.append("The groups return in both halves of the periods, but their links change over time.")
+        return notes + [
             f"Group {number} returns only weakly in the other half of the periods; do not lean on it."
             for number in np.flatnonzero(self.group_replicability < WEAK_GROUP) + 1
         ]

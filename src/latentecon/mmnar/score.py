@@ -182,7 +182,7 @@ def mixed_score(
         cautions.append(faults.negative_links(negative_share, kept=signed))
 
     most = n_groups or max_groups + 1  # one more than may be chosen, to see whether the cap decides
-    n_clear = counting.count_observed_groups(network.links, most)
+    n_clear, teams = counting.count_observed_groups(network.links, most)
     size = n_groups or min(max(n_clear, 2), max_groups)
     fit = method.fit_observed(network, replace(settings, n_groups=size).checked(len(units)))
     if fit.spectral and not signed:  # negative links would be the cause, and have a warning of their own
@@ -192,6 +192,8 @@ def mixed_score(
         cautions.append(more_groups_than_allowed(max_groups))
     if not (fit.exact or signed) and (n_groups is None or len(units) >= FEWEST_UNITS_TO_CHECK):
         cautions += faults.groups_within_noise(n_clear, size)
+        if n_clear >= size:
+            cautions += faults.lone_nodes(fit.memberships)
         if fit.spectral:
             cautions += faults.dominant_links(network.links, n_clear, most)
     for warning in cautions:
@@ -200,6 +202,11 @@ def mixed_score(
     remarks = list(map(str, cautions))
     if n_groups is None and n_clear == size:
         remarks.append(f"The data chose {size} groups.")
+    if teams:
+        remarks.append(
+            "Links come in teams, or other small dense clusters. These were counted as noise and not as "
+            "groups, which can hide groups no stronger than a team."
+        )
     if faults.is_bipartite(network.links):
         remarks.append("The network is bipartite: each group joins nodes of one side to nodes of the other.")
     choices = common_choices(fit.settings, recipe) | {"seed": seed}

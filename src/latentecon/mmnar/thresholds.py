@@ -60,3 +60,17 @@ NEGLIGIBLE_SHARE = 0.01
 FEWEST_UNITS_TO_CHECK = 20
 # The share of all weight on the heaviest 1% of links. Exponential weights put 6% there, and trade far more.
 DOMINANT_SHARE = 0.25
+# Standard errors by which triangles must be too common before links are taken to come in teams. Below that,
+# the allowance for teams would only add noise, and lose weak groups.
+TEAMS_Z = 3.0
+
+# --- Connectedness
+
+# A trend is clear if its sum of squares is this many times the series' long-run variance. Chance gives 3 on
+# average, but the long-run variance of a persistent series is often underestimated severalfold.
+TREND_WALD = 50.0
+# With fewer periods for each coefficient, too much of the total's bias is left for its interval.
+PERIODS_FOR_INTERVALS = 10
+# A unit is clearly in a group, in one window, if its weight there is this many times its second.
+# Without a margin, noise would move every mixed unit back and forth.
+CLEAR_LEAD = 2.0

@@ -110,7 +110,7 @@ class Evidence:
         """The most groups that stand clear and return, if possible with none weak. At least 2."""
         for floor in (max(WEAK_GROUP, self._chance), self._chance):
             for size in range(self.n_groups, 1, -1):
-                if _replicable(self.replicability(size), floor) and self._too_small_group(size) is None:
+                if self._too_small_group(size) is None and _replicable(self.replicability(size), floor):
                     return size
         return max(self.n_groups, 2)
 
@@ -131,12 +131,21 @@ class Evidence:
         return self.estimator(Problem(part), replace(self.settings, n_groups=n_groups))
 
     def _too_small_group(self, n_groups: int) -> int | None:
-        """The number of a group with too few members: series nearer to its top weight than to its mean."""
+        """The number of a group with too few members, by either of two counts.
+
+        One is of the series whose main group it is, and the other of those nearer to its top weight than to
+        its mean weight.
+        """
         weights = self.fit(n_groups).memberships
-        if len(weights) < 2 * FEWEST_MEMBERS * n_groups:  # in a small panel, a pair is a fair share
-            return None
-        members = (weights >= (weights.max(axis=0) + weights.mean(axis=0)) / 2).sum(axis=0)
-        return int(members.argmin()) + 1 if members.min() < FEWEST_MEMBERS else None
+        members = np.bincount(weights.argmax(axis=1), minlength=n_groups)
+        if self._fewest_members(n_groups) == FEWEST_MEMBERS:
+            near_top = (weights >= (weights.max(axis=0) + weights.mean(axis=0)) / 2).sum(axis=0)
+            members = np.minimum(members, near_top)
+        return int(members.argmin()) + 1 if members.min() < self._fewest_members(n_groups) else None
+
+    def _fewest_members(self, n_groups: int) -> int:
+        """In a small panel a pair is a fair share. One series is never a group."""
+        return FEWEST_MEMBERS if self.sample.current.shape[1] >= 2 * FEWEST_MEMBERS * n_groups else 2
 
     @property
     def _chance(self) -> float:
@@ -176,8 +185,9 @@ class Evidence:
             )
         if small := self._too_small_group(size):
             return IdentificationWarning(
-                f"Group {small} rests on fewer than {FEWEST_MEMBERS} series, and may be no more than one "
-                "strong link, as between two shares of a firm. Drop one of the two, or fit fewer groups."
+                f"Group {small} rests on fewer than {self._fewest_members(size)} series, and may be no more "
+                "than an odd series, or one strong link, as between two shares of a firm. Drop that series "
+                "or one of the two, or fit fewer groups."
             )
         return None
 

@@ -13,6 +13,8 @@ from latentecon.mmnar.thresholds import DEPARTURE_Z, FEWEST_MEMBERS, MIXING_LEVE
 from latentecon.numerics.arrays import Bools, Floats, Ints
 from latentecon.released.forwarding import old_names
 
+NO_WEIGHT = 1e-9  # rounding error
+
 __getattr__ = old_names(__name__)
 
 
@@ -23,7 +25,7 @@ class Mixing:
     pvalues_by_group: Floats
     """By unit and group, for "belongs to this group only"."""
     other_groups: Ints
-    """By unit, counted from 0."""
+    """By unit, counted from 0; -1 for a unit with all its weight on one group."""
     obstacle: str = ""
     graded: bool = False
     """Whether even the cores' members differ in their ties to other groups, which pure units would not."""
@@ -85,7 +87,8 @@ def _groups_share_shocks(correlations: Floats, cores: Bools, n_periods: int) -> 
 
 
 def _outcome(excess: Excess, memberships: Floats) -> Mixing:
-    """The other group is the one that the unit is most tied to in excess, were it pure in its main group."""
-    main = memberships.argmax(axis=1)
-    other_groups = excess.foreign[np.arange(len(main)), main].argmax(axis=1)
+    """The other group is that of a unit's second largest weight, if it has one."""
+    second = np.argsort(-memberships, axis=1, kind="stable")[:, 1]
+    has_weight = memberships[np.arange(len(second)), second] > NO_WEIGHT
+    other_groups = np.where(has_weight, second, -1)
     return Mixing(excess.pvalues(), other_groups, graded=excess.graded)

@@ -9,6 +9,7 @@ from scipy import sparse
 from latentecon.errors import AssumptionWarning, IdentificationWarning
 from latentecon.mmnar.observed.counting import count_observed_groups
 from latentecon.mmnar.thresholds import DOMINANT_SHARE
+from latentecon.numerics.arrays import Floats
 
 
 def negative_share(links: Any) -> float:
@@ -49,13 +50,22 @@ def groups_within_noise(n_clear: int, n_groups: int) -> Iterator[Warning]:
         )
 
 
+def lone_nodes(memberships: Floats) -> Iterator[Warning]:
+    sizes = np.bincount(memberships.argmax(axis=1), minlength=memberships.shape[1])
+    if sizes.min() < 2:
+        yield IdentificationWarning(
+            f"Group {sizes.argmin() + 1} is the main group of {sizes.min()} node(s), so it is no group. Fit "
+            "fewer groups, or use recipe='recommended' if you have not."
+        )
+
+
 def dominant_links(links: Any, n_clear: int, max_groups: int) -> Iterator[Warning]:
     """If the heaviest 1% of the links dominate, the weights' fourth roots must show as many groups."""
     links = abs(sparse.csr_array(links))
     heaviest = np.sort(links.data)[links.nnz - links.nnz // 100 :]
     if heaviest.sum() <= DOMINANT_SHARE * links.sum():
         return
-    n_in_roots = count_observed_groups(links.power(0.25), max_groups)
+    n_in_roots = count_observed_groups(links.power(0.25), max_groups).n_groups
     if n_in_roots != n_clear:
         yield AssumptionWarning(
             "A few links carry much of the weight, as in trade flows, and they can hide groups or pass for "

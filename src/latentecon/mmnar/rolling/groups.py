@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from latentecon.errors import LatentEconError, LatentEconWarning
 from latentecon.mmnar.checks.evidence import correlations
 from latentecon.mmnar.results import MMNARResults
 from latentecon.mmnar.steps.alignment import aligned
-from latentecon.mmnar.thresholds import AGREES_WITH_WHOLE_PANEL
+from latentecon.mmnar.thresholds import AGREES_WITH_WHOLE_PANEL, CLEAR_LEAD
 from latentecon.numerics.arrays import Bools, Floats
 
 FitGroups = Callable[..., MMNARResults]
@@ -62,3 +63,24 @@ def steady_labels(memberships: Floats, hold: Bools, new_share: float) -> Floats:
             if hold[index] or not hold.any():
                 average = average + min(new_share, 0.5) * (last - average)
     return matched[..., np.argsort(-matched[fitted].sum(axis=(0, 1)), kind="stable")]
+
+
+def group_changes(memberships: pd.DataFrame, hold: Bools, fewest_windows: int) -> pd.DataFrame:
+    """A row for each move of a unit from one group to another, dated by its first window in the new one.
+
+    Only windows whose groups `hold`, and in which the unit is clearly in one group, count. A stay of fewer
+    than `fewest_windows` of them is taken for noise.
+    """
+    periods, units = memberships.index.unique("period"), memberships.index.unique("unit")
+    weights = memberships.to_numpy().reshape(len(periods), len(units), -1)
+    ordered = np.sort(weights, axis=2)
+    clear = hold[:, None] & (ordered[..., -1] >= CLEAR_LEAD * ordered[..., -2])
+    main, moves = weights.argmax(axis=2) + 1, []
+    for column, unit in enumerate(units):
+        runs = groupby(np.flatnonzero(clear[:, column]), key=main[:, column].__getitem__)
+        stays = [(group, list(windows)) for group, windows in runs]
+        lasting = [(group, windows[0]) for group, windows in stays if len(windows) >= fewest_windows]
+        moves += [
+            (unit, periods[first], old, new) for (old, _), (new, first) in pairwise(lasting) if old != new
+        ]
+    return pd.DataFrame(moves, columns=["unit", "period", "old_group", "new_group"])

@@ -96,16 +96,20 @@ def enclosing_subset(centres: Floats, n_vertices: int) -> tuple[Floats, float]:
     # Too many subsets to try: exchange one vertex at a time while that helps.
     subset, distance = _best_of(successive_projection(centres, n_vertices)[None], centres)
     while True:
-        exchanges = [
-            [*np.delete(subset, k), other]
-            for k in range(n_vertices)
-            for other in everyone
-            if other not in subset
-        ]
-        candidate, candidate_distance = _best_of(np.array(exchanges), centres)
+        exchanges = np.vstack([_exchanges(centres, subset, k, distance) for k in range(n_vertices)])
+        if not len(exchanges):
+            return centres[subset], distance
+        candidate, candidate_distance = _best_of(exchanges, centres)
         if candidate_distance >= (1 - TIE) * distance:
             return centres[subset], distance
         subset, distance = candidate, candidate_distance
+
+
+def _exchanges(centres: Floats, subset: Ints, k: int, distance: float) -> Ints:
+    """The subsets with another centre for vertex k, but for those that leave that vertex too far outside."""
+    others = np.setdiff1d(np.arange(len(centres)), subset)
+    exchanges = np.array([[*np.delete(subset, k), other] for other in others])
+    return exchanges[project(centres[subset[[k]]], centres[exchanges])[1][:, 0] <= distance]
 
 
 def _best_of(subsets: Ints, centres: Floats) -> tuple[Ints, float]:

@@ -6,7 +6,11 @@ MODULES: dict[str, tuple[str, ...]] = {
     "mmnar.networks": ("mmnar.problem",),
     "mmnar.alignment": ("mmnar.steps.alignment",),
     "mmnar.checks": ("inputs.arguments", "inputs.wording"),
-    "mmnar.connectedness": ("mmnar.connectedness.results", "mmnar.autoregression.decomposition"),
+    "mmnar.connectedness": (
+        "mmnar.connectedness.results",
+        "mmnar.autoregression.decomposition",
+        "mmnar.connectedness.null_level",
+    ),
     "mmnar.evidence": ("mmnar.checks.evidence", "mmnar.thresholds"),
     "mmnar.gaps": ("mmnar.panel.gaps",),
     "mmnar.held_out": ("mmnar.checks.held_out",),
