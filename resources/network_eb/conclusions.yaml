@@ -14,7 +14,7 @@
   minor: true
 - that: democracy spills over between allied countries
   claims: [peer_effect]
-  evidence: [identified, peer_effect, spillovers, allies]
+  evidence: [identified, peer_effect, directions, spillovers, allies]
   remark: identified_remark
   headline: identified_in_brief
   caveat: The paper's model assumes the spillover, by fixing its coefficient at 1.

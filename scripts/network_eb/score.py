@@ -38,7 +38,7 @@ with start_job() as job:
         **simulation_measures(clustering, effects, simulation),
         **rival_measures(effects, read_replications(job.inputs("rival")), simulation),
         **bloc_measures(fit, data, printed),
-        **spillover_measures(fit, other_fits["allies"], data),
+        **spillover_measures(fit, other_fits, data),
         "existence": existence_measure(),
     }
     write_measures(job.output("claims"), measures)

@@ -25,6 +25,7 @@ from latentecon.replication.network_eb.claims_spillovers import (
 )
 from latentecon.replication.network_eb.config import Application
 from latentecon.replication.network_eb.countries import country_network, read_countries
+from latentecon.replication.network_eb.extensions.countries import country_effects
 from latentecon.replication.network_eb.names import BLOCS, PARAMETERS, YEARS, year_cell
 from latentecon.replication.network_eb.spillovers import Blocs
 from latentecon.replication.network_eb.spreads import Spreads
@@ -196,3 +197,10 @@ def test_what_the_democracy_data_show(reference_data):
     assert {key: earlier[key].value for key in counts} == counts
     assert {"means_rise_steadily", "allies_converge"} < earlier.keys()
     assert len(claims.links_test(fit, "real")[1].draws) == 3
+
+
+def test_the_countries_effects_give_back_the_residuals_or_the_blocs_means():
+    fit = made_up_fit(NOISE) | {"by_country": 0.3 * NOISE[:, :1]}
+    exposure = Blocs.of(fit).exposure
+    np.testing.assert_allclose(exposure @ country_effects(fit, 1e-4), fit["by_country"], atol=0.01)
+    assert len(np.unique(country_effects(fit, 1).round(8))) == len(BLOCS)

@@ -9,10 +9,10 @@ from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.network_eb.claims_blocs import YEARS_KEPT
-from latentecon.replication.network_eb.names import BLOCS, YEARS
+from latentecon.replication.network_eb.names import BLOCS, HUB_LINKS, YEARS
 from latentecon.replication.network_eb.spillovers import PEERS, TELLING_GAIN, Blocs
 from latentecon.replication.network_eb.trends import ALL_YEARS, falling_spreads
-from latentecon.replication.scoring.claims import Measure, Measures
+from latentecon.replication.scoring.claims import BY_CHANCE, Criterion, Measure, Measures
 from latentecon.replication.scoring.resampling import pvalues
 
 Fit = dict[str, Any]
@@ -20,14 +20,15 @@ Fit = dict[str, Any]
 LOWEST_SHOWN = -15  # on a longer axis, a curve that does rule values out would look flat too
 
 
-def spillover_measures(fit: Fit, allies: dict[str, Any], data: DataKind) -> Measures:
-    """`allies` is what `allies.results` returns. It tests no claim of the paper's, and gets no verdict."""
-    blocs = Blocs.of(fit)
+def spillover_measures(fit: Fit, readings: dict[str, Any], data: DataKind) -> Measures:
+    """Our test of the allies is of a different model, so it gives a finding and gets no verdict."""
+    blocs, allies = Blocs.of(fit), readings["allies"]
     estimate = next(iter(allies.values()))["estimate"]
     return {
         "spillovers": convergence_measure(blocs, data),
         "peer_effect": peer_measure(blocs, data),
         **identification_measures(blocs, data),
+        "directions": Measure(blocs.n_crossing, data, finding=directions_finding(by_direction(readings))),
         "allies": Measure(estimate, data, finding=allies_finding(allies)),
     }
 
@@ -59,7 +60,7 @@ def peer_measure(blocs: Blocs, data: DataKind) -> Measure:
         float(pvalues(gain, placebo)),
         data,
         placebo=pvalues(placebo, placebo).tolist(),
-        finding=f"The spillover changes the log-likelihood by {format_number(gain, 2)}.",
+        finding=f"The paper's coefficient of 1 gains {format_number(gain, 2)} in log-likelihood over 0.",
         positive_control=pvalues(control, placebo).tolist(),
     )
 
@@ -88,6 +89,25 @@ def identification_measures(blocs: Blocs, data: DataKind) -> Measures:
         "identified_remark": Measure(reach, data, finding=remark),
         "identified_in_brief": Measure(reach, data, finding=brief),
     }
+
+
+def by_direction(readings: dict[str, Any]) -> dict[str, dict[str, float]]:
+    """The test of the coefficient under each direction of the links that cross blocs."""
+    found = {}
+    for label, fit in readings["links"].items():
+        test = peer_measure(Blocs.of(fit), "real")
+        found[label] = {"pvalue": test.value, "power": Criterion({"at_most": BY_CHANCE}).power(test)}
+    return found
+
+
+def directions_finding(found: dict[str, dict[str, float]]) -> str:
+    outward, inward, both = (found[label] for label in HUB_LINKS.values())
+    return (
+        "What little the network shows comes from the links of the US and the UK, whose direction the "
+        f"paper leaves open. The test of the coefficient has a power of {outward['power']:.0%} if they "
+        f"influence their partners, {inward['power']:.0%} if the reverse, and {both['power']:.0%} if both; "
+        f"its p-values are {outward['pvalue']:.2f}, {inward['pvalue']:.2f} and {both['pvalue']:.2f}."
+    )
 
 
 def allies_finding(allies: dict[str, Any]) -> str:

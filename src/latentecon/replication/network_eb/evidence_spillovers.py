@@ -8,7 +8,11 @@ from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.network_eb.agreement import by_year
 from latentecon.replication.network_eb.allies import N_BOOTSTRAP, N_PANELS, SHARED_SHOCK_SD, TRUTHS
-from latentecon.replication.network_eb.claims_spillovers import allies_finding, identification_measures
+from latentecon.replication.network_eb.claims_spillovers import (
+    allies_finding,
+    by_direction,
+    identification_measures,
+)
 from latentecon.replication.network_eb.names import SPECIFICATIONS, YEARS
 from latentecon.replication.network_eb.spillovers import SPARSE_DEGREE, Blocs
 from latentecon.replication.network_eb.trends import ALL_YEARS, falling_spreads, trends
@@ -47,6 +51,7 @@ def spillovers_table(fit: Fit, readings: dict[str, Any], data: DataKind) -> Tabl
         "Do the data show spillovers?",
         [
             _likelihood_panel(blocs),
+            _directions_panel(by_direction(readings)),
             _allies_panel(readings["allies"]),
             *(_robustness_panel(sample, rows) for sample, rows in found.items()),
         ],
@@ -97,6 +102,15 @@ def _likelihood_panel(blocs: Blocs) -> Panel:
         ["Network", *(f"{peer:g}".replace("-", "−") for peer in SHOWN_PEERS)],
     ]
     return Panel(header, rows, "The log-likelihood of the paper's model")
+
+
+def _directions_panel(found: dict[str, dict[str, float]]) -> Panel:
+    rows: list[list[Entry]] = [
+        [label, Value(f"{label}: p-value", own["pvalue"], 2), Value(f"{label}: power", 100 * own["power"], 0)]
+        for label, own in found.items()
+    ]
+    heading = "The test of a coefficient of 0 against 1, by the direction of the links that cross blocs"
+    return Panel([["Links", "p-value", "Power (%)"]], rows, heading)
 
 
 def _allies_panel(allies: dict[str, Any]) -> Panel:

@@ -21,7 +21,7 @@ from latentecon.replication.network_eb.names import BLOCS, YEARS
 from latentecon.replication.simulation.streams import random_stream
 
 N_DRAWS = 400
-PEERS = np.arange(-10, 41) / 20  # the coefficients of the profile; at -1 and at n - 1 the model is singular
+PEERS = np.arange(-10, 41) / 20  # the coefficients of the profile, from -0.5 to 2
 SPARSE_DEGREE = 4  # few enough neighbours that their mean effect differs from the bloc's
 # Half the 5% point of a chi-squared with one degree of freedom: the gain that would count as evidence.
 TELLING_GAIN = 1.92

@@ -36,9 +36,19 @@ def given_groups(outcome: Floats, regressors: Floats, groups: Ints) -> GroupedFi
 def local_minima(
     outcome: Floats, regressors: Floats, n_groups: int, n_starts: int, rng: np.random.Generator
 ) -> list[GroupedFit]:
-    """From random groups of equal size, the best first. The problem has many local minima."""
-    starts = (rng.permutation(len(outcome)) % n_groups for _ in range(n_starts))
-    return sorted((_descend(outcome, regressors, own) for own in starts), key=lambda fit: fit.sum_of_squares)
+    """From random starts, the best first. The problem has many local minima.
+
+    A start draws slopes between zero and the pooled ones, and some units whose residuals serve as the paths.
+    """
+    pooled = given_groups(outcome, regressors, np.zeros(len(outcome), dtype=int)).slopes
+    found = []
+    for _ in range(n_starts):
+        residuals = outcome - regressors @ (pooled * rng.random(len(pooled)))
+        founders = rng.choice(len(outcome), n_groups, replace=False)
+        groups = np.sum((residuals[:, None] - residuals[founders]) ** 2, axis=2).argmin(axis=1)
+        groups[founders] = np.arange(n_groups)
+        found.append(_descend(outcome, regressors, groups))
+    return sorted(found, key=lambda fit: fit.sum_of_squares)
 
 
 def _descend(outcome: Floats, regressors: Floats, groups: Ints) -> GroupedFit:

@@ -26,7 +26,7 @@ def countries_table(found: dict[str, Any], data: DataKind) -> Table:
         ["", Label("With almost no noise", len(YEARS) + 1), "As stated", ""],
         ["Country", *map(str, YEARS), "Mean", "Mean", "Group"],
     ]
-    differ = (stated - stated.groupby(blocs).transform("mean")).abs().max(axis=None)
+    n_same = np.isclose(stated, stated.groupby(blocs).transform("mean")).sum()
     highest, lowest = (f"{name} ({format_number(means[name], 2)})" for name in means.index[[0, -1]])
     return Table(
         "The effects of the 90 countries",
@@ -36,8 +36,8 @@ def countries_table(found: dict[str, Any], data: DataKind) -> Table:
         "data cannot separate a country's effect from noise, so we show both extremes: a noise variance of "
         f"{NOISE_VARIANCES[-1]:g}, which leaves nearly all of a residual to the effects, and the paper's "
         "stated 1. Group is the country's group by grouped fixed effects, from 1, the most democratic.",
-        "With the paper's noise variance, no country's effect differs from its bloc's by more than "
-        f"{differ:.3f}. With almost no noise, the mean effects run from {highest} to {lowest}."
+        f"With the paper's noise variance, {n_same} of the {stated.size} effects equal their bloc's mean. "
+        f"With almost no noise, the countries' mean effects run from {highest} to {lowest}."
         if data == "real"
         else "",
     )
