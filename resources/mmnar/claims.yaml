@@ -28,6 +28,14 @@
   claim: The ordering by pure nodes is less regular when T is small.
   measure: The same share at T below 3000, less the share at 3000 or more
   below: 0
+- key: figure2
+  exhibit: figure2
+  claim: As the share of mixed nodes rises, Φ is recovered less accurately.
+  measure: >-
+    The smaller rise, from one panel to the next, of the estimate's error over the size of Φ (Frobenius norms), in
+    Monte Carlo standard errors
+  above: 2
+  caveat: The size of Φ depends on our rescaling, under which a unit with more links has weaker ones.
 - key: stable
   exhibit: text
   claim: The estimated VAR is stable.
@@ -41,6 +49,7 @@
   measure: The share of firms whose largest weight is below 0.8, the paper's own line
   above: 0.5
   placebo: the paper's model with every firm pure
+  positive_control: the paper's model with the memberships of Table 2
   resamples: block bootstrap draws
 - key: pure_are_few
   exhibit: table2
@@ -48,6 +57,7 @@
   measure: The share of firms with a weight that rounds to 1.000
   at_most: 0.25
   placebo: the paper's model with every firm pure
+  positive_control: the paper's model with the memberships of Table 2
   resamples: block bootstrap draws
 - key: named_pure
   exhibit: table2
@@ -55,6 +65,7 @@
   measure: The share of them whose largest weight is 0.8 or more, in any group
   above: 0.5
   placebo: the firms' series, each started on a random day
+  positive_control: the paper's model with the memberships of Table 2
   resamples: block bootstrap draws
 - key: uneven
   exhibit: table2
@@ -62,4 +73,35 @@
   measure: The firms in the smallest group over those in the largest, each firm counted where its weight is largest
   at_most: 0.5
   placebo: white noise
+  positive_control: the paper's model with the memberships of Table 2
   resamples: block bootstrap draws
+- key: substantial
+  exhibit: table2
+  claim: A substantial share of the firms is mixed.
+  measure: The share of firms whose largest weight is below 0.8 under our own method, with three groups
+  above: 0.25
+  placebo: twins of the firms in which all are pure
+  positive_control: twins of the firms with the memberships of Table 2
+  caveat: >-
+    This does not show that the firms are pure: the twins' loadings are fitted to the firms, and absorb some true
+    mixing. The extension on mixing tries other twins, groups, lags and halves of the sample.
+- key: as_printed
+  exhibit: table2
+  claim: The firms are as mixed as Table 2 says.
+  measure: >-
+    The number that look mixed under our own method, less its mean in twins of Table 2, in standard deviations of
+    those twins
+  at_least: -2
+  placebo: twins of the firms in which all are pure
+  positive_control: twins of the firms with the memberships of Table 2
+  caveat: Our method seeks the groups in how shocks spread between firms, and the paper's seeks them in Φ.
+- key: few_groups
+  exhibit: text
+  claim: A small number of groups captures the differences between firms well.
+  measure: >-
+    The share that three groups capture of the correlations between the firms' shocks, beyond one common factor and
+    net of sampling error
+  above: 0.5
+  placebo: twins of the firms with 14 groups
+  positive_control: twins of the firms with the memberships of Table 2
+  caveat: This is about the shocks. The paper seeks its groups in Φ, and does not test their number.

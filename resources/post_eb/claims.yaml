@@ -1,11 +1,21 @@
 - key: log_consistent
   exhibit: figure_log
-  claim: In the log model the proposed estimator is consistent.
+  claim: In the log model the proposed estimator is consistent, given the prior's true family.
   measure: >-
     Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
     dominant bias 1
   at_most: 0.5
   placebo: the naive estimator
+- key: log_npmle
+  exhibit: figure_log
+  claim: In the log model it is consistent with the NPMLE too, which is Step 2 of the method in Section 3.
+  measure: >-
+    Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
+    dominant bias 1
+  at_most: 0.5
+  caveat: >-
+    Ten trials do not identify the prior, or the mean of log theta. The paper does not say that it used the NPMLE in
+    this model.
 - key: log_normal
   exhibit: figure_log
   claim: In the log model it is asymptotically normal.
@@ -19,7 +29,7 @@
   placebo: the proposed estimator
 - key: logit_consistent
   exhibit: figure_logit
-  claim: In the logit model the proposed estimator is consistent.
+  claim: In the logit model the proposed estimator is consistent, given the prior's true family.
   measure: >-
     Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
     dominant bias 1
@@ -48,6 +58,12 @@
   measure: The largest bias under a normal prior at n = 2000, in standard deviations of the estimate
   at_least: 1
   placebo: the nonparametric prior
+- key: npmle_reduces
+  exhibit: figure_misspecified
+  claim: A nonparametric prior reduces that bias.
+  measure: The largest bias of a coefficient at n = 2000 under the NPMLE, over that under a normal prior
+  below: 0.5
+  placebo: the two priors exchanged
 - key: linear
   exhibit: text
   claim: In a linear model, least squares on the posterior means is consistent (Proposition 1).

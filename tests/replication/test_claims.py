@@ -132,7 +132,7 @@ def test_mmnar_claims_hold_on_the_printed_table_1_and_not_on_its_negative(sign):
     )
     simulation = CONFIG["mmnar"]["simulation"]
     measures = mmnar.recovery_measures(rows, simulation)
-    assert holding_claims("mmnar", measures) == (set(measures) if sign > 0 else set())
+    assert holding_claims("mmnar", measures) == (set(measures) - {"guessing"} if sign > 0 else set())
     assert not holding_claims("mmnar", mmnar.recovery_measures(rows.query("n_pure > 30"), simulation))
 
 

@@ -15,7 +15,7 @@ from latentecon.replication.mmnar.cells import NOISE
 from latentecon.replication.mmnar.claims import application_measures as firms_measures
 from latentecon.replication.mmnar.placebos import placebo_memberships, rotated
 from latentecon.replication.mmnar.printed import printed_memberships
-from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
+from latentecon.replication.mmnar.table_own_test import own_finding
 from latentecon.replication.network_eb import confirmations
 from latentecon.replication.post_eb import linear
 from latentecon.replication.post_eb.claims import rejection_measures
@@ -76,22 +76,17 @@ def test_a_summary_leaves_out_a_minor_conclusion_only_if_it_holds():
     assert summary("does not hold") == "We confirm that it is so. It is big."
 
 
-@pytest.mark.parametrize(("low", "beyond_doubt"), [(0.01, "none remains"), (1e-6, "11 remain")])
-def test_the_finding_on_mixing_allows_for_chance_and_for_many_tests(low, beyond_doubt):
-    twins = [[0.01] * count + [0.5] * (98 - count) for count in (1, 5)] + [[np.nan] * 98]
-    test = {"pvalues": dict(enumerate([low] * 11 + [0.5] * 87)), "placebos": twins}
-    assert "flags 11 of the 98" in own_finding(test)
-    assert "In 2 simulations with no mixed firm it flags 3 on average, and 5 at most." in own_finding(test)
-    assert f"{beyond_doubt}: the lowest p-value is {low}, against a line of 0.00051." in own_finding(test)
-    assert f"11 firms at the 5% level, and {beyond_doubt.split()[0]} once" in own_finding_in_brief(test)
-    assert "Chance would give 5." in own_finding(test | {"placebos": []})
-    assert "does not apply" in own_finding({"pvalues": {"A": np.nan}, "placebos": []})
+@pytest.mark.parametrize(("low", "beyond_doubt"), [(0.01, "none"), (1e-6, "11")])
+def test_the_finding_on_single_firms_allows_for_chance_and_for_many_tests(low, beyond_doubt):
+    finding = own_finding({"pvalues": dict(enumerate([low] * 11 + [0.5] * 87))})
+    assert f"11 of the 98 at the 5% level, where chance would give 5, and {beyond_doubt} once" in finding
+    assert "does not apply" in own_finding({"pvalues": {"A": np.nan}})
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_each_paper_has_two_to_four_conclusions_that_rest_on_its_claims(paper):
+def test_each_paper_has_two_to_five_conclusions_that_rest_on_its_claims(paper):
     listed = yaml.safe_load((RESOURCES / paper / "conclusions.yaml").read_bytes())
-    assert 2 <= len(listed) <= 4
+    assert 2 <= len(listed) <= 5
     assert {key for entry in listed for key in entry["claims"]} <= judged(paper, {}).keys()
 
 

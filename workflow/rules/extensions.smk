@@ -99,3 +99,51 @@ use rule any_figure as mmnar_extension_firms with:
         data=result("data/prices.json"),
     pathvars:
         name="extensions/mmnar/firms",
+
+
+use rule any_step as mmnar_twins with:
+    input:
+        **script("step.py", "mmnar.extensions.mixing"),
+        bars=result("data/prices.parquet"),
+        printed=source("resources/mmnar/printed.csv"),
+    output:
+        json=result("mmnar/steps/twins.json"),
+    pathvars:
+        name="mmnar/twins",
+    params:
+        settings=call(
+            "variants",
+            reading=MMNAR.application,
+            seed=CONFIG.seed,
+            n_draws=max(2, CONFIG.extension_replications // 10),
+        ),
+
+
+use rule any_table as mmnar_extension_mixing with:
+    input:
+        **script("table.py", "mmnar.extensions.table_mixing"),
+        variants=result("mmnar/steps/twins.json"),
+        data=result("data/prices.json"),
+    pathvars:
+        name="extensions/mmnar/mixing",
+
+
+use rule any_step as post_eb_star with:
+    input:
+        **script("step.py", "post_eb.extensions.star"),
+        pupils=result("data/star.parquet"),
+    output:
+        json=result("post_eb/steps/star.json"),
+    pathvars:
+        name="post_eb/star",
+    params:
+        settings=call("fit_all", seed=CONFIG.seed, n_bootstrap=max(20, 2 * CONFIG.extension_replications)),
+
+
+use rule any_table as post_eb_extension_star with:
+    input:
+        **script("table.py", "post_eb.extensions.table_star"),
+        fits=result("post_eb/steps/star.json"),
+        data=result("data/star.json"),
+    pathvars:
+        name="extensions/post_eb/star",

@@ -1,7 +1,6 @@
 # Wang and Xu, "Mixed Membership Estimation in Bayesian Network Autoregression".
 
 from latentecon.replication.mmnar.plan import heatmap_designs
-from latentecon.replication.simulation.plan import share
 
 MMNAR = CONFIG.mmnar
 APPLICATION = {"reading": dict(MMNAR.application) | dict(MMNAR.estimator), "seed": CONFIG.seed}
@@ -87,7 +86,11 @@ use rule mmnar_evidence_scaling as mmnar_evidence_loss with:
         name="mmnar/evidence/loss",
 
 
-use rule mmnar_application as mmnar_application_readings with:
+use rule any_step as mmnar_application_readings with:
+    input:
+        **script("step.py", "mmnar.application"),
+        bars=result("data/prices.parquet"),
+        printed=PRINTED,
     output:
         json=result("mmnar/steps/readings.json"),
     pathvars:
@@ -126,12 +129,13 @@ use rule any_step as mmnar_own_test with:
     input:
         **script("step.py", "mmnar.own_test"),
         bars=result("data/prices.parquet"),
+        printed=PRINTED,
     output:
         json=result("mmnar/steps/own_test.json"),
     pathvars:
         name="mmnar/own_test",
     params:
-        settings=call("own_test", **APPLICATION, n_placebos=share(CONFIG.evidence_replications, 0.2)),
+        settings=call("own_test", **APPLICATION, n_placebos=CONFIG.evidence_replications),
 
 
 use rule any_table as mmnar_evidence_mixing with:
@@ -162,6 +166,7 @@ use rule any_step as mmnar_score with:
         **FIRMS_FITS,
         test=result("mmnar/steps/own_test.json"),
         replications=batches("mmnar", "recovery"),
+        readings=batches("mmnar", "readings"),
         printed=PRINTED,
     output:
         comparisons=result("mmnar/steps/comparisons.json"),

@@ -1,9 +1,11 @@
 # Chang, Chen, Huang and Liao, "Post Empirical Bayes Regression".
 
+from latentecon.replication.post_eb.config import LogModel
 from latentecon.replication.post_eb.plan import prior_designs
 
 POST_EB = CONFIG.post_eb
 PRIORS = list(prior_designs(POST_EB.nonparametric).values())
+SCORED = ("log", "logit", "nonparametric", "readings", "linear", "family", "noise")
 PRINTED = source("resources/post_eb/printed.csv")
 
 
@@ -102,10 +104,28 @@ use rule any_table as post_eb_evidence_narrow with:
         name="post_eb/evidence/narrow",
 
 
+use rule any_table as post_eb_evidence_family with:
+    input:
+        **script("table.py", "post_eb.evidence_choices"),
+        rows=batches("post_eb", "family"),
+    pathvars:
+        name="post_eb/evidence/family",
+    params:
+        settings=call("family_table", design=LogModel()),
+
+
+use rule any_table as post_eb_evidence_noise with:
+    input:
+        **script("table.py", "post_eb.evidence_choices"),
+        rows=batches("post_eb", "noise"),
+    pathvars:
+        name="post_eb/evidence/noise",
+
+
 use rule any_step as post_eb_score with:
     input:
         **script("post_eb/score.py"),
-        **{name: batches("post_eb", name) for name in ("log", "logit", "nonparametric", "readings", "linear")},
+        **{name: batches("post_eb", name) for name in SCORED},
     output:
         comparisons=result("post_eb/steps/comparisons.json"),
         claims=result("post_eb/steps/claims.json"),

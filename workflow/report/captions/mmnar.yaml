@@ -11,8 +11,9 @@ answer: >-
   Yes: estimate a vector autoregression, and read each unit's weights on the groups from its coefficients. Most of 98
   financial firms are mixed, since a firm's largest weight averages only 0.632.
 picture: >-
-  Each dot is the paper's method on one data set in which no firm is mixed. A pure firm has a largest weight of 1, so
-  evidence of mixing would lie to the left of the dots.
+  Each dot is a simulated twin of the firms' data, whose memberships we know. Some firms look mixed even when none is,
+  so evidence of mixing would put the line to the right of the upper dots. If the paper's table were true, it would
+  lie among the lower ones.
 exhibits:
   figure1:
     caption: >-
@@ -62,7 +63,7 @@ formulas:
     in: [extension_theory]
   Section 3.1:
     reads: The loss is the mean over units of ‖estimated π − π‖². We match the labels first, and divide it by K.
-    code: [replication.mmnar.recovery.replicate, mmnar.steps.alignment.membership_loss, replication.mmnar.losses.mean_loss]
+    code: [replication.mmnar.recovery.replicate, mmnar.steps.alignment.membership_loss, replication.mmnar.losses.divided_by_groups]
     in: [table1, evidence_scaling, evidence_loss]
   Eq. 4.1:
     reads: A day's variance is 0.361 (high − low)², with high and low in logs, and the panel holds its log.

@@ -19,14 +19,16 @@ exhibits:
       The outcome depends on the log of a success probability. The naive estimator takes the log of the posterior
       mean; the proposed one takes the posterior mean of the log. All four figures follow the paper's descriptions,
       since our copy does not show them.
-    evidence: [tests, corrections]
+    evidence: [family, tests, corrections]
   figure_logit:
     caption: >-
       A binary outcome depends on a normal latent variable through a logit. The paper does not give the noise of the
       measurements, so that is our choice.
+    evidence: [noise]
   figure_priors:
     caption: >-
-      One NPMLE has a few atoms. Its distribution function, and its mean over samples, follow the true prior.
+      The true distribution of the effects, and its nonparametric maximum likelihood estimate (NPMLE). One NPMLE puts
+      all its mass on a few points, so its distribution function is a staircase.
   table_nonparametric:
     caption: The error of the coefficients of a quadratic in theta, by prior and number of units.
     evidence: [priors, narrow]
@@ -63,11 +65,11 @@ formulas:
   Section 5.1.1:
     reads: θ ~ Beta(2, 7), x ~ Binomial(10, θ), and y = 1 + 5 log θ + e.
     code: [replication.post_eb.parametric._replicate, post_eb.simulate.simulate_log_model]
-    in: [figure_log]
+    in: [figure_log, evidence_family]
   Section 5.1.2:
     reads: θ ~ N(0, 4²), x ~ N(θ, σ²), and P(y = 1) = Λ(−2 + 2.4 θ).
     code: [replication.post_eb.parametric._replicate, post_eb.simulate.simulate_logit_model]
-    in: [figure_logit]
+    in: [figure_logit, evidence_noise]
   Section 5.2:
     reads: x ~ N(θ, 3²), where the paper prints a mean of 0, and y = 1 + 5 θ + 2 θ² + 1.2 z + e.
     code: [replication.post_eb.nonparametric.replicate, post_eb.simulate.simulate_polynomial_model]

@@ -1,5 +1,6 @@
 """Section 4: the memberships of U.S. financial firms, as read here and under other readings."""
 
+import re
 import warnings
 from typing import Any
 
@@ -12,6 +13,7 @@ from latentecon.mmnar.autoregression.blocks import default_block_length
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.cells import GROUPS
 from latentecon.replication.mmnar.placebos import placebo_memberships, random_walk_radii
+from latentecon.replication.mmnar.printed import Printed, printed_memberships
 
 Settings = dict[str, Any]
 
@@ -47,7 +49,19 @@ def build_model(bars: pd.DataFrame, reading: Settings) -> tuple[MMNAR, str]:
             gaps="drop" if reading["flat_bars"] == "drop" else "carry",
         )
     # k-means draws its starts by position, so the order of a file's rows must not reach it.
-    return MMNAR(panel.sort_index(axis=1)), " ".join(str(warning.message) for warning in caught)
+    return MMNAR(panel.sort_index(axis=1)), _without_repeats(
+        " ".join(str(warning.message) for warning in caught)
+    )
+
+
+def _without_repeats(notes: str) -> str:
+    """The sentences on flat bars and on filling them end in the same list of days."""
+    seen, kept = set(), []
+    for note in re.split(r"(?<=\)\.) ", notes):
+        action, _, days = note.partition(": ")
+        kept.append(f"{action}, on the same days." if days and days in seen else note)
+        seen.add(days)
+    return " ".join(kept)
 
 
 def fit(model: MMNAR, reading: Settings, seed: int, **options: Any) -> MMNARResults:
@@ -93,11 +107,12 @@ def estimate(bars: pd.DataFrame, reading: Settings, seed: int) -> Settings:
 
 
 def compare_readings(
-    bars: pd.DataFrame, reading: Settings, seed: int, n_bootstrap: int
+    bars: pd.DataFrame, reading: Settings, seed: int, n_bootstrap: int, printed: Printed | None = None
 ) -> dict[str, Settings]:
     """The config's reading first, then each that differs from it. Both first steps are bootstrapped.
 
-    The config's reading also gets its bootstrap's `draws`, and as many of each placebo.
+    The config's reading also gets its bootstrap's `draws`, and as many of each placebo. With
+    `printed`, it gets as many panels in which Table 2 is true.
     """
     own_model = build_model(bars, reading)[0]
     fits = {}
@@ -111,13 +126,14 @@ def compare_readings(
         result = fit(model, other, seed, n_bootstrap=draws)
         fits[label] = describe(result)
         if not changes:
-            fits[label] |= _placebos(model.panel.to_numpy(), reading, seed, n_bootstrap)
+            table2 = printed_memberships(printed).loc[model.panel.columns].to_numpy() if printed else None
+            fits[label] |= _placebos(model.panel.to_numpy(), reading, seed, n_bootstrap, table2)
             fits[label]["draws"] = np.round(np.asarray(result.bootstrap_draws), 3).tolist()
     return fits
 
 
-def _placebos(panel: Floats, reading: Settings, seed: int, n_draws: int) -> Settings:
-    memberships = placebo_memberships(panel, reading, seed, n_draws)
+def _placebos(panel: Floats, reading: Settings, seed: int, n_draws: int, table2: Floats | None) -> Settings:
+    memberships = placebo_memberships(panel, reading, seed, n_draws, table2)
     return {
         "placebos": {label: np.array(draws).tolist() for label, draws in memberships.items()},
         "random_walk_radii": random_walk_radii(panel.shape, seed, n_draws),

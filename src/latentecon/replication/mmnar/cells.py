@@ -14,6 +14,7 @@ PERSISTENCES = (0.4, 0.5, 0.6, 0.9)
 PERSISTENCE_ROW = "N0=50 B=0.25/0.01"
 GROUPS = ["G1", "G2", "G3"]
 NOISE, ROTATED, PURE = "White noise", "Series shifted in time", "Every firm pure"  # the placebos
+AS_PRINTED = "Table 2 true"  # the positive control
 
 
 def interaction_name(design: Mapping[str, Any]) -> str:

@@ -8,21 +8,23 @@ import pandas as pd
 
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.exhibits.kinds import DataKind
-from latentecon.replication.mmnar.cells import NOISE, PURE, ROTATED
+from latentecon.replication.mmnar.cells import AS_PRINTED, NOISE, PURE, ROTATED
 from latentecon.replication.mmnar.comparisons import STATED_DESIGN, STATED_SAMPLE
-from latentecon.replication.mmnar.mixing import MIXED_BELOW, mixing_statistics, noise_finding
+from latentecon.replication.mmnar.losses import guessing_finding
+from latentecon.replication.mmnar.mixing import MIXED_BELOW, control_finding, mixing_statistics, noise_finding
 from latentecon.replication.mmnar.printed import Printed
-from latentecon.replication.mmnar.table_own_test import own_finding, own_finding_in_brief
+from latentecon.replication.mmnar.table_own_test import falls_short_of_table2, own_finding, twins_finding
 from latentecon.replication.scoring.claims import Measure, Measures
 from latentecon.replication.scoring.comparisons import is_stated
 from latentecon.replication.scoring.resampling import simulated_measures, with_findings
-from latentecon.replication.simulation.summaries import column, mean
+from latentecon.replication.simulation.summaries import column, columns_of, mean
 
 Settings = dict[str, Any]
 
 PURE_NODES, PERIODS = [30, 50, 80], [1000, 2000, 3000, 4000, 5000]
 STRONG_TO_WEAK = [(0.5, 0.01), (0.25, 0.01), (0.25, 0.05)]
 LONG = np.array(PERIODS) >= 3000
+FEWEST_READINGS = 20  # with fewer, a Monte Carlo standard error is itself too rough
 # Each claim's placebo, as resources/mmnar/claims.yaml describes it.
 PLACEBOS = {"mixed": PURE, "pure_are_few": PURE, "named_pure": ROTATED, "uneven": NOISE}
 
@@ -30,14 +32,39 @@ PLACEBOS = {"mixed": PURE, "pure_are_few": PURE, "named_pure": ROTATED, "uneven"
 def recovery_measures(rows: pd.DataFrame, simulation: Settings) -> Measures:
     losses = _mean_losses(_paths(rows))
     if np.isnan(losses).any():
-        return dict.fromkeys(("periods", "separation", "pure_nodes", "pure_nodes_short"), Measure(np.nan))
+        keys = ("periods", "guessing", "separation", "pure_nodes", "pure_nodes_short")
+        return dict.fromkeys(keys, Measure(np.nan))
     measures = simulated_measures(_orderings, rows, stated=is_stated(simulation, STATED_DESIGN))
     finding = (
         f"The error falls with T in {measures['periods'].value * losses[..., 0].size:.0f} of the "
         f"{losses[..., 0].size} designs, on average from {losses[..., 0].mean():.2f} at T = {PERIODS[0]} to "
         f"{losses[..., -1].mean():.2f} at T = {PERIODS[-1]}, by the loss that the paper defines."
     )
-    return with_findings(measures, periods=finding)
+    guessing = guessing_finding(rows)
+    measures["guessing"] = measures["periods"]
+    return with_findings(measures, periods=f"{finding} {guessing}".strip(), guessing=guessing)
+
+
+def figure2_measures(readings: pd.DataFrame) -> Measures:
+    """From the evidence's replications of Figure 2's designs, whose columns run from left to right."""
+
+    def errors(sample: pd.DataFrame, *, relative: bool = True) -> pd.DataFrame:
+        return columns_of(sample, "error of Phi") / (columns_of(sample, "size of Phi") if relative else 1)
+
+    def least_rise(by_panel: pd.DataFrame) -> float:
+        rises = map(mean, np.diff(by_panel.to_numpy(), axis=1).T)
+        return float(np.min([np.divide(rise.value, rise.mc_se) for rise in rises]))
+
+    measure = simulated_measures(
+        lambda sample: {"rise": least_rise(errors(sample))}, readings, stated=len(readings) >= FEWEST_READINGS
+    )["rise"]
+    relative, absolute = errors(readings), errors(readings, relative=False)
+    finding = (
+        f"From left to right the error is {', '.join(f'{own:.2f}' for own in relative.mean())} times the "
+        f"size of Φ. The error itself is {', '.join(f'{own:.2f}' for own in absolute.mean())}."
+    )
+    other = {"for the error itself, not divided by the size of Φ,": least_rise(absolute)}
+    return {"figure2": replace(measure, other_readings=other, finding=finding)}
 
 
 def _paths(rows: pd.DataFrame) -> list[list[Floats]]:
@@ -95,23 +122,57 @@ def application_measures(
     measures = {key: Measure(value, data, stated) for key, value in values(fit["memberships"]).items()}
     if "placebos" in fit:
         placebos, draws = {label: values(own) for label, own in fit["placebos"].items()}, values(fit["draws"])
+        control = placebos.get(AS_PRINTED, {})
         for key, label in PLACEBOS.items():
-            measures[key] = replace(measures[key], placebo=placebos[label][key], resamples=draws[key])
+            measures[key] = replace(
+                measures[key],
+                placebo=placebos[label][key],
+                resamples=draws[key],
+                positive_control=control.get(key, ()),
+            )
     return measures | {
         "stable": Measure(fit["spectral_radius"], data, stated, fit.get("random_walk_radii", ()))
     }
 
 
+def twin_measures(test: Settings, application: Settings, data: DataKind) -> Measures:
+    """The claims that our own method judges, by the twins that `own_test` draws."""
+    stated, n_firms = is_stated(application, STATED_SAMPLE), len(test["pvalues"])
+    mixed, captured = test["mixed"], test["captured"]
+
+    def beside(values: Settings, placebo: str, centre: float = 0, scale: float = 1) -> Measure:
+        with np.errstate(divide="ignore", invalid="ignore"):  # a short run's twins can all agree
+            scaled = {kind: (np.subtract(own, centre) / scale).tolist() for kind, own in values.items()}
+        return Measure(scaled["real"], data, stated, scaled[placebo], positive_control=scaled["table2"])
+
+    measures = {
+        "substantial": beside(mixed, "pure", scale=n_firms),
+        "as_printed": beside(mixed, "pure", np.mean(mixed["table2"]), np.std(mixed["table2"], ddof=1)),
+        "few_groups": beside(captured, "many"),
+    }
+    few = (
+        f"Three groups capture {captured['real']:.0%} among the firms, {np.mean(captured['table2']):.0%} in "
+        f"twins of Table 2, and {np.mean(captured['many']):.0%} in twins with many groups."
+    )
+    return with_findings(measures, substantial=twins_finding(test), few_groups=few)
+
+
 def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, printed: Printed) -> Measures:
-    """What the conclusion on mixing cites. Our own `test` is no claim of the paper's, and gets no verdict."""
+    """What the conclusion on mixing cites. The test of single firms gets no verdict."""
     statistic = "largest weight below 0.8"
     noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
-    brief = (
-        f"The paper's method makes {printed['text', statistic]} of its 98 firms look mixed, and "
-        f"{noise:.0f} of {len(fit['firms'])} series of pure noise. {own_finding_in_brief(test)}"
+    on_noise = (
+        f"calls {printed['text', statistic]} of the 98 firms mixed, and would call {noise:.0f} of "
+        f"{len(fit['firms'])} series of pure noise mixed"
     )
-    return measures | {
-        "mixed": replace(measures["mixed"], finding=noise_finding(fit, printed)),
-        "own_test": replace(measures["mixed"], finding=own_finding(test)),
-        "mixing_in_brief": replace(measures["mixed"], finding=brief),
+    has_twins = "mixed" in test  # a workflow of an earlier release asks for none
+    by_ours = "; by our method the firms are less mixed than the paper reports"
+    twins = twins_finding(test) if has_twins else ""
+    findings = {
+        "mixed": f"{noise_finding(fit, printed)} {control_finding(fit)}".strip(),
+        "own_test": own_finding(test),
+        "mixing_in_brief": f"The paper's method {on_noise}. {twins}".strip(),
+        "mixing_headline": f"its method {on_noise}"
+        + by_ours * (has_twins and falls_short_of_table2(test["mixed"])),
     }
+    return measures | {key: replace(measures["mixed"], finding=text) for key, text in findings.items()}

@@ -30,10 +30,14 @@ def _spread(profiles: Floats, count: int) -> Floats:
 def draw_network(design: Settings, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Pi and Phi."""
     memberships = draw_memberships(design, rng)
+    return memberships, draw_phi(design, memberships, rng)
+
+
+def draw_phi(design: Settings, memberships: Floats, rng: np.random.Generator) -> Floats:
     interactions = np.where(np.eye(design["n_groups"], dtype=bool), design["within"], design["between"])
     low, high = design["activity"]
-    probabilities = link_probabilities(memberships, interactions, np.linspace(low, high, design["n_units"]))
-    return memberships, draw_coefficients(probabilities, design["link_weights"], design["persistence"], rng)
+    probabilities = link_probabilities(memberships, interactions, np.linspace(low, high, len(memberships)))
+    return draw_coefficients(probabilities, design["link_weights"], design["persistence"], rng)
 
 
 def draw_panel(design: Settings, phi: Floats, rng: np.random.Generator) -> Floats:

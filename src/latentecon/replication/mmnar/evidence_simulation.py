@@ -5,6 +5,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import GROUPS, PERSISTENCE_ROW, PERSISTENCES, SEARCHES
+from latentecon.replication.mmnar.losses import divided_by_groups
 from latentecon.replication.simulation.summaries import columns_of, mean
 
 Printed = dict[tuple[str, str], str]
@@ -20,7 +21,10 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
         [name, *(Value(f"radius {r} {name}", mean(radii[r][name]), 2, show_se=True) for r in radii)]
         for name in radii["as used"].columns
     ]
-    losses = {value: columns_of(rows, f"persistence {value}") / len(GROUPS) for value in PERSISTENCES}
+    losses = {
+        value: divided_by_groups(columns_of(rows, f"persistence {value}"), len(GROUPS))
+        for value in PERSISTENCES
+    }
     gaps = {value: float(_gaps(own, printed).mean()) for value, own in losses.items()}
     cells = losses[PERSISTENCES[0]].columns
     loss_rows: list[list[Entry]] = [
@@ -66,11 +70,14 @@ def loss_table(rows: pd.DataFrame, printed: Printed) -> Table:
             sum(loss > guesses[cell.rpartition(" ")[0]] for cell, loss in losses.mean().items())
         )
         row: list[Entry] = [search]
-        for reading, divisor in (("as defined", 1), ("divided by K", len(GROUPS))):
-            gaps = _gaps(losses / divisor, printed)
+        for reading, own in (
+            ("as defined", losses),
+            ("divided by K", divided_by_groups(losses, len(GROUPS))),
+        ):
+            gaps = _gaps(own, printed)
             mean_gaps[search, reading] = float(gaps.mean())
             row += [
-                Value(f"{search} {reading} loss", mean(losses.mean(axis=1) / divisor)),
+                Value(f"{search} {reading} loss", mean(own.mean(axis=1))),
                 Value(f"{search} {reading} mean gap", mean_gaps[search, reading]),
                 Value(f"{search} {reading} largest gap", float(gaps.max())),
             ]

@@ -43,6 +43,7 @@ def eigenvector(fits: dict[str, dict[str, Any]]) -> Drawing:
     return Drawing(
         eigenvector_figure({"OLS, as in the paper": ols, "Non-negative least squares": nnls}),
         "The leading eigenvector and the ratios of step 4",
-        notes="Ratios are cut off at log N. The model implies a positive leading eigenvector.",
+        notes="Each mark is a firm. Ratios are cut off at log N, which lines some up along the edges. The "
+        "model implies a positive leading eigenvector.",
         finding=f"With OLS: {fragility(ols)} With the non-negative first step: {fragility(nnls)}",
     )

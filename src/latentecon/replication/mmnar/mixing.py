@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.exhibits.kinds import DataKind
 from latentecon.replication.exhibits.strips import Strips
-from latentecon.replication.mmnar.cells import GROUPS, NOISE
+from latentecon.replication.mmnar.cells import AS_PRINTED, GROUPS, NOISE, PURE
 from latentecon.replication.mmnar.printed import Printed
 
 Fit = dict[str, Any]
@@ -39,9 +39,51 @@ def placebo_strips(fit: Fit, printed: Printed, data: DataKind, statistic: str, t
     draws = {label: mixing_statistics(own)[statistic].tolist() for label, own in fit["placebos"].items()}
     marks = {
         "The paper": float(printed["text", statistic]),
-        "Our estimate": float(mixing_statistics(fit["memberships"])[statistic]),
+        "Our run of its method": float(mixing_statistics(fit["memberships"])[statistic]),
     }
     return Strips(title, STATISTICS[statistic], draws, marks, data)
+
+
+def twin_strips(counts: Fit, n_firms: int, data: DataKind) -> Strips:
+    return Strips(
+        "How mixed do the firms look, by our method?",
+        f"Firms that look mixed, of {n_firms}",
+        {
+            "Simulated: every firm pure": counts["pure"],
+            "Simulated: the paper's table is true": counts["table2"],
+        },
+        {"The real firms": counts["real"]},
+        data,
+    )
+
+
+def control_finding(fit: Fit) -> str:
+    """Nothing for a fit without the positive control."""
+    if AS_PRINTED not in fit["placebos"]:
+        return ""
+    pure, as_printed = (
+        mixing_statistics(fit["placebos"][label])["largest weight below 0.8"].mean()
+        for label in (PURE, AS_PRINTED)
+    )
+    return (
+        f"In the paper's model with a market factor, it puts {pure:.0f} firms below 0.8 if all are pure, and "
+        f"{as_printed:.0f} if Table 2 is true."
+    )
+
+
+def largest_weight_finding(fit: Fit) -> str:
+    """Our run can lie at the edge of the placebos in this statistic, so say how much that shows."""
+    if AS_PRINTED not in fit["placebos"]:
+        return ""
+    ours, pure, as_printed = (
+        mixing_statistics(own)["mean largest weight"]
+        for own in (fit["memberships"], fit["placebos"][PURE], fit["placebos"][AS_PRINTED])
+    )
+    return (
+        f"Our run's mean largest weight is {ours:.3f}, and {np.mean(pure <= ours):.0%} of the pure panels "
+        f"have one as low. A 5% test on it would notice Table 2 in "
+        f"{np.mean(as_printed < np.quantile(pure, 0.05)):.0%} of draws."
+    )
 
 
 def noise_finding(fit: Fit, printed: Printed) -> str:

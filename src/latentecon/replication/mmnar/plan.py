@@ -33,10 +33,11 @@ REPLICATE = {
 def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     # Evidence and extensions are about the paper's designs, so the config does not reach them.
     papers = grid(Simulation(), Estimator())
+    readings = {"designs": papers, "figure2": heatmap_designs(Simulation())["figure2"]}
 
     return {
         "recovery": _named(grid(config.simulation, config.estimator), counts.replications),
-        "readings": [Design("all", share(counts.evidence, 0.4), {"designs": papers})],
+        "readings": [Design("all", share(counts.evidence, 0.4), readings)],
         "extension_recipes": _named(papers, share(counts.extensions, 0.4)),
         "extension_designs": [
             Design(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Value
 from latentecon.replication.mmnar.cells import cell_name, interaction_name
-from latentecon.replication.mmnar.losses import mean_loss
+from latentecon.replication.mmnar.losses import guessing_finding, mean_loss
 from latentecon.replication.simulation.summaries import by_design
 
 HEADINGS = {True: "The loss divided by K", False: "The loss as the paper defines it"}
@@ -36,9 +36,8 @@ def recovery_table(
         f"{scaling}. Step 5 is {search}. Dividing the loss by K departs from the paper's formula. Rows give "
         "B within/between groups. One path serves every T of a replication."
     )
-    return Table(
-        "Estimation error of MMNAR-Mixed-SCORE", panels, "simulation", notes, _finding(panels[0], printed)
-    )
+    finding = f"{_finding(panels[0], printed)} {guessing_finding(rows)}".strip()
+    return Table("Estimation error of MMNAR-Mixed-SCORE", panels, "simulation", notes, finding)
 
 
 def _panel(rows: pd.DataFrame, periods: list[int], per_group: bool, prefix: str) -> Panel:

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.exhibits.strips import Strips
 from latentecon.replication.post_eb.comparisons import STATED_DESIGN
+from latentecon.replication.post_eb.evidence_choices import LARGE, SMALL, noise_finding, npmle_finding
 from latentecon.replication.post_eb.true_priors import Settings
 from latentecon.replication.scoring.claims import Measures
 from latentecon.replication.scoring.comparisons import is_stated
@@ -17,7 +18,6 @@ from latentecon.replication.scoring.resampling import simulated_measures, with_f
 from latentecon.replication.simulation.summaries import column, columns_of, mean, median, standard_deviation
 
 FEWEST_READINGS = 100  # a bias of three Monte Carlo standard errors is too loose a test with fewer
-SMALL, LARGE = 500, 2000
 STATED_MODELS: dict[str, Settings] = {
     "log": {"prior": [2.0, 7.0], "trials": 10, "beta": [1.0, 5.0], "error_sd": 1.5},
     "logit": {"prior_sd": 4.0, "m": 10, "beta": [-2.0, 2.4]},
@@ -31,11 +31,8 @@ def parametric_measures(model: str, rows: pd.DataFrame, settings: Settings) -> M
         def errors(estimator: str, k: int, n: int) -> Floats:
             return column(sample, f"{estimator} beta{k} {n}") - float(settings["beta"][k])
 
-        small, large = (
-            np.array([mean(errors(proposed, k, n) ** 2).value for k in (0, 1)]) for n in (SMALL, LARGE)
-        )
         found = {
-            f"{model}_consistent": (large / small).max(),
+            f"{model}_consistent": _mse_ratio(sample, proposed, settings["beta"]),
             f"{model}_naive": _bias_over_spread(errors(naive, 1, LARGE)),
         }
         if proposed == "proposed":
@@ -56,6 +53,30 @@ def parametric_measures(model: str, rows: pd.DataFrame, settings: Settings) -> M
     return with_findings(measures, **findings)
 
 
+def _mse_ratio(rows: pd.DataFrame, estimator: str, truth: list[float]) -> float:
+    """At the large n over that at the small, for the worse coefficient."""
+    small, large = (
+        [mean((column(rows, f"{estimator} beta{k} {n}") - b) ** 2).value for k, b in enumerate(truth)]
+        for n in (SMALL, LARGE)
+    )
+    return float(np.divide(large, small).max())
+
+
+def with_our_choices(measures: Measures, family: pd.DataFrame, noise: pd.DataFrame) -> Measures:
+    """Add what hangs on the prior's family in the log model, and on the noise in the logit."""
+    truth = STATED_MODELS["log"]["beta"]
+    with_npmle = simulated_measures(
+        lambda sample: {"log_npmle": _mse_ratio(sample, "npmle", truth)},
+        family,
+        stated=len(family) >= FEWEST_READINGS,
+    )
+    return with_findings(
+        measures | with_npmle,
+        log_npmle=npmle_finding(family, truth[1]),
+        logit_naive=f"{measures['logit_naive'].finding} {noise_finding(noise)}",
+    )
+
+
 def slope_strips(rows: pd.DataFrame, settings: Settings, n: int) -> Strips:
     labels = {"naive": "The naive regression", "proposed": "The paper's estimator"}
     draws = {label: column(rows, f"{name} beta1 {n}").tolist() for name, label in labels.items()}
@@ -73,20 +94,32 @@ def nonparametric_measures(rows: pd.DataFrame, settings: Settings) -> Measures:
         f"a normal prior that is wrong, and {exchanged(rows)['misspecified']:.1f} under the nonparametric "
         "one."
     )
-    return with_findings(measures, misspecified=finding)
+    wrong, flexible = (_largest_bias(rows, prior) for prior in ("normal", "npmle"))
+    reduced = (
+        f"The nonparametric prior cuts the largest bias of a coefficient from {wrong:.2f} to {flexible:.2f} "
+        f"at n = {LARGE}, and so leaves {flexible / wrong:.0%} of it."
+    )
+    return with_findings(measures, misspecified=finding, npmle_reduces=reduced)
+
+
+def _errors(rows: pd.DataFrame, fitted: str, n: int) -> list[Floats]:
+    """Of each coefficient, under each true prior."""
+    priors = pd.factorize(rows["prior"])[0]
+    columns = [column(rows, f"{fitted} beta{k} {n}") for k in range(3)]
+    return [values[priors == code] for values, code in product(columns, range(priors.max() + 1))]
+
+
+def _largest_bias(rows: pd.DataFrame, fitted: str) -> float:
+    return float(np.max([abs(mean(own).value) for own in _errors(rows, fitted, LARGE)]))
 
 
 def _prior_values(rows: pd.DataFrame, right: str = "npmle", wrong: str = "normal") -> dict[str, float]:
-    priors = pd.factorize(rows["prior"])[0]
-
-    def errors(prior: str, n: int) -> list[Floats]:
-        columns = [column(rows, f"{prior} beta{k} {n}") for k in range(3)]
-        return [values[priors == code] for values, code in product(columns, range(priors.max() + 1))]
-
+    errors = partial(_errors, rows)
     small, large = (np.array([median(own**2).value for own in errors(right, n)]) for n in (SMALL, LARGE))
     return {
         "npmle_consistent": (large / small).max(),
         "misspecified": np.max([_bias_over_spread(own) for own in errors(wrong, LARGE)]),
+        "npmle_reduces": _largest_bias(rows, right) / _largest_bias(rows, wrong),
     }
 
 

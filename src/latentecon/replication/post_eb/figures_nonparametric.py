@@ -10,7 +10,8 @@ from latentecon.replication.post_eb.errors import by_prior
 from latentecon.replication.simulation.summaries import column
 
 PRIORS = {"npmle": "NPMLE", "normal": "Normal prior"}
-BAR_WIDTH = 0.25
+TERMS = ("intercept", "slope", "square")
+BAR_WIDTH = 1.0  # the noise in a unit's mean has a standard deviation of 0.77, and hides finer detail
 
 
 def priors_figure(curves: pd.DataFrame) -> Figure:
@@ -54,7 +55,8 @@ def misspecified_figure(rows: pd.DataFrame, sizes: list[int]) -> Figure:
             axes_of_prior[0].set_title(name)
             axes_of_prior[-1].set(xlabel="Units, $n$", xticks=range(len(sizes)), xticklabels=sizes)
         for k, axes in enumerate(panels[:, 0]):
-            axes.set_ylabel(rf"$\hat\beta_{k} - \beta_{k}$")
+            axes.set_ylabel(rf"Error in {TERMS[k]}, $\hat\beta_{k} - \beta_{k}$")
+        figure.align_ylabels()
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
@@ -74,15 +76,29 @@ def misspecified_finding(rows: pd.DataFrame, sizes: list[int]) -> str:
     )
 
 
+def priors_finding(curves: pd.DataFrame) -> str:
+    gaps = [own.filter(like="sample").sub(own["true"], axis=0) for own in by_prior(curves).values()]
+    return (
+        "One NPMLE's distribution function typically strays from the truth by up to "
+        f"{max(own.abs().max().median() for own in gaps):.2f}, and the mean over samples by up to "
+        f"{max(own.mean(axis=1).abs().max() for own in gaps):.2f}."
+    )
+
+
 def figure_priors(curves: pd.DataFrame, n: int) -> Drawing:
-    notes = f"{curves.filter(like='sample').shape[1]} samples of n = {n} from each prior."
-    return Drawing(priors_figure(curves), "Recovered priors", notes)
+    notes = (
+        f"{curves.filter(like='sample').shape[1]} samples of n = {n} from each prior. Bars are "
+        f"{BAR_WIDTH:g} wide. The NPMLE's few atoms recur near the same places from sample to sample, so "
+        "narrower bars would show peaks that the true prior lacks, however many samples were averaged."
+    )
+    return Drawing(priors_figure(curves), "Recovered priors", notes, priors_finding(curves))
 
 
 def figure_misspecified(rows: pd.DataFrame, sizes: list[int]) -> Drawing:
     return Drawing(
         misspecified_figure(rows, sizes),
         "Errors under the NPMLE and under a normal prior that is wrong",
-        notes="Points are medians over replications; bars run between the quartiles.",
+        notes="Points are medians over replications; bars run between the quartiles. Each panel has its own "
+        "scale, and the dotted line is no error.",
         finding=misspecified_finding(rows, sizes),
     )

@@ -11,6 +11,8 @@ from latentecon.replication.exhibits.table import format_number
 from latentecon.replication.simulation.summaries import column, mean
 
 ESTIMATORS = ("proposed", "naive")
+FAMILIES = {"log": "beta", "logit": "normal"}
+TERMS = ("Intercept", "Slope")
 
 
 def estimators_figure(rows: pd.DataFrame, sizes: list[int], truth: list[float]) -> Figure:
@@ -19,7 +21,7 @@ def estimators_figure(rows: pd.DataFrame, sizes: list[int], truth: list[float]) 
         for k, (left, right) in enumerate(panels):
             _distributions(left, rows, k, sizes)
             left.axhline(truth[k], color="black", linewidth=0.8, linestyle=":", label="Truth")
-            left.set(ylabel=rf"$\hat\beta_{k}$", xticks=range(len(sizes)), xticklabels=sizes)
+            left.set(ylabel=rf"{TERMS[k]}, $\hat\beta_{k}$", xticks=range(len(sizes)), xticklabels=sizes)
             for j, name in enumerate(ESTIMATORS):
                 errors = [mean((column(rows, f"{name} beta{k} {n}") - truth[k]) ** 2).value for n in sizes]
                 right.plot(sizes, errors, marker=MARKERS[j], linestyle=LINES[j], label=name.capitalize())
@@ -67,5 +69,7 @@ def estimators(rows: pd.DataFrame, sizes: list[int], truth: list[float], model: 
     return Drawing(
         estimators_figure(rows, sizes, truth),
         f"The proposed and the naive estimator in the {model} model",
+        notes=f"The proposed estimator fits a {FAMILIES[model]} prior, which is the true family. The naive "
+        "one uses the posterior means of the same prior.",
         finding=estimators_finding(rows, sizes, truth),
     )

@@ -14,7 +14,7 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
     row: dict[str, float] = {}
     for n in design["sizes"]:
         stages = polynomial_stages(design, draw_polynomial(design, n, rng))
-        for prior in ("npmle", "normal"):
+        for prior in design.get("fitted_priors", ("npmle", "normal")):
             estimator = Estimator(*stages, prior, grid_size=design["grid_size"], solver=design["solver"])
             estimate = estimator.fit()
             errors = in_papers_order(estimate.params, design) - design["beta"]

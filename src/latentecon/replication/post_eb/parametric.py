@@ -27,11 +27,17 @@ def _replicate(
     """Columns are named "estimator betaK n"."""
     row: dict[str, float] = {}
     for n in design["sizes"]:
-        estimator = draw(design, n, rng)
-        estimate = estimator.fit()
-        naive = plug_in(estimator, estimate.first.posterior.means())(np.ones(n))
-        for name, fit in (("proposed", estimate.second), ("naive", naive)):
-            if not (fit.converged and fit.identified):
-                raise EstimationError(f"The {name} second stage has no unique optimum at n = {n}.")
-            row |= {f"{name} beta{k} {n}": b for k, b in enumerate(in_papers_order(fit.params, design))}
+        row |= proposed_and_naive(draw(design, n, rng), design)
+    return row
+
+
+def proposed_and_naive(estimator: Estimator, design: Settings) -> dict[str, float]:
+    """Both estimators' coefficients in one sample."""
+    row: dict[str, float] = {}
+    n, estimate = estimator.n_units, estimator.fit()
+    naive = plug_in(estimator, estimate.first.posterior.means())(np.ones(n))
+    for name, fit in (("proposed", estimate.second), ("naive", naive)):
+        if not (fit.converged and fit.identified):
+            raise EstimationError(f"The {name} second stage has no unique optimum at n = {n}.")
+        row |= {f"{name} beta{k} {n}": b for k, b in enumerate(in_papers_order(fit.params, design))}
     return row

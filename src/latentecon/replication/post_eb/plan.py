@@ -16,6 +16,8 @@ REPLICATE = {
     "readings": "readings.replicate",
     "linear": "linear.replicate",
     "narrow": "nonparametric.replicate",
+    "family": "choices.replicate_log",
+    "noise": "choices.replicate_logit",
     "extension_parametric": "extensions.coverage.replicate_parametric",
     "extension_bootstrap": "extensions.coverage.replicate_bootstrap",
     "extension_joint": "extensions.estimators.replicate_joint",
@@ -31,6 +33,7 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
     log, logit = LogModel().model_dump(), LogitModel().model_dump()
     readings = {"candidates": _candidates(papers), "log": log, "n": 1000}
     linear = papers["Uniform"] | {"beta": (1.0, 5.0), "sizes": [500, 2000, 8000]}
+    narrow = papers["Skewed"] | {"prior": "Narrow", "sizes": [500], "fitted_priors": ["npmle"]}
     normal = papers["Skewed"] | {"prior": "Normal", "prior_sd": 1.5}
     parametric = {
         "Log": log | {"model": "log"},
@@ -46,8 +49,10 @@ def experiments(config: Config, counts: Counts) -> dict[str, list[Design]]:
         "nonparametric": _named(prior_designs(config.nonparametric), counts.replications, **sizes),
         "readings": [Design("all", 2 * counts.evidence, readings)],
         "linear": [Design("all", counts.replications, linear)],
-        "narrow": [
-            Design("all", 5 * counts.evidence, papers["Skewed"] | {"prior": "Narrow", "sizes": [500]})
+        "narrow": [Design("all", 5 * counts.evidence, narrow)],
+        "family": [Design("all", 2 * counts.evidence, log | {"sizes": [500, 2000]})],
+        "noise": [
+            Design("all", share(counts.evidence, 0.4), logit | {"n": 2000, "noise_sds": [0.5, 1, 2, 3]})
         ],
         "extension_parametric": _named(parametric, 2 * counts.extensions, n=1000),
         "extension_bootstrap": _named(

@@ -24,7 +24,7 @@ def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
     n = settings["n"]
     row: dict[str, float] = {}
     for label, design in settings["candidates"].items():
-        found = nonparametric.replicate(design | {"sizes": [n]}, rng)
+        found = nonparametric.replicate(design | {"sizes": [n], "fitted_priors": ["npmle"]}, rng)
         row |= {f"beta{k}|{label}": found[f"npmle beta{k} {n}"] for k in range(3)}
         row[f"collinear|{label}"] = found[f"collinear {n}"]
     return row | _shrinkage(n, rng) | _probit(n, rng) | _algorithm(rng) | _sandwich(settings["log"], n, rng)

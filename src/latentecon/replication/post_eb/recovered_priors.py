@@ -9,7 +9,7 @@ from latentecon.replication.simulation.streams import random_stream
 from latentecon.shrinkage.measurement.models import NormalMeasurements
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 
-N_SAMPLES = 40
+N_SAMPLES = 80
 EDGES = np.linspace(-4, 6, 201)
 
 

@@ -6,9 +6,10 @@ from latentecon.mmnar import paper, problem, recommended
 from latentecon.mmnar.autoregression.sample import Sample
 from latentecon.mmnar.autoregression.var import coefficients
 from latentecon.mmnar.checks.evidence import Evidence
-from latentecon.mmnar.steps.alignment import membership_loss
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.designs import Settings, draw_network, draw_panel, growing_moments
+from latentecon.replication.mmnar.losses import divided_by_groups
+from latentecon.replication.mmnar.recovery import loss, loss_of_guessing
 
 
 def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
@@ -25,8 +26,8 @@ def replicate(design: Settings, rng: np.random.Generator) -> dict[str, float]:
             "recommended": recommended.memberships(non_negative * np.outer(1 / scales, scales), settings),
         }
         for name, fit in fits.items():
-            row[f"{name}_{n_periods}"] = membership_loss(fit.memberships, truth) / n_groups
-        row[f"guess_{n_periods}"] = membership_loss(np.full_like(truth, 1 / n_groups), truth) / n_groups
+            row[f"{name}_{n_periods}"] = divided_by_groups(loss(fit.memberships, truth), n_groups)
+        row[f"guess_{n_periods}"] = divided_by_groups(loss_of_guessing(truth), n_groups)
         if "label" in design:  # only the other designs' table shows it
             row[f"chosen_{n_periods}"] = chosen_size(panel[:n_periods].astype(float))
     return row
