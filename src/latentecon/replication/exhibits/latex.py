@@ -7,6 +7,7 @@ from latentecon.replication.exhibits.kinds import STAND_IN_NOTICE
 from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, plain_text, span
 
 PACKAGES = r"% Needs \usepackage{booktabs,graphicx}"
+LONG_TABLE_ROWS = 80  # more would not fit a page even when shrunk, so each panel gets a float of its own
 
 
 def to_latex(table: Table) -> str:
@@ -16,7 +17,9 @@ def to_latex(table: Table) -> str:
         r"\centering\small",
         rf"\caption{{{escape(table.full_title)}}}",
     ]
-    for panel in table.panels:
+    is_long = sum(len(panel.rows) for panel in table.panels) > LONG_TABLE_ROWS
+    for k, panel in enumerate(table.panels):
+        lines += [r"\end{table}", r"\begin{table}[htbp]", r"\centering\small"] * (is_long and k > 0)
         lines += _panel(panel)
     if notes := f"{table.full_notes} {table.finding}".strip():
         lines.append(footnote(notes))

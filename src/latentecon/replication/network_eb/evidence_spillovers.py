@@ -28,9 +28,9 @@ COLUMNS = {
 }
 PROOF = (
     "Give the neighbours' mean effect a coefficient ρ, which the paper fixes at 1. In a bloc of n "
-    "countries that are all linked, with mean effect m, country i then receives (1 + ρ) m + (1 − ρ / (n − "
-    "1)) (αᵢ − m). The bloc's free mean undoes the first factor, and its free variance the second, so "
-    "every ρ fits alike."
+    "countries that are all linked, with mean effect m, a country with effect α then receives (1 + ρ) m + "
+    "(1 − ρ / (n − 1)) (α − m). The bloc's free mean undoes the first factor, and its free variance the "
+    "second, so every ρ fits alike."
 )
 
 
@@ -53,7 +53,7 @@ def spillovers_table(fit: Fit, readings: dict[str, Any], data: DataKind) -> Tabl
             _likelihood_panel(blocs),
             _directions_panel(by_direction(readings)),
             _allies_panel(readings["allies"]),
-            *(_robustness_panel(sample, rows) for sample, rows in found.items()),
+            _robustness_panel(found),
         ],
         data,
         f"{PROOF} The log-likelihood adds up the years, and is restricted: it leaves out the directions "
@@ -63,7 +63,7 @@ def spillovers_table(fit: Fit, readings: dict[str, Any], data: DataKind) -> Tabl
         "allies' mean lagged democracy, with country and year effects. Its one-sided p-value comes from "
         f"{N_BOOTSTRAP} panels rebuilt without a spillover, and each rate of rejection from {N_PANELS} "
         f"simulated panels. Shared shocks hit a whole bloc, with a standard deviation of {SHARED_SHOCK_SD}. "
-        f"The lag of {YEARS[0]} is not on the later years' seven-step scale. In the last two panels the "
+        f"The lag of {YEARS[0]} is not on the later years' seven-step scale. In the last panel the "
         "gain is that of ρ = 1 over ρ = 0, spreads are sample variances of the residuals, and the slopes "
         "come from all years.",
         finding if data == "real" else "",
@@ -133,9 +133,20 @@ def _allies_panel(allies: dict[str, Any]) -> Panel:
     return Panel(header, rows, "Our own test, in a different model: the allies' lagged democracy")
 
 
-def _robustness_panel(sample: str, found: dict[str, dict[str, float]]) -> Panel:
+def _robustness_panel(found: dict[str, dict[str, dict[str, float]]]) -> Panel:
     rows: list[list[Entry]] = [
-        [label, *(Value(f"{sample}: {label}: {key}", row[key], int(key == "gain")) for key in COLUMNS)]
-        for label, row in found.items()
+        [
+            label,
+            *(
+                Value(f"{sample}: {label}: {key}", own[label][key], int(key == "gain"))
+                for sample, own in found.items()
+                for key in COLUMNS
+            ),
+        ]
+        for label in SPECIFICATIONS.values()
     ]
-    return Panel([["Slopes", *COLUMNS.values()]], rows, f"The conclusions by specification: {sample.lower()}")
+    header: list[list[Entry]] = [
+        ["", *(Label(sample, len(COLUMNS)) for sample in found)],
+        ["Slopes", *[*COLUMNS.values()] * len(found)],
+    ]
+    return Panel(header, rows, "The conclusions by specification")

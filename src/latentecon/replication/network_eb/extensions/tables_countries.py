@@ -10,6 +10,8 @@ from latentecon.replication.exhibits.table import Entry, Label, Panel, Table, Va
 from latentecon.replication.network_eb.names import BLOCS, NOISE_VARIANCES, SLOPES, YEARS
 from latentecon.replication.network_eb.trends import NATO, THIRD_WORLD
 
+PANEL_ROWS = 30  # so that a panel fits a printed page
+
 
 def countries_table(found: dict[str, Any], data: DataKind) -> Table:
     blocs, groups = pd.Series(found["blocs"]), dict(zip(found["blocs"], found["groups"], strict=True))
@@ -26,11 +28,17 @@ def countries_table(found: dict[str, Any], data: DataKind) -> Table:
         ["", Label("With almost no noise", len(YEARS) + 1), "As stated", ""],
         ["Country", *map(str, YEARS), "Mean", "Mean", "Group"],
     ]
+    panels = [
+        Panel(header, rows[first : first + PANEL_ROWS], bloc + ", continued" * bool(first))
+        for bloc in BLOCS
+        for rows in [[row(name) for name in means.index if blocs[name] == bloc]]
+        for first in range(0, len(rows), PANEL_ROWS)
+    ]
     n_same = np.isclose(stated, stated.groupby(blocs).transform("mean")).sum()
     highest, lowest = (f"{name} ({format_number(means[name], 2)})" for name in means.index[[0, -1]])
     return Table(
         "The effects of the 90 countries",
-        [Panel(header, [row(name) for name in means.index if blocs[name] == bloc], bloc) for bloc in BLOCS],
+        panels,
         data,
         "The paper estimates these effects (eq. 10) and does not print them. On a network of blocs the "
         "data cannot separate a country's effect from noise, so we show both extremes: a noise variance of "
