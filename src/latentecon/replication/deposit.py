@@ -211,5 +211,5 @@ def _zip(folder: Path, archive: Path) -> None:
             path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
         ):
             entry = zipfile.ZipInfo(f"{TOP_FOLDER}/{name}", DATE)
-            entry.external_attr = (0o100755 if name == "run" else 0o100644) << 16
+            entry.external_attr = (0o100755 if name in ("run", "profiles/generic/cancel") else 0o100644) << 16
             packed.writestr(entry, (folder / name).read_bytes(), zipfile.ZIP_DEFLATED)
