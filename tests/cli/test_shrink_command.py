@@ -35,3 +35,40 @@ def test_a_column_of_small_sizes_is_seen(cli):
         "'n' is mostly"
         in cli("shrink", "t.csv", "--measurement", "x", "--standard-error", "se", "--out", "a").err
     )
+
+
+def test_each_choice_has_a_flag_and_each_table_is_written(cli):
+    rng, (unit, year) = np.random.default_rng(1), np.divmod(np.arange(180), 3)
+    data = pd.DataFrame({"u": unit, "year": year, "state": unit // 5, "risk": rng.uniform(0.1, 0.3, 180)})
+    data["x"] = rng.binomial(200, data["risk"] * rng.uniform(0.5, 1.5, 60)[unit])
+    data.to_csv("t.csv", index=False)
+    flags = "--unit u --measurement x --likelihood binomial --trials 200 --expected risk --occasion year "
+    flags += "--cluster state --prior normal --no-follow-precision --net-of-occasions --relative-to average "
+    flags += "--alternative less --lowest-first --plot funnel --out a"
+    assert cli("shrink", "t.csv", *flags.split(), draw=True).status == 0
+    choices = {"prior": "normal", "follow_precision": False, "net_of_occasions": True}
+    options = {
+        "trials": 200,
+        "expected": "risk",
+        "occasion": "year",
+        "cluster": "state",
+        "relative_to": "average",
+    }
+    fit = shrink(data, "x", unit="u", likelihood="binomial", **options, **choices)
+    units = pd.read_csv("a/units.csv").set_index("u").sort_index()
+    assert units["q_value"].to_numpy() == pytest.approx(fit.qvalues(alternative="less"))
+    assert units["rank"].tolist() == fit.effects.rank().tolist()
+    assert pd.read_csv("a/coefficients.csv")["std_error"].to_numpy() == pytest.approx(fit.std_errors)
+    assert dict(pd.read_csv("a/choices.csv").to_numpy()) == {
+        name: str(value) for name, value in choices.items()
+    }
+    assert pd.read_csv("a/spread.csv")["sd"].to_numpy() == pytest.approx(fit.spread()["sd"])
+
+
+def test_a_warning_names_the_flag_that_cures_it(cli):
+    rng, unit = np.random.default_rng(2), np.arange(2400) // 40
+    scores = rng.normal(rng.normal(size=60)[unit], rng.lognormal(0, 0.5, 60)[unit])
+    pd.DataFrame({"u": unit, "x": scores}).to_csv("t.csv", index=False)
+    flags = ["t.csv", "--unit", "u", "--measurement", "x", "--out", "a"]
+    assert "Give --no-pool-noise" in " ".join(cli("shrink", *flags, "--pool-noise").err.split())
+    assert "Warning" not in cli("shrink", *flags, "--no-pool-noise").err

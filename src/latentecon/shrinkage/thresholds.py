@@ -11,6 +11,8 @@ COHORTS_LEVEL = 0.005
 # The two ways to treat occasions agree if they move the units' means apart by less than this share of the
 # means' sd. The two sets of means then correlate at 0.995 or more.
 LEAST_COHORT_SHIFT = 0.1
+# The test that a column marks occasions. A shock must also add this share to the variance of a unit's mean.
+SHOCKS_LEVEL, LEAST_SHOCK_SHARE = 0.002, 0.1
 # A test that a unit's rows scatter more than their counts or standard errors allow, and the least ratio of
 # variances that is worth a warning. Below that ratio, a 95% interval still covers 92.6%.
 OVERDISPERSION_LEVEL, LEAST_OVERDISPERSION = 0.001, 1.2
@@ -20,15 +22,31 @@ WEAK_LINKS_SHARE = 0.25
 # A support cuts theta off if the likelihood of more than this share of the units is highest at an end.
 MOST_AT_THE_ENDS = 0.1
 
+# Standard errors that come from the same small samples as the estimates
+
+# Levels of the tests: for a trace that must stand alone, and for one that only confirms another.
+OWN_ERRORS_LEVEL, CONFIRMING_LEVEL = 0.002, 0.1
+# Estimates that scatter at least this share of what their errors imply are near enough.
+LEAST_SCATTER_SHARE = 0.75
+# With 15 observations, an estimate plus or minus 1.96 of its own standard errors covers 93%.
+SMALL_SAMPLE, FEW_EVENTS = 15, 10
+# Where noise is less than this share of the estimates' variance, so little is shrunk that no harm is done.
+LEAST_NOISE_SHARE = 0.03
+# A rank correlation of 0.3 explains a tenth of the variance.
+LEAST_CORRELATION, LEAST_OWN_SHARE = 0.3, 0.1
+# Positive rows are skewed once their sd is about half their mean. With 200 of them, se / mean is 0.035.
+LEAST_RELATIVE_ERROR = 0.035
+
 # The noise of repeated measurements
 
 # A false alarm costs only a little precision, so two standard errors are enough to suspect skewed rows.
 SKEW_SCORE = 2.0
-# A mean of n rows may be judged by their own variance if n is at least 30, and at least 25 times their
-# squared skewness (Cochran 1977, "Sampling Techniques", section 2.15).
-LEAST_ROWS_FOR_OWN_NOISE, COCHRAN_FACTOR = 30, 25.0
-# If a unit's variance is this many times the pooled one, a 95% interval from the pooled one covers 90%.
-HARMFUL_NOISE_RATIO = 1.42
+# The prior may follow a unit's own variance if that rests on 30 rows, so that it is known to about a quarter,
+# and if its error explains less than this share of the mean's error. The prior would absorb that share, and
+# the intervals would be too short by up to half of it.
+LEAST_ROWS_FOR_OWN_NOISE, MOST_LUCK_IN_OWN_NOISE = 30, 0.15
+# If a unit's variance is this many times the pooled one, a 95% interval from the pooled one covers 91%.
+HARMFUL_NOISE_RATIO = 1.33
 
 # The prior's mean and spread
 
@@ -37,6 +55,10 @@ HARMFUL_NOISE_RATIO = 1.42
 PRECISION_EVIDENCE = (1.5, 10.0)
 # The same for the elasticity of the prior's spread to the standard error.
 ELASTICITY_EVIDENCE = 3.0
+# Where theta goes with the noise of the rows, the elasticity is drawn towards this and not towards zero.
+# It is 1 if the rows' sd is proportional to theta, and 2 if their variance is. With one spread for all, the
+# quiet units would set it, and it would be far too small for the noisy ones.
+PROPORTIONAL_ELASTICITY = 1.5
 # A slope on precision needs about ten units at each end of its range.
 LEAST_UNITS_FOR_PRECISION = 20
 # Standard errors are far outside the rest if a gap of this factor parts them from it, and they are too few

@@ -15,20 +15,19 @@ from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.likelihoods.signals import NormalSignals
 from latentecon.shrinkage.priors.shift import fit_shift
+from latentecon.shrinkage.thresholds import (
+    CONFIRMING_LEVEL,
+    FEW_EVENTS,
+    LEAST_CORRELATION,
+    LEAST_NOISE_SHARE,
+    LEAST_OWN_SHARE,
+    LEAST_RELATIVE_ERROR,
+    LEAST_SCATTER_SHARE,
+    OWN_ERRORS_LEVEL,
+    SMALL_SAMPLE,
+)
 
 LEAST_UNITS, LEAST_UNITS_FOR_SCATTER, MOST_UNITS = 15, 30, 20_000
-# Levels of the tests: for a trace that must stand alone, and for one that only confirms another.
-SIGNIFICANCE, CONFIRMING = 0.002, 0.1
-# Estimates that scatter at least this share of what their errors imply are near enough.
-NEAR_ENOUGH = 0.75
-# With 15 observations, an estimate plus or minus 1.96 of its own standard errors covers 93%.
-SMALL_SAMPLE, FEW_EVENTS = 15, 10
-# Where noise is less than this share of the estimates' variance, so little is shrunk that no harm is done.
-LEAST_NOISE_SHARE = 0.03
-# A rank correlation of 0.3 explains a tenth of the variance.
-LEAST_CORRELATION, LEAST_OWN_SHARE = 0.3, 0.1
-# Positive rows are skewed once their sd is about half their mean. With 200 of them, se / mean is 0.035.
-LEAST_RELATIVE_ERROR = 0.035
 SIZE_NAMES = re.compile(r"(n|n_?obs|obs|count|size|n_\w+|\w+_(n|count|size))", re.IGNORECASE)
 HARM = "That biases the effects, and any regression on them, and makes the intervals too short."
 CURE = (
@@ -73,9 +72,11 @@ def check_own_errors(
         return None
     given = [np.ones(len(values)), *([] if controls is None else [controls[some]])]
     trend, slope, shortfall = _traces(values, errors, np.column_stack(given))
-    if slope > NEAR_ENOUGH or shortfall > (CONFIRMING if trend < SIGNIFICANCE else SIGNIFICANCE):
+    if slope > LEAST_SCATTER_SHARE or shortfall > (
+        CONFIRMING_LEVEL if trend < OWN_ERRORS_LEVEL else OWN_ERRORS_LEVEL
+    ):
         return None
-    moves = "move with the estimates, and " if trend < SIGNIFICANCE else ""
+    moves = "move with the estimates, and " if trend < OWN_ERRORS_LEVEL else ""
     return AssumptionWarning(
         f"The standard errors {moves}do not predict how widely the estimates scatter. They seem to come from "
         f"the same small samples as the estimates. {HARM} {CURE}"
@@ -124,7 +125,7 @@ def _suggest_skewed_rows(values: Floats, errors: Floats, sizes: list[Floats]) ->
     if np.median(errors**2) < LEAST_NOISE_SHARE * values.var():
         return False
     logs = np.log(errors**2)
-    least = max(LEAST_CORRELATION, -ndtri(SIGNIFICANCE / 2) / np.sqrt(len(values) - 1))
+    least = max(LEAST_CORRELATION, -ndtri(OWN_ERRORS_LEVEL / 2) / np.sqrt(len(values) - 1))
 
     def correlation(variances: Floats) -> float:
         return float(pd.DataFrame(np.column_stack([values, variances])).corr("spearman").to_numpy()[0, 1])

@@ -12,11 +12,9 @@ from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.sample.factors import renumbered
 from latentecon.shrinkage.sample.rows import MeasuredRows
+from latentecon.shrinkage.thresholds import LEAST_SHOCK_SHARE, SHOCKS_LEVEL
 
-SIGNIFICANCE = 0.002
 MAX_COLUMNS, MAX_ROWS = 30, 50_000
-# A shock must add this share to the variance of a unit's mean to be worth a warning.
-LEAST_SHARE = 0.1
 OCCASION_NAMES = re.compile(
     r"(?<![a-z])(year|yr|class|cohort|period|wave|date|term|grade|se[cs][st]ion|batch|time|occasion)",
     re.IGNORECASE,
@@ -50,7 +48,7 @@ def find_shocks(
         except TypeError:  # cells that hold lists
             continue
         excess, p_value = _cell_effects(unit, labels, deviations)
-        if p_value * len(unused) < SIGNIFICANCE and excess > LEAST_SHARE:
+        if p_value * len(unused) < SHOCKS_LEVEL and excess > LEAST_SHOCK_SHARE:
             found[data.columns[j]] = excess
     if found:
         name = max(found, key=found.__getitem__)
@@ -101,4 +99,4 @@ def _neighbours_agree(unit: Ints, deviations: Floats) -> bool:
     totals = totals[(sizes > 3) & (np.bincount(unit, deviations**2) > 0.5)]
     if len(totals) < 30:
         return False
-    return bool(totals.mean() > max(3.5 * totals.std() / len(totals) ** 0.5, LEAST_SHARE))
+    return bool(totals.mean() > max(3.5 * totals.std() / len(totals) ** 0.5, LEAST_SHOCK_SHARE))

@@ -28,7 +28,12 @@ from latentecon.shrinkage.hierarchy.trend import (
     robust_variance,
     uninformative,
 )
-from latentecon.shrinkage.thresholds import ALL_ALIKE_LEVEL, LEAST_UNITS_FOR_SHAPE
+from latentecon.shrinkage.thresholds import (
+    ALL_ALIKE_LEVEL,
+    ELASTICITY_EVIDENCE,
+    LEAST_UNITS_FOR_SHAPE,
+    PROPORTIONAL_ELASTICITY,
+)
 
 # The spread and the shape are fitted on at most this many units, evenly spaced in their residuals.
 MOST_UNITS_FOR_SHAPE = 30_000
@@ -69,6 +74,7 @@ def fit_hierarchy(
     noise_freedom: float = np.inf,
     may_be_flexible: bool = True,
     follow_precision: bool = True,
+    is_proportional: bool = False,
 ) -> Hierarchy:
     """Fit the model.
 
@@ -81,6 +87,8 @@ def fit_hierarchy(
         noise_freedom: The degrees of freedom of the noise's variance, where it was estimated.
         may_be_flexible: False keeps the shape conjugate.
         follow_precision: False keeps a unit's standard error out of its prior.
+        is_proportional: Whether theta is known to go with the noise, as with base rates. The prior's mean
+            then has a slope on the noise's variance, and its spread an elasticity, with no test for either.
     """
     n_units = len(family.values)
     between = between or Between(np.ones((n_units, 1)))
@@ -99,8 +107,11 @@ def fit_hierarchy(
         return np.where(outliers(residuals, noise), OUTLIER_WEIGHT, 1.0) if is_screened else np.ones(n_units)
 
     scale, elasticity, residuals = np.ones(n_units), 0.0, values - np.median(values)
+    if is_proportional and followed is not None:
+        scale, elasticity = np.exp(PROPORTIONAL_ELASTICITY * followed), PROPORTIONAL_ELASTICITY
+        between = Between(np.column_stack([between.columns, np.exp(2 * followed)]), between.groups)
     variance, kept = robust_variance(residuals, noise), inliers(residuals, noise)
-    trend = fit_trend(family, between, followed, variance * scale, weights * kept)
+    trend = fit_trend(family, between, followed, variance * scale**2, weights * kept)
     used_precision, has_outliers = trend.used_precision, kept.min() < 1
     kept = inliers(values - trend.location, noise + trend.uncertainty)
     rows = _evenly_spaced((values - trend.location) / np.sqrt(variance + noise))
@@ -111,7 +122,9 @@ def fit_hierarchy(
         return ShapeFitter(units, (weights * counted * trend.free)[rows], usual_noise, variance)
 
     spread = fitter(kept).spread().median_spread
-    if followed is not None and (elasticity := fitter(kept).elasticity(followed[rows], spread)):
+    evidence = 0.0 if is_proportional else ELASTICITY_EVIDENCE
+    if followed is not None and (departure := fitter(kept).elasticity(followed[rows], spread, evidence)):
+        elasticity += departure
         scale = np.exp(elasticity * followed)
         spread = fitter(kept).spread().median_spread
     variance = spread**2

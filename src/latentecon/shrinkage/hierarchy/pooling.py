@@ -9,9 +9,9 @@ from latentecon.numerics.arrays import Floats
 from latentecon.shrinkage.hierarchy.families import Family, NormalFamily
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.thresholds import (
-    COCHRAN_FACTOR,
     HARMFUL_NOISE_RATIO,
     LEAST_ROWS_FOR_OWN_NOISE,
+    MOST_LUCK_IN_OWN_NOISE,
     SKEW_SCORE,
 )
 
@@ -50,7 +50,7 @@ def choose_noise(own: OwnNoise | None, estimates: Floats, pool_noise: bool | Non
     is_asked_for = pool_noise is not None and not pool_noise
     if own is None or not (own.differs or is_asked_for):
         return NoiseChoice()
-    moves, is_known = moves_with_estimates(own, estimates), has_enough_rows(own)
+    moves, is_known = moves_with_estimates(own, estimates), is_free_of_luck(own)
     if pool_noise or (pool_noise is None and moves and not (is_known and pooling_harms(own))):
         return NoiseChoice(pools_unequal_units=True)
     return NoiseChoice(own.shrunk(), predicts_theta=moves and is_known)
@@ -76,9 +76,7 @@ def moves_with_estimates(own: OwnNoise, estimates: Floats) -> bool:
     return bool(abs(with_level) > SKEW_SCORE or with_distance < -SKEW_SCORE)
 
 
-def has_enough_rows(own: OwnNoise) -> bool:
-    """Whether four units in five have so many rows that their variance hardly moves with their error."""
-    if own.skewness is None:
-        return False
-    needed = np.maximum(COCHRAN_FACTOR * own.skewness**2, LEAST_ROWS_FOR_OWN_NOISE)
-    return bool(np.mean(own.freedom + 1 >= needed) >= 0.8)
+def is_free_of_luck(own: OwnNoise) -> bool:
+    """Whether the rows are so many and so symmetric that a unit's variance says little of its error."""
+    has_rows = np.median(own.freedom) + 1 >= LEAST_ROWS_FOR_OWN_NOISE
+    return bool(has_rows and own.luck is not None and own.luck < MOST_LUCK_IN_OWN_NOISE)

@@ -13,7 +13,6 @@ from latentecon.shrinkage.mixture.kernel import Kernel
 from latentecon.shrinkage.thresholds import (
     CONJUGATE_SHARE,
     CONJUGATE_UNITS,
-    ELASTICITY_EVIDENCE,
     HEAVY_TAILED_UNITS,
     LEAST_SHAPE_GAIN,
 )
@@ -76,11 +75,11 @@ class ShapeFitter:
             return self.conjugate(np.median(spreads, keepdims=True))
         return self.conjugate(spreads, weights / weights.sum())
 
-    def elasticity(self, log_error: Floats, spread: float) -> float:
-        """Estimate k in sd(theta) = tau exp(k log_error), and shrink it by the evidence of a score test."""
+    def elasticity(self, log_error: Floats, spread: float, evidence: float) -> float:
+        """Estimate k in sd(theta) = tau scale exp(k log_error), and multiply it by 1 - `evidence` / t^2."""
 
         def logliks(point: Floats) -> Floats:
-            units = replace(self.units, scale=np.exp(point[1] * log_error))
+            units = replace(self.units, scale=self.units.scale * np.exp(point[1] * log_error))
             # A standard normal prior on k keeps it finite where the units barely differ.
             penalty = point[1] ** 2 / (2 * self.counts.sum())
             return units.log_marginal(self.conjugate(np.exp(point[:1])))[:, 0] - penalty
@@ -88,7 +87,7 @@ class ShapeFitter:
         start = np.array([np.log(spread), 0.0])
         level, slope = (unit_scores(logliks, start) * self.counts[:, None]).T
         slope = slope - level * (level @ slope) / max(level @ level, 1e-300)
-        kept = 1 - ELASTICITY_EVIDENCE * (slope @ slope) / max(slope.sum() ** 2, 1e-300)
+        kept = 1 - evidence * (slope @ slope) / max(slope.sum() ** 2, 1e-300)
         if kept <= 0:
             return 0.0
         return float(kept * maximise(logliks, self.counts, start, limit=3.0)[0][1].clip(-1.5, 1.5))

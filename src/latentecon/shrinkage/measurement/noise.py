@@ -21,12 +21,13 @@ LEAST_RATIO, GRID_POINTS = 0.01, 60
 class OwnNoise:
     """Each unit's own estimate of its noise variance over the pooled one, with its degrees of freedom.
 
-    `skewness` is that of each unit's rows, where they are independent.
+    `luck` is the squared correlation between the sampling errors of a unit's mean and of its variance, on
+    average over the units: 0 for symmetric rows, and 1 for yes-or-no rows. None where it is not known.
     """
 
     ratios: Floats
     freedom: Floats
-    skewness: Floats | None = None
+    luck: float | None = None
 
     @property
     def dispersion(self) -> tuple[float, float]:
@@ -73,5 +74,11 @@ def read_own_noise(
         return own
     unit = occasions.unit[occasions.measured]
     deviations = measured.rows[:, 0] - measured.signals.values[unit, 0]
-    second, third = (np.bincount(unit, deviations**k) / measurements.counts for k in (2, 3))
-    return replace(own, skewness=third / np.maximum(second**1.5, 1e-300))
+    second, third, fourth = (np.bincount(unit, deviations**k) / measurements.counts for k in (2, 3, 4))
+    # The square of an estimated third moment is too large by that estimate's variance.
+    influence = deviations**3 - 3 * second[unit] * deviations - third[unit]
+    squares = third**2 - np.bincount(unit, influence**2) / measurements.counts**2
+    scale = np.maximum(second**3, 1e-300)
+    return replace(
+        own, luck=float((squares / scale).sum() / max((second * (fourth - second**2) / scale).sum(), 1e-9))
+    )

@@ -131,6 +131,14 @@ class CountRows:
         variance = 2 * (n_cells - 1) @ ratios**2 + sparseness @ ratios
         return float(statistics.sum()), float((n_cells - 1) @ ratios), float(variance)
 
+    def for_finding_shocks(self) -> tuple[Floats, Floats]:
+        """Return N x 1 estimates and their weights, where each row is a cell."""
+        if not self.is_risk_adjusted:
+            return (self.events / self.sizes)[:, None], self.sizes
+        # A unit whose trials all agree has scores that show nothing but the order of its risks.
+        shares = totals_by(self.unit, self.events) / totals_by(self.unit, self.sizes)
+        return (self.scores * ((shares > 0) & (shares < 1))[self.unit])[:, None], self.information
+
     def shock_variance(self, n_effects: int = 0) -> float:
         """Estimate s^2, after `n_effects` common effects of the occasions were fitted."""
         freedom = np.bincount(self.owner) - 1.0

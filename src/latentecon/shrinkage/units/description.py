@@ -51,7 +51,7 @@ def describe(
         "Netted out": _netted_out(problem, estimates),
         "Noise": _noise(problem, estimates),
         "Prior": prior,
-        "Prior follows": _prior_follows(problem, fit),
+        "Prior follows": _prior_follows(problem, estimates, fit),
         "Sd of theta": f"{population.sd:.4g} (standard error {population.sd_error:.2g}){net}",
         "Raw estimates": f"from {family.values.min():.4g} to {family.values.max():.4g}",
         "Effects": f"from {moments[:, 0].min():.4g} to {moments[:, 0].max():.4g}{less}",
@@ -101,15 +101,17 @@ def _noise(problem: Problem, estimates: Estimates) -> str:
     return text
 
 
-def _prior_follows(problem: Problem, fit: Hierarchy) -> str:
+def _prior_follows(problem: Problem, estimates: Estimates, fit: Hierarchy) -> str:
     movers = ["covariates"] if len(problem.terms) > 1 else []
-    if fit.trend.precision_terms:
+    if fit.trend.precision_terms or (estimates.noise.predicts_theta and fit.used_precision):
         movers.append("precision")
     parts = [f"its mean follows the units' {' and '.join(movers)}"] if movers else []
     if fit.elasticity:
         parts.append(f"it is {'wider' if fit.elasticity > 0 else 'narrower'} for noisy units")
     if fit.trend.precision_terms or fit.elasticity:
-        parts.append("so a unit is judged partly by its size, which follow_precision=False prevents")
+        parts.append("so a unit is judged partly by its precision")
+    elif fit.used_precision:
+        parts.append("precision entered a first fit, but has no slope in the last")
     elif parts:
         parts.append("a unit's precision does not move it")
     return "; ".join(parts) or "nothing: it is the same for all units, whatever their precision"

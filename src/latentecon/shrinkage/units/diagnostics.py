@@ -9,7 +9,7 @@ from latentecon.errors import AssumptionWarning, IdentificationWarning, LatentEc
 from latentecon.shrinkage.checks.clusters import find_clusters
 from latentecon.shrinkage.checks.own_errors import check_own_errors
 from latentecon.shrinkage.hierarchy.fit import Hierarchy
-from latentecon.shrinkage.hierarchy.pooling import has_enough_rows, noisiest_third, pooling_harms
+from latentecon.shrinkage.hierarchy.pooling import is_free_of_luck, noisiest_third, pooling_harms
 from latentecon.shrinkage.thresholds import (
     FAR_FROM_ZERO,
     FEW_UNITS,
@@ -85,7 +85,7 @@ def _of_pooling(estimates: Estimates) -> Iterator[LatentEconWarning]:
     if own is None or not estimates.noise.pools_unequal_units or not pooling_harms(own):
         return
     cure = "Give pool_noise=False."
-    if not has_enough_rows(own):
+    if not is_free_of_luck(own):
         cure = (
             "For yes-or-no rows give likelihood='binomial', and for amounts take logs. Or give "
             "pool_noise=False, which is sound if the rows are not skewed."

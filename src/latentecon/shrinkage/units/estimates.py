@@ -113,7 +113,7 @@ def _from_counts(problem: Problem, settings: Settings, totals: Family) -> Estima
     has_repeats = len(rows.owner) > sample.n_units + 1 and rows.varies
     shock, is_netted, warning = None, False, None
     if name is None and has_repeats:
-        warning = find_shocks(sample, problem.table, rows.scores[:, None], rows.information)
+        warning = find_shocks(sample, problem.table, *rows.for_finding_shocks())
         warning = warning or check_overdispersion(*rows.scatter(), "counts")
     elif name is not None and has_repeats:
         occasion = codes(sample.data[sample.is_measured], [name])

@@ -124,6 +124,7 @@ def _fit(problem: Problem, settings: Settings) -> tuple[ShrinkResults, list[Warn
         noise_freedom=estimates.freedom,
         may_be_flexible=settings.prior == "flexible" and not estimates.noise.pools_unequal_units,
         follow_precision=settings.follow_precision,
+        is_proportional=estimates.noise.predicts_theta,
     )
     moments = fit.posteriors.means_and_sds()
     # 3. Theta's regression on the covariates, and its spread.

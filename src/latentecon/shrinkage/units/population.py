@@ -91,6 +91,7 @@ def describe_population(
     totals = relative * variance + noise
     coefficients, joint, residuals, leverage = _regress(values, columns, weights / totals, totals)
     trend = apart @ coefficients[n_params:]
+    precisions: Floats
     params, sandwich, precisions = coefficients, joint, weights / totals
     if n_params > 1:
         precisions = weights / (SLOPE_WEIGHTS_VARIANCE_FACTOR * variance + noise)

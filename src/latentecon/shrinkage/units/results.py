@@ -9,13 +9,15 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from latentecon.errors import InputError
-from latentecon.inputs.arguments import require_level
+from latentecon.inputs.arguments import require_choice, require_level, require_whole
 from latentecon.numerics.arrays import Floats
-from latentecon.presentation.display import Display, Displayed, coefficient_table
+from latentecon.presentation.display import DIGITS, Display, Displayed, checked_digits, coefficient_table
 from latentecon.released.shrinkage import shrink_from_version_2
 from latentecon.shrinkage.hierarchy.prior import Conjugate, MixturePrior
 from latentecon.shrinkage.units.effects import UnitEffects
+from latentecon.shrinkage.units.latex import league_display, spread_display
 from latentecon.shrinkage.units.qvalues import q_values, unit_p_values
+from latentecon.shrinkage.units.spread import spread_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -137,9 +139,27 @@ class ShrinkResults(UnitEffects, Displayed):
         p_values = unit_p_values(family, float(null), alternative, self._noise_freedom)
         return pd.Series(q_values(p_values), self.effects.index, name="q_value")
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the tidy tables `units`, `coefficients` and `prior`. Their intervals are at 95%."""
-        ranks = self.ranks().rename(columns={"lower": "rank_lower", "upper": "rank_upper"})
+    def spread(self) -> pd.DataFrame:
+        """Return how widely theta is spread over these units, beside the raw estimates and the effects.
+
+        Noise spreads the raw estimates too widely, and shrinking draws the effects too close. Theta's row
+        comes from the posteriors and includes what the covariates predict, so its sd is not `prior_sd`.
+
+        Returns:
+            A row for each of the three, with the columns `mean`, `sd`, and the percentiles `p10` to `p90`.
+        """
+        raw, effects, sds = (part.to_numpy() for part in (self.raw_estimates, self.effects, self.effects_sd))
+        return spread_table(raw, effects, sds, self._coordinates()[1][0])
+
+    def tables(self, highest_first: bool = True) -> dict[str, pd.DataFrame]:
+        """Return the tidy tables `units`, `coefficients`, `prior` and `choices`. Intervals are at 95%.
+
+        Args:
+            highest_first: False gives rank 1 to the lowest effect.
+        """
+        ranks = self.ranks(highest_first=highest_first).rename(
+            columns={"lower": "rank_lower", "upper": "rank_upper"}
+        )
         by_unit = [self.raw_estimates, self.raw_std_errors, self.effects, self.effects_sd]
         columns = {part.name: part.to_numpy() for part in by_unit}
         columns |= {
@@ -153,21 +173,61 @@ class ShrinkResults(UnitEffects, Displayed):
             "units": pd.DataFrame({heading: labels.to_flat_index(), **columns}),
             "coefficients": coefficients.reset_index(),
             "prior": pd.DataFrame(spread),
+            "choices": pd.DataFrame(self.choices.items(), columns=["argument", "value"]),
         }
 
-    def plot(self, level: float = 0.95) -> "Figure":
-        """Draw a caterpillar plot: the effects in order, with their intervals and the raw estimates.
+    def plot(self, level: float = 0.95, kind: str = "caterpillar") -> "Figure":
+        """Draw the units' effects.
 
         Args:
-            level: The intervals' coverage.
+            level: The coverage of the caterpillar's intervals, or of the funnel's inner limits.
+            kind: "caterpillar" has the effects in order, with their intervals and the raw estimates. It names
+                up to 120 units, and of over 1,000 it shows 1,000, at evenly spaced ranks. "funnel" has the
+                raw estimates against their precision, with the limits of chance if all units were alike.
+                "density" has the distribution of theta.
 
         Returns:
-            The figure. With over 1,000 units it shows 1,000, at evenly spaced ranks.
+            The figure.
         """
-        from latentecon.shrinkage.units.plots import plot_caterpillar
+        from latentecon.shrinkage.units import plots
 
-        posteriors = self._coordinates()[1][0]
-        return plot_caterpillar(self.effects, self.raw_estimates, posteriors, require_level(level))
+        require_choice("kind", kind, ("caterpillar", "funnel", "density"))
+        posteriors, level = self._coordinates()[1][0], require_level(level)
+        if kind == "funnel":
+            return plots.plot_funnel(self.raw_estimates, posteriors.units.family, self.effects.mean(), level)
+        if kind == "density":
+            return plots.plot_density(self.effects, self.raw_estimates, posteriors)
+        return plots.plot_caterpillar(self.effects, self.raw_estimates, posteriors, level)
+
+    def to_latex(
+        self,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        digits: int = DIGITS,
+        kind: str = "summary",
+        top: int | None = None,
+        highest_first: bool = True,
+    ) -> str:
+        """Return a LaTeX table, which needs the package booktabs, and longtable if it is long.
+
+        Args:
+            caption: Plain text, which is escaped.
+            label: For cross-references, such as "tab:main".
+            digits: The number of significant digits.
+            kind: "summary" has the coefficients; "league" the units in order, with their intervals and ranks;
+                and "spread" the spread of theta. The notes to each state the fit's choices.
+            top: In a league table, how many units to show at each end. All if None.
+            highest_first: In a league table, False gives rank 1 to the lowest effect.
+        """
+        require_choice("kind", kind, ("summary", "league", "spread"))
+        display, digits = self._display(), checked_digits(digits)
+        if kind == "league":
+            top = self.nobs if top is None else require_whole("top", top, 1)
+            display = league_display(display, self.tables(highest_first)["units"], top, digits)
+        elif kind == "spread":
+            display = spread_display(display, self.spread(), digits)
+        return display.latex(digits, caption, label)
 
     def _display(self) -> Display:
         heading = "Theta on the covariates" if len(self.params) > 1 else "The mean of theta"
