@@ -64,9 +64,9 @@ def largest_component(links: Any, truth: Floats) -> tuple[Any, Floats]:
     return links[kept][:, kept], truth[kept]
 
 
-def draw_teams(n_groups: int, sizes: str, rng: np.random.Generator) -> Any:
+def draw_teams(n_groups: int, sizes: str, rng: np.random.Generator, n_nodes: int | None = None) -> Any:
     """Co-authors: 200 to 1,500 nodes, each in 2.5 to 6 teams on average. A team draws mostly on one group."""
-    n_nodes = int(rng.integers(200, 1501))
+    n_nodes = n_nodes or int(rng.integers(200, 1501))
     groups = rng.choice(n_groups, n_nodes, p=rng.dirichlet(np.full(n_groups, 30)))
     activity, outside = 1 + rng.pareto(4, n_nodes), rng.uniform(0.04, 0.15) / n_groups
     links, n_places = np.zeros((n_nodes, n_nodes)), rng.uniform(2.5, 6) * n_nodes

@@ -1,5 +1,7 @@
 """The flags of `latentecon mmnar` that choose the VAR and its network."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,3 +44,42 @@ def test_a_window_adds_the_rolling_tables(cli, panel):
     short = cli("mmnar", "panel.csv", "--window", 10, "--out", "short")
     assert short.status != 0
     assert "--first-step ridge" in short.err
+
+
+def test_every_table_and_picture_of_a_connectedness_paper_is_written(cli, panel):
+    panel.to_csv("panel.csv")
+    regions = pd.Series(list("nnnsssww"), panel.columns, name="region").rename_axis("series")
+    regions[::-1].to_csv("regions.csv")
+    flags = ["--recipe", "recommended", "--lags", "auto", "--max-lags", 3, "--between", "regions.csv"]
+    flags += ["--bootstrap", 5, "--spillover-block", 40, "--ridge-weight", 0, "--no-rescale"]
+    flags += ["--window", 200, "--step", 100, "--pair", "A,NA"]
+    assert cli("mmnar", "panel.csv", "--groups", 2, *flags, "--out", "out").status == 0
+
+    model = MMNAR(panel)
+    found = model.fit(2, recipe="recommended", lags=None).connectedness(n_bootstrap=5, block_length=40)
+    between = pd.read_csv("out/between_groups.csv")["percent"]
+    np.testing.assert_allclose(between, found.between_groups(regions).to_numpy().ravel())
+    limits = pd.read_csv("out/spillover_intervals.csv").query("of == 'net'")[["lower", "upper"]]
+    np.testing.assert_allclose(limits, found.conf_int())
+    pair = model.rolling(200, 100, lags=None, max_lags=3).pairwise("A", "NA")
+    np.testing.assert_allclose(pd.read_csv("out/rolling_pairs.csv")["net"], pair["net"])
+    assert Path("out/connectedness.tex").read_text() == found.to_latex(matrix=True)
+    assert {path.stem for path in Path("out").glob("*.png")} == {"plot", "memberships", "connectedness"}
+    assert Path("out/rolling_changes.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        pytest.param(["--lags", "best"], "whole number or auto", id="lags"),
+        pytest.param(["--pair", "A,B"], "--pair needs --window", id="pair without window"),
+        pytest.param(["--window", 100, "--pair", "A,Z"], "no series 'Z'", id="unknown pair"),
+        pytest.param(["--between", "two.csv"], "no label for", id="labels missing"),
+        pytest.param(["--spillover-block", 9], "needs --bootstrap", id="block without bootstrap"),
+    ],
+)
+def test_a_bad_flag_of_connectedness_is_named(cli, panel, flags, message):
+    panel.to_csv("panel.csv")
+    Path("two.csv").write_text("series,region\nA,north\nB,south\n")
+    assert message in cli("mmnar", "panel.csv", *flags, "--out", "out").err
+    assert not Path("out").exists()

@@ -4,9 +4,9 @@ import hashlib
 import json
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from latentecon import __version__
 from latentecon.cli.staging import nearest_folder, staged
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 # The checksums of what was written, by which a later run tells its own files from the user's.
 RECORD = ".latentecon.json"
 SUMMARY = "summary.txt"
-PLOTS = ("plot.png", "plot.pdf")
+PLOT_FORMATS = ("png", "pdf")
+PLOTS = tuple(f"plot.{kind}" for kind in PLOT_FORMATS)
 
 
 class Results(Protocol):
@@ -30,17 +31,28 @@ class Results(Protocol):
     def plot(self) -> "Figure": ...
 
 
+@runtime_checkable
+class Exhibits(Protocol):
+    """Results that have more to write than their tables and one plot."""
+
+    def further_plots(self) -> "dict[str, Callable[[], Figure]]":
+        """By file stem."""
+
+    def texts(self) -> dict[str, str]:
+        """By file name."""
+
+
 class Output:
     """Replaces the same command's earlier, unedited results, and anything else only on request."""
 
     def __init__(self, folder: Path, command: str, inputs: Sequence[Path], overwrite: bool) -> None:
         self.folder, self.command, self.inputs, self.overwrite = folder, command, inputs, overwrite
 
-    def check(self, stems: Iterable[str]) -> set[str]:
+    def check(self, stems: Iterable[str], others: Iterable[str] = ()) -> set[str]:
         """Refuse to write these tables over files that are not ours. Returns the files that are."""
         nearest_folder(self.folder)
         ours = self._earlier_results()
-        for name in (*(f"{stem}.csv" for stem in stems), SUMMARY, *PLOTS):
+        for name in (*(f"{stem}.csv" for stem in stems), SUMMARY, *PLOTS, *others):
             path = self.folder / name
             if not os.path.lexists(path):
                 continue
@@ -55,16 +67,23 @@ class Output:
         return ours
 
     def write(self, results: Results, summary: str) -> list[str]:
-        """Write the tables, the plot and the summary, all or none. Returns their names."""
+        """Write the tables, the plots and the summary, all or none. Returns their names."""
         from latentecon.data.writer import write_csv
 
         tables = results.tables()
-        with staged(self.folder, remove=self.check(tables)) as scratch:
+        plots: dict[str, Callable[[], Figure]] = {"plot": results.plot}
+        texts = {SUMMARY: summary + "\n"}
+        if isinstance(results, Exhibits):
+            plots, texts = plots | results.further_plots(), results.texts() | texts
+        others = [*(f"{stem}.{kind}" for stem in plots for kind in PLOT_FORMATS), *texts]
+        with staged(self.folder, remove=self.check(tables, others)) as scratch:
             for stem, table in tables.items():
                 write_csv(table, scratch / f"{stem}.csv")
-            _save_plots(results, scratch)
-            (scratch / SUMMARY).write_text(summary + "\n", encoding="utf-8", errors="backslashreplace")
-            names = [*(f"{stem}.csv" for stem in tables), *PLOTS, SUMMARY]
+            for stem, draw in plots.items():
+                _save_plot(draw, scratch, stem)
+            for name, text in texts.items():
+                (scratch / name).write_text(text, encoding="utf-8", errors="backslashreplace")
+            names = [*(f"{stem}.csv" for stem in tables), *others]
             files = {name: _checksum(scratch / name) for name in names}
             record = {"command": self.command, "version": __version__, "files": files}
             (scratch / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
@@ -94,13 +113,13 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _save_plots(results: Results, folder: Path) -> None:
+def _save_plot(draw: "Callable[[], Figure]", folder: Path, stem: str) -> None:
     from latentecon.presentation.plotting import save_figure
 
     with warnings.catch_warnings(record=True) as caught:
-        figure = results.plot()
-        for name in PLOTS:
-            save_figure(figure, folder / name, Path(name).suffix[1:])
+        figure = draw()
+        for kind in PLOT_FORMATS:
+            save_figure(figure, folder / f"{stem}.{kind}", kind)
     # matplotlib warns once for each letter.
     for warning in caught:
         message = str(warning.message)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from latentecon.presentation.grid import Grid, Numeral
 
-LINE_WIDTH = 72  # characters that fit across a page
+LINE_WIDTH = 60  # characters that fit across a page
 FROM = "From others"
 
 

@@ -59,4 +59,4 @@ def _draw_net(axes: Axes, net: np.ndarray, limits: np.ndarray | None) -> None:
         axes.scatter(net, rows, 10, colours, zorder=3)
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)
-    axes.set_xlabel("Net: gives less receives" + ("" if limits is None else ",\nwith 95% intervals"))
+    axes.set_xlabel("Net" + ("" if limits is None else ", with\n95% intervals"))
