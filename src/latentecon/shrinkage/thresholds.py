@@ -102,3 +102,11 @@ CLUSTERS_LEVEL, LEAST_DESIGN_EFFECT = 0.001, 1.42
 LEAST_CLUSTERS = 8
 # The share of true nulls is estimated from the p-values above this, which is Storey's (2002) choice.
 NULL_SHARE_CUTOFF = 0.5
+
+# Drift
+
+# The process has four parameters. Fewer units than this, with three occasions each, cannot show them.
+LEAST_UNITS_FOR_DRIFT = 10
+# The fading part's AR(1) coefficient. One that fades faster cannot be told from a one-off shock, and counts
+# as one; one that fades more slowly cannot be told from the lasting part.
+PERSISTENCE_RANGE = (0.2, 0.99)

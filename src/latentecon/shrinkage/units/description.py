@@ -48,8 +48,8 @@ def describe(
     ratio = np.median(moments[:, 1] / np.sqrt(family.raw_noise()[1]))
     facts: dict[str, object] = {
         "Measurements": measurements,
-        "Netted out": _netted_out(problem, estimates),
-        "Noise": _noise(problem, estimates),
+        "Netted out": netted_out_in_words(problem, estimates),
+        "Noise": noise_in_words(problem, estimates),
         "Prior": prior,
         "Prior follows": _prior_follows(problem, estimates, fit),
         "Sd of theta": f"{population.sd:.4g} (standard error {population.sd_error:.2g}){net}",
@@ -66,7 +66,8 @@ def describe(
     return facts | {"Choices": ", ".join(f"{name}={value!r}" for name, value in made.items())}
 
 
-def _netted_out(problem: Problem, estimates: Estimates) -> str:
+def netted_out_in_words(problem: Problem, estimates: Estimates) -> str:
+    """Say what was taken out of the measurements."""
     columns = problem.sample.columns
     parts = [" + ".join(map(str, columns.covariates))] if columns.covariates else []
     if columns.expected:
@@ -79,7 +80,8 @@ def _netted_out(problem: Problem, estimates: Estimates) -> str:
     return text
 
 
-def _noise(problem: Problem, estimates: Estimates) -> str:
+def noise_in_words(problem: Problem, estimates: Estimates) -> str:
+    """Say where the noise comes from, and whether it was pooled."""
     columns, noise = problem.sample.columns, estimates.noise
     if columns.standard_error:
         text = f"the standard errors in {columns.standard_error[0]!r}"

@@ -59,7 +59,7 @@ def find_warnings(
     if sample.columns.standard_error:
         yield from _of_standard_errors(problem, estimates)
     yield from estimates.warnings
-    yield from _of_pooling(estimates)
+    yield from check_pooling(estimates)
     yield from _of_clusters(problem, estimates, fit, population)
 
 
@@ -80,7 +80,8 @@ def _of_standard_errors(problem: Problem, estimates: Estimates) -> Iterator[Late
         )
 
 
-def _of_pooling(estimates: Estimates) -> Iterator[LatentEconWarning]:
+def check_pooling(estimates: Estimates) -> Iterator[LatentEconWarning]:
+    """Warn if pooled noise makes the noisiest units' intervals too short."""
     own = estimates.own_noise
     if own is None or not estimates.noise.pools_unequal_units or not pooling_harms(own):
         return

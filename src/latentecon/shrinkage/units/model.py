@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from latentecon.errors import DataWarning
+from latentecon.errors import DataWarning, InputError
 from latentecon.inputs.arguments import as_names
 from latentecon.inputs.formulas import parse_terms
 from latentecon.inputs.frames import as_frame
@@ -24,6 +24,7 @@ from latentecon.shrinkage.units.estimates import estimate_units
 from latentecon.shrinkage.units.population import describe_population
 from latentecon.shrinkage.units.problem import Problem, Settings, read_problem
 from latentecon.shrinkage.units.results import ShrinkResults
+from latentecon.shrinkage.units.with_drift import shrink_with_drift
 
 
 def shrink(
@@ -47,6 +48,7 @@ def shrink(
     net_of_occasions: bool | None = None,
     pool_noise: bool | None = None,
     relative_to: str | None = None,
+    drift: bool = False,
 ) -> ShrinkResults:
     """Estimate each unit's true effect, theta, from noisy measurements, by empirical Bayes.
 
@@ -87,6 +89,9 @@ def shrink(
         relative_to: "average" states the effects and raw estimates less the mean effect, and "covariates"
             less what the covariates predict. `params` still describes theta itself. For normal measurements,
             and with `expected`.
+        drift: Whether a unit's effect changes over the occasions, which must then be times. The result's
+            `occasion_effects` and `forecast` give it by occasion, and `effects` its average. The prior is
+            then normal and does not follow precision, and counts are net of occasions only if that is asked.
 
     Returns:
         The effects, with their intervals, tail probabilities and ranks; and theta's spread and regression.
@@ -106,7 +111,10 @@ def shrink(
     settings = Settings(
         likelihood, points, prior, follow_precision, net_of_occasions, pool_noise, relative_to
     )
-    results, found = _fit(read_problem(as_frame(data), columns, parse_terms(covariates), settings), settings)
+    if not isinstance(drift, bool | np.bool_):
+        raise InputError(f"drift must be True or False, not {drift!r}.")
+    problem = read_problem(as_frame(data), columns, parse_terms(covariates), settings)
+    results, found = (shrink_with_drift if drift else _fit)(problem, settings)
     for warning in found:
         warnings.warn(warning, stacklevel=2)
     return results

@@ -13,6 +13,7 @@ from latentecon.inputs.arguments import require_choice, require_level, require_w
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import DIGITS, Display, Displayed, checked_digits, coefficient_table
 from latentecon.released.shrinkage import shrink_from_version_2
+from latentecon.shrinkage.drift.results import DriftEffects
 from latentecon.shrinkage.hierarchy.prior import Conjugate, MixturePrior
 from latentecon.shrinkage.units.effects import UnitEffects
 from latentecon.shrinkage.units.latex import league_display, spread_display
@@ -26,7 +27,7 @@ FORMAT_VERSION = 3
 
 
 @dataclass(repr=False, eq=False)
-class ShrinkResults(UnitEffects, Displayed):
+class ShrinkResults(UnitEffects, DriftEffects, Displayed):
     """Each unit's effect, and what the units show about theta as a whole.
 
     Attributes:
@@ -70,6 +71,7 @@ class ShrinkResults(UnitEffects, Displayed):
     _posteriors: dict[str, Any]
     _facts: dict[str, object]
     _notes: list[str]
+    _drift: dict[str, Any] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"format_version": FORMAT_VERSION}
@@ -174,6 +176,7 @@ class ShrinkResults(UnitEffects, Displayed):
             "coefficients": coefficients.reset_index(),
             "prior": pd.DataFrame(spread),
             "choices": pd.DataFrame(self.choices.items(), columns=["argument", "value"]),
+            **self._drift_tables(),
         }
 
     def plot(self, level: float = 0.95, kind: str = "caterpillar") -> "Figure":

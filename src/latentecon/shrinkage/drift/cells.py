@@ -1,0 +1,193 @@
+"""From the table's rows to cells: each unit's mean on each occasion, with its noise."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from latentecon.errors import InputError, LatentEconWarning
+from latentecon.inputs.columns import finite_numbers
+from latentecon.inputs.periods import parse_periods, period_codes
+from latentecon.inputs.wording import listed
+from latentecon.numerics.arrays import Floats, Ints
+from latentecon.shrinkage.algebra.within_units import totals_by
+from latentecon.shrinkage.drift.kalman import Timeline
+from latentecon.shrinkage.measurement.from_table import read_measurements
+from latentecon.shrinkage.measurement.models import CrossedMeasurements
+from latentecon.shrinkage.measurement.noise import OwnNoise
+from latentecon.shrinkage.measurement.occasion_effects import decide_netting
+from latentecon.shrinkage.sample.factors import FEW_LEVELS, main_levels, renumbered
+from latentecon.shrinkage.sample.rows import MeasuredRows
+from latentecon.shrinkage.thresholds import LEAST_UNITS_FOR_DRIFT
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The data, with an entry for each cell.
+
+    Attributes:
+        timeline: Each cell's unit and time.
+        occasion: Each cell's position among the `occasions`.
+        occasions: Their labels, in the order of time.
+        values: The cell's mean, share or rate, net of any measurement covariates.
+        sizes: Its rows, trials or exposure; or its precision, if standard errors are given.
+        noise: The variance of `values` about theta and the shock.
+        likelihood: "normal", "binomial" or "poisson".
+        taken_out: What has been subtracted from the cell's mean.
+        net_of_occasions: Whether the effects are net of what each occasion does to all units alike.
+        has_common_effects: Whether the model has such effects. Unless netted out, they are part of theta.
+        noise_variance: That of one normal row, if it is estimated.
+        own_noise: What each unit's rows say of its own.
+        slopes: Those of the measurement covariates.
+        warnings: What the rows contradict.
+    """
+
+    timeline: Timeline
+    occasion: Ints
+    occasions: pd.Index
+    values: Floats
+    sizes: Floats
+    noise: Floats
+    likelihood: str
+    taken_out: Floats
+    net_of_occasions: bool
+    has_common_effects: bool = True
+    noise_variance: float | None = None
+    own_noise: OwnNoise | None = None
+    slopes: pd.Series | None = None
+    warnings: tuple[LatentEconWarning, ...] = ()
+
+    def with_noise_of_counts(self, means: Floats, variance: float) -> "Cells":
+        """Give counts the mean noise of units whose shares or rates have these `means` and this `variance`.
+
+        That is E[p (1 - p)] / trials, or E[rate] / exposure (Buhlmann and Straub 1970). A cell's own share
+        must not set its noise, since a cell without events would then count as exact.
+        """
+        if self.likelihood == "normal":
+            return self
+        pooled = np.average(self.values, weights=self.sizes)
+        # A linear mean can leave the range of a share or a rate.
+        means = means.clip(pooled / 10, 1 - (1 - pooled) / 10 if self.likelihood == "binomial" else None)
+        if self.likelihood == "binomial":
+            means = np.maximum(means * (1 - means) - variance, means * (1 - means) / 10)
+        return replace(self, noise=means / self.sizes)
+
+
+def read_cells(sample: MeasuredRows, likelihood: str, net_of_occasions: bool | None) -> Cells:
+    """Collapse the measured rows, and refuse occasions that cannot show drift."""
+    columns, rows, unit = sample.columns, sample.data[sample.is_measured], sample.unit[sample.is_measured]
+    name = str(columns.occasion)
+    occasion, occasions, times = _read_times(sample, rows[name], unit)
+    cell = renumbered(unit * len(occasions) + occasion)
+    cell_unit, cell_occasion = np.empty((2, cell.max() + 1), dtype=np.int64)
+    cell_unit[cell], cell_occasion[cell] = unit, occasion
+    timeline = Timeline(cell_unit, times[cell_occasion])
+    _require_histories(timeline, name)
+
+    measured = read_measurements(
+        sample, likelihood, None, net_of_occasions if likelihood == "normal" else None
+    )
+    if isinstance(measured.measurements, CrossedMeasurements):
+        raise InputError(
+            f"drift=True cannot take out the effects of {listed(measured.net_of)}, with over {FEW_LEVELS} "
+            "levels. Regress the measurement on them and on the units first, with pyfixest say, and subtract "
+            "their effects."
+        )
+    first = measured.measurements.fit(np.ones(sample.n_units))
+    assert first.rows is not None
+    raw, net, weights = finite_numbers(rows, columns.measurement)[:, 0], first.rows[:, 0], np.ones(len(rows))
+    if likelihood != "normal":
+        raw, weights = net, np.asarray(measured.measurements.row_weights)
+    elif columns.standard_error:
+        weights = finite_numbers(rows, columns.standard_error)[:, 0] ** -2.0
+    sizes = totals_by(cell, weights)
+    values, taken_out = (totals_by(cell, weights * part) / sizes for part in (net, raw - net))
+    cells = Cells(
+        timeline,
+        cell_occasion,
+        occasions,
+        values,
+        sizes,
+        1 / sizes,
+        likelihood,
+        taken_out,
+        measured.net_of_occasions,
+        warnings=measured.warnings,
+    )
+    if likelihood != "normal":
+        return _with_common_effects(_of_counts(cells, bool(net_of_occasions)), name)
+    cells = _with_common_effects(cells, name)
+    if first.slopes is not None and measured.covariates:
+        slopes = pd.Series(first.slopes[: len(measured.covariates), 0], measured.covariates, name="estimate")
+        cells = replace(cells, slopes=slopes)
+    return cells if columns.standard_error else _with_estimated_noise(cells, unit, net - values[cell])
+
+
+def _with_estimated_noise(cells: Cells, unit: Ints, deviations: Floats) -> Cells:
+    """Pool the rows' scatter within cells. With one row to a cell, the noise is part of the shock."""
+    freedom, squares = totals_by(cells.timeline.unit, cells.sizes - 1), totals_by(unit, deviations**2)
+    if not freedom.any() or not squares.any():
+        return replace(cells, noise=np.zeros(len(cells.sizes)))
+    variance = float(squares.sum() / freedom.sum())
+    own = OwnNoise(squares / np.maximum(freedom, 1) / variance, freedom)
+    return replace(cells, noise=variance / cells.sizes, noise_variance=variance, own_noise=own)
+
+
+def _of_counts(cells: Cells, is_netted: bool) -> Cells:
+    """Shares and rates are wanted at their own level, so nothing is netted out unless that is asked."""
+    if np.ptp(cells.values) == 0:
+        raise InputError("Every unit has the same share or rate on every occasion, so nothing drifts.")
+    pooled = np.full(len(cells.values), np.average(cells.values, weights=cells.sizes))
+    return replace(cells, net_of_occasions=is_netted).with_noise_of_counts(pooled, 0)
+
+
+def _with_common_effects(cells: Cells, name: str) -> Cells:
+    """Effects that are left in must still be in the model, if there are any: all units share them."""
+    if cells.net_of_occasions or len(cells.occasions) > FEW_LEVELS:
+        return replace(cells, has_common_effects=cells.net_of_occasions)
+    none = np.empty((len(cells.values), 0))
+    are_found = any(decide_netting(name, cells.timeline.unit, cells.occasion, cells.values[:, None], none))
+    return replace(cells, has_common_effects=are_found)
+
+
+def _read_times(sample: MeasuredRows, column: pd.Series, unit: Ints) -> tuple[Ints, pd.Index, Floats]:
+    """Return each row's occasion, the occasions in order, and their times in steps of the shortest gap."""
+    if column.nunique() > FEW_LEVELS:
+        levels = pd.factorize(column)[0]
+        if 2 * main_levels(levels, unit, levels.max() + 1)[1] <= levels.max():
+            raise InputError(
+                f"With drift=True the occasion must be a time that the units share, such as the year. Most "
+                f"values of {column.name!r} belong to one unit, as classes do."
+            )
+    occasion, labels = period_codes(column)
+    keys = pd.Series(labels)
+    if isinstance(labels, pd.CategoricalIndex) and not labels.ordered:
+        keys = pd.Series(list(labels))
+    if isinstance(keys.dtype, pd.CategoricalDtype):
+        keys = keys.cat.codes
+    elif keys.dtype.kind in "iu" or pd.api.types.infer_dtype(keys) == "string":
+        keys = parse_periods(keys.astype("str"), str(column.name))
+    if keys.dtype.kind not in "biuf":
+        keys = (
+            keys.astype("int64")
+            if isinstance(keys.dtype, pd.PeriodDtype)
+            else pd.to_datetime(keys).astype("int64")
+        )
+    gaps = np.diff(keys.to_numpy(float))
+    # Months and years differ a little in length, so gaps are rounded.
+    steps = np.rint(gaps / gaps.min(initial=np.inf))
+    if (steps > 1).any():
+        j = int(steps.argmax())
+        sample.notes.append(
+            f"No unit is measured between {labels[j]} and {labels[j + 1]}, which count as {steps[j]:.0f} "
+            f"steps of time apart. If they are neighbours, number {column.name!r} 1, 2, 3 and so on."
+        )
+    return occasion, labels, np.append(0.0, np.cumsum(steps))
+
+
+def _require_histories(timeline: Timeline, name: str) -> None:
+    if (found := np.count_nonzero(timeline.counts >= 3)) < LEAST_UNITS_FOR_DRIFT:
+        raise InputError(
+            f"To tell drift from one-off shocks, at least {LEAST_UNITS_FOR_DRIFT} units must be measured on "
+            f"three or more values of {name!r}; {found} are. Leave drift out."
+        )
