@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import minimize
+from typer.testing import CliRunner
 
 from benchmarks.shrink_drift import simulate
 from latentecon import InputError, shrink
+from latentecon.cli.app import app
 from latentecon.errors import DataWarning, IdentificationWarning
 from latentecon.shrinkage.drift.cells import Cells
 from latentecon.shrinkage.drift.effects import predict_effects
@@ -183,6 +185,27 @@ def test_a_fit_without_drift_has_no_forecast_and_one_with_it_has_more_tables(sma
     assert {"occasions", "forecast", "autocovariance"} < set(found.tables())
     assert "correlate at" in str(found.summary())
     assert found.plot().axes
+
+
+def test_the_command_writes_the_same_forecasts(small, tmp_path):
+    small.assign(year=small["year"] + 7).to_csv(tmp_path / "classes.csv", index=False)
+    flags = [
+        "--unit",
+        "unit",
+        "--measurement",
+        "x",
+        "--standard-error",
+        "se",
+        "--occasion",
+        "year",
+        "--drift",
+        "--out",
+    ]
+    run = CliRunner().invoke(app, ["shrink", str(tmp_path / "classes.csv"), *flags, str(tmp_path / "out")])
+    assert run.exit_code == 0, run.output
+    written = pd.read_csv(tmp_path / "out/forecast.csv", index_col="unit")
+    np.testing.assert_allclose(written, fit(small, standard_error="se").forecast(), atol=1e-6)
+    assert len(pd.read_csv(tmp_path / "out/occasions.csv")) == len(small)
 
 
 def test_it_forecasts_strikeouts_better_than_constant_effects(reference_data):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 KEYWORDS = (
     *("unit", "standard_error", "covariates", "likelihood", "trials", "exposure"),
     *("measurement_covariates", "occasion", "weights", "expected", "cluster", "prior", "relative_to"),
-    *("follow_precision", "net_of_occasions", "pool_noise", "null", "alternative"),
+    *("follow_precision", "net_of_occasions", "pool_noise", "null", "alternative", "drift"),
 )
 FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in KEYWORDS}
 
@@ -103,6 +103,10 @@ def shrink(
     relative_to: Annotated[
         str | None, option("State the effects less this benchmark.", metavar="average|covariates")
     ] = None,
+    drift: Annotated[
+        bool,
+        option("Let effects change over the occasions; adds effects by occasion, and forecasts.", "--drift"),
+    ] = False,
     null: Annotated[float | None, option("Add q-values, for this value of theta.", metavar="NUMBER")] = None,
     alternative: Annotated[
         str | None, option("That of the q-values; by default two-sided.", metavar="two-sided|greater|less")
@@ -143,7 +147,7 @@ def shrink(
     options |= given(trials=count, exposure=span, measurement_covariates=taken_out)
     options |= given(occasion=occasion, weights=weights, expected=expected, cluster=cluster, prior=prior)
     options |= given(follow_precision=follow_precision, net_of_occasions=net_of_occasions)
-    options |= given(pool_noise=pool_noise, relative_to=relative_to)
+    options |= given(pool_noise=pool_noise, relative_to=relative_to, drift=drift)
     with rows_of(data):
         fit = shrinkage.shrink(frame, measurement, **options)
     test = given(null=null, alternative=alternative)

@@ -1,6 +1,6 @@
 """The posteriors of new units under the model of `shrink`, which the recommended recipe reports."""
 
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ def _keys(signals: Signals, unit_data: Floats) -> np.ndarray:
 
 def _where(is_first: Bools, first: Any, second: Any) -> Any:
     """Choose by unit between two records of arrays."""
-    if not is_dataclass(first) or isinstance(first, type):
+    if isinstance(first, np.ndarray):
         return np.where(is_first, first, second)
     names = [field.name for field in fields(first)]
     return replace(

@@ -102,7 +102,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "post_eb.units.effects": ("shrinkage.units.effects",),
     "post_eb.units.families": ("shrinkage.hierarchy.families",),
     "post_eb.units.from_first_stage": ("shrinkage.hierarchy.from_first_stage",),
-    "post_eb.units.from_regression": ("post_eb.unit_effects",),
+    "post_eb.units.from_regression": ("post_eb.effects.models",),
     "post_eb.units.hierarchy": ("shrinkage.hierarchy.fit",),
     "post_eb.units.mixtures": ("shrinkage.hierarchy.mixtures",),
     "post_eb.units.model": ("shrinkage.units.model",),

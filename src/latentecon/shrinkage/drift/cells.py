@@ -95,7 +95,8 @@ def read_cells(sample: MeasuredRows, likelihood: str, net_of_occasions: bool | N
         )
     first = measured.measurements.fit(np.ones(sample.n_units))
     assert first.rows is not None
-    raw, net, weights = finite_numbers(rows, columns.measurement)[:, 0], first.rows[:, 0], np.ones(len(rows))
+    raw, net = finite_numbers(rows, columns.measurement)[:, 0], first.rows[:, 0]
+    weights: Floats = np.ones(len(rows))
     if likelihood != "normal":
         raw, weights = net, np.asarray(measured.measurements.row_weights)
     elif columns.standard_error:

@@ -84,8 +84,8 @@ class _TwoWay:
         tested, freedom = self._rank - rank, len(values) - self._n_units - self._rank
         if min(tested, freedom) < 1:
             return 1.0
-        error = max(deviations @ deviations - explained, 1e-300) / freedom
-        return float(fdtrc(tested, freedom, max(explained - by_controls, 0) / tested / error))
+        error = max(float(deviations @ deviations - explained), 1e-300) / freedom
+        return float(fdtrc(tested, freedom, max(float(explained - by_controls), 0) / tested / error))
 
     def disagreement(self, values: Floats) -> tuple[float, float] | None:
         """Return the sd of the units' means, net and gross, if the net ones depend on their occasions.
@@ -95,7 +95,8 @@ class _TwoWay:
         controls. The score sum d_i r_i has the variance sum d_i d_i' r_i^2 + A Var(b) A', where
         A = sum d_i z_i' and Var(b) is clustered by unit.
         """
-        (means, deviations), k = self._split(values), self._n_controls
+        means, deviations = self._split(values)
+        k = self._n_controls
         slopes = self._inverse @ (self._within.T @ deviations)
         timing = self._between_residuals(self._means[:, k:])
         net, shift = self._between_residuals(means - self._means @ slopes), timing @ slopes[k:]

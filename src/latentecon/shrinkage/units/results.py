@@ -156,6 +156,8 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
     def tables(self, highest_first: bool = True) -> dict[str, pd.DataFrame]:
         """Return the tidy tables `units`, `coefficients`, `prior` and `choices`. Intervals are at 95%.
 
+        With drift there are also `occasions`, `forecast` and `autocovariance`.
+
         Args:
             highest_first: False gives rank 1 to the lowest effect.
         """
