@@ -8,6 +8,7 @@ from scipy import stats
 
 from latentecon import NetworkEB
 from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, InputError
+from latentecon.network_eb.panel import fitting
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.IdentificationWarning")
 RECIPES = ["paper", "recommended"]
@@ -76,7 +77,8 @@ def test_without_links_the_errors_are_clustered_by_node():
     assert 1 < fit.std_errors["x"] / np.linalg.norm(scores) < 1.05
 
 
-def test_a_test_keeps_its_size_when_nodes_and_shocks_persist():
+def test_a_test_keeps_its_size_when_nodes_and_shocks_persist(monkeypatch):
+    monkeypatch.setattr(fitting, "MAX_NODES_FITTED_AT_ONCE", 0)  # the effects are never read
     misses = 0
     for seed in range(100):
         fit = model("y ~ x", draw(seed, persistence=0.8, missing=0.2)[0]).fit(groups=ONE_GROUP, checks=False)

@@ -86,3 +86,6 @@ def test_each_node_is_drawn_at_its_place_in_its_colour(monkeypatch):
     monkeypatch.setattr(plots, "MAX_NODES", 39)
     with pytest.raises(InputError, match=r"Use plot\(\)"):
         fit.plot_network()
+    monkeypatch.setattr(plots, "MAX_LINKS", 10)
+    (dots,) = fit.plot_network("effect", positions=places).axes[0].collections
+    assert len(dots.get_offsets()) == 40

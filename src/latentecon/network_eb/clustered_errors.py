@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from latentecon.network_eb.algebra.design import by_group, dense
-from latentecon.network_eb.algebra.solvers import blocks
+from latentecon.network_eb.algebra.solvers import blocks, ratio, shocks
 from latentecon.network_eb.problem import Errors, Observations, SlopeEquations
 from latentecon.network_eb.thresholds import MAX_CLUSTER_LEVERAGE
 from latentecon.numerics.arrays import Floats, Ints
@@ -55,33 +55,60 @@ def clustered_errors(equations: SlopeEquations, data: Observations) -> Errors:
 
     A slope's error is x' W e, where x is its covariate less what the other columns explain, suitably scaled.
     The score is x_g' (W r)_g. It is divided by the root of one less its leverage, which is the share of its
-    variance that the fit takes if W is right. The sum of squares is then scaled to be unbiased in that case.
-    If W = I and the covariates are constant within clusters, this is CR2 exactly.
+    variance that the fit takes if W is right. The sum of squares is then scaled to be unbiased under the
+    model plus a shock to each cluster, the working model of Imbens and Kolesar (2016). That matters where
+    free group means absorb much of those shocks.
     """
     assert data.clusters is not None
     clusters = np.unique(data.clusters[data.used], return_inverse=True)[1]
     columns, root = equations.columns, np.linalg.cholesky(equations.inverse)
-    n_clusters, n_rows = clusters.max() + 1, len(clusters)
     weighted_basis = np.hstack(
-        [equations.weigh(dense(columns @ root[:, k])) for k in blocks(len(root), n_rows)]
+        [equations.weigh(dense(columns @ root[:, block])) for block in blocks(len(root), len(clusters))]
     )
+    weighted_shocks, residual_shocks = _cluster_shocks(equations, clusters, weighted_basis)
     sds, df = np.full((2, len(equations.to_slopes)), np.nan)
     for k, contrast in enumerate(equations.to_slopes):
         if _varies_in_one_cluster(data.covariates[:, k], clusters):
             continue
-        pieces = by_group(clusters, n_clusters, columns @ (equations.inverse @ contrast))
-        variances, loadings = _own_variances(pieces, equations), pieces.T @ weighted_basis
-        is_used = variances > ROUNDING * variances.sum()
-        variances, loadings = variances[is_used], loadings[is_used]
-        left = 1 - np.square(loadings).sum(axis=1) / variances
-        is_seen = left > 1 - MAX_CLUSTER_LEVERAGE
+        x = columns @ (equations.inverse @ contrast)
+        pieces = by_group(clusters, clusters.max() + 1, x)
+        variances, loadings = np.maximum(_own_variances(pieces, equations), 0), pieces.T @ weighted_basis
+        left = 1 - ratio(np.square(loadings).sum(axis=1), variances)
+        is_seen = (left > 1 - MAX_CLUSTER_LEVERAGE) & (variances > 0)
         if variances[~is_seen].sum() > (1 - MAX_CLUSTER_LEVERAGE) * variances.sum():
             continue
-        factors = np.where(is_seen, 1 / np.maximum(left, ROUNDING), 0)
-        total = factors @ (equations.weighted @ pieces)[is_used] ** 2
-        sds[k] = np.sqrt(total * (contrast @ equations.inverse @ contrast) / variances[is_seen].sum())
+        factors = is_seen / np.maximum(left, ROUNDING)
+        # Under the working model: the slope's variance, and what the sum of squares would average.
+        modelled = contrast @ equations.inverse @ contrast + np.square(x @ weighted_shocks).sum()
+        expected = variances[is_seen].sum() + factors @ np.square(pieces.T @ residual_shocks).sum(axis=1)
+        sds[k] = np.sqrt(factors @ (equations.weighted @ pieces) ** 2 * modelled / expected)
         df[k] = _degrees_of_freedom(factors * variances, np.sqrt(factors)[:, None] * loadings)
     return Errors(sds, df)
+
+
+def _cluster_shocks(
+    equations: SlopeEquations, clusters: Ints, weighted_basis: Floats
+) -> tuple[Floats, Floats]:
+    """W E, and W times the residuals of E, where E E' is the covariance of the clusters' own shocks.
+
+    Their variance is that at which the clusters' totals of W r are as large as expected, or zero.
+    """
+    n_clusters = clusters.max() + 1
+    members = by_group(clusters, n_clusters, np.ones(len(clusters)))
+    n_draws = None if n_clusters <= MAX_SOLVES_PER_SLOPE else MAX_SOLVES_PER_SLOPE
+    draws = np.hstack([part for (part,) in shocks([n_clusters], n_draws, np.random.default_rng(0))])
+    weighted = np.hstack(
+        [equations.weigh(members @ draws[:, k]) for k in blocks(draws.shape[1], len(clusters))]
+    )
+    residual = weighted - weighted_basis @ (weighted_basis.T @ members @ draws)
+    totals, unfitted = members.T @ residual, np.square(members.T @ weighted).sum()
+    if (
+        np.square(totals).sum() < (1 - MAX_CLUSTER_LEVERAGE) ** 2 * unfitted
+    ):  # clusters have their own dummies
+        return 0 * weighted, 0 * residual
+    excess = np.square(equations.weighted @ members).sum() - np.vdot(draws, totals)
+    sd = np.sqrt(max(excess, 0) / np.square(totals).sum())
+    return sd * weighted, sd * residual
 
 
 def _degrees_of_freedom(variances: Floats, loadings: Floats) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from latentecon.errors import InputError
 from latentecon.inputs.networks import read_network, with_small_indices
@@ -31,6 +32,14 @@ def influence_weights(adjacency: Any, nodes: Nodes, directed: bool | None) -> sp
 def exposure_matrix(weights: sparse.csr_array) -> sparse.csr_array:
     """S = I + A with A row-normalised, the paper's A* (eq. 2). A node that nobody influences keeps its 1."""
     return row_shares(weights) + sparse.eye_array(weights.shape[0], format="csr")
+
+
+def component_labels(weights: sparse.csr_array) -> Ints:
+    """Each node's connected component, with direction ignored."""
+    # One search settles the usual case, and needs no transpose.
+    if len(breadth_first_order(weights, 0, return_predecessors=False)) == weights.shape[0]:
+        return np.zeros(weights.shape[0], dtype=np.intp)
+    return np.asarray(connected_components(weights, directed=False)[1])
 
 
 def row_shares(weights: sparse.csr_array) -> sparse.csr_array:

@@ -22,7 +22,7 @@ WORDING = Wording("Group priors", statistics={}, tables=(), other_cure=", or use
 
 def fit(problem: Problem, settings: Settings) -> PaperFit:
     """Algorithm 1. Groups that the user gives take the place of steps 1 and 3."""
-    data, exposure, groups = problem.data, problem.exposure, settings.groups
+    data, groups = problem.data, settings.groups
 
     # Step 1: the number of groups, K. The paper allows any method; this is Le and Levina's.
     counted = None if groups else count_groups(problem.weights, settings.n_groups, settings.rng)
@@ -37,9 +37,11 @@ def fit(problem: Problem, settings: Settings) -> PaperFit:
     # Step 3: the groups Z, by spectral clustering of the network (eq. 6).
     if counted:
         groups = spectral_clustering(counted, settings.rng, progress=settings.progress)
+    del counted  # it holds a copy of the network
     assert groups is not None
 
     # Step 4: given the prior, Ytilde is normal with mean S Z mu and covariance V = S D S' + s2 I (eq. 9).
+    exposure = problem.exposure
     if first_step:
         mean = MeanDesign(exposure, groups.codes, data.covariates[:, :0], [], peer=problem.peer)
     else:

@@ -23,9 +23,9 @@ from latentecon.errors import (
     LatentEconError,
 )
 from latentecon.network_eb.algebra.design import by_group, dense
+from latentecon.network_eb.algebra.solvers import ratio
 from latentecon.network_eb.checks import issue_warnings
 from latentecon.network_eb.checks.cliques import cliques_sentence
-from latentecon.network_eb.graphs import row_shares
 from latentecon.network_eb.problem import Caveat, Estimated, Fit, Problem, Settings
 from latentecon.network_eb.recipes import Recipe
 from latentecon.network_eb.thresholds import (
@@ -117,15 +117,19 @@ def neighbours_score(fit: Fit, problem: Problem, *, cautious: bool) -> float:
     hundreds of groups, and `cautious` takes it off.
     """
     mean, used = fit.fitted_mean, problem.data.used
-    shares = row_shares(problem.weights)
-    shares = shares if used.all() else shares[used][:, used]
-    residuals = mean.covariance.times(mean.weighted[:, None])[:, 0]
-    products = np.repeat(mean.weighted, np.diff(shares.indptr)) * shares.data * residuals[shares.indices]
-    terms = sparse.csr_array((products, shares.indices, shares.indptr), shares.shape)
-    variance = np.square((terms + terms.T).data).sum() / 2
-    gram, lagged = dense(mean.columns.T @ mean.columns), dense(mean.columns.T @ (shares @ mean.columns))
-    total = products.sum() + np.trace(np.linalg.solve(gram, lagged))
-    return float(max(abs(total) - cautious * len(gram), 0) / np.sqrt(variance)) if variance else 0.0
+    links, totals = problem.weights, problem.weights.sum(axis=1)[used]
+    links = links if used.all() else links[used][:, used]
+    residuals, inverse = (
+        mean.covariance.times(mean.weighted[:, None])[:, 0],
+        ratio(np.ones(len(totals)), totals),
+    )
+    # A link's term is t_ij = u_i A_ij r_j. The variance is the sum of t_ij^2 + t_ij t_ji, with no copy of A.
+    from_row, own = mean.weighted * inverse, mean.weighted * inverse * residuals
+    variance = from_row**2 @ (links.power(2) @ residuals**2) + own @ (links.multiply(links.T) @ own)
+    gram = dense(mean.columns.T @ mean.columns)
+    lagged = dense(mean.columns.T @ (sparse.diags_array(inverse) @ (links @ mean.columns)))
+    total = from_row @ (links @ residuals) + np.trace(np.linalg.solve(gram, lagged))
+    return float(max(abs(total) - cautious * len(gram), 0) / np.sqrt(variance)) if variance > 0 else 0.0
 
 
 def group_means_score(fit: Fit, problem: Problem) -> float:
@@ -135,7 +139,7 @@ def group_means_score(fit: Fit, problem: Problem) -> float:
     """
     mean, n_groups = fit.fitted_mean, len(fit.group_means)
     centred = (fit.group_means - fit.group_means.mean())[fit.groups]
-    lagged = (row_shares(problem.weights) @ centred)[problem.data.used] * problem.scales
+    lagged = ratio(problem.weights @ centred, problem.weights.sum(axis=1))[problem.data.used] * problem.scales
     if not lagged.any():
         return 0.0
     lagged /= np.linalg.norm(lagged)

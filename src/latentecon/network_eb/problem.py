@@ -97,13 +97,20 @@ class Problem:
         self.data = data
         self.peer = peer
         self.scales = np.ones(len(data.outcome)) if scales is None else scales
-        self.matrix = exposure_matrix(weights) if peer == 1 else _scaled_exposure(weights, peer)
-        observed = self.matrix if data.used.all() else self.matrix[data.used]
-        if (self.scales != 1).any():
-            observed = sparse.csr_array(sparse.diags_array(self.scales) @ observed)
-        self.exposure = Exposure(observed)
         # Without a peer effect, a node that nobody influences is like any other.
         self.uninfluenced = (np.diff(weights.indptr) == 0) & (peer != 0)
+
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        return exposure_matrix(self.weights) if self.peer == 1 else _scaled_exposure(self.weights, self.peer)
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        """Built on first use, so that it takes no memory while the groups are being found."""
+        observed = self.matrix if self.data.used.all() else self.matrix[self.data.used]
+        if (self.scales != 1).any():
+            observed = sparse.csr_array(sparse.diags_array(self.scales) @ observed)
+        return Exposure(observed)
 
     @property
     def known_noise(self) -> Floats | float:

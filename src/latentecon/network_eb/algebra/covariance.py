@@ -14,6 +14,8 @@ from scipy import linalg, sparse
 
 from latentecon.errors import EstimationError
 from latentecon.network_eb.algebra.solvers import (
+    MAX_CACHED_NODES,
+    SinglePrecision,
     blocks,
     column_dots,
     conjugate_gradients,
@@ -87,10 +89,16 @@ class _Covariance:
         self._forward, self._transposed = exposure.forward, exposure.transposed
 
     def times(self, columns: Floats) -> Floats:
-        inner = self._transposed @ columns
-        inner *= self._variances[:, None]
-        product = self._forward @ inner
-        product += np.reshape(self._noise_variance, (-1, 1)) * columns
+        if isinstance(self._forward, SinglePrecision):
+            product = self._forward.sandwich(self._variances, columns)
+        else:
+            inner = self._transposed @ columns
+            inner *= self._variances[:, None]
+            product = self._forward @ inner
+        noise = np.broadcast_to(np.reshape(self._noise_variance, (-1, 1)), (len(columns), 1))
+        for start in range(0, len(columns), MAX_CACHED_NODES):  # in one go, it would need a whole copy
+            rows = slice(start, start + MAX_CACHED_NODES)
+            product[rows] += noise[rows] * columns[rows]
         return product
 
 

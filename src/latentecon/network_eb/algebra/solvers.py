@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,7 @@ MAX_SOLVE_ITERATIONS = 5_000
 CELLS_PER_BLOCK = 8_000_000
 # Beyond this, a block of vectors no longer fits the processor's cache.
 MAX_CACHED_NODES = 30_000
+ENTRIES_PER_SORT = 100_000
 FEWEST_SIGNS = 16
 
 
@@ -25,17 +27,33 @@ def blocks(n_columns: int, n_rows: int) -> Iterator[slice]:
     return (slice(start, min(start + width, n_columns)) for start in range(0, n_columns, width))
 
 
-def tiled(matrix: sparse.csr_array) -> sparse.sparray:
+def tiled(matrix: sparse.csr_array, dtype: type = float) -> sparse.sparray:
     """The same matrix, stored so that a product reaches into one stretch of a long vector at a time.
 
-    That stretch stays in the processor's cache, which halves the time of a product at a million nodes.
+    That stretch stays in the processor's cache, which halves the time of a product at a million nodes. The
+    entries are sorted a few rows at a time, which needs little memory beside the result's.
     """
     if matrix.shape[1] <= MAX_CACHED_NODES:
         return matrix
-    entries = matrix.tocoo(copy=False)
-    tiles = entries.col >> (matrix.shape[1].bit_length() - 5)  # 16 to 32 of them
-    order = np.argsort(tiles.astype(np.uint8), kind="stable")
-    return sparse.coo_array((entries.data[order], (entries.row[order], entries.col[order])), matrix.shape)
+    shift = matrix.shape[1].bit_length() - 5  # 16 to 32 stretches
+    tiles = np.right_shift(matrix.indices, shift, out=np.empty(matrix.nnz, np.uint8), casting="unsafe")
+    firsts = np.unique(
+        np.append(np.searchsorted(matrix.indptr, np.arange(0, matrix.nnz, ENTRIES_PER_SORT)), matrix.shape[0])
+    )
+    runs = [(first, last, slice(*matrix.indptr[[first, last]])) for first, last in pairwise(firsts)]
+    counts = np.array([np.bincount(tiles[entries], minlength=32) for *_, entries in runs]).reshape(-1, 32)
+    # Where each run's entries start within each tile.
+    starts = (counts.T.cumsum() - counts.T.ravel()).reshape(32, -1).T
+    values, (rows, columns) = np.empty(matrix.nnz, dtype), np.empty((2, matrix.nnz), matrix.indices.dtype)
+    for (first, last, entries), start, count in zip(runs, starts, counts, strict=True):
+        order = np.argsort(tiles[entries], kind="stable")
+        places = np.arange(len(order)) + np.repeat(start - (count.cumsum() - count), count)
+        own_rows = np.repeat(
+            np.arange(first, last, dtype=rows.dtype), np.diff(matrix.indptr[first : last + 1])
+        )
+        values[places], rows[places] = matrix.data[entries][order], own_rows[order]
+        columns[places] = matrix.indices[entries][order]
+    return sparse.coo_array((values, (rows, columns)), matrix.shape)
 
 
 class SinglePrecision:
@@ -51,10 +69,21 @@ class SinglePrecision:
         return SinglePrecision(self._matrix.T)
 
     def __matmul__(self, columns: Floats) -> Floats:
-        # The outcome's units could lie outside the range of single precision.
-        unit = max(columns.max(), -columns.min()) or 1.0
-        single = np.multiply(columns, 1 / unit, out=np.empty(columns.shape, np.float32), casting="same_kind")
+        single, unit = _in_single_precision(columns)
         return np.multiply(self._matrix @ single, unit, dtype=float)
+
+    def sandwich(self, diagonal: Floats, columns: Floats) -> Floats:
+        """M diag(diagonal) M' times `columns`, with no return to double precision in between."""
+        (single, unit), (factors, scale) = _in_single_precision(columns), _in_single_precision(diagonal)
+        inner = self._matrix.T @ single
+        inner *= factors[:, None]
+        return np.multiply(self._matrix @ inner, unit * scale, dtype=float)
+
+
+def _in_single_precision(values: Floats) -> tuple[Floats, float]:
+    """The values over their largest, and that: the outcome's units could lie outside the narrower range."""
+    unit = max(values.max(), -values.min()) or 1.0
+    return np.multiply(values, 1 / unit, out=np.empty(values.shape, np.float32), casting="same_kind"), unit
 
 
 def quick(matrix: sparse.sparray) -> sparse.sparray | SinglePrecision:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from latentecon.errors import AssumptionWarning
+from latentecon.network_eb.graphs import component_labels
 from latentecon.network_eb.problem import Caveat, Problem
 from latentecon.network_eb.thresholds import SMALLEST_COPY, STACKING_LEVEL
 from latentecon.numerics.arrays import Floats, Ints
@@ -18,8 +18,8 @@ def stacked_by_hand(problem: Problem, labels: pd.Index) -> Iterator[Caveat]:
 
     Neither is enough alone: classes of one size are no panel, and stacking does no harm without persistence.
     """
-    n_components, components = connected_components(problem.weights, directed=False)
-    if n_components == 1:
+    components = component_labels(problem.weights)
+    if not components.any():
         return
     data = problem.data
     large = (np.bincount(components)[components] >= SMALLEST_COPY)[data.used]

@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.optimize import brentq
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from latentecon.errors import DataWarning, IdentificationWarning, InputError
 from latentecon.network_eb.algebra.solvers import MAX_CACHED_NODES, quick, tiled
 from latentecon.network_eb.checks import issue_warnings
+from latentecon.network_eb.graphs import component_labels
 from latentecon.network_eb.grouping.kmeans import kmeans_labels
 from latentecon.network_eb.problem import Caveat, Grouping
 from latentecon.network_eb.thresholds import (
@@ -69,9 +69,8 @@ def count_groups(weights: sparse.csr_array, n_groups: int | None, rng: np.random
         return Counted(np.zeros(n_nodes, dtype=np.intp), [], 1, [])
     if weights.nnz == 0:
         raise InputError("The network has no links, so it shows no groups. Give groups, or ask for one.")
-    links = weights + weights.T
-    # On a symmetric matrix strong components are the components, and finding them needs no transpose.
-    n_components, labels = connected_components(links, connection="strong")
+    labels, links = component_labels(weights), weights + weights.T
+    n_components = int(labels.max()) + 1
     if n_groups is not None:
         return Counted(labels, _largest_components(links, labels, n_groups), n_groups, [])
     many = n_components >= MANY_COMPONENTS
@@ -238,7 +237,7 @@ def _eigenpairs(
         matrix *= np.outer(*[scale.astype(matrix.dtype)] * 2)
         values, vectors = top_eigenpairs(matrix, count)
     else:
-        stored = quick(tiled(links))
+        stored = quick(tiled(links, np.float32))
         product = LinearOperator(links.shape, lambda x: scale * (stored @ (scale * x)), dtype=float)
         start = rng.standard_normal(n_nodes)
         few = count + (9 if n_nodes <= MAX_CACHED_NODES else 18)

@@ -30,6 +30,7 @@ def fit(problem: Problem, settings: Settings) -> RecommendedFit:
     if groups is None:
         counted = count_groups(problem.weights, settings.n_groups, settings.rng)
         groups = spectral_clustering(counted, settings.rng, keep_small=True, progress=settings.progress)
+        del counted  # it holds a copy of the network
 
     # 2. The parts' variances, by the restricted likelihood of the least-squares residuals.
     first_step = least_squares(problem)

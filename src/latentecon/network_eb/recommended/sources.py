@@ -68,7 +68,9 @@ def effect_sources(
     members = by_group(groups, len(sizes), np.ones(n_nodes))
     steps = row_shares(problem.mutual_weights)
     spreads = {
-        "smooth": Walk(steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else quick(tiled(steps))),
+        "smooth": Walk(
+            steps.toarray() if exact and steps.nnz > n_nodes**2 / 16 else quick(tiled(steps, np.float32))
+        ),
         "group": members,
     }
     exposure = problem.exposure

@@ -9,7 +9,7 @@ from latentecon.network_eb.algebra.covariance import DenseCovariance, IterativeC
 from latentecon.network_eb.algebra.density import log_density
 from latentecon.network_eb.algebra.design import MeanDesign, by_group
 from latentecon.network_eb.algebra.solvers import column_dots, shocks
-from latentecon.network_eb.clustered_errors import clustered_errors
+from latentecon.network_eb.clustered_errors import clustered_errors, least_squares_errors
 from latentecon.network_eb.problem import (
     Errors,
     FittedMean,
@@ -117,8 +117,10 @@ class PaperFit:
             return self.model_slope_errors
         if self._first_step is not None:
             residuals = data.outcome - data.covariates @ self.slopes
-            inverse, each = self._first_step.T @ self._first_step, np.eye(len(self.slopes))
-            return clustered_errors(SlopeEquations(data.covariates, np.copy, residuals, inverse, each), data)
+            basis = np.linalg.qr(data.covariates)[0]
+            return least_squares_errors(
+                self._first_step, residuals, data.clusters[data.used], basis.__getitem__
+            )
         equations = SlopeEquations(
             self._design.columns,
             partial(point.covariance.solve, rough=True),
