@@ -30,6 +30,7 @@ COVERAGE: dict[str, Callable[[np.random.Generator], designs.Drawn]] = {
     "Shares near 70%; trials correlate at 0.04": partial(designs.shares, mean=0.7, correlation=0.04),
     "Patients; risk near 4%, sd 0.3": partial(designs.patients, log_odds=-3.7, spread=0.3),
     "Patients; risk near 4%, sd 0.7": partial(designs.patients, log_odds=-3.7, spread=0.7),
+    "Patients; risk near 0.5%, sd 0.5": partial(designs.patients, log_odds=-5.8, spread=0.5),
     "Patients; risk near 50%, sd 0.3": partial(designs.patients, log_odds=0.0, spread=0.3),
     "Patients; risk near 10%, sd 0.4, shocks 0.3": partial(
         designs.patients, log_odds=-2.5, spread=0.4, shock=0.3
@@ -50,22 +51,17 @@ def coverage(replications: int) -> Iterator[list[str]]:
         "Warns, %",
     ]
     for number, (name, draw) in enumerate(COVERAGE.items()):
-        rng, rows = np.random.default_rng([1, number]), []
+        rng, rows, spreads = np.random.default_rng([1, number]), [], []
         for _ in range(replications):
             data, options, theta, sizes = draw(rng)
             fit = shrink(data, "x", unit="unit", **options)
             lower, upper = fit.effect_intervals().to_numpy().T
             hits = 100 * ((lower <= theta) & (theta <= upper))[np.argsort(sizes)]
             thirds = hits.reshape(3, -1).mean(axis=1)
-            rows.append(
-                [
-                    hits.mean(),
-                    *thirds,
-                    100 * (abs(fit.prior_sd - theta.std()) <= 1.96 * fit.prior_sd_se),
-                    100 * ("Warning" in fit.summary()),
-                ]
-            )
-        *shares, sd_covered, warned = np.mean(rows, axis=0)
+            rows.append([hits.mean(), *thirds, 100 * ("Warning" in fit.summary())])
+            spreads.append([fit.prior_sd, fit.prior_sd_se, theta.var(ddof=1)])
+        (*shares, warned), (sds, errors, variances) = np.mean(rows, axis=0), np.transpose(spreads)
+        sd_covered = 100 * np.mean(np.abs(sds - np.sqrt(variances.mean())) <= 1.96 * errors)
         yield [name, *(f"{share:.1f}" for share in shares), f"{sd_covered:.0f}", f"{warned:.0f}"]
 
 

@@ -57,6 +57,6 @@ def unit_covariates(sample: MeasuredRows, terms: list[Term]) -> tuple[Floats, li
         sample.notes.append(
             f"These covariates vary within units, so each unit's mean is used: {listed(varying)}. To take "
             "their effects out of the measurements instead, give them as measurement_covariates, under "
-            "the normal likelihood."
+            "the normal likelihood; for binomial rows, put them in the risk model behind expected=."
         )
     return matrix, names

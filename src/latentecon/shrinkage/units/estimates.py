@@ -120,7 +120,7 @@ def _from_counts(problem: Problem, settings: Settings, totals: Family) -> Estima
         is_netted, warning = _nets_occasions(rows, name, occasion, settings.net_of_occasions)
         rows = rows.net_of(occasion) if is_netted else rows
         shock = rows.shock_variance(int(occasion.max()) if is_netted else 0)
-    elif name is not None:
+    elif name is not None and rows.varies:
         warning = AssumptionWarning(
             f"Too few units are measured on a second {name!r} to tell its shocks from theta, so the effects "
             "include them. Leave the occasion out if that is what you want."
