@@ -34,10 +34,11 @@ def random_call(kind, rng):
     data = pd.DataFrame({"u": unit, "year": year, "z": rng.normal(size=60)[unit], "school": unit // 3})
     options = {"unit": "u", "occasion": rng.choice(["year", None]), "covariates": rng.choice(["z", None])}
     options["cluster"] = rng.choice(["school", None])
+    scales = rng.lognormal(0, rng.choice([0, 1.0]), 60)
     if kind == "rows":
-        return data.assign(x=rng.normal(level, rng.lognormal(0, rng.choice([0, 0.6]), 60)[unit])), options
+        return data.assign(x=rng.normal(level, scales[unit])), options
     if kind == "estimates":
-        return data.assign(x=rng.normal(level), se=1.0), options | {"standard_error": "se"}
+        return data.assign(x=rng.normal(level, scales[unit]), se=1.0), options | {"standard_error": "se"}
     if kind == "poisson":
         return data.assign(x=rng.poisson(np.exp(level))), options | {"likelihood": kind}
     risk = rng.normal(-1, 0.7, len(data)) if kind == "expected" else -1
@@ -70,7 +71,12 @@ def test_passing_the_choices_back_gives_the_same_numbers(kind):
             np.testing.assert_array_equal(getattr(again, name), getattr(fit, name), err_msg=name)
         assert all(f"{name}={value!r}" in words(fit) for name, value in fit.choices.items())
         seen |= set(fit.choices.items())
-    switches = {"prior", "follow_precision", "net_of_occasions", *(["pool_noise"] if kind == "rows" else [])}
+    switches = {
+        "prior",
+        "follow_precision",
+        "net_of_occasions",
+        *(["pool_noise"] if kind in ("rows", "estimates") else []),
+    }
     assert {name for name, _ in seen} == switches and len(seen) == 2 * len(switches)
 
 
@@ -176,7 +182,7 @@ def test_equal_effects_share_a_rank_from_either_end():
         ({"prior": "beta"}, "prior must be one of"),
         ({"follow_precision": "no"}, "True or False"),
         ({"pool_noise": 0}, "True, False or None"),
-        ({"pool_noise": True, "standard_error": "p"}, "without standard errors"),
+        ({"pool_noise": True, "standard_error": "p"}, "pool_noise is for"),
         ({"net_of_occasions": True, "likelihood": "poisson"}, "occasion='year'"),
         ({"net_of_occasions": True, "likelihood": "poisson", "occasion": "row"}, "belong to one unit"),
         ({"expected": "p"}, "likelihood='binomial'"),

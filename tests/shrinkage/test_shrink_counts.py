@@ -123,6 +123,31 @@ def test_the_shock_sets_pearsons_statistic_to_its_degrees_of_freedom_in_statsmod
     assert theirs.pearson_chi2 / theirs.df_resid == pytest.approx(1, abs=0.1)
 
 
+def test_the_warnings_about_small_counts_lead_step_by_step_to_a_fit_without_any():
+    rng, unit = np.random.default_rng(4), np.arange(1600) // 4
+    theta = rng.gamma(9, 1 / 9, 400)
+    data = pd.DataFrame({"u": unit, "year": np.arange(1600) % 4, "n": 1.8})
+    data["x"] = rng.poisson(data["n"] * theta[unit] * rng.gamma(3, 1 / 3, 1600))
+    totals = data.groupby("u")["x"].sum().loc[lambda counts: counts > 0]
+    with pytest.warns(AssumptionWarning, match="likelihood='poisson' and exposure="):
+        shrink(pd.DataFrame({"x": totals / 7.2, "se": totals**0.5 / 7.2}), "x", standard_error="se")
+    counts = {"unit": "u", "likelihood": "poisson", "exposure": "n"}
+    with pytest.warns(AssumptionWarning, match="occasion='year'"):
+        shrink(data, "x", **counts)
+    assert 0.92 < covered(shrink(data, "x", occasion="year", **counts), theta) < 0.98
+
+
+def test_experience_that_passes_for_the_years_draws_a_warning_whose_cure_works():
+    rng, (unit, tenure) = np.random.default_rng(5), np.divmod(np.arange(2000), 4)
+    theta = rng.gamma(50, 1 / 50, 500)
+    data = pd.DataFrame({"u": unit, "year": unit % 12 + tenure, "n": 100.0})
+    data["x"] = rng.poisson(data["n"] * theta[unit] * 1.05**tenure)
+    counts = {"unit": "u", "likelihood": "poisson", "exposure": "n", "occasion": "year"}
+    with pytest.warns(AssumptionWarning, match="(?s)two ways.*predictions as exposure="):
+        shrink(data, "x", **counts)
+    assert 0.92 < covered(shrink(data.assign(n=100 * 1.05**tenure), "x", **counts), theta) < 0.98
+
+
 def test_estimates_that_scatter_too_much_draw_the_same_warning():
     theta, data, _ = years("poisson", shock=0.2)
     data = data.assign(x=data["x"] / data["n"], se=np.sqrt(0.1 / data["n"]))

@@ -17,7 +17,12 @@ from latentecon.shrinkage.thresholds import COHORTS_LEVEL, LEAST_COHORT_SHIFT, L
 
 
 def decide_netting(
-    name: str, unit: Ints, occasion: Ints, values: Floats, covariates: Floats
+    name: str,
+    unit: Ints,
+    occasion: Ints,
+    values: Floats,
+    covariates: Floats,
+    controls_go_in: str = "measurement_covariates",
 ) -> tuple[bool, AssumptionWarning | None]:
     """Return whether to net out the occasions' effects, and a warning if the two ways disagree.
 
@@ -30,6 +35,7 @@ def decide_netting(
         occasion: Each row's occasion, likewise. There must be few.
         values: The N x d measurements.
         covariates: N x p, what else moves them; p may be 0.
+        controls_go_in: Where the warning should tell the user to put experience.
     """
     cell = renumbered(unit * (occasion.max() + 1) + occasion)
     n_cells = cell.max() + 1
@@ -50,7 +56,7 @@ def decide_netting(
             f"{'taken out' if is_netted else 'left in'}. Either the cohorts of units differ, or units change "
             "as they age, as with experience; the data cannot tell which. Give net_of_occasions=True if "
             f"{name!r} itself moves the measurements, or net_of_occasions=False if it does not. If "
-            "experience matters, add it to measurement_covariates."
+            f"experience matters, add it to {controls_go_in}."
         )
     return True, None
 

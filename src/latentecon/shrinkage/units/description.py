@@ -21,7 +21,7 @@ def choices_made(problem: Problem, estimates: Estimates, fit: Hierarchy) -> dict
     }
     if problem.sample.columns.occasion is not None:
         choices["net_of_occasions"] = bool(estimates.net_of_occasions)
-    if estimates.own_noise is not None and not problem.sample.columns.standard_error:
+    if estimates.own_noise is not None:
         choices["pool_noise"] = estimates.noise.ratios is None
     return choices
 

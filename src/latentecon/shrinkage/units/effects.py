@@ -52,6 +52,9 @@ class UnitEffects:
     def probability_below(self, threshold: float) -> pd.Series | pd.DataFrame:
         """Return the probability that each unit's true effect is below a threshold.
 
+        The prior is smooth, so where many units may have an effect of exactly zero, small probabilities
+        flag too many. `qvalues`, on a result of `shrink`, holds the share of false discoveries down.
+
         Args:
             threshold: A value of theta, in the units of the measurement.
 

@@ -164,5 +164,10 @@ def _nets_occasions(
         return bool(is_wanted), None
     if not 0 < occasion.max() < min(FEW_LEVELS, (rows.unit.max() + 1) / 2):
         return False, None
+    controls_go_in = (
+        f"a risk model, and give its predictions as {'expected' if rows.is_binomial else 'exposure'}=..."
+    )
     no_covariates = np.empty((len(rows.owner), 0))
-    return decide_netting(name, rows.owner, rows.by_cell(occasion), rows.estimates[:, None], no_covariates)
+    return decide_netting(
+        name, rows.owner, rows.by_cell(occasion), rows.estimates[:, None], no_covariates, controls_go_in
+    )

@@ -105,10 +105,9 @@ def _check_arguments(columns: Columns, settings: Settings) -> None:
         )
     if settings.net_of_occasions and columns.occasion is None:
         raise InputError("net_of_occasions=True needs the column of occasions, as in occasion='year'.")
-    if settings.pool_noise is not None and (likelihood != "normal" or columns.standard_error):
-        raise InputError(
-            "pool_noise is for normal rows without standard errors, whose noise is estimated. Leave it out."
-        )
+    is_known = likelihood != "normal" or (columns.standard_error and columns.occasion is None)
+    if settings.pool_noise is not None and is_known:
+        raise InputError("pool_noise is for normal rows whose noise or shock is estimated. Leave it out.")
     if settings.relative_to is not None and likelihood != "normal" and columns.expected is None:
         raise InputError(
             "relative_to needs effects that are differences: normal measurements, or log odds ratios from "
