@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -40,3 +42,14 @@ def test_poisson_counts_need_no_unit(cli):
     flags = ["--likelihood", "poisson", "--exposure", "years", "--recipe", "recommended", "--out", "out"]
     assert cli("post-eb", "data.csv", "--measurement", "x", "--formula", "y ~ log(theta)", *flags).status == 0
     assert coefficients().loc["log(theta)", "lower"] < 1 < coefficients().loc["log(theta)", "upper"]
+
+
+def test_the_occasions_are_netted_out_or_left_in_as_asked(cli):
+    DESIGNS["classrooms"].draw(np.random.default_rng(0)).query("unit < 60").to_csv("data.csv", index=False)
+    common = "post-eb data.csv --unit unit --measurement x --formula y~theta --occasion year --prior normal"
+    for flag, words in (
+        ("--net-of-occasions", "net of the effects"),
+        ("--no-net-of-occasions", "are left in"),
+    ):
+        assert cli(*common.split(), flag, "--out", "out").status == 0
+        assert words in " ".join(Path("out/summary.txt").read_text().split())

@@ -12,6 +12,10 @@ from latentecon.post_eb import (
     simulate_polynomial_model,
 )
 from latentecon.post_eb.inference.intervals import Uncertainty
+from latentecon.post_eb.outcome.additive import AdditiveRegression
+from latentecon.post_eb.paper import Estimator
+from latentecon.post_eb.steps.joint import JointEstimator
+from latentecon.shrinkage.measurement.models import NormalMeasurements
 
 
 def fit(formula, data, cov_type="paper", method="two-step", **model):
@@ -99,11 +103,14 @@ def test_the_npmle_recovers_what_a_normal_prior_misses(rng):
 def test_the_joint_likelihood_is_nearer_the_truth(rng):
     errors = {"two-step": 0, "joint": 0}
     for _ in range(4):
-        data = simulate_polynomial_model(rng.uniform(-2, 2, 400), seed=rng).to_frame()
-        model = PostEB.from_formula("y ~ theta + I(theta**2) + z", data, "unit", "x")
-        for method in errors:
-            result = model.fit(method=method, n_bootstrap=20, grid_size=60)
-            errors[method] += ((result.params - [1, 5, 2, 1.2]) ** 2).sum()
+        panel = simulate_polynomial_model(rng.uniform(-2, 2, 400), seed=rng)
+        controls = np.column_stack([np.ones(len(panel.y)), panel.z])
+        regression = AdditiveRegression(panel.unit, panel.y, controls, lambda t: np.hstack([t, t**2]), 400)
+        two_step = Estimator(
+            NormalMeasurements(panel.unit, panel.x[:, None]), regression, "npmle", grid_size=60
+        )
+        for method, estimator in (("two-step", two_step), ("joint", JointEstimator(two_step))):
+            errors[method] += ((estimator.fit().params - [5, 2, 1, 1.2]) ** 2).sum()
     assert errors["joint"] < errors["two-step"] / 2
 
 

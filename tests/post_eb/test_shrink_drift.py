@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from benchmarks.shrink_drift import simulate
 from latentecon import InputError, shrink
 from latentecon.cli.app import app
-from latentecon.errors import DataWarning, IdentificationWarning
+from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning
 from latentecon.shrinkage.drift.cells import Cells
 from latentecon.shrinkage.drift.effects import predict_effects
 from latentecon.shrinkage.drift.fit import DriftFit, fit_drift
@@ -153,6 +153,13 @@ def test_times_may_be_spelt_in_any_way_and_rows_come_in_any_order(small, spellin
 def test_a_year_that_no_unit_has_counts_as_a_gap(small):
     with pytest.warns(DataWarning, match="between 2 and 4, which count as 2 steps"):
         assert len(fit(small[small["year"] != 3], standard_error="se").autocovariance) == 7
+
+
+def test_a_code_for_a_missing_value_is_named_and_a_constant_is_refused(small):
+    with pytest.warns(AssumptionWarning, match="Unit 0 has a mean of -99"):
+        fit(small.assign(x=small["x"].mask(small.index == 0, -99)), standard_error="se")
+    with pytest.raises(InputError, match="the same value"):
+        fit(small.assign(x=1.0), standard_error="se")
 
 
 def test_units_that_are_all_alike_are_not_ranked(small):

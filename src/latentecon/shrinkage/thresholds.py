@@ -110,3 +110,6 @@ LEAST_UNITS_FOR_DRIFT = 10
 # The fading part's AR(1) coefficient. One that fades faster cannot be told from a one-off shock, and counts
 # as one; one that fades more slowly cannot be told from the lasting part.
 PERSISTENCE_RANGE = (0.2, 0.99)
+# One cell is an outlier that matters if its prediction error is this many sds, which normal data never give,
+# and it alone makes up this share of the sum of squares from which the variances are estimated.
+EXTREME_CELL_SCORE, EXTREME_CELL_SHARE = 6.0, 0.1

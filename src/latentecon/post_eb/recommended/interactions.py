@@ -34,7 +34,7 @@ def check_interactions(problem: Problem, fit: Fit) -> Iterator[AssumptionWarning
     precisions = 1 / (shift.variance + shift.noise)
 
     def suspect(columns: Floats, given: Between, weights: Floats, terms: Floats) -> str | None:
-        """Name the trait whose column, net of what is given, predicts the terms beyond doubt."""
+        """Name the trait whose column, net of what is given, clearly predicts the terms."""
         left = Projection(given, sample.sampling.weights * weights).residuals(columns)
         is_new = left.std(axis=0) > 1e-6
         p_values = {

@@ -102,6 +102,10 @@ def read_cells(sample: MeasuredRows, likelihood: str, net_of_occasions: bool | N
     elif columns.standard_error:
         weights = finite_numbers(rows, columns.standard_error)[:, 0] ** -2.0
     sizes = totals_by(cell, weights)
+    if np.ptp(raw) == 0:
+        raise InputError(
+            f"Column {columns.measurement[0]!r} gives every row the same value, so nothing drifts."
+        )
     values, taken_out = (totals_by(cell, weights * part) / sizes for part in (net, raw - net))
     cells = Cells(
         timeline,
@@ -136,8 +140,6 @@ def _with_estimated_noise(cells: Cells, unit: Ints, deviations: Floats) -> Cells
 
 def _of_counts(cells: Cells, is_netted: bool) -> Cells:
     """Shares and rates are wanted at their own level, so nothing is netted out unless that is asked."""
-    if np.ptp(cells.values) == 0:
-        raise InputError("Every unit has the same share or rate on every occasion, so nothing drifts.")
     pooled = np.full(len(cells.values), np.average(cells.values, weights=cells.sizes))
     return replace(cells, net_of_occasions=is_netted).with_noise_of_counts(pooled, 0)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from latentecon.errors import (
+    AssumptionWarning,
     ConvergenceWarning,
     DataWarning,
     IdentificationWarning,
@@ -26,7 +27,7 @@ from latentecon.shrinkage.hierarchy.families import NormalFamily
 from latentecon.shrinkage.hierarchy.pooling import choose_noise
 from latentecon.shrinkage.hierarchy.posteriors import Components, Placed, Posteriors
 from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.thresholds import ALL_ALIKE_LEVEL
+from latentecon.shrinkage.thresholds import ALL_ALIKE_LEVEL, EXTREME_CELL_SCORE, EXTREME_CELL_SHARE
 from latentecon.shrinkage.units.clustered import clustered_covariance
 from latentecon.shrinkage.units.description import netted_out_in_words, noise_in_words
 from latentecon.shrinkage.units.diagnostics import check_pooling, find_notes
@@ -64,7 +65,10 @@ def shrink_with_drift(problem: Problem, settings: Settings) -> tuple[ShrinkResul
     posteriors = _as_posteriors(
         raw, *predictions["average"], differ=bool(fit.lag_one_score > -ndtri(ALL_ALIKE_LEVEL))
     )
-    notes, found = list(find_notes(problem, settings, estimates)), list(_warnings(fit, estimates, posteriors))
+    notes, found = (
+        list(find_notes(problem, settings, estimates)),
+        list(_warnings(fit, estimates, posteriors, labels)),
+    )
     choices = {
         "drift": True,
         "prior": "normal",
@@ -158,15 +162,26 @@ def _coefficients(problem: Problem, fit: DriftFit) -> tuple[Floats, Floats, Floa
     )
 
 
-def _warnings(fit: DriftFit, estimates: Estimates, posteriors: Posteriors) -> Iterator[LatentEconWarning]:
-    if not posteriors.differ:
+def _warnings(
+    fit: DriftFit, estimates: Estimates, posteriors: Posteriors, labels: pd.Index
+) -> Iterator[LatentEconWarning]:
+    cells = fit.cells
+    residuals = (cells.values - fit.coefficients @ fit.design)[None]
+    squares = run_filter(cells.timeline, fit.process, cells.noise, residuals).whitened[0] ** 2
+    if squares[j := squares.argmax()] > max(EXTREME_CELL_SCORE**2, EXTREME_CELL_SHARE * squares.sum()):
+        yield AssumptionWarning(
+            f"Unit {labels[cells.timeline.unit[j]]} has a mean of {cells.values[j]:.4g} in "
+            f"{cells.occasions[cells.occasion[j]]}, so far from the rest that it distorts all the effects. "
+            "Correct or drop it; a code for a missing value must be set to missing."
+        )
+    elif not posteriors.differ:
         yield IdentificationWarning(ALIKE)
     if not fit.converged:
         yield ConvergenceWarning(
             "The search for the drift's parameters did not converge. Look for extreme measurements, such as "
             "a code for a missing value."
         )
-    yield from fit.cells.warnings
+    yield from cells.warnings
     yield from check_pooling(estimates)
 
 
