@@ -1,10 +1,13 @@
 """A copy of the project to run the real command line in."""
 
+import atexit
+import multiprocessing
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +16,8 @@ import yaml
 ROOT = Path(__file__).parents[1]
 PARTS = ("Snakefile", "workflow", "scripts", "config", "resources", "envs", "profiles", "src")
 OTHERS = ("pyproject.toml", "README.md", "LICENSE", "CITATION.cff", "results/README.md", "run", "tools")
+# For runs of a job or two, which cost less than the warm process that would fork them.
+PLAIN = {"LATENTECON_FORK": "0"}
 
 
 def copy_sources(folder):
@@ -23,6 +28,40 @@ def copy_sources(folder):
         else:
             shutil.copy(ROOT / part, folder / part)
     return folder
+
+
+def run_in_a_fork(command):
+    """As `subprocess.run`, from a process that has imported Snakemake and nothing of ours.
+
+    That import takes longer than most of the tests' runs. Tests that use `Project.command` start afresh.
+    """
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["snakemake.cli", "snakemake.report", "pydantic.main", "pytest"])
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8") as printed:
+        arguments = command["args"][3:], command["cwd"], command["env"], printed.name
+        process = context.Process(target=_be_snakemake, args=arguments)
+        process.start()
+        process.join(900)
+        process.kill()
+        process.join()
+        return subprocess.CompletedProcess(command["args"], process.exitcode, printed.read())
+
+
+def _be_snakemake(arguments, folder, variables, printed):
+    from snakemake.cli import main
+
+    assert "latentecon" not in sys.modules
+    for stream in (1, 2):
+        os.dup2(os.open(printed, os.O_WRONLY | os.O_APPEND), stream)
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(variables)
+    sys.path.insert(0, variables["PYTHONPATH"])
+    sys.argv, sys.dont_write_bytecode = ["snakemake", *map(str, arguments)], False
+    try:
+        main()
+    finally:
+        atexit._run_exitfuncs()  # which multiprocessing would skip
 
 
 @dataclass
@@ -61,7 +100,11 @@ class Project:
 
     def run(self, *targets, fails=False, preexec_fn=None, **options):
         """What the run printed."""
-        done = subprocess.run(**self.command(*targets, **options), preexec_fn=preexec_fn, timeout=900)
+        command = self.command(*targets, **options)
+        if preexec_fn or sys.platform != "linux":
+            done = subprocess.run(**command, preexec_fn=preexec_fn, timeout=900)
+        else:
+            done = run_in_a_fork(command)
         assert bool(done.returncode) == fails, done.stdout[-4000:]
         assert "Traceback" not in done.stdout, done.stdout[-4000:]
         return done.stdout

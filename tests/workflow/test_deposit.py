@@ -13,12 +13,12 @@ from latentecon.errors import InputError
 from latentecon.replication.config import Config, validate_config
 from latentecon.replication.deposit import write_deposit
 from latentecon.replication.execution.records import checksum, write_record
-from tests.project import ROOT
+from tests.project import PLAIN, ROOT
 
 
 def test_a_deposit_holds_code_and_current_results_and_needs_no_simulation_elsewhere(project, tmp_path):
     (project.results / "batches/left_over.parquet").touch()
-    assert project.done("deposit") == {"deposit"}
+    assert project.done("deposit", env=PLAIN) == {"deposit"}
     unpacked = project.unpack_deposit(tmp_path / "elsewhere")
     results = unpacked.root / "results"
     for name in ("run", "pyproject.toml", "src/latentecon/errors.py", "results/provenance.json"):
@@ -30,7 +30,7 @@ def test_a_deposit_holds_code_and_current_results_and_needs_no_simulation_elsewh
     assert not [path for path in results.rglob("*.json") if b'"by_country": [' in path.read_bytes()]
     assert "STAND-IN" in (unpacked.root / "DEPOSIT.md").read_text(encoding="utf-8")
     # These two name the folder of results, which was results/quick.
-    assert unpacked.done() == {"report/provenance", "report/report"}
+    assert unpacked.done(env=PLAIN) == {"report/provenance", "report/report"}
     assert unpacked.tables().items() >= project.tables("*/**/*").items()
 
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 from latentecon.replication.execution.processes import has_ended
 from latentecon.replication.runner.failures import error_lines
+from tests.project import PLAIN
 
-PLAIN = {"LATENTECON_FORK": "0"}
 WAITS = "results/quick/waits.txt"
 
 

@@ -7,8 +7,9 @@ import time
 import pytest
 
 from tests.loopback import FakeYahoo, refusing_address, serve
+from tests.project import PLAIN
 
-ONLINE = {"LATENTECON_OFFLINE": ""}
+ONLINE = {"LATENTECON_OFFLINE": ""} | PLAIN
 
 
 def test_a_run_killed_in_a_batch_resumes_to_the_same_table(finished, clean):
@@ -30,7 +31,7 @@ def test_a_run_killed_in_a_batch_resumes_to_the_same_table(finished, clean):
 def test_a_truncated_batch_is_recomputed_alone(finished, project):
     batch = project.results / "batches/post_eb/nonparametric/uniform/1-10.parquet"
     batch.write_bytes(batch.read_bytes()[:-50])
-    done = project.done("post_eb_table_nonparametric")
+    done = project.done("post_eb_table_nonparametric", env=PLAIN)
     assert done == {"post_eb/nonparametric/uniform/1-10", "post_eb/table_nonparametric"}
     assert project.tables("post_eb/*") == finished.tables("post_eb/*")
 
@@ -41,9 +42,11 @@ def test_a_full_disk_leaves_nothing_partial(project):
 
     for path in project.results.glob("mmnar/figure3.*"):
         path.unlink()
-    assert "no room on the disk" in project.run("mmnar_figure3", fails=True, preexec_fn=limit_file_size)
+    assert "no room on the disk" in project.run(
+        "mmnar_figure3", fails=True, preexec_fn=limit_file_size, env=PLAIN
+    )
     assert not list(project.results.glob("mmnar/*figure3*"))
-    assert project.done("mmnar_figure3") == {"mmnar/figure3"}
+    assert project.done("mmnar_figure3", env=PLAIN) == {"mmnar/figure3"}
 
 
 @pytest.mark.parametrize(
@@ -61,7 +64,7 @@ def test_a_bad_download_is_an_error_and_no_stand_in(clean, answer, message):
 def test_a_damaged_data_file_is_an_error(clean, tmp_path):
     (tmp_path / "5yearpanel.dta").write_bytes(b"damaged")
     assert "wrong checksum" in clean.run(
-        "network_eb_table3", fails=True, env={"LATENTECON_DATA": str(tmp_path)}
+        "network_eb_table3", fails=True, env={"LATENTECON_DATA": str(tmp_path)} | PLAIN
     )
 
 

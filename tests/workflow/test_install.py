@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from latentecon.post_eb import simulate_logit_model
-from tests.project import copy_sources
+from tests.project import Project, copy_sources
 
 
 def call(*command, cwd):
@@ -34,7 +34,7 @@ def git_url(source):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_installed_copy_runs_the_workflow_and_the_commands(package, tmp_path):
+def test_an_installed_copy_runs_the_workflow_and_the_commands(package, tmp_path, finished):
     source, tools = copy_sources(tmp_path / "source"), tmp_path / "my env/bin"
     call(sys.executable, "-m", "venv", "--without-pip", tools.parent, cwd=tmp_path)
     # The dependencies are borrowed, so that no network is needed. The checkout's own link is not followed.
@@ -58,6 +58,16 @@ def test_an_installed_copy_runs_the_workflow_and_the_commands(package, tmp_path)
     assert "results/report.html" in call(*snakemake, "--dry-run", "all", "extensions", cwd=tmp_path / "work")
     call(*snakemake, "network_eb_table4", cwd=tmp_path / "work")
     assert "STAND-IN" in (tmp_path / "work/results/network_eb/table4.md").read_text(encoding="utf-8")
+
+    if package is wheel:  # results from a checkout are current here too, and are packed with the library
+        shutil.copytree(finished.results, tmp_path / "work/results/quick")
+        call(*snakemake, "deposit", "--configfile", "config/quick.yaml", cwd=tmp_path / "work")
+        here = Project(tmp_path / "work")
+        assert here.last_jobs() == {"report/report", "deposit"}  # the report prints the run's options
+        packed = here.unpack_deposit(tmp_path / "elsewhere").root
+        for name in ("run", "pyproject.toml", "tools/make_environment.py", "src/latentecon/errors.py"):
+            assert (packed / name).read_bytes() == (finished.root / name).read_bytes()
+        assert wheel(packed).stat().st_size
 
     simulate_logit_model(np.linspace(-3, 3, 50)).to_frame().to_csv(tmp_path / "data.csv")
     columns = ["--unit", "unit", "--measurement", "x", "--formula", "y ~ theta", "--prior", "normal"]

@@ -9,6 +9,7 @@ import yaml
 from latentecon.replication.report.contents import read_paper
 from latentecon.replication.scoring.scorecard import read_scores
 from tests.latex import compile_tables
+from tests.project import PLAIN
 from tools.gallery import paper_page
 
 EXHIBITS = {
@@ -110,7 +111,7 @@ def test_the_report_is_self_contained_and_shows_everything(finished):
 def test_text_from_a_caption_or_the_config_is_escaped(project):
     path = project.root / "workflow/report/captions/mmnar.yaml"
     path.write_text(yaml.safe_dump(yaml.safe_load(path.read_bytes()) | {"title": "<script>title</script>"}))
-    project.run(data={"downloads": "<script>folder"})
+    project.run(data={"downloads": "<script>folder"}, env=PLAIN)
     page = (project.results / "report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;title" in page
     assert "<script" not in page
@@ -166,7 +167,7 @@ def test_extensions_join_the_report(project):
     assert all(target in page for target in targets)
     assert "post_eb_extension_joint" not in page
     # One that the config has left behind is not shown as if it were current, nor is it made again unasked.
-    assert project.done(extension_replications=3) == {"report/provenance", "report/report"}
+    assert project.done(extension_replications=50, env=PLAIN) == {"report/provenance", "report/report"}
     assert "network_eb_extension_merging" not in (project.results / "report.html").read_text(encoding="utf-8")
 
 

@@ -9,18 +9,20 @@ import shlex
 import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
 from latentecon.replication.acquire.choice import Choice
+from latentecon.replication.acquire.plan import data_job
+from latentecon.replication.config import validate_config
 from latentecon.replication.execution import records
 from latentecon.replication.runner.freshness import PlannedJob, in_words, only_code_differs
-from tests.project import jobs
+from tests.project import PLAIN, jobs
 
 YEAR = 365 * 86400
-PLAIN = {"LATENTECON_FORK": "0"}
 PANEL = "country,year,fhpolrigaug,lrgdpch,samplebalancefe\nMade up,1970,{},8.5,1\n"
 
 
@@ -208,3 +210,20 @@ def test_an_absent_input_counts_as_what_its_own_record_says(made, tmp_path):
     assert made().differences({"r/in.txt": was}) == {}
     assert made().differences({"r/in.txt": "another"}) == {"inputs": ["rows"]}
     assert made().differences({}) == {"inputs": ["rows"]}
+
+
+def test_a_kept_download_counts_by_its_contents_and_not_by_its_place(made, tmp_path):
+    def job(folder):
+        config = validate_config({"data": {"downloads": folder, "prices": {"source": "archive"}}})
+        return made(settings=json.dumps(data_job("prices", config, Path())[2]))
+
+    (tmp_path / "d/archive").mkdir(parents=True)
+    (tmp_path / "d/archive/JPM.csv").write_text("1")
+    first = job("d")
+    record = first.record | records.describe_job(first.script, first.files, first.settings, first.log)
+    record["downloads"] = records.describe_downloads(first.settings)
+    records.write_record(records.record_file(first.log), record)
+    (tmp_path / "d").rename(tmp_path / "moved")
+    assert job("moved").differences({}) == job("nowhere").differences({}) == {}
+    (tmp_path / "moved/archive/JPM.csv").write_text("2")
+    assert job("moved").differences({}) == {"downloads": ["archive"]}

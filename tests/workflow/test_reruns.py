@@ -62,11 +62,11 @@ def test_editing_plots_and_layouts_reruns_no_simulation(project):
 
 
 def test_more_replications_compute_only_the_new_ones(clean):
-    small = {"network_eb": {"clustering": {"group_size": 5, "probabilities": [[1, 0]]}}}
-    clean.run("network_eb_table1", replications=500, **small)
-    done = clean.done("network_eb_table1", replications=1000, **small)
-    assert {name.rpartition("/")[2] for name in simulations(done)} == {"501-750", "751-1000"}
-    assert pd.read_csv(clean.results / "network_eb/table1.csv")["replications"].tolist() == [1000]
+    small = {"network_eb": {"clustering": {"group_size": 5, "probabilities": [[1, 0]]}}, "batch_size": 5}
+    clean.run("network_eb_table1", replications=10, **small)
+    done = clean.done("network_eb_table1", replications=20, **small)
+    assert {name.rpartition("/")[2] for name in simulations(done)} == {"11-15", "16-20"}
+    assert pd.read_csv(clean.results / "network_eb/table1.csv")["replications"].tolist() == [20]
 
 
 def test_a_new_design_computes_only_itself(project):

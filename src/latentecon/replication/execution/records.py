@@ -12,6 +12,8 @@ from typing import Any
 
 FORMAT_VERSION = 1
 LIBRARY = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+# The settings of a download that are paths.
+DOWNLOADS, KEPT_IN = "downloads", "kept_in"
 
 Record = dict[str, Any]
 Checksum = Callable[[str], str | None]
@@ -49,14 +51,17 @@ def record_file(log: str) -> str:
 def describe_job(
     script: str, files: Mapping[str, Any], settings: str, log: str, checksum: Checksum = checksum
 ) -> Record:
-    """All that a job's results depend on, from the words of its command. A record adds `outputs` to this."""
+    """All that a job's results depend on, from the words of its command. Its record adds what it made."""
     results = results_folder(log)
     code = {os.path.basename(path): checksum(path) for path in (script, *files.get("code", []))}
     library = {f"latentecon/{name}": checksum(f"{LIBRARY}/{name}") for name in files.get("library", [])}
+    values = json.loads(settings)
+    if KEPT_IN in values:
+        values = {key: value for key, value in values.items() if key not in (DOWNLOADS, KEPT_IN)}
     return {
         "format": FORMAT_VERSION,
         "script": os.path.basename(script),
-        "settings": json.loads(settings),
+        "settings": values,
         "inputs": {
             name: [[short_name(path, results), checksum(path)] for path in paths]
             for name, paths in files["input"].items()
@@ -68,6 +73,12 @@ def describe_job(
 
 def describe_outputs(files: Mapping[str, Any], log: str, checksum: Checksum = checksum) -> dict[str, Any]:
     return {short_name(path, results_folder(log)): checksum(path) for path in files["output"].values()}
+
+
+def describe_downloads(settings: str, checksum: Checksum = checksum) -> dict[str, Any]:
+    """The downloaded files that a job has read. They are no inputs, as they need not exist before it runs."""
+    values = json.loads(settings)
+    return {os.path.basename(path): checksum(path) for path in values[KEPT_IN]} if KEPT_IN in values else {}
 
 
 def write_record(path: str, record: Record) -> None:

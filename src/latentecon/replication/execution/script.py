@@ -27,7 +27,7 @@ def run_script(command: list[str], log: int, supervisor: socket.socket) -> None:
     before = {path: _stamp(path) for path in (*inputs, *_library_files())}
     script, files, settings, log_file = command[0], json.loads(command[1]), *command[2:]
     made_from = records.describe_job(script, files, settings, log_file)
-    error = _run(script) or _edits(before, inputs) or _keep_record(made_from, files, log_file)
+    error = _run(script) or _edits(before, inputs) or _keep_record(made_from, files, settings, log_file)
     with suppress(OSError):
         sys.stdout.flush()
     with suppress(OSError):
@@ -61,10 +61,14 @@ def _run(script: str) -> str:
     return ""
 
 
-def _keep_record(made_from: records.Record, files: dict[str, Any], log: str) -> str:
+def _keep_record(made_from: records.Record, files: dict[str, Any], settings: str, log: str) -> str:
     path = records.record_file(log)
+    made = {
+        "outputs": records.describe_outputs(files, log),
+        "downloads": records.describe_downloads(settings),
+    }
     try:
-        records.write_record(path, made_from | {"outputs": records.describe_outputs(files, log)})
+        records.write_record(path, made_from | made)
     except OSError as error:
         return f"Error: the record {path} cannot be written ({error.strerror})."
     return ""

@@ -64,6 +64,8 @@ class PlannedJob:
                 name for name in {**asked["inputs"], **self.record["inputs"]}
                 if asked["inputs"].get(name) != self.record["inputs"].get(name)
             ]  # fmt: skip
+            kept, read = records.describe_downloads(self.settings, checksum), self.record.get("downloads", {})
+            found["downloads"] = [name for name in kept if kept[name] not in (None, read.get(name))]
             found["code"] = _differing_keys(asked["code"], self.record["code"], "code")
             found["packages"] = _differing_keys(asked["packages"], self.record.get("packages"), "all")
         return {kind: names for kind, names in found.items() if names}
