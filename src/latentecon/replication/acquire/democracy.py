@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from latentecon.data.reader import read_table
@@ -26,14 +25,11 @@ def read_r_package_copy(path: Path, countries: Path) -> pd.DataFrame:
 
     It does not mark the balanced sample, which is the paper's `countries` in the paper's years.
     """
-    import rdata
-
-    copy = rdata.read_rda(path)["DemocracyIncome"].reset_index(drop=True)
-    country, year = copy["country"].astype(str), copy["year"].astype(str).str[:4].astype(float)
+    copy = read_table(path)
+    country, year = copy.text("country"), copy.text("year").str[:4].astype(float)
     in_sample = country.isin(pd.read_csv(countries)["country"]) & year.between(*SAMPLE_YEARS)
     # The Stata file holds single precision, so rounding to that gives its very numbers.
-    with np.errstate(invalid="ignore"):  # R's NA is a NaN that signals
-        numbers = copy[["democracy", "income"]].astype("float32").astype(float)
+    numbers = {name: copy.numbers(name).astype("float32").astype(float) for name in ("democracy", "income")}
     return pd.DataFrame(
         {
             "country": country,
@@ -42,4 +38,4 @@ def read_r_package_copy(path: Path, countries: Path) -> pd.DataFrame:
             "lrgdpch": numbers["income"],
             "samplebalancefe": in_sample.astype(float),
         }
-    )
+    ).reset_index(drop=True)
