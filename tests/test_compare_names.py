@@ -21,6 +21,12 @@ def test_robust_fits_keep_their_terms_and_outcomes():
     assert ["Outcome", "y", "w"] in [line.split() for line in str(table).splitlines()]
 
 
+def test_a_binomial_glm_names_the_word_that_it_explains():
+    data = DATA.assign(works=np.where(DATA["x"] + DATA["y"] > 0, "yes", "no"))
+    table = compare(smf.glm("works ~ x", data, family=sm.families.Binomial()).fit())
+    assert table.statistics.loc["Outcome", "(1)"] == "works[no]" and table.params.loc["x", "(1)"] < 0
+
+
 def test_columns_of_arrays_share_a_row_only_if_they_are_equal():
     y = DATA["y"].to_numpy()
     first, second = (

@@ -121,7 +121,8 @@ def _by_term(name: str, fit: Any, *attributes: str) -> pd.Series:
             return series
     raise InputError(
         f"Fit {name}, a {type(fit).__name__}, has no `{attributes[0]}` by term. "
-        "compare takes fitted regressions, such as NetworkEB(...).fit() and PostEB.from_formula(...).fit()."
+        "compare takes fitted regressions of one equation, with standard errors, "
+        "such as NetworkEB(...).fit() and PostEB.from_formula(...).fit()."
     )
 
 
@@ -185,6 +186,8 @@ def _outcome(fit: Any) -> str | None:
     if _model_terms(fit):
         is_named = not isinstance(model.data.orig_endog, np.ndarray)
         names = model.endog_names if is_named else None
+        if isinstance(names, list) and hasattr(model, "family"):
+            names = names[0]  # a binomial GLM explains the first of its two columns, such as employed[no]
     else:
         dependent = getattr(model, "dependent", None)
         names = getattr(dependent, "cols", None) or getattr(dependent, "vars", None)
