@@ -24,6 +24,16 @@ INDICATORS = {
         pd.concat([LONG.assign(MEASURE="PC"), LONG.assign(MEASURE="USD", Value=9)]),
         {"value": "REAL,PC"},
     ),
+    "column, then indicator": (
+        LONG.rename(columns={"Value": "sales"}).assign(Value=7.5, costs=1.5),
+        {"value": "sales,REAL"},
+    ),
+    "column, then a name with a comma": (
+        LONG.replace({"REAL": "Real, net"}).assign(costs=1.5),
+        {"value": "Value,Real, net"},
+    ),
+    "name that starts with a column's": (LONG.replace({"REAL": "Value, real"}), {"value": "Value, real"}),
+    "name that starts another": (LONG.replace({"NOMINAL": "REAL, net"}), {"value": "REAL"}),
     "a column for each unit": (
         LONG.pivot(index=["TIME", "SUBJECT"], columns="LOCATION", values="Value").reset_index(),
         {"value": "REAL"},
@@ -44,7 +54,7 @@ UNCLEAR = {
     "two columns of numbers": (
         LONG.rename(columns={"Value": "v"}).assign(w=LONG["Value"]),
         "REAL",
-        "Rename the column",
+        '--value "v,REAL"',
     ),
 }
 
@@ -65,6 +75,7 @@ AROUND = {
     "name and date under source": ([], [[], ["SOURCE:"], ["Fund"], ["4/1/2020"]]),
     "date under a named source": ([], [["SOURCE: Fund"], ["2020-04-01"]]),
     "date beside source": ([], [["SOURCE:", "2020-04-01"]]),
+    "two cells beside source": ([], [["Sources:", "Fund", "Bank"]]),
     "date under source, above": ([["SOURCE:"], ["2020-04-01"], []], []),
     "dates under source, above": ([["SOURCE:", "UPDATED:"], ["Fund", "2020-04-01"], []], []),
 }

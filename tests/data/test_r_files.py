@@ -10,7 +10,7 @@ import pytest
 
 from latentecon.data.reader import read_table
 from latentecon.errors import InputError
-from tests.data.test_typed_files import classed, r_table
+from tests.data.test_typed_files import classed, r_table, write_r
 
 FOLDER = Path(__file__).parent / "r"
 DAYS = ["2020-01-01", "2020-07-01", None]
@@ -96,3 +96,30 @@ def test_a_file_that_is_cut_short_is_called_so(tmp_path, name):
         (tmp_path / name).write_bytes(whole[:size])
         with pytest.raises(InputError, match="cut short"):
             read_table(tmp_path / name)
+
+
+@pytest.mark.parametrize("period", ["yearweek", "yearmonth", "yearquarter"])
+def test_tsibbles_periods_are_their_first_days(tmp_path, period):
+    table = r_table(tmp_path, classed(np.array([-5114.0, 4473.0, np.nan]), period, "vctrs_vctr"))
+    assert table.dates("x").tolist() == list(pd.to_datetime(["1956-01-01", "1982-04-01", None]))
+
+
+def test_a_zone_that_we_do_not_know_is_named(tmp_path):
+    table = r_table(tmp_path, classed(np.arange(3.0) + 61, "POSIXct", tzone=np.array(["UTC+3"])))
+    assert "unknown time zone 'UTC+3'" in table.notes[0]
+
+
+def test_a_guessed_code_page_is_noted_and_can_be_named(tmp_path):
+    path = write_r(tmp_path, pd.DataFrame({"city": pd.Series(["Omsk"], dtype=object), "y": [1.5]}))
+    assert not read_table(path).notes
+    path.write_bytes(gzip.decompress(path.read_bytes()).replace(b"Omsk", "Омск".encode("cp1251")))
+    assert "--encoding" in read_table(path).notes[0]
+    named = read_table(path, encoding="cp1251")
+    assert named.text("city").tolist() == ["Омск"] and not named.notes
+
+
+def test_asking_for_an_object_that_is_no_table_is_noted():
+    assert (
+        "read 'd', its only table, and not 'model'"
+        in read_table(FOLDER / "workspace.RData", table="model").notes[0]
+    )

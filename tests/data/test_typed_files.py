@@ -146,3 +146,13 @@ def test_sas_dates_count_days_or_seconds_from_1960(tmp_path, form):
     counts = (QUARTERS - pd.Timestamp("1960-01-01")).days * (86400.0 if form.startswith("DT") else 1.0)
     pyreadstat.write_xport(SERIES.assign(date=counts), tmp_path / "a", variable_format={"date": form})
     assert list(read_panel(tmp_path / "a").index) == list(QUARTERS)
+
+
+def test_a_transport_files_code_page_is_noted_and_can_be_named(tmp_path):
+    frame = pd.DataFrame({"city": ["Omsk"], "y": [1.5]})
+    pyreadstat.write_xport(frame, path := tmp_path / "a.xpt", column_labels=["Omsk", "y"], table_name="ONLY")
+    assert not read_table(path, table="only").notes
+    path.write_bytes(path.read_bytes().replace(b"Omsk", "Омск".encode("cp1251")))
+    assert "--encoding" in read_table(path).notes[0]
+    named = read_table(path, encoding="windows-1251")
+    assert named.text("city").tolist() == ["Омск"] and not named.notes

@@ -32,6 +32,7 @@ others <- list(
   model = glm(y ~ 1, data = list(y = c(1, 2, 4))),
   compiled = compiler::cmpfun(function(x) for (i in 1:3) x <- switch(x, a = 1, b = function(y) y + x)),
   from_base = sapply,
+  long_formula = reformulate(paste0("v", 1:1200), "y"),
   primitive = sum,
   promise = (function(u, ...) function() u)(1 + 2, 3),
   bytes = as.raw(1:5),

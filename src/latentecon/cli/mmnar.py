@@ -50,7 +50,10 @@ def mmnar(
     time: Annotated[str | None, option("The column of dates or periods.", metavar="COLUMN")] = None,
     unit: Annotated[str | None, option("In a long panel, the column of series.", metavar="COLUMN")] = None,
     value: Annotated[
-        str | None, option("A long panel's column of numbers, or an indicator's code.", metavar="COLUMN")
+        str | None,
+        option(
+            "A long panel's column of numbers, an indicator's code, or both: sales,REAL.", metavar="COLUMN"
+        ),
     ] = None,
     exclude: Annotated[str | None, option("Series or tickers to leave out.", metavar="A,B")] = None,
     no_transform: Annotated[

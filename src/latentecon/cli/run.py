@@ -106,7 +106,8 @@ def _shared_options(
     encoding: Annotated[str | None, option("The code page, such as cp1251.", metavar="NAME")] = None,
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None,
     table: Annotated[
-        str | None, option("In a text or R file with several tables, a number or a title.", metavar="NAME")
+        str | None,
+        option("In a text, R or .xpt file with several tables, a number or a name.", metavar="NAME"),
     ] = None,
     header_row: Annotated[int | None, option("The row of column names, from 1.", metavar="N")] = None,
 ) -> None:

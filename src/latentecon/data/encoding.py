@@ -22,6 +22,7 @@ NOT_WESTERN = re.compile(
     rf"|[A-Za-z{_LETTER}][¹³¼½¾£¥±¶‰†‡][a-z{_LETTER}]|(?<![\w])[£¥¼¾³][a-z]{{2}}"
     rf"|[¢-©±-¹¼-¾][{_LETTER}]"
 )
+READ_AS_WESTERN = "was read as Windows-1252. If accents look wrong, give --encoding."
 
 
 def to_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -39,7 +40,9 @@ def to_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> b
                 "Name its encoding with --encoding, or save the file as UTF-8."
             ) from None
     if re.search(rb"[\x01-\x08\x0e-\x19]", data[:2048]):
-        raise InputError(f"{name} is not a CSV, TSV, xlsx, Stata or Parquet file.")
+        raise InputError(
+            f"{name} is not a CSV, TSV, xlsx, Parquet, Stata, SPSS, SAS or R file that we can read."
+        )
     with suppress(UnicodeDecodeError):
         if data.isascii() or data.decode():
             return data
@@ -69,5 +72,5 @@ def _from_western(name: str, data: bytes, notes: list[str]) -> bytes:
             "with --encoding (cp1252 Western, cp1250 Central European, cp1251 Cyrillic, gbk, "
             "cp932, cp949), or save the file as UTF-8."
         )
-    notes.append(f"{name} was read as Windows-1252. If accents look wrong, give --encoding.")
+    notes.append(f"{name} {READ_AS_WESTERN}")
     return text.encode()

@@ -56,7 +56,8 @@ def read_panel(
 
     The file has a column for each series, a row for each series, or a row for each series and period.
     `time`, `unit` and `value` name the columns where that is not evident, and `exclude` names series
-    to leave out. In a file of several indicators, `value` picks one by its name or code.
+    to leave out. In a file of several indicators, `value` picks one by its name or code,
+    after the column of numbers if that must be named too, as in "sales,REAL".
     FRED-MD's transformation codes are applied unless `transform` is false. `attrs["notes"]` says what was
     assumed. The options are those of `read_table`.
     """
@@ -78,7 +79,9 @@ def read_panel(
     else:
         others = [index for index in _used_columns(table) if index != time_column]
         if value and value not in table and time_column is not None:
-            table, others = _one_indicator(table, time_column, others, unit, value)
+            column, indicator = _column_and_indicator(table, others, value)
+            table, others = _one_indicator(table, time_column, others, unit, column, indicator)
+            value = column or value
         times = None if time_column is None else periods(table, time_column)
         names_columns = bool(unit or (value and value in table))
         if time_column is not None and times is not None and (names_columns or _repeats(times)):
@@ -204,8 +207,7 @@ def _unit_column(table: Table, times: pd.Series, others: list[int]) -> int | Non
 def _long_columns(
     table: Table, times: pd.Series, others: list[int], unit: str | None, value: str | None
 ) -> tuple[int, int]:
-    has_picked = value is not None and value not in table
-    value = None if has_picked else value
+    indicator, value = (value, None) if value and value not in table else (None, value)
     others = [index for index in others if table.columns[index]]
     value_column = table.position(value) if value else table.find(*VALUE_NAMES)
     unit_column = table.position(unit) if unit else _unit_column(table, times, others)
@@ -216,10 +218,10 @@ def _long_columns(
         unit_column = (text or free)[0]
     if value_column is None and len(numeric) == 1:
         value_column = numeric[0]
-    if value_column is None and unit_column is not None and has_picked:
+    if value_column is None and unit_column is not None and indicator and numeric:
         raise InputError(
-            f"{table.name} has several columns of numbers, and --value has picked the indicator. "
-            "Rename the column to model as 'value'."
+            f"{table.name} has several columns of numbers. Name the one to model before the indicator, "
+            f'as in --value "{table.columns[numeric[0]]},{indicator}".'
         )
     if unit_column is None or value_column is None or unit_column == value_column:
         raise InputError(
@@ -270,13 +272,22 @@ def _series_in_rows(table: Table, dated: dict[int, str], unit: str | None, value
     return pd.DataFrame([table.numbers(index).to_numpy() for index in dated], times, pd.Index(units))
 
 
+def _column_and_indicator(table: Table, others: list[int], value: str) -> tuple[str | None, str]:
+    """Part "sales,REAL" into a column and an indicator, unless it is an indicator as it stands."""
+    column, _, indicator = (part.strip() for part in value.partition(","))
+    if indicator and column in table and not _rows_of_indicator(table, others, value).any():
+        return column, indicator
+    return None, value
+
+
 def _one_indicator(
-    table: Table, time_column: int, others: list[int], unit: str | None, value: str
+    table: Table, time_column: int, others: list[int], unit: str | None, column: str | None, value: str
 ) -> tuple[Table, list[int]]:
     """A long panel's rows for one indicator, and the columns that still say something."""
     if table.text(time_column).is_unique:
         raise table.no_column(value)
-    numbers_column, unit_column = table.find(*VALUE_NAMES), table.position(unit) if unit else None
+    numbers_column = table.position(column) if column else table.find(*VALUE_NAMES)
+    unit_column = table.position(unit) if unit else None
     # A code can be a number, but then the column of values must be known by its name.
     coded = [
         index
@@ -306,7 +317,9 @@ def _rows_of_indicator(table: Table, columns: list[int], value: str) -> np.ndarr
 
 
 def _mentions(labels: pd.Series, value: str) -> np.ndarray:
-    """Whether a label is `value`, or has it among the codes that Eurostat joins by commas."""
+    """The labels that are `value`, or if none is, those that have it among codes joined by commas."""
+    if (is_same := np.asarray(labels.str.lower() == value.lower())).any():
+        return is_same
     return np.asarray(("," + labels.fillna("") + ",").str.contains(f",{value},", case=False, regex=False))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from latentecon.data import r_objects as r
+from latentecon.data.encoding import READ_AS_WESTERN
 from latentecon.data.r_objects import RObject
 from latentecon.data.r_vectors import UnreadableVector, as_column, attribute, expanded, value_labels
 from latentecon.data.sections import choose_named_table
@@ -15,7 +16,9 @@ from latentecon.data.table import Grid
 from latentecon.data.typed import grid_of_frame
 from latentecon.errors import InputError
 
-SAVE_ALONE = "In R, save the table alone with saveRDS(as.data.frame(x), file)."
+SAVE_ALONE = (
+    "In R, save the table alone with saveRDS(as.data.frame(x), file), or as.matrix(x) if it is sparse."
+)
 
 
 @dataclass
@@ -42,7 +45,7 @@ def read_r(
 ) -> Grid:
     """Read the table that `choice` names or numbers, or else the one with most of the expected columns."""
     try:
-        content = r.unpack(data, encoding)
+        content, has_guessed = r.unpack(data, encoding)
     except RecursionError:
         raise InputError(f"{name} holds an object that is nested too deeply to read. {SAVE_ALONE}") from None
     tables = {key: _vectors(each) for key, each in _members(content) if _is_table(each)}
@@ -58,6 +61,8 @@ def read_r(
         raise InputError(f"{name} has no column to read" + (f": {left_out[0]}" if left_out else "."))
     grid = grid_of_frame(name, pd.concat(columns.values, axis=1), columns.labels)
     notes += [f"{name}: {remark}" for remark in columns.remarks + left_out]
+    if has_guessed:
+        notes.append(f"{name} {READ_AS_WESTERN}")
     return replace(grid, notes=notes, unread=columns.unread)
 
 

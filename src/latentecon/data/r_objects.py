@@ -41,8 +41,11 @@ class RObject:
     attributes: dict[str, "RObject"] = field(default_factory=dict)
 
 
-def unpack(data: bytes, encoding: str | None = None) -> RObject:
-    """The object of an .rds file, or the pairlist of a workspace. `encoding` is that of unmarked text."""
+def unpack(data: bytes, encoding: str | None = None) -> tuple[RObject, bool]:
+    """The object of an .rds file or the pairlist of a workspace, and whether a code page had to be guessed.
+
+    `encoding` is that of unmarked text.
+    """
     file = io.BytesIO(data)
     if data.startswith(b"RD"):
         file.readline()
@@ -50,10 +53,11 @@ def unpack(data: bytes, encoding: str | None = None) -> RObject:
     stream = _TextStream(file) if form == b"A" else _BinaryStream(file, ">" if form == b"X" else "<")
     version, *_ = stream.numbers("i4", 3)
     declared = stream.string(stream.integer()).decode() if version == 3 else None
-    encodings = ["utf-8", "cp1252"]
+    encodings = ["utf-8"]
     with suppress(LookupError):
         encodings.insert(0, codecs.lookup(encoding or declared or "utf-8").name)
-    return _Walker(stream, encodings).item()
+    walker = _Walker(stream, encodings)
+    return walker.item(), walker.has_guessed
 
 
 class _BinaryStream:
@@ -103,6 +107,7 @@ class _TextStream:
 class _Walker:
     def __init__(self, stream: _BinaryStream | _TextStream, encodings: list[str]) -> None:
         self.stream, self.encodings = stream, encodings
+        self.has_guessed = False
         self.seen: list[RObject] = []  # symbols and environments are written once, and then by their number
 
     def item(self, flags: int | None = None) -> RObject:
@@ -174,20 +179,36 @@ class _Walker:
                 return content.decode(encoding)
             except UnicodeDecodeError:
                 continue
-        return content.decode("latin-1")
+        self.has_guessed = True
+        try:
+            return content.decode("cp1252")
+        except UnicodeDecodeError:
+            return content.decode("latin-1")
 
     def _pairs(self, flags: int) -> RObject:
-        """A linked list, in a loop, since a workspace may have more objects than Python has stack."""
-        found = RObject(flags & 0xFF, [])
-        while flags & 0xFF in PAIRS:
-            if flags & HAS_ATTRIBUTES:
-                self.item()
-            name = self.item().value if flags & HAS_NAME else None
-            found.value.append((name if isinstance(name, str) else None, self.item()))
+        """A linked list, without recursion: a workspace may have more objects than Python has stack, and a
+        formula nests one list in another for each of its terms.
+        """
+        whole = RObject(flags & 0xFF, [])
+        unfinished = [whole]
+        while True:
+            current = unfinished[-1]
+            if flags & 0xFF in PAIRS:
+                if flags & HAS_ATTRIBUTES:
+                    self.item()
+                tag = self.item().value if flags & HAS_NAME else None
+                name, flags = tag if isinstance(tag, str) else None, self.stream.integer()
+                if flags & 0xFF in PAIRS:
+                    unfinished.append(RObject(flags & 0xFF, []))
+                    current.value.append((name, unfinished[-1]))
+                    continue
+                current.value.append((name, self.item(flags)))
+            else:
+                if (last := self.item(flags)).kind != NULL:
+                    current.value.append((None, last))
+                if unfinished.pop() is whole:
+                    return whole
             flags = self.stream.integer()
-        if (last := self.item(flags)).kind != NULL:
-            found.value.append((None, last))
-        return found
 
     def _skip_byte_code(self) -> None:
         self.item()

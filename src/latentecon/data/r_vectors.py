@@ -59,7 +59,7 @@ def as_column(vector: RObject, remarks: list[str]) -> pd.Series:
         raise UnreadableVector("an array. In R, make it one number or word for each row.")
     if "factor" in classes:
         return _factor(vector)
-    if "Date" in classes:
+    if classes & {"Date", "yearweek", "yearmonth", "yearquarter"}:  # tsibble keeps a period's first day
         return _since_1970(_floats(vector) * DAY)
     if "POSIXct" in classes:
         return _clock_times(vector, attribute(vector, "tzone"), remarks)
@@ -101,18 +101,17 @@ def _clock_times(seconds: RObject, zones: list[str], remarks: list[str]) -> pd.S
     if distinct.is_normalized:
         return instants.dt.tz_localize(None)
     cure = 'In R, name the zone: attr(x, "tzone") <- Sys.timezone().'
+    lacks = f"has the unknown time zone {zones[0]!r}" if zones and zones[0] else "has no time zone"
     matches = _zones_at_midnight(distinct)
     if not matches:
-        remarks.append(f"has no time zone, so it is read on UTC's clock. {cure}")
+        remarks.append(f"{lacks}, so it is read on UTC's clock. {cure}")
         return instants.dt.tz_localize(None)
     if len({distinct[0].tz_convert(zone).date() for zone in matches}) > 1:
         raise UnreadableVector(
             f"of times with no zone, which are midnight on either side of the date line. {cure}"
         )
     offset = distinct[0].tz_convert(matches[0]).strftime("%z")
-    remarks.append(
-        f"has no time zone. It is read as dates, since all its times are midnight near UTC{offset}. {cure}"
-    )
+    remarks.append(f"{lacks}. It is read as dates, since all its times are midnight near UTC{offset}. {cure}")
     return instants.dt.tz_convert(matches[0]).dt.tz_localize(None)
 
 

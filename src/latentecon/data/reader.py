@@ -77,9 +77,9 @@ def _read_grid(
         if kind == "r":
             return read_r(name, data, expect, options.get("table"), options.get("encoding"))
         if kind == "xport":
-            return read_sas_transport(name, data, expect, options.get("table"))
+            return read_sas_transport(name, data, expect, options.get("table"), options.get("encoding"))
         if kind in ("spss", "sas"):
-            return read_sas_or_spss(name, data, kind)
+            return read_sas_or_spss(name, data, kind, options.get("encoding"))
         return read_stata(name, data) if kind == "stata" else read_parquet(name, data)
     except (InputError, MemoryError):
         raise
@@ -119,7 +119,7 @@ def _without_footnotes(table: Table) -> Table:
     start = len(table)
     for row in reversed(range(max(0, len(table) - SAMPLE_ROWS), len(table))):
         cells = filled(table.grid.cells.iloc[row].dropna())
-        if len(cells) == 2 and NOTE_LABEL.fullmatch(cells[0]):  # "Source:", with its text in the next cell
+        if len(cells) > 1 and NOTE_LABEL.fullmatch(cells[0]):  # "Source:", with its text in the next cells
             start = row
         elif len(cells) != 1:
             break

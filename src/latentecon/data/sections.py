@@ -62,7 +62,10 @@ def choose_named_table(
     With no choice it is the first of those that have most of the expected columns.
     """
     if len(headers) == 1:
-        return next(iter(headers)), []
+        # No error, since a command gives one --table for all its files.
+        (key,) = headers
+        is_unused = key and choice is not None and str(choice).casefold() not in (key.casefold(), "1")
+        return key, [f"{name}: read {key!r}, its only table, and not {choice!r}."] if is_unused else []
     if choice is None:
         key = max(headers, key=lambda key: count_expected(headers[key], expect))
         return key, [f"{name}: read {key!r}, of the tables {listed(headers)}. --table names another."]

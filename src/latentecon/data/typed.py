@@ -1,5 +1,6 @@
 """Read Parquet, Stata, SPSS and SAS files, whose columns come with names and types."""
 
+import codecs
 import io
 import re
 import warnings
@@ -14,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from latentecon.data import limits
+from latentecon.data.encoding import READ_AS_WESTERN
 from latentecon.data.sections import choose_named_table
 from latentecon.data.table import Grid
 from latentecon.data.value_labels import ValueLabels
@@ -104,7 +106,9 @@ def read_stata(name: str, data: bytes) -> Grid:
     return grid_of_frame(name, frame, labels)
 
 
-def read_sas_transport(name: str, data: bytes, expect: Sequence[str], choice: str | int | None) -> Grid:
+def read_sas_transport(
+    name: str, data: bytes, expect: Sequence[str], choice: str | int | None, encoding: str | None = None
+) -> Grid:
     """Read one table of an .xpt file. pyreadstat would take those after the first for more of its rows."""
     import pyreadstat
 
@@ -127,11 +131,15 @@ def read_sas_transport(name: str, data: bytes, expect: Sequence[str], choice: st
         notes.append(
             f"{name} ends in the middle of a record. If it was cut short, its last rows are missing."
         )
-    return replace(read_sas_or_spss(name, members[key], "xport"), notes=notes)
+    grid = read_sas_or_spss(name, members[key], "xport", encoding)
+    return replace(grid, notes=[*notes, *grid.notes])
 
 
-def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
-    """Read a .sav, .zsav, .sas7bdat or .xpt file. What SPSS declares as missing is missing."""
+def read_sas_or_spss(name: str, data: bytes, kind: str, encoding: str | None = None) -> Grid:
+    """Read a .sav, .zsav, .sas7bdat or .xpt file. What SPSS declares as missing is missing.
+
+    `encoding` serves for text that is not UTF-8 in a file that names no encoding, such as a transport file.
+    """
     import pyreadstat
 
     readers: dict[str, Any] = {
@@ -139,12 +147,18 @@ def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
         "sas": pyreadstat.read_sas7bdat,
         "xport": pyreadstat.read_xport,
     }
-    about = readers[kind](io.BytesIO(data), metadataonly=True)[1]
+    about = readers[kind](
+        io.BytesIO(data), metadataonly=True, encoding="ISO-8859-1" if kind == "xport" else None
+    )[1]
     limits.check_shape(name, about.number_rows or 0, about.number_columns)
+    notes = []
     try:
         frame, about = _read_with_dates(readers[kind], data)
-    except UnicodeDecodeError:  # a transport file names no encoding
-        frame, about = _read_with_dates(readers[kind], data, encoding="WINDOWS-1252")
+    except UnicodeDecodeError:
+        frame, about = _read_with_dates(
+            readers[kind], data, encoding=codecs.lookup(encoding or "cp1252").name
+        )
+        notes = [] if encoding else [f"{name} {READ_AS_WESTERN}"]
     for variable, form in about.original_variable_types.items():
         if frame[variable].dtype.kind != "f":
             continue
@@ -155,7 +169,7 @@ def read_sas_or_spss(name: str, data: bytes, kind: str) -> Grid:
             frame[variable] = np.datetime64("1960-01-01") + counts.astype("timedelta64[D]")
         elif kind != "spss" and SAS_DATE_OF_TIME.fullmatch(form or ""):
             frame[variable] = np.datetime64("1960-01-01") + counts.astype("timedelta64[s]")
-    return grid_of_frame(name, frame, about.variable_value_labels)
+    return replace(grid_of_frame(name, frame, about.variable_value_labels), notes=notes)
 
 
 def _read_with_dates(read: Any, data: bytes, **options: str) -> Any:
