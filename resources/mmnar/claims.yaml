@@ -35,7 +35,7 @@
     The smaller rise, from one panel to the next, of the estimate's error over the size of Φ (Frobenius norms), in
     Monte Carlo standard errors
   above: 2
-  caveat: The size of Φ depends on our rescaling, under which a unit with more links has weaker ones.
+  caveat: The paper shows single draws, and names no measure of accuracy.
 - key: stable
   exhibit: text
   claim: The estimated VAR is stable.

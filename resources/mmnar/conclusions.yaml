@@ -9,7 +9,7 @@
   if_false: Its identification theorem needs one more condition.
   caveat: Theorem 2.2 needs one more condition, that B has an equal diagonal. The paper's simulations meet it.
 - that: most financial firms belong to several of the paper's three groups
-  claims: [mixed, pure_are_few, substantial]
+  claims: [mixed, substantial]
   evidence: [mixed, substantial]
   remark: mixing_in_brief
   headline: mixing_headline

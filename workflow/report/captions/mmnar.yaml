@@ -13,7 +13,7 @@ answer: >-
 picture: >-
   Each dot is a simulated twin of the firms' data, whose memberships we know. Some firms look mixed even when none is,
   so evidence of mixing would put the line to the right of the upper dots. If the paper's table were true, it would
-  lie among the lower ones.
+  lie among the lower ones. The picture depends on the number of groups: see the evidence under Table 2.
 exhibits:
   figure1:
     caption: >-
@@ -63,7 +63,7 @@ formulas:
     in: [extension_theory]
   Section 3.1:
     reads: The loss is the mean over units of ‖estimated π − π‖². We match the labels first, and divide it by K.
-    code: [replication.mmnar.recovery.replicate, mmnar.steps.alignment.membership_loss, replication.mmnar.losses.divided_by_groups]
+    code: [replication.mmnar.recovery.loss, mmnar.steps.alignment.membership_loss, replication.mmnar.losses.divided_by_groups]
     in: [table1, evidence_scaling, evidence_loss]
   Eq. 4.1:
     reads: A day's variance is 0.361 (high − low)², with high and low in logs, and the panel holds its log.

@@ -48,8 +48,8 @@ def recovery_measures(rows: pd.DataFrame, simulation: Settings) -> Measures:
 def figure2_measures(readings: pd.DataFrame) -> Measures:
     """From the evidence's replications of Figure 2's designs, whose columns run from left to right."""
 
-    def errors(sample: pd.DataFrame, *, relative: bool = True) -> pd.DataFrame:
-        return columns_of(sample, "error of Phi") / (columns_of(sample, "size of Phi") if relative else 1)
+    def errors(sample: pd.DataFrame) -> pd.DataFrame:
+        return columns_of(sample, "error of Phi") / columns_of(sample, "size of Phi")
 
     def least_rise(by_panel: pd.DataFrame) -> float:
         rises = map(mean, np.diff(by_panel.to_numpy(), axis=1).T)
@@ -58,12 +58,15 @@ def figure2_measures(readings: pd.DataFrame) -> Measures:
     measure = simulated_measures(
         lambda sample: {"rise": least_rise(errors(sample))}, readings, stated=len(readings) >= FEWEST_READINGS
     )["rise"]
-    relative, absolute = errors(readings), errors(readings, relative=False)
-    finding = (
-        f"From left to right the error is {', '.join(f'{own:.2f}' for own in relative.mean())} times the "
-        f"size of Φ. The error itself is {', '.join(f'{own:.2f}' for own in absolute.mean())}."
+    losses = columns_of(readings, "loss in Figure 2")
+    relative, of_memberships = (
+        ", ".join(f"{panel:.2f}" for panel in own.mean()) for own in (errors(readings), losses)
     )
-    other = {"for the error itself, not divided by the size of Φ,": least_rise(absolute)}
+    finding = (
+        f"From left to right the error is {relative} times the size of Φ. The loss of the memberships that "
+        f"Algorithm 1 reads from it is {of_memberships}."
+    )
+    other = {"for the memberships in place of Φ": least_rise(losses)}
     return {"figure2": replace(measure, other_readings=other, finding=finding)}
 
 

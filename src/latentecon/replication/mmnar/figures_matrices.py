@@ -32,9 +32,7 @@ def heatmaps(panels: pd.DataFrame) -> Figure:
         for column, own in zip(grid.T, columns, strict=True):
             for axes, panel in zip(column, own.itertuples(), strict=True):
                 edges, means = tile_means(panel)
-                image = axes.pcolormesh(
-                    edges, edges, means, cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
-                )
+                image = axes.pcolormesh(edges, edges, means, cmap="RdBu_r", vmin=-limit, vmax=limit)
                 _name_blocks(axes, panel.position)
             within, between = panel.interactions.split("/")
             column[0].set_title(f"{panel.n_pure} pure nodes\n$b_{{ii}} = {within}$, $b_{{ij}} = {between}$")

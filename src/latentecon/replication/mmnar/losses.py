@@ -27,5 +27,7 @@ def guessing_finding(rows: pd.DataFrame) -> str:
         return ""
     periods = periods_of(rows, "loss_")
     beaten = [own["guess"].mean() < own[f"loss_{t}"].mean() for _, own in by_design(rows) for t in periods]
-    cells = f"of the {rows['design'].nunique() * len(periods)} cells of Table 1"
-    return f"Guessing a third for every weight beats the paper's method in {sum(beaten) or 'none'} {cells}."
+    return (
+        "In the simulation of Table 1, guessing a third for every weight beats the paper's method in "
+        f"{sum(beaten) or 'none'} of the {len(beaten)} cells."
+    )

@@ -47,12 +47,12 @@ def placebo_strips(fit: Fit, printed: Printed, data: DataKind, statistic: str, t
 def twin_strips(counts: Fit, n_firms: int, data: DataKind) -> Strips:
     return Strips(
         "How mixed do the firms look, by our method?",
-        f"Firms that look mixed, of {n_firms}",
+        f"Firms that look mixed, of {n_firms}, with three groups",
         {
             "Simulated: every firm pure": counts["pure"],
             "Simulated: the paper's table is true": counts["table2"],
         },
-        {"The real firms": counts["real"]},
+        {"The real firms" if data == "real" else "The stand-in": counts["real"]},
         data,
     )
 

@@ -30,8 +30,10 @@ def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
             for n_periods in design["periods"]:
                 row[f"persistence {persistence}|{cell_name(design, n_periods)}"] = losses[f"loss_{n_periods}"]
     for design in settings["figure2"]:
-        phi = draw_network(design, rng)[1]
+        truth, phi = draw_network(design, rng)
         ((_, estimate),) = estimates(design, phi, rng)
         row[f"error of Phi|{design['n_pure']}"] = float(np.linalg.norm(estimate - phi))
         row[f"size of Phi|{design['n_pure']}"] = float(np.linalg.norm(phi))
+        found = paper.memberships(estimate, problem.Settings(truth.shape[1], seed=rng)).memberships
+        row[f"loss in Figure 2|{design['n_pure']}"] = recovery.loss(found, truth)
     return row

@@ -50,8 +50,8 @@ def mixing_table(variants: dict[str, Any], data: DataKind) -> Table:
         f"{ABOUT_TWINS} Each row changes one thing about the first, and has {sizes[0]} twins of each kind. "
         "With more than three groups, a firm's printed weights go to three groups drawn at random. Twins "
         "have no dynamics, and the real firms' dynamics raise their count: the row of same-day shocks leaves "
-        "those out. Equal loadings are on the groups alone. Twins skip the VAR, but for the "
-        f"{sizes[-1]} of each kind in the last row, which the second panel uses too.",
+        "those out. With equal loadings, firms still differ in their market loadings. Twins skip the VAR, "
+        f"but for the {sizes[-1]} of each kind in the last row, which the second panel uses too.",
         f"{finding} {stricter}" if data == "real" else "",
     )
 
