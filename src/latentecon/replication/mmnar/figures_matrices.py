@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from latentecon.numerics.arrays import Floats, Ints
@@ -33,14 +33,15 @@ def heatmaps(panels: pd.DataFrame) -> Figure:
             for axes, panel in zip(column, own.itertuples(), strict=True):
                 edges, means = tile_means(panel)
                 image = axes.pcolormesh(edges, edges, means, cmap="RdBu_r", vmin=-limit, vmax=limit)
-                _name_blocks(axes, panel.position)
+                axes.set(aspect="equal", ylim=(edges[-1], 0), xticks=[], yticks=[])
+                axes.spines[:].set_visible(True)
             within, between = panel.interactions.split("/")
             column[0].set_title(f"{panel.n_pure} pure nodes\n$b_{{ii}} = {within}$, $b_{{ij}} = {between}$")
+            _name_blocks(column[-1].xaxis, panel.position)
             column[-1].set_xlabel("Sender's groups")
         for axes, n_periods in zip(grid[:, 0], columns[0].n_periods, strict=True):
             axes.set_ylabel(rf"OLS $\hat\Phi$, $T = {n_periods}$" if n_periods else r"True $\Phi$")
-        for axes in grid[:, 1:].flat:
-            axes.set_yticklabels([])
+            _name_blocks(axes.yaxis, columns[0].position.iloc[0])
         figure.colorbar(image, ax=grid, shrink=1.4 / max(n_rows, 2), extend="both", label="Mean coefficient")
     return figure
 
@@ -59,17 +60,14 @@ def _boundaries(position: Floats) -> Ints:
     return np.array([0, *(1 + np.flatnonzero(np.diff(position))), len(position)])
 
 
-def _name_blocks(axes: Axes, position: Floats) -> None:
+def _name_blocks(axis: Axis, position: Floats) -> None:
     """A unit's `position` is its mean group, counted from 0."""
     boundaries = _boundaries(position)
     names = ["+".join(map(str, sorted({1 + floor(at), 1 + ceil(at)}))) for at in position[boundaries[:-1]]]
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_ticks((boundaries[1:] + boundaries[:-1]) / 2, names, fontsize=8)
-        axis.set_ticks(boundaries, minor=True)
-    axes.tick_params(which="major", length=0)
-    axes.tick_params(which="minor", length=3)
-    axes.set(aspect="equal", ylim=(len(position), 0))
-    axes.spines[:].set_visible(True)
+    axis.set_ticks((boundaries[1:] + boundaries[:-1]) / 2, names, fontsize=8)
+    axis.set_ticks(boundaries, minor=True)
+    axis.set_tick_params(which="major", length=0)
+    axis.set_tick_params(which="minor", length=3)
 
 
 def tracking(panels: pd.DataFrame) -> str:
