@@ -112,7 +112,7 @@ def test_a_miss_counts_against_the_paper_only_if_its_method_would_see_table_2(se
         ([1, 1, 1], [1, 2, 3], "does not hold, fragile"),
         ([1, 3, 2], [1, 1, 1], "does not hold"),
     ],
-    ids=["error rises", "only the memberships suffer", "one step falls"],
+    ids=["error rises", "only the blocks fade", "one step falls"],
 )
 def test_recovery_worsens_across_figure_2_only_if_it_does_at_each_step(errors, losses, label):
     noise = np.random.default_rng(0).normal(0, 0.01, 20)
@@ -120,6 +120,7 @@ def test_recovery_worsens_across_figure_2_only_if_it_does_at_each_step(errors, l
     for k, n_pure in enumerate((100, 80, 60)):
         rows |= {f"error of Phi|{n_pure}": errors[k] + np.roll(noise, k), f"size of Phi|{n_pure}": 2}
         rows[f"loss in Figure 2|{n_pure}"] = losses[k] + np.roll(noise, k)
+        rows[f"blocks|{n_pure}"] = 1 / losses[k] + np.roll(noise, k)
     assert judged("mmnar", claims.figure2_measures(pd.DataFrame(rows)))["figure2"].label == label
 
 

@@ -58,15 +58,17 @@ def figure2_measures(readings: pd.DataFrame) -> Measures:
     measure = simulated_measures(
         lambda sample: {"rise": least_rise(errors(sample))}, readings, stated=len(readings) >= FEWEST_READINGS
     )["rise"]
-    losses = columns_of(readings, "loss in Figure 2")
-    relative, of_memberships = (
-        ", ".join(f"{panel:.2f}" for panel in own.mean()) for own in (errors(readings), losses)
-    )
+    blocks, losses = (columns_of(readings, name) for name in ("blocks", "loss in Figure 2"))
+
+    def listed(by_panel: pd.DataFrame) -> str:
+        return ", ".join(f"{value:.2f}" for value in by_panel.mean())
+
     finding = (
-        f"From left to right the error is {relative} times the size of Φ. The loss of the memberships that "
-        f"Algorithm 1 reads from it is {of_memberships}."
+        f"From left to right the error is {listed(errors(readings))} times the size of Φ. The estimate "
+        f"correlates {listed(blocks)} with the block pattern Π Π', and the memberships that Algorithm 1 "
+        f"reads from it have a loss of {listed(losses)}."
     )
-    other = {"for the memberships in place of Φ": least_rise(losses)}
+    other = {"if accuracy is how well the estimate shows the block pattern,": least_rise(-blocks)}
     return {"figure2": replace(measure, other_readings=other, finding=finding)}
 
 

@@ -31,7 +31,7 @@ def placebos(fits: dict[str, Fit], printed: Printed) -> Drawing:
         f"series and {fit['n_periods']:,} days. Shifted series are the firms' own, each started on a random "
         "day, which breaks every link between them. Pure firms follow the paper's model with B = 0.25/0.01, "
         "our scaling of Φ and three equal groups; a market factor makes their shocks as correlated as the "
-        "firms' are. The last strip is that model with the memberships of Table 2. A statistic "
+        "firms' are. “Table 2 true” is that model with the printed memberships. A statistic "
         "detects mixing as far as it sets that strip apart from those above, in which no firm is mixed.",
         f"{noise_finding(fit, printed)} {control_finding(fit)} {largest_weight_finding(fit)}".strip(),
     )

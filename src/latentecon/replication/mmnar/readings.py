@@ -34,6 +34,7 @@ def replicate(settings: Settings, rng: np.random.Generator) -> dict[str, float]:
         ((_, estimate),) = estimates(design, phi, rng)
         row[f"error of Phi|{design['n_pure']}"] = float(np.linalg.norm(estimate - phi))
         row[f"size of Phi|{design['n_pure']}"] = float(np.linalg.norm(phi))
+        row[f"blocks|{design['n_pure']}"] = np.corrcoef(estimate.ravel(), (truth @ truth.T).ravel())[0, 1]
         found = paper.memberships(estimate, problem.Settings(truth.shape[1], seed=rng)).memberships
         row[f"loss in Figure 2|{design['n_pure']}"] = recovery.loss(found, truth)
     return row

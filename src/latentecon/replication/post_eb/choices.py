@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latentecon.post_eb.estimators.three_steps import Estimator
+from latentecon.post_eb.paper import Estimator
 from latentecon.replication.post_eb import parametric
 from latentecon.replication.post_eb.designs import in_papers_order, log_estimator, logit_estimator
 from latentecon.replication.post_eb.true_priors import Settings

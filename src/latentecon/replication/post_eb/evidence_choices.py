@@ -32,9 +32,9 @@ def family_table(rows: pd.DataFrame, design: Settings) -> Table:
         ["", Label(f"n = {SMALL}", 2), Label(f"n = {LARGE}", 2)],
         ["Estimator", *["Mean", "MSE"] * 2],
     ]
-    limits = {f"{lowest:.6f}".rstrip("0"): rival_prior(design, lowest) for lowest in LOWEST_ATOMS}
-    slopes = {lowest: limit_of_slope(design, *prior) for lowest, prior in limits.items()}
-    rivals: list[list[Entry]] = [[at, Value(f"limit {at}", slope, 2)] for at, slope in slopes.items()]
+    priors = {f"{lowest:.6f}".rstrip("0"): rival_prior(design, lowest) for lowest in LOWEST_ATOMS}
+    limits = {lowest: limit_of_slope(design, *prior) for lowest, prior in priors.items()}
+    rivals: list[list[Entry]] = [[at, Value(f"limit {at}", slope, 2)] for at, slope in limits.items()]
     return Table(
         "The log model needs the true family of the prior",
         [
@@ -49,8 +49,8 @@ def family_table(rows: pd.DataFrame, design: Settings) -> Table:
         f"the second panel is discrete, and has the first {design['trials']} moments of the true one.",
         f"{npmle_finding(rows, truth)} More units would not cure it. {design['trials']} trials fix only "
         f"{design['trials']} moments of the prior, and these leave the mean of log theta open: priors that "
-        f"no measurements could tell apart give slopes from {min(slopes.values()):.2f} to "
-        f"{max(slopes.values()):.2f}.",
+        f"no measurements could tell apart give slopes from {min(limits.values()):.2f} to "
+        f"{max(limits.values()):.2f}.",
     )
 
 
