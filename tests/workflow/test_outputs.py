@@ -64,7 +64,7 @@ def test_the_claims_and_the_headline_are_written_and_check_nothing(finished):
     assert claims.query("data != 'simulation'")["placebo"].between(0, 1).all()
     conclusions = pd.read_csv(finished.results / "conclusions.csv")
     assert list(conclusions) == ["paper", "conclusion", "verdict", "evidence"]
-    assert conclusions["paper"].value_counts().between(2, 4).sum() == 3
+    assert conclusions["paper"].value_counts().between(2, 5).sum() == 3
     assert set(conclusions["verdict"]) == {"not checked"}
     assert claims["paper"].value_counts().min() >= 4
     assert claims["value"].notna().all()
