@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from latentecon.data.edges import read_edges
 from latentecon.data.reader import read_table
 from latentecon.errors import InputError
 from tests.data.test_typed_files import classed, r_table, write_r
@@ -123,3 +124,11 @@ def test_asking_for_an_object_that_is_no_table_is_noted():
         "read 'd', its only table, and not 'model'"
         in read_table(FOLDER / "workspace.RData", table="model").notes[0]
     )
+
+
+@pytest.mark.parametrize("ids", ["213", "bac"])
+def test_a_matrix_that_names_only_its_rows_has_its_columns_in_their_order(tmp_path, ids):
+    cells = np.array([[0, 1.0, 0], [0, 0, 2], [0, 0, 0]]).ravel(order="F")
+    matrix = classed(cells, dim=np.array([3, 3], dtype=np.int32), dimnames=[np.array(list(ids)), None])
+    edges = read_edges(write_r(tmp_path, matrix))
+    assert edges.to_numpy().tolist() == [[ids[1], ids[0], 1], [ids[2], ids[1], 2]]

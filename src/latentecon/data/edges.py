@@ -173,8 +173,8 @@ def _from_matrix(table: Table, nodes: pd.Index | None) -> Links | None:
     """None if the table is no matrix."""
     width, height, names = len(table.columns), len(table), table.columns[1:]
     side = list(table.text(0)) if width == height + 1 > 3 else []
-    # R heads the columns V1 or X1 where the row is 1.
-    across = side if [name[1:] for name in names] == side else names
+    # R heads the columns V1 or X1 where the row is 1, and spdep names only the rows.
+    across = side if [name[1:] for name in names] == side or not table.grid.has_names else names
     if not (set(across) == set(side) and len(set(side)) == height):
         is_wide = width >= max(5, height, 0 if nodes is None else len(nodes))
         if not is_wide or any(end in table for end, _ in END_NAMES):

@@ -48,7 +48,8 @@ def read_r(
         content, has_guessed = r.unpack(data, encoding)
     except RecursionError:
         raise InputError(f"{name} holds an object that is nested too deeply to read. {SAVE_ALONE}") from None
-    tables = {key: _vectors(each) for key, each in _members(content) if _is_table(each)}
+    found = {key: each for key, each in _members(content) if _is_table(each)}
+    tables = {key: _vectors(each) for key, each in found.items()}
     if not tables:
         raise InputError(f"{name} holds no data frame. {SAVE_ALONE}")
     headers = {key: [column for column, _ in vectors] for key, vectors in tables.items()}
@@ -63,7 +64,8 @@ def read_r(
     notes += [f"{name}: {remark}" for remark in columns.remarks + left_out]
     if has_guessed:
         notes.append(f"{name} {READ_AS_WESTERN}")
-    return replace(grid, notes=notes, unread=columns.unread)
+    has_names = bool(attribute(found[key], "names") or _column_names(found[key]))
+    return replace(grid, notes=notes, unread=columns.unread, has_names=has_names)
 
 
 def _members(content: RObject) -> list[tuple[str, RObject]]:
@@ -110,12 +112,16 @@ def _flattened(table: RObject) -> list[tuple[str, RObject]]:
 
 def _matrix_columns(matrix: RObject) -> list[tuple[str, RObject]]:
     rows, columns = map(int, attribute(matrix, "dim"))
-    names = expanded(both[1]).value if (both := attribute(matrix, "dimnames")) else []
+    names = _column_names(matrix)
     shared = {key: value for key, value in matrix.attributes.items() if key not in ("dim", "dimnames")}
     return [
         (_name(names, k), RObject(matrix.kind, matrix.value[k * rows : (k + 1) * rows], shared))
         for k in range(columns)
     ]
+
+
+def _column_names(matrix: RObject) -> list[str | None]:
+    return expanded(both[1]).value if (both := attribute(matrix, "dimnames")) else []
 
 
 def _name(names: list[str | None], position: int) -> str:

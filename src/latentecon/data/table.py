@@ -46,6 +46,7 @@ class Grid:
     orders: dict[int, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     unread: dict[str, str] = field(default_factory=dict)
+    has_names: bool = True  # false if the header only numbers the columns of R's matrix
 
     @property
     def rows(self) -> pd.Index:
