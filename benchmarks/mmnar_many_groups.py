@@ -39,7 +39,13 @@ def row(name: str, count: int) -> Row:
         truth = np.repeat(np.eye(n_groups), rng.integers(3, 15, n_groups), axis=0)
         result, warned[number] = fit(MMNAR(DESIGNS[name](rng, truth)), None)
         errors[number] = result.n_groups - n_groups
-    return [name, *(str(found.sum()) for found in (errors == 0, errors < 0, errors > 0, warned))]
+    return [
+        name,
+        *(
+            str(found.sum())
+            for found in (errors == 0, errors < 0, errors > 0, warned, (errors != 0) & ~warned)
+        ),
+    ]
 
 
 def main() -> None:
@@ -48,7 +54,14 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help="put the table into docs/methods/mmnar.md")
     options = parser.parse_args()
     warnings.simplefilter("ignore", LatentEconWarning)
-    header = [f"{options.replications} panels each", "K right", "Too low", "Too high", "Warned"]
+    header = [
+        f"{options.replications} panels each",
+        "K right",
+        "Too low",
+        "Too high",
+        "Warned",
+        "Wrong, with no warning",
+    ]
     print(text := markdown(header, [row(name, options.replications) for name in DESIGNS]))
     if options.write:
         replace_block(METHODS, "many groups", text)

@@ -178,3 +178,12 @@ def test_an_order_at_the_end_of_the_search_is_named():
         assert MMNAR(panel).fit(2, lags=None, max_lags=2).lags == 2
     with pytest.warns(IdentificationWarning, match="need more periods"):
         assert MMNAR(panel).rolling(25, 500, lags=None).lags == 1
+
+
+def test_a_group_of_series_that_follow_the_market_is_called_a_catch_all():
+    groups = np.repeat(range(10), [4, 9] * 5)
+    panel = mmnar_panels.volatilities(np.random.default_rng(0), np.eye(10)[groups], spread=0.7)
+    with pytest.warns(IdentificationWarning, match="may be a catch-all"):
+        fit = MMNAR(panel).fit(10, recipe="recommended", network="shocks")
+    assert pd.Series(groups).groupby(fit.groups).nunique().max() > 3
+    assert "catch-all" in fit.summary()

@@ -14,6 +14,7 @@ from latentecon.mmnar.autoregression import blocks, reported, var
 from latentecon.mmnar.autoregression.decomposition import LONGEST_HORIZON
 from latentecon.mmnar.autoregression.lag_order import choose_lags
 from latentecon.mmnar.autoregression.sample import Sample
+from latentecon.mmnar.checks.catch_all import catch_all_warning
 from latentecon.mmnar.checks.evidence import Evidence, choose_network, more_groups_than_allowed
 from latentecon.mmnar.checks.outliers import outlier_warning
 from latentecon.mmnar.checks.seasons import seasonal_warning
@@ -88,7 +89,7 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
     settings = replace(evidence.settings, n_groups=size).checked(len(units))
     fit = evidence.fit(size)
 
-    by_group, doubt = None, capped
+    by_group, doubt, catch_all = None, capped, None
     if given.check:
         by_group = evidence.replicability(size, fit.memberships)
         doubt = (
@@ -97,7 +98,10 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
             or evidence.warning(by_group, taken.other_recipe, searched_both=taken.network == "auto")
             or outlier_warning(panel.values, panel.periods, evidence, size)
         )
-    _warn(*recipe.check(Problem(sample, units), fit), doubt)
+        if doubt is None and settings.network == "shocks":
+            network = sample.shock_network(settings.first_step, settings.horizon)
+            catch_all = catch_all_warning(network, fit.memberships)
+    _warn(*recipe.check(Problem(sample, units), fit), doubt, catch_all)
 
     draws, block_length = None, None
     if given.n_bootstrap:
@@ -147,6 +151,7 @@ def fit_panel(panel: CentredPanel, given: Arguments) -> MMNARResults:
         n_dimensions=n_clear,
         trends=unrelated.trends,
         lags_chosen=given.lags is None,
+        remarks=(str(catch_all),) if catch_all else (),
         _panel=panel.values,
         _choices=_choices(given, settings, taken, lags, block_length),
     )

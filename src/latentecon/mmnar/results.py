@@ -325,7 +325,7 @@ class MMNARResults(MixedScoreResults):
     def _notes_on_groups(self) -> list[str]:
         if self.doubt:
             return [self.doubt.partition(". ")[0] + "."]  # the finding, without the advice
-        notes = []
+        notes = list(self.remarks)
         if self.n_dimensions and self.n_dimensions > self.n_groups:
             notes.append(
                 f"{self.n_dimensions} directions of the network stand clear of the noise, but no more "

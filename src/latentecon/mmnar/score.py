@@ -38,7 +38,7 @@ class MixedScoreResults(Stored, Displayed):
         vertices: the corners of step 5, K x (K - 1).
         n_centers: L of the sketched vertex search; None after successive projection.
         recipe: "paper" or "recommended".
-        remarks: what the summary says of an observed network, such as that its groups may be noise.
+        remarks: what the summary adds about the groups, such as that they may be noise.
     """
 
     memberships: pd.DataFrame
