@@ -75,7 +75,7 @@ def draw_teams(n_groups: int, sizes: str, rng: np.random.Generator, n_nodes: int
         team = rng.choice(n_nodes, TEAM_SIZES[sizes](rng), replace=False, p=chances / chances.sum())
         links[np.ix_(team, team)], n_places = 1, n_places - len(team)
     np.fill_diagonal(links, 0)
-    return largest_component(sparse.csr_array(links), groups[:, None])[0]
+    return largest_component(sparse.csr_array(links), np.eye(n_groups)[groups])[0]
 
 
 def count(links: Any) -> int:

@@ -83,3 +83,13 @@ def test_a_bad_flag_of_connectedness_is_named(cli, panel, flags, message):
     Path("two.csv").write_text("series,region\nA,north\nB,south\n")
     assert message in cli("mmnar", "panel.csv", *flags, "--out", "out").err
     assert not Path("out").exists()
+
+
+def test_a_series_that_rarely_moves_costs_only_the_intervals_of_connectedness(cli, panel):
+    panel.assign(A=panel["A"].where(np.arange(len(panel)) < 50, 0)).to_csv("panel.csv")
+    outcome = cli(
+        "mmnar", "panel.csv", "--groups", 2, "--network", "shocks", "--bootstrap", 2, "--out", "out"
+    )
+    assert "connectedness has no intervals" in " ".join(outcome.err.split())
+    assert Path("out/intervals.csv").exists()
+    assert not Path("out/spillover_intervals.csv").exists()

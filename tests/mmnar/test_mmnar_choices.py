@@ -181,9 +181,10 @@ def test_an_order_at_the_end_of_the_search_is_named():
 
 
 def test_a_group_of_series_that_follow_the_market_is_called_a_catch_all():
-    groups = np.repeat(range(10), [4, 9] * 5)
-    panel = mmnar_panels.volatilities(np.random.default_rng(0), np.eye(10)[groups], spread=0.7)
+    rng = np.random.default_rng(4)  # a draw in which the fit goes wrong in this way
+    groups = np.repeat(range(13), rng.integers(3, 15, 13))
+    panel = mmnar_panels.volatilities(rng, np.eye(13)[groups])
     with pytest.warns(IdentificationWarning, match="may be a catch-all"):
-        fit = MMNAR(panel).fit(10, recipe="recommended", network="shocks")
+        fit = MMNAR(panel).fit(13, recipe="recommended", network="shocks")
     assert pd.Series(groups).groupby(fit.groups).nunique().max() > 3
     assert "catch-all" in fit.summary()

@@ -10,7 +10,7 @@ import typer
 from latentecon.cli.options import AlgorithmRecipe, Centers, Trim, VertexSearch
 from latentecon.cli.output import Results
 from latentecon.cli.run import Run, estimating_command, given, number_or_name, option, split_names
-from latentecon.errors import InputError
+from latentecon.errors import EstimationError, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -192,9 +192,13 @@ def mmnar(
     fit = model.fit(groups, seed=seed, lags=order, progress=run.progress, **settings)
     connectedness, windows = None, None
     if fit.shows_connectedness or between or connectedness_block_length:
-        connectedness = fit.connectedness(
-            n_bootstrap=bootstrap or 0, block_length=connectedness_block_length, seed=seed
-        )
+        try:
+            connectedness = fit.connectedness(
+                n_bootstrap=bootstrap or 0, block_length=connectedness_block_length, seed=seed
+            )
+        except EstimationError as error:  # no reason to lose the fit and its other tables
+            connectedness = fit.connectedness()
+            run.note([str(error)])
     if window is not None:
         unrestricted = UNRESTRICTED.get(first_step or "")
         moving = given(

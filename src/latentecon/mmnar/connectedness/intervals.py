@@ -39,10 +39,11 @@ def margins_without_each_block(
     periods, margins = np.arange(len(sample)), []
     for block in np.array_split(periods, len(sample) // block_length):
         rest = sample.rows(np.delete(periods, block))
-        if not rest.identifies("ridge" if ridge_weight == 1 else "ols"):
+        varies = (rest.moments.scales() > 1e-6 * sample.moments.scales()).all()  # by more than rounding
+        if not (varies and rest.identifies("ridge" if ridge_weight == 1 else "ols")):
             raise EstimationError(
-                "Without one block of the periods the VAR cannot be fitted, so there are no intervals. Use "
-                "more periods or a shorter block_length, or drop series that rarely move."
+                "Without one block of the periods the VAR cannot be fitted, so connectedness has no "
+                "intervals. Use more periods or shorter blocks, or drop series that rarely move."
             )
         shares = 100 * variance_shares(*unrestricted_var(rest, ridge_weight), horizon)
         margins.append([shares.sum(axis=1) - np.diag(shares), shares.sum(axis=0) - np.diag(shares)])

@@ -55,7 +55,7 @@ def _draw_net(axes: Axes, net: np.ndarray, limits: np.ndarray | None) -> None:
     if limits is None:
         axes.barh(rows, net, color=colours)
     else:
-        axes.hlines(rows, lower, upper, colours, linewidth=1)
+        axes.hlines(rows, lower, upper, list(colours), linewidth=1)
         axes.scatter(net, rows, 10, colours, zorder=3)
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)

@@ -27,7 +27,7 @@ from latentecon.presentation.grid import Numeral
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MARGINS = ("net", "to", "from", "total")
+MARGINS: tuple[Literal["net", "to", "from", "total"], ...] = ("net", "to", "from", "total")
 MOST_COLUMNS_SHOWN = 8
 
 
@@ -181,9 +181,9 @@ class Connectedness(Stored, Displayed):
             tables["between_groups"] = _long(self.between_groups(groups), ["group", "shock"])
         if self.margins_without_block is not None:
             estimates = {**self.margins(), "total": self.total}
-            parts = {of: self.conf_int(of=of).assign(estimate=estimates[of]) for of in MARGINS}  # type: ignore[arg-type]
-            limits = pd.concat(parts, names=["of", "unit"])[["estimate", "lower", "upper"]]
-            tables["spillover_intervals"] = limits.reset_index()
+            parts = [self.conf_int(of=of).assign(of=of, estimate=estimates[of]) for of in MARGINS]
+            limits = pd.concat([part.rename_axis("unit").reset_index() for part in parts], ignore_index=True)
+            tables["spillover_intervals"] = limits[["of", "unit", "estimate", "lower", "upper"]]
         return tables
 
     def plot(self) -> "Figure":
