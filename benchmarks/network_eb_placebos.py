@@ -3,7 +3,7 @@
     git worktree add ../released 3a62e01
     LATENTECON_DATA=... python -m benchmarks.network_eb_placebos ../released/src
 
-A placebo builds the model from its formula, fits it with the checks on, and reads the slopes and their errors.
+A placebo builds the model from its formula, fits it with the checks on, and reads the slope and its error.
 """
 
 import argparse
@@ -63,9 +63,7 @@ def main() -> None:
     for recipe, (seconds, *numbers) in ours.items():
         other_seconds, *others = theirs[recipe]
         gap = np.abs(np.subtract(numbers, others)).max()
-        print(
-            f"{recipe}: {seconds:.2f} s against {other_seconds:.2f} s; the slope and its error differ by {gap:.1g}"
-        )
+        print(f"{recipe}: {seconds:.2f} s against {other_seconds:.2f} s; the numbers differ by {gap:.1g}")
 
 
 if __name__ == "__main__":

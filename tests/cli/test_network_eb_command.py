@@ -71,3 +71,18 @@ def test_links_may_use_the_codes_of_labelled_ids(cli, network, model):
         )
         assert done.status == 0, done.err
     pd.testing.assert_frame_equal(pd.read_csv("codes/effects.csv"), pd.read_csv("names/effects.csv"))
+
+
+@pytest.mark.parametrize("period", [None, "month"], ids=["cross-section", "panel"])
+def test_clusters_and_known_errors_reach_the_library(cli, files, network, period):
+    table = (files[0] if period else network[0]).copy()
+    numbers = pd.factorize(table["node"])[0]
+    table["region"], table["se"] = [f"r{k}" for k in numbers % 9], 0.2 + numbers % 5 / 4
+    table.to_csv("nodes.csv", index=False)
+    flags = ["--cluster", "region", "--standard-error", "se", *(["--period", period] if period else [])]
+    outcome = cli(*COMMAND, "--outcome", "y", "--covariates", "x", "--groups", "2", *flags)
+    assert outcome.status == 0, outcome.err
+    options = {"node": "node", "period": period, "cluster": "region", "standard_error": "se"}
+    fit = NetworkEB.from_formula("y ~ x", table, files[1], **options).fit(2)
+    assert pd.read_csv("out/coefficients.csv")["std_error"][0] == pytest.approx(fit.std_errors["x"], rel=1e-4)
+    assert pd.read_csv("out/effects.csv")["effect"].to_numpy() == pytest.approx(fit.effects, abs=1e-4)

@@ -9,7 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 from latentecon import NetworkEB
-from latentecon.errors import DataWarning, InputError
+from latentecon.errors import DataWarning, IdentificationWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::latentecon.errors.IdentificationWarning")
 RECIPES = ["paper", "recommended"]
@@ -71,7 +71,9 @@ def test_equal_known_errors_are_a_fixed_noise_variance(recipe):
     )
     fixed = NetworkEB(y, LINKS, x).fit(1, None, 2.25, recipe=recipe, checks=False)
     assert known.noise_variance == 0
-    for table in ("effect_intervals", "conf_int", "prediction_intervals"):
+    assert known.effects.to_numpy() == pytest.approx(fixed.effects, abs=2e-3)
+    assert known.effects_sd.to_numpy() == pytest.approx(fixed.effects_sd, abs=2e-3)
+    for table in ("conf_int", "prediction_intervals"):
         assert getattr(known, table)().to_numpy() == pytest.approx(
             getattr(fixed, table)().to_numpy(), abs=2e-3
         )
@@ -139,3 +141,16 @@ def test_bad_standard_errors_are_refused_unless_the_outcome_is_missing():
         model = NetworkEB(y, LINKS, standard_error=np.append(0, ERRORS[1:]))
     with pytest.raises(InputError, match="noise_variance must be a positive"):
         model.fit(1, noise_variance=0)
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_common_noise_that_large_known_errors_hide_gets_a_warning_with_a_cure(recipe):
+    rng = np.random.default_rng(0)
+    model = NetworkEB(
+        S @ rng.normal(size=N) + 4 * ERRORS * rng.normal(size=N), LINKS, standard_error=4 * ERRORS
+    )
+    with pytest.warns(IdentificationWarning, match="set noise_variance=0"):
+        model.fit(1, recipe=recipe, checks=False)
+    assert "identified apart" not in " ".join(
+        model.fit(1, None, 0, recipe=recipe, checks=False).summary().split()
+    )

@@ -75,7 +75,7 @@ def test_standard_errors_allow_for_many_estimated_variances():
         links[[a, b, c, b, c, a], [b, c, a, a, b, c]] = 1
     groups, s, scores = detect_groups(links).to_numpy(), dense.exposure(links), []
     for x, effects, noise in rng.normal(size=(150, 3, 80)):
-        fit = NetworkEB(s @ effects + noise / 2, links, x[:, None]).fit(groups=groups)
+        fit = NetworkEB(s @ effects + noise / 2, links, x[:, None]).fit(groups=groups, checks=False)
         scores.append(stats.norm.isf(fit.pvalues.iloc[0] / 2))
     # Generalised least squares' own standard errors give over 1.2.
     assert 0.85 < np.sqrt(np.mean(np.square(scores))) < 1.12

@@ -93,7 +93,7 @@ def test_tests_keep_their_size_when_the_noise_grows_with_the_covariate():
     for x, effects, noise in rng.normal(size=(120, 3, 80)):
         model = NetworkEB(dense.exposure(ring) @ effects / 2 + x * noise, ring, x[:, None])
         for recipe in rejected:
-            rejected[recipe] += model.fit(1, recipe=recipe).pvalues.iloc[0] < 0.05
+            rejected[recipe] += model.fit(1, recipe=recipe, checks=False).pvalues.iloc[0] < 0.05
     assert rejected["recommended"] <= 12 < rejected["paper"]
 
 

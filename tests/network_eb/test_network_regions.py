@@ -161,7 +161,7 @@ def test_it_is_noticed_in_a_cross_section_too():
 
 def test_a_redundant_trend_is_left_out_and_the_slope_is_that_of_all_dummies():
     table = panel(3)
-    with pytest.warns(DataWarning, match=r"Left out 1 redundant dummies: 'C\(state\)\[15\]:year'"):
+    with pytest.warns(DataWarning, match=r"redundant dummies, 1 in all: 'C\(state\)\[15\]:year'"):
         built = model("y ~ policy + C(state):year", table, cluster="state")
     fit = built.fit(1, checks=False)
     trends = pd.get_dummies(table["state"]).mul(table["year"] - 2000, axis=0)
@@ -184,7 +184,7 @@ def test_a_policy_that_the_dummies_absorb_never_gets_a_slope():
     with pytest.raises(InputError, match="'policy' is a linear combination"):
         model("y ~ policy + C(state):C(year)", table)
     last = table.query("year == 2003")
-    with pytest.warns(DataWarning, match=r"1 redundant dummies: 'C\(policy\)"):
+    with pytest.warns(DataWarning, match=r"dummies, 1 in all: 'C\(policy\)"):
         built = NetworkEB.from_formula("y ~ C(policy) + C(state)", last, LINKS, node="county")
     assert not built.fit(1, checks=False).params.index.str.contains("policy").any()
 

@@ -35,7 +35,7 @@ def regional_covariates(
     if not names or not weights.nnz:
         return
     units = np.arange(weights.shape[0]) if clusters is None else clusters
-    links = rng.integers(weights.nnz, size=PAIRS_SAMPLED)
+    links = rng.integers(weights.nnz, size=min(PAIRS_SAMPLED, 20 * weights.nnz))
     starts, ends = np.searchsorted(weights.indptr, links, side="right") - 1, weights.indices[links]
     between = units[starts] != units[ends]
     starts, ends, strangers = starts[between], ends[between], rng.permutation(ends[between])

@@ -88,6 +88,9 @@ def noise_against_effects(problem: Problem, fit: Fit) -> Iterator[Caveat]:
         )
         yield Caveat(message, IdentificationWarning)
     elif fixed is None:
+        if np.any(problem.known_noise):  # what is known is not being split
+            effects = problem.exposure.column_norms @ fit.variances[fit.groups] / problem.exposure.n_rows
+            residual_variance = max(effects + fit.variances[-1], NOISE_FLOOR * residual_variance)
         share_error = fit.variance_errors[-1] / residual_variance
         if share_error > MAX_NOISE_SHARE_ERROR:
             size = f"{share_error:.0%} of" if share_error < 1 else "larger than"
@@ -97,6 +100,8 @@ def noise_against_effects(problem: Problem, fit: Fit) -> Iterator[Caveat]:
                 "dense or small networks, and with a small peer coefficient. How far the effects are shrunk "
                 "depends on that split, so fix the noise variance if you know it."
             )
+            if np.all(problem.known_noise):
+                message += " If the standard errors are all of the noise, set noise_variance=0."
             yield Caveat(message, IdentificationWarning)
     # The log of a sample variance has the standard error sqrt(2 / n).
     elif fixed > np.exp(FIXED_NOISE_EXCESS * np.sqrt(2 / problem.exposure.n_rows)) * residual_variance:

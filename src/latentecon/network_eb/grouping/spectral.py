@@ -90,7 +90,7 @@ def spectral_clustering(
     announce("Finding the groups", show=progress)
     labels, components, n_groups, counts = counted
     if n_groups == 1:
-        return Grouping(labels, pd.RangeIndex(1, name="group"), "one, as asked")
+        return Grouping(labels, pd.RangeIndex(1, name="group"), "as asked")
     if n_groups is None:
         # The largest component always has a group.
         counts = [min(max(count, int(k == 0)), MAX_GROUPS_IN_COMPONENT) for k, count in enumerate(counts)]

@@ -37,7 +37,7 @@ def independent_columns(columns: Floats, lengths: Floats, names: list[str], abso
             )
     if not kept.all():
         warn_of_data(
-            f"Left out {(~kept).sum()} redundant dummies: {examples(np.array(names, dtype=object)[~kept])}. "
+            f"Left out redundant dummies, {(~kept).sum()} in all: {examples(np.array(names, dtype=object)[~kept])}. "
             f"The other covariates and {absorbed} span them, so the fit is the same, and the remaining "
             "dummies are measured against these."
         )

@@ -103,7 +103,17 @@ class RecommendedFit:
 
     @property
     def effect_errors(self) -> Errors:
-        return Errors(self.sds, min(self._residual_df, self._n_draws or np.inf))
+        """With large known errors an effect is mostly its prior, so its interval is as uncertain as that is.
+
+        The squared error then moves with the prior's variance v by its share of v, which gives the degrees of
+        freedom 2 / (share * standard error of log v)^2, by Satterthwaite's formula.
+        """
+        df = min(self._residual_df, self._n_draws or np.inf)
+        if not np.any(self._problem.known_noise):
+            return Errors(self.sds, df)
+        prior, errors = self.variances[self.groups], self.variance_errors[self.groups]
+        shares = np.minimum(self._given_variances.effects / prior, 1)
+        return Errors(self.sds, np.maximum(1 / (1 / df + (shares * errors / prior) ** 2 / 2), MIN_DF))
 
     @property
     def fitted_mean(self) -> FittedMean:
