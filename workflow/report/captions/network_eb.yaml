@@ -61,6 +61,10 @@ formulas:
   Eq. 4:
     reads: Figure 1 as a formula, with one factor for each node. P(Y, A, Z, α) = P(Y | α, A) P(A | Z) P(Z | α) P(α).
     in: [figure1]
+  Algorithm 1:
+    reads: Find the groups in the network, remove the covariates, estimate each group's prior, and take the posterior means.
+    code: [network_eb.paper.fit]
+    in: [table2]
   Eq. 6:
     reads: The groups Z* that clustering finds in the network are taken as known, so P(α | Y, A) ∝ P(Y | α, A) P(α | Z*).
     code: [network_eb.grouping.spectral.find_groups]
