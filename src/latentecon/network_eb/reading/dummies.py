@@ -35,9 +35,9 @@ def independent_columns(columns: Floats, lengths: Floats, names: list[str], abso
                 f"The covariate {names[k]!r} is a linear combination of the other covariates and {absorbed}. "
                 "Drop it, or the dummies that absorb it."
             )
-    if not kept.all():
+    if dropped := [name for name, is_kept in zip(names, kept, strict=True) if not is_kept]:
         warn_of_data(
-            f"Left out redundant dummies, {(~kept).sum()} in all: {examples(np.array(names, dtype=object)[~kept])}. "
+            f"Left out redundant dummies, {len(dropped)} in all: {examples(dropped)}. "
             f"The other covariates and {absorbed} span them, so the fit is the same, and the remaining "
             "dummies are measured against these."
         )
