@@ -65,6 +65,21 @@ def test_the_predictions_are_those_of_the_dense_formula(small):
         np.testing.assert_allclose(np.column_stack(found), expected[name], atol=1e-12)
 
 
+def test_the_error_in_the_mean_adds_what_the_dense_formula_says(small):
+    process, ones = Process(0.01, 0.02, 0.004, 0.6), np.ones((1, len(small)))
+    known, estimated = (
+        predict_effects(
+            DriftFit(as_cells(small), ones, 1, np.zeros(1), np.full((1, 1), v), process, [process], 9, True)
+        )
+        for v in (0.0, 0.3)
+    )
+    own = small[small["unit"] == 0]
+    times = own["year"].to_numpy()
+    matrix = covariance(process, times, times) + np.diag(own["se"] ** 2 + process.shock)
+    left = 1 - np.linalg.solve(matrix, covariance(process, times, [7])).sum()
+    assert estimated["forecast"][1][0] ** 2 - known["forecast"][1][0] ** 2 == pytest.approx(0.3 * left**2)
+
+
 def test_the_estimate_maximises_the_dense_restricted_likelihood(small):
     units, times, values = (small[name].to_numpy() for name in ("unit", "year", "x"))
 
@@ -158,7 +173,7 @@ def test_a_year_that_no_unit_has_counts_as_a_gap(small):
 def test_a_code_for_a_missing_value_is_named_and_a_constant_is_refused(small):
     with pytest.warns(AssumptionWarning, match="Unit 0 has a mean of -99"):
         fit(small.assign(x=small["x"].mask(small.index == 0, -99)), standard_error="se")
-    with pytest.raises(InputError, match="the same value"):
+    with pytest.raises(InputError, match="the same in every row"):
         fit(small.assign(x=1.0), standard_error="se")
 
 

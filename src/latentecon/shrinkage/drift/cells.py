@@ -6,19 +6,24 @@ import numpy as np
 import pandas as pd
 
 from latentecon.errors import InputError, LatentEconWarning
-from latentecon.inputs.columns import finite_numbers
+from latentecon.inputs.columns import finite_numbers, require_cells
 from latentecon.inputs.periods import parse_periods, period_codes
 from latentecon.inputs.wording import listed
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.within_units import totals_by
 from latentecon.shrinkage.drift.kalman import Timeline
-from latentecon.shrinkage.measurement.from_table import read_measurements
+from latentecon.shrinkage.measurement.from_table import Measured, read_measurements
 from latentecon.shrinkage.measurement.models import CrossedMeasurements
 from latentecon.shrinkage.measurement.noise import OwnNoise
 from latentecon.shrinkage.measurement.occasion_effects import decide_netting
-from latentecon.shrinkage.sample.factors import FEW_LEVELS, main_levels, renumbered
+from latentecon.shrinkage.sample.factors import FEW_LEVELS, main_levels
 from latentecon.shrinkage.sample.rows import MeasuredRows
 from latentecon.shrinkage.thresholds import LEAST_UNITS_FOR_DRIFT
+
+TOO_MANY_LEVELS = (
+    "drift=True cannot take out the effects of {}, with over {} levels. Regress the measurement on them and "
+    "on the units first, with pyfixest say, and subtract their effects."
+)
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,8 @@ class Cells:
     noise: Floats
     likelihood: str
     taken_out: Floats
-    net_of_occasions: bool
-    has_common_effects: bool = True
+    net_of_occasions: bool = False
+    has_common_effects: bool = False
     noise_variance: float | None = None
     own_noise: OwnNoise | None = None
     slopes: pd.Series | None = None
@@ -75,82 +80,90 @@ class Cells:
 
 def read_cells(sample: MeasuredRows, likelihood: str, net_of_occasions: bool | None) -> Cells:
     """Collapse the measured rows, and refuse occasions that cannot show drift."""
-    columns, rows, unit = sample.columns, sample.data[sample.is_measured], sample.unit[sample.is_measured]
+    columns, rows, unit = sample.columns, sample.data, sample.unit
+    if not sample.is_measured.all():  # A copy of millions of rows is worth avoiding.
+        rows, unit = rows[sample.is_measured], unit[sample.is_measured]
     name = str(columns.occasion)
     occasion, occasions, times = _read_times(sample, rows[name], unit)
-    cell = renumbered(unit * len(occasions) + occasion)
-    cell_unit, cell_occasion = np.empty((2, cell.max() + 1), dtype=np.int64)
-    cell_unit[cell], cell_occasion[cell] = unit, occasion
+    cell, keys = pd.factorize(unit * len(occasions) + occasion, sort=True)
+    cell_unit, cell_occasion = np.divmod(keys, len(occasions))
     timeline = Timeline(cell_unit, times[cell_occasion])
     _require_histories(timeline, name)
 
-    measured = read_measurements(
-        sample, likelihood, None, net_of_occasions if likelihood == "normal" else None
-    )
-    if isinstance(measured.measurements, CrossedMeasurements):
-        raise InputError(
-            f"drift=True cannot take out the effects of {listed(measured.net_of)}, with over {FEW_LEVELS} "
-            "levels. Regress the measurement on them and on the units first, with pyfixest say, and subtract "
-            "their effects."
-        )
-    first = measured.measurements.fit(np.ones(sample.n_units))
-    assert first.rows is not None
-    raw, net = finite_numbers(rows, columns.measurement)[:, 0], first.rows[:, 0]
-    weights: Floats = np.ones(len(rows))
+    raw = finite_numbers(rows, columns.measurement)[:, 0]
+    net, weights, slopes, netting = raw, None, None, None
     if likelihood != "normal":
-        raw, weights = net, np.asarray(measured.measurements.row_weights)
+        counts = read_measurements(sample, likelihood, None).measurements
+        raw = net = raw / (weights := np.asarray(counts.row_weights))
+        # Shares and rates are wanted at their own level, so nothing is netted out unless that is asked.
+        net_of_occasions = bool(net_of_occasions)
     elif columns.standard_error:
-        weights = finite_numbers(rows, columns.standard_error)[:, 0] ** -2.0
-    sizes = totals_by(cell, weights)
+        errors = finite_numbers(rows, columns.standard_error)
+        require_cells(errors > 0, rows, columns.standard_error, "a positive standard error")
+        weights = errors[:, 0] ** -2.0
     if np.ptp(raw) == 0:
-        raise InputError(
-            f"Column {columns.measurement[0]!r} gives every row the same value, so nothing drifts."
-        )
-    values, taken_out = (totals_by(cell, weights * part) / sizes for part in (net, raw - net))
-    cells = Cells(
-        timeline,
-        cell_occasion,
-        occasions,
-        values,
-        sizes,
-        1 / sizes,
-        likelihood,
-        taken_out,
-        measured.net_of_occasions,
-        warnings=measured.warnings,
+        raise InputError(f"Column {columns.measurement[0]!r} is the same in every row, so nothing drifts.")
+    if columns.covariates:
+        net, slopes, netting = _net_of_covariates(sample, net_of_occasions)
+        net_of_occasions = netting.net_of_occasions
+
+    sizes = np.bincount(cell, weights).astype(np.float64)
+    values, gross = (
+        np.bincount(cell, part if weights is None else weights * part) / sizes for part in (net, raw)
     )
-    if likelihood != "normal":
-        return _with_common_effects(_of_counts(cells, bool(net_of_occasions)), name)
-    cells = _with_common_effects(cells, name)
-    if first.slopes is not None and measured.covariates:
-        slopes = pd.Series(first.slopes[: len(measured.covariates), 0], measured.covariates, name="estimate")
-        cells = replace(cells, slopes=slopes)
-    return cells if columns.standard_error else _with_estimated_noise(cells, unit, net - values[cell])
+    cells = Cells(timeline, cell_occasion, occasions, values, sizes, 1 / sizes, likelihood, gross - values)
+    cells = replace(cells, slopes=slopes, warnings=() if netting is None else netting.warnings)
+    cells = _with_common_effects(cells, name, net_of_occasions)
+    if weights is None:
+        return _with_estimated_noise(cells, unit, net - values[cell])
+    return cells.with_noise_of_counts(np.full(len(values), np.average(values, weights=sizes)), 0)
+
+
+def _net_of_covariates(
+    sample: MeasuredRows, net_of_occasions: bool | None
+) -> tuple[Floats, pd.Series, Measured]:
+    """Return the rows less what the covariates explain, and the slopes, as they are without drift."""
+    measured = read_measurements(sample, "normal", None, net_of_occasions)
+    if isinstance(measured.measurements, CrossedMeasurements):
+        raise InputError(TOO_MANY_LEVELS.format(listed(measured.net_of), FEW_LEVELS))
+    first = measured.measurements.fit(np.ones(sample.n_units))
+    assert first.rows is not None and first.slopes is not None
+    slopes = pd.Series(first.slopes[: len(measured.covariates), 0], measured.covariates, name="estimate")
+    return first.rows[:, 0], slopes, measured
 
 
 def _with_estimated_noise(cells: Cells, unit: Ints, deviations: Floats) -> Cells:
     """Pool the rows' scatter within cells. With one row to a cell, the noise is part of the shock."""
     freedom, squares = totals_by(cells.timeline.unit, cells.sizes - 1), totals_by(unit, deviations**2)
     if not freedom.any() or not squares.any():
+        if np.array_equal(
+            cells.values, cells.values[np.cumsum(cells.timeline.counts) - 1][cells.timeline.unit]
+        ):
+            raise InputError(
+                "No unit's measurements vary, so nothing drifts and there is no noise to allow for."
+            )
         return replace(cells, noise=np.zeros(len(cells.sizes)))
     variance = float(squares.sum() / freedom.sum())
     own = OwnNoise(squares / np.maximum(freedom, 1) / variance, freedom)
     return replace(cells, noise=variance / cells.sizes, noise_variance=variance, own_noise=own)
 
 
-def _of_counts(cells: Cells, is_netted: bool) -> Cells:
-    """Shares and rates are wanted at their own level, so nothing is netted out unless that is asked."""
-    pooled = np.full(len(cells.values), np.average(cells.values, weights=cells.sizes))
-    return replace(cells, net_of_occasions=is_netted).with_noise_of_counts(pooled, 0)
-
-
-def _with_common_effects(cells: Cells, name: str) -> Cells:
-    """Effects that are left in must still be in the model, if there are any: all units share them."""
-    if cells.net_of_occasions or len(cells.occasions) > FEW_LEVELS:
-        return replace(cells, has_common_effects=cells.net_of_occasions)
+def _with_common_effects(cells: Cells, name: str, is_netted: bool | None) -> Cells:
+    """Settle whether to net them out. Those that are left in must still be in the model, if there are any."""
+    if len(cells.occasions) > FEW_LEVELS:
+        if is_netted:
+            raise InputError(TOO_MANY_LEVELS.format(name, FEW_LEVELS))
+        return cells
+    if is_netted:
+        return replace(cells, net_of_occasions=True, has_common_effects=True)
     none = np.empty((len(cells.values), 0))
-    are_found = any(decide_netting(name, cells.timeline.unit, cells.occasion, cells.values[:, None], none))
-    return replace(cells, has_common_effects=are_found)
+    should_net, warning = decide_netting(
+        name, cells.timeline.unit, cells.occasion, cells.values[:, None], none
+    )
+    cells = replace(cells, has_common_effects=should_net or warning is not None)
+    if is_netted is None:
+        return replace(cells, net_of_occasions=should_net, warnings=() if warning is None else (warning,))
+    return cells
 
 
 def _read_times(sample: MeasuredRows, column: pd.Series, unit: Ints) -> tuple[Ints, pd.Index, Floats]:

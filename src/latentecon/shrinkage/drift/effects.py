@@ -17,8 +17,10 @@ from latentecon.shrinkage.algebra.within_units import totals_by
 from latentecon.shrinkage.drift.cells import Cells
 from latentecon.shrinkage.drift.fit import DriftFit
 from latentecon.shrinkage.drift.kalman import Process, run_filter, run_forecast, run_smoother
+from latentecon.shrinkage.likelihoods.signals import square_root
 
 LONGEST_LAG = 50
+MOST_ENTRIES_AT_ONCE = 3_000_000
 Predictions = dict[str, tuple[Floats, Floats]]
 
 
@@ -29,7 +31,7 @@ def predict_effects(fit: DriftFit) -> Predictions:
     """
     cells, slopes = fit.cells, fit.coefficients
     residuals = (cells.values - slopes @ fit.design)[None]
-    at_estimate = _predict(cells, fit.process, np.vstack([residuals, fit.design]))
+    at_estimate = _predict(cells, fit.process, residuals)
     variances = dict.fromkeys(at_estimate, np.zeros(1))
     for process in fit.draws:
         for name, (means, own) in _predict(cells, process, residuals).items():
@@ -37,23 +39,30 @@ def predict_effects(fit: DriftFit) -> Predictions:
                 fit.draws
             )
 
-    found, k = {}, fit.n_in_theta
     variances["forecast"] = variances["forecast"] + _next_common_change(fit)
-    for name, regressors in _regressors(fit).items():
-        means = at_estimate[name][0]
-        loadings = -means[1:]
-        loadings[:k] += regressors
-        variance = variances[name] + np.einsum("pn,pn->n", fit.covariance @ loadings, loadings)
-        found[name] = slopes[:k] @ regressors + means[0], np.sqrt(variance.clip(0))
-    return found
+    # Each row moves the coefficients by one standard error, in independent directions.
+    errors = square_root(fit.covariance[None])[0].T
+    for moves in np.array_split(errors, min(len(errors), 1 + fit.design.size // MOST_ENTRIES_AT_ONCE)):
+        of_means = _means(fit, moves)
+        for name, (of_residuals, _) in _predict(cells, fit.process, moves @ fit.design).items():
+            variances[name] = variances[name] + ((of_means[name] - of_residuals) ** 2).sum(axis=0)
+    return {
+        name: (means[0] + at_estimate[name][0][0], np.sqrt(variances[name].clip(0)))
+        for name, means in _means(fit, slopes[None]).items()
+    }
 
 
-def _regressors(fit: DriftFit) -> dict[str, Floats]:
-    """Return the regressors of each target's mean. A forecast keeps the last occasion's common effect."""
-    timeline, by_cell = fit.cells.timeline, fit.design[: fit.n_in_theta]
+def _means(fit: DriftFit, slopes: Floats) -> dict[str, Floats]:
+    """Return each target's mean under each row of `slopes`. A forecast keeps the last common effect."""
+    timeline, own, common = (
+        fit.cells.timeline,
+        slice(fit.n_covariates),
+        slice(fit.n_covariates, fit.n_in_theta),
+    )
+    by_cell = slopes[:, : fit.n_in_theta] @ fit.design[: fit.n_in_theta]
     averages = np.array([totals_by(timeline.unit, row) for row in by_cell]) / timeline.counts
-    coming = averages.copy()
-    coming[fit.n_covariates :] = by_cell[fit.n_covariates :, [timeline.time.argmax()]]
+    coming = slopes[:, own] @ fit.design[own, np.cumsum(timeline.counts) - 1]
+    coming += slopes[:, common] @ fit.design[common, [timeline.time.argmax()]]
     return {"own": by_cell, "leave_out": by_cell, "average": averages, "forecast": coming}
 
 

@@ -28,6 +28,11 @@ def codes(data: pd.DataFrame, names: list[str]) -> Ints:
 
 def renumbered(labels: Ints) -> Ints:
     """Close the gaps between the labels in use."""
+    if labels.dtype == np.int64 and len(labels) and labels.min() >= -1 and labels.max() < len(labels):
+        # Counting spares millions of rows a sort. The last place is that of -1.
+        is_used = np.zeros(labels.max() + 2, dtype=bool)
+        is_used[labels] = True
+        return np.append(np.cumsum(is_used[:-1]) - 1, -1)[labels]
     levels, found = np.unique(labels, return_inverse=True)
     return found - int(len(levels) > 0 and levels[0] < 0)
 
