@@ -69,3 +69,8 @@ def test_a_folder_that_git_left_behind_does_not_hide_a_moved_package(tmp_path):
     (tmp_path / "mixture/__init__.py").touch()
     PathFinder.invalidate_caches()
     assert finder.find_spec("latentecon.post_eb.mixture", [str(tmp_path)]) is None
+
+
+def test_a_released_folder_is_asked_for_no_data_set_that_it_has_no_rule_for():
+    """The rules of faed6a5 make the provenance of each data set in FILE_NAMES."""
+    assert list(import_module("latentecon.replication.acquire.source").FILE_NAMES) == ["democracy", "prices"]

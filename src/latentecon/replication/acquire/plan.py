@@ -13,7 +13,7 @@ from latentecon.data.download.files import (
     unavailable_file,
 )
 from latentecon.replication.acquire.choice import DataJob
-from latentecon.replication.acquire.source import FILE_NAMES, YAHOO_URL, choose_source, data_folder, find_file
+from latentecon.replication.acquire.source import DATA_FILES, YAHOO_URL, choose_source, data_folder, find_file
 from latentecon.replication.acquire.tickers import read_tickers
 from latentecon.replication.config import DEMOCRACY_SHA256, Config, Data, PinnedFile
 from latentecon.replication.execution.records import DOWNLOADS, KEPT_IN
@@ -21,7 +21,7 @@ from latentecon.replication.execution.records import DOWNLOADS, KEPT_IN
 
 def check_files(data: Data) -> None:
     """Refuse a config that names a missing file, before any job starts."""
-    for name in FILE_NAMES:
+    for name in DATA_FILES:
         find_file(name, getattr(data, name))
     if os.environ.get("LATENTECON_DATA") and not data_folder().is_dir():
         print(f"LATENTECON_DATA is {data_folder()}, which is not a folder.", file=sys.stderr)

@@ -10,7 +10,9 @@ from latentecon.data.download.network import is_reachable
 from latentecon.errors import InputError
 from latentecon.replication.config import DataSet
 
-FILE_NAMES = {"democracy": "5yearpanel.dta", "prices": "prices.csv.gz", "star": STAR_NAME}
+# Those of the default run. The rule files of earlier releases ask for each of these, and know no other.
+FILE_NAMES = {"democracy": "5yearpanel.dta", "prices": "prices.csv.gz"}
+DATA_FILES = FILE_NAMES | {"star": STAR_NAME}
 
 
 def data_folder() -> Path:
@@ -21,7 +23,7 @@ def find_file(name: str, data_set: DataSet) -> Path | None:
     """The file to read, if the config allows one and it exists. One that the config demands must exist."""
     if data_set.source not in ("auto", "file"):
         return None
-    path = Path(data_set.file).expanduser() if data_set.file else data_folder() / FILE_NAMES[name]
+    path = Path(data_set.file).expanduser() if data_set.file else data_folder() / DATA_FILES[name]
     if path.exists():
         return path
     if data_set.file or data_set.source == "file":

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from latentecon.replication.acquire.source import FILE_NAMES
+from latentecon.replication.acquire.source import DATA_FILES
 from latentecon.replication.report import headline
 from latentecon.replication.scoring.claims import read_claims
 from latentecon.replication.scoring.conclusions import read_conclusions, what_we_found
@@ -20,7 +20,7 @@ def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) 
     """`planned` are the files that the run's targets need."""
     yield from (f"Log: {os.path.relpath(log)}" for log in logs)
     made = {path for path in map(Path, planned) if path.exists()}
-    for record in (results / f"data/{name}.json" for name in FILE_NAMES):
+    for record in (results / f"data/{name}.json" for name in DATA_FILES):
         if record in made:
             yield from data_lines(record)
     if results / "report.html" in made:
@@ -62,7 +62,7 @@ def data_lines(source_record: Path) -> Iterator[str]:
         yield (
             f"STAND-IN: the {name} data were simulated, so what follows from them is not a replication. "
             "For the real data, run with a network and without LATENTECON_OFFLINE, or put "
-            f"{FILE_NAMES[name]} in the folder LATENTECON_DATA (default data/)."
+            f"{DATA_FILES[name]} in the folder LATENTECON_DATA (default data/)."
         )
     if record.get("fallback"):
         yield f"The {name} data's first address failed, so the same panel came from {record['origin']}."
