@@ -22,7 +22,7 @@ class OwnNoise:
     """Each unit's own estimate of its noise variance over the pooled one, with its degrees of freedom.
 
     `luck` is the squared correlation between the sampling errors of a unit's mean and of its variance, on
-    average over the units: 0 for symmetric rows, and 1 for yes-or-no rows. None where it is not known.
+    average over the units: 0 for symmetric rows, and 1 for yes-or-no rows. None unless noise differs.
     """
 
     ratios: Floats
@@ -70,7 +70,7 @@ def read_own_noise(
     centre = measured.signals.values.mean(axis=0)
     moments = UnitMoments(measured, measurements.row_weights, occasions, centre, np.ones(len(centre)))
     own = own_noise_from(measured, moments)
-    if own is None or measured.rows is None or measured.shock_variance is not None:
+    if own is None or not own.differs or measured.rows is None or measured.shock_variance is not None:
         return own
     unit = occasions.unit[occasions.measured]
     deviations = measured.rows[:, 0] - measured.signals.values[unit, 0]

@@ -114,7 +114,9 @@ def _from_counts(problem: Problem, settings: Settings, totals: Family) -> Estima
     shock, is_netted, warning = None, False, None
     if name is None and has_repeats:
         warning = find_shocks(sample, problem.table, *rows.for_finding_shocks())
-        warning = warning or check_overdispersion(*rows.scatter(), "counts")
+        # Single trials cannot scatter more than their mean implies.
+        if warning is None and (not rows.is_binomial or rows.sizes.max() > 1):
+            warning = check_overdispersion(*rows.scatter(), "counts")
     elif name is not None and has_repeats:
         occasion = codes(sample.data[sample.is_measured], [name])
         is_netted, warning = _nets_occasions(rows, name, occasion, settings.net_of_occasions)
@@ -151,7 +153,8 @@ def _count_rows(problem: Problem, is_binomial: bool) -> CountRows:
         if not 0 < events.sum() < sizes.sum():
             raise InputError(f"Column {columns.measurement[0]!r} needs both successes and failures.")
         offsets = logit(chances[:, 0])
-    unit, cell = sample.unit[sample.is_measured], sample.occasions().measured
+    unit = sample.unit[sample.is_measured]
+    cell = np.arange(len(unit)) if columns.occasion is None else sample.occasions().measured
     return CountRows(unit, cell, events, sizes, offsets, is_binomial, columns.expected is not None)
 
 
