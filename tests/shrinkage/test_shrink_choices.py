@@ -130,9 +130,9 @@ def test_skewed_rows_stay_pooled_with_a_warning_whose_cures_work():
     for column in ("yes", "wage"):
         with pytest.warns(AssumptionWarning, match="likelihood='binomial', and for amounts take logs"):
             assert shrink(data, column, unit="u").choices["pool_noise"] is True
-    # A share of 300 has a standard error of 0.013.
+    # Over many samples these cover 95% and 93% (theta piles up at zero), each with an sd of 1.5 points.
     assert covered(shrink(data, "yes", unit="u", likelihood="binomial"), theta).mean() > 0.91
-    assert covered(shrink(data.assign(log=np.log(data["wage"])), "log", unit="u"), 4 * theta).mean() > 0.92
+    assert covered(shrink(data.assign(log=np.log(data["wage"])), "log", unit="u"), 4 * theta).mean() > 0.89
 
 
 @pytest.mark.parametrize(("n_units", "n_useless", "error"), [(24, 1, 5.0), (24, 1, 1e6), (200, 15, 1e6)])

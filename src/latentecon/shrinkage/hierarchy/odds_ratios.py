@@ -18,6 +18,8 @@ NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 MAX_STEPS, LONGEST_STEP, TOLERANCE = 60, 1.0, 1e-6
 # A skewed posterior is kept as two normal parts, of which the smaller has this mass.
 TAIL_MASS = 0.2
+# So many added even chances act as a prior with an sd of 0.5, a usual spread of log odds ratios.
+CHANCES_FOR_PIVOT = 16
 
 
 @dataclass(frozen=True)
@@ -39,25 +41,22 @@ class OddsRatioFamily(Family):
     def of(cls, unit: Ints, successes: Floats, trials: Floats, offsets: Floats) -> Self:
         """Replace each unit's rows by the one binomial whose log-likelihood has the same three derivatives.
 
-        They are matched at the unit's raw estimate. That is the maximum likelihood estimate after adding one
-        row with half a success, at an even risk, which keeps it finite. Equal risks are matched exactly.
+        They are matched near where the unit's posterior will lie. Equal risks are matched exactly. The raw
+        estimate is the maximum likelihood estimate after adding half a success in one even chance.
         """
-        totals = np.bincount(unit, successes)
         centre = pooled_log_odds_ratio(successes, trials, offsets)
-        values = np.full(len(totals), centre)
-        for _ in range(MAX_STEPS):
-            chances, added = expit(offsets + values[unit]), expit(values - centre)
-            variances = trials * chances * (1 - chances)
-            surplus, information = totals - np.bincount(unit, trials * chances), np.bincount(unit, variances)
-            step = (surplus + 0.5 - added) / (information + added * (1 - added))
-            if np.abs(step).max() < TOLERANCE:
-                break
-            values = values + step.clip(-LONGEST_STEP, LONGEST_STEP)
+        values, pivots = (
+            centre + _penalised_estimates(unit, successes, trials, offsets + centre, n_added)
+            for n_added in (1, CHANCES_FOR_PIVOT)
+        )
+        chances = expit(offsets + pivots[unit])
+        variances = trials * chances * (1 - chances)
+        information = np.bincount(unit, variances)
         chance = np.bincount(unit, variances * chances) / information
         size = information / (chance * (1 - chance))
+        count = np.bincount(unit, successes - trials * chances) + size * chance
         noise = 1 / np.bincount(unit, trials * expit(offsets + centre) * expit(-offsets - centre))
-        count = (surplus + size * chance).clip(0, size)
-        return cls(values, count, size, logit(chance) - values, np.full(len(size), centre), noise)
+        return cls(values, count, size, logit(chance) - pivots, np.full(len(size), centre), noise)
 
     def working(self, centre: Floats | None = None) -> tuple[Floats, Floats]:
         centre = self.centre if centre is None else centre
@@ -82,7 +81,7 @@ class OddsRatioFamily(Family):
         return mean + (posterior[:, 0] - mean) * stretch, scatter - variance, noise
 
     def tails(self, null: float, freedom: Floats | float) -> tuple[Floats, Floats]:
-        return binomial_tails(self.successes, self.trials, expit(self.offsets + null))
+        return binomial_tails(self.successes.clip(0, self.trials), self.trials, expit(self.offsets + null))
 
     def shifted(self, by: Floats) -> Self:
         return replace(self, values=self.values + by, offsets=self.offsets - by, centre=self.centre + by)
@@ -127,6 +126,22 @@ class OddsRatioFamily(Family):
             np.hstack([mean - TAIL_MASS * gap, mean + (1 - TAIL_MASS) * gap]),
             np.hstack([sds, sds]),
         )
+
+
+def _penalised_estimates(
+    unit: Ints, successes: Floats, trials: Floats, offsets: Floats, n_added: int
+) -> Floats:
+    """Maximise each unit's likelihood, after adding even chances of which half succeed."""
+    totals = np.bincount(unit, successes)
+    values = np.zeros(len(totals))
+    for _ in range(MAX_STEPS):
+        chances, added = expit(offsets + values[unit]), expit(values)
+        score = totals - np.bincount(unit, trials * chances) + n_added * (0.5 - added)
+        step = score / (np.bincount(unit, trials * chances * (1 - chances)) + n_added * added * (1 - added))
+        if np.abs(step).max() < TOLERANCE:
+            break
+        values = values + step.clip(-LONGEST_STEP, LONGEST_STEP)
+    return values
 
 
 def pooled_log_odds_ratio(successes: Floats, trials: Floats, offsets: Floats) -> float:
