@@ -91,14 +91,15 @@ def describe_population(
     totals = relative * variance + noise
     coefficients, joint, residuals, leverage = _regress(values, columns, weights / totals, totals)
     trend = apart @ coefficients[n_params:]
-    precisions: Floats
-    params, sandwich, precisions = coefficients, joint, weights / totals
+    params, sandwich = coefficients, joint
+    precisions: Floats = weights / totals
     if n_params > 1:
         precisions = weights / (SLOPE_WEIGHTS_VARIANCE_FACTOR * variance + noise)
         params, sandwich, *_ = _regress(values, columns, precisions, totals)
     contrasts = to_terms @ np.eye(n_params, columns.shape[1])
     if problem.clusters is None:
-        covariance, freedom = contrasts @ sandwich @ contrasts.T, np.full(n_params, len(values) - n_params)
+        covariance: Floats = contrasts @ sandwich @ contrasts.T
+        freedom: Floats = np.full(n_params, float(len(values) - n_params))
     else:
         errors = values - columns @ params
         covariance, freedom = clustered_covariance(columns, precisions, errors, problem.clusters, contrasts)
