@@ -25,7 +25,7 @@ def test_a_run_killed_in_a_batch_resumes_to_the_same_table(finished, clean):
     done = clean.done("network_eb_table2", batch_size=5)
     assert len(done) == 2
     assert f"network_eb/effects/paper/{kept.stem}" not in done
-    assert clean.tables() == finished.tables("network_eb/table2.*")
+    assert clean.tables() == finished.tables("**/network_eb/table2.*")
 
 
 def test_a_truncated_batch_is_recomputed_alone(finished, project):

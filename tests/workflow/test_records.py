@@ -128,7 +128,7 @@ def test_after_any_changes_the_tables_are_those_of_a_clean_run(clean, tmp_path, 
     shutil.copy(clean.root / "panel.csv", untouched.root)
     walk.run(untouched, results="results/quick")
     assert clean.tables() == untouched.tables()
-    assert len(clean.tables()) == 3
+    assert {path.suffix for path in clean.tables()} == {".csv", ".tex", ".md"}
 
 
 def test_a_stand_in_replaces_real_data_only_if_the_config_asks_for_it(clean):
