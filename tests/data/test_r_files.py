@@ -132,3 +132,9 @@ def test_a_matrix_that_names_only_its_rows_has_its_columns_in_their_order(tmp_pa
     matrix = classed(cells, dim=np.array([3, 3], dtype=np.int32), dimnames=[np.array(list(ids)), None])
     edges = read_edges(write_r(tmp_path, matrix))
     assert edges.to_numpy().tolist() == [[ids[1], ids[0], 1], [ids[2], ids[1], 2]]
+
+
+def test_the_columns_of_a_matrix_that_names_only_its_rows_keep_their_released_names(tmp_path):
+    names = [np.array(list("abc")), None]
+    matrix = classed(np.arange(6.0), dim=np.array([3, 2], dtype=np.int32), dimnames=names)
+    assert read_table(write_r(tmp_path, matrix)).numbers("1").tolist() == [3, 4, 5]

@@ -90,7 +90,11 @@ def _vectors(table: RObject) -> list[tuple[str, RObject]]:
         return [("time", times), *_flattened(table)]
     rows = table.attributes.get("row.names") or next(iter(attribute(table, "dimnames")), None)
     has_names = rows is not None and expanded(rows).kind == r.CHARACTER
-    return [("", rows), *_flattened(table)] if rows and has_names else _flattened(table)
+    columns = _flattened(table)
+    if rows and has_names and attribute(table, "dimnames") and not _column_names(table):
+        # Released programs know the columns of a matrix that names only its rows as 0, 1, ...
+        columns = [(str(position), vector) for position, (_, vector) in enumerate(columns)]
+    return [("", rows), *columns] if rows and has_names else columns
 
 
 def _flattened(table: RObject) -> list[tuple[str, RObject]]:
