@@ -81,20 +81,12 @@
   measure: The share of firms whose largest weight is below 0.8 under our own method, with three groups
   above: 0.25
   placebo: twins of the firms in which all are pure
-  positive_control: twins of the firms with the memberships of Table 2
+  positive_control: twins of the firms whose lag matrix is drawn from Table 2
   caveat: >-
-    This does not show that the firms are pure: the twins' loadings are fitted to the firms, and absorb some true
-    mixing. The extension on mixing tries other twins, groups, lags and halves of the sample.
-- key: as_printed
-  exhibit: table2
-  claim: The firms are as mixed as Table 2 says.
-  measure: >-
-    The number that look mixed under our own method, less its mean in twins of Table 2, in standard deviations of
-    those twins
-  at_least: -2
-  placebo: twins of the firms in which all are pure
-  positive_control: twins of the firms with the memberships of Table 2
-  caveat: Our method seeks the groups in how shocks spread between firms, and the paper's seeks them in Φ.
+    This does not show that the firms are pure. Our method reads mostly the shocks, and the paper's claim is about the
+    lags. The power is for lags as strong as in Table 1's design 0.25/0.01, and is generous, since any lags raise the count
+    a little. The twins' loadings are fitted to the firms, and absorb some true mixing. The extension on mixing tries other
+    twins, groups, lags and halves of the sample.
 - key: few_groups
   exhibit: text
   claim: A small number of groups captures the differences between firms well.
@@ -103,5 +95,5 @@
     net of sampling error
   above: 0.5
   placebo: twins of the firms with 14 groups
-  positive_control: twins of the firms with the memberships of Table 2
+  positive_control: twins of the firms with Table 2's three groups in their shocks
   caveat: This is about the shocks. The paper seeks its groups in Φ, and does not test their number.

@@ -13,3 +13,6 @@
   evidence: [mixed, substantial]
   remark: mixing_in_brief
   headline: mixing_headline
+  caveat: >-
+    None of this shows that the firms are pure. Our method reads mostly the same day's shocks, and the twins' loadings
+    are fitted to the firms, so they absorb some true mixing.

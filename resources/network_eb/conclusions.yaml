@@ -2,12 +2,17 @@
   claims: [error_ratio, wins]
   evidence: [error_ratio, rival]
   headline: rival_in_brief
+- that: clustering finds the groups in the network
+  claims: [clustering]
+  evidence: [clustering]
+  minor: true
 - that: countries differ more within each of the two blocs that the paper calls diverse
   claims: [third_world_wider, allies_wider]
   evidence: [third_world_wider, allies_wider]
   remark: wider_in_brief
-  if_false: We do not find that both of the blocs that the paper calls diverse are the more spread out.
+  if_false: We do not find that countries differ more within both of the blocs that the paper calls diverse.
   minor: true
+  caveat: The paper gives no size for the allies' excess, and we would often miss one much smaller than the Third World's.
 - that: countries in the diverse blocs grow alike over time
   claims: [diverse_narrow]
   evidence: [diverse_narrow]

@@ -8,7 +8,7 @@
   placebo: the naive estimator
 - key: log_npmle
   exhibit: figure_log
-  claim: In the log model it is consistent with the NPMLE too, which is Step 2 of the method in Section 3.
+  claim: In the log model it stays consistent when the prior is the NPMLE, as in Step 2 of Section 3.
   measure: >-
     Its MSE at n = 2000 over that at n = 500, for the worse coefficient, where a root-n rate gives 0.25 and a
     dominant bias 1

@@ -19,7 +19,14 @@ from latentecon.replication.mmnar.own_test import beside_twins, fit_on_shocks, m
 from latentecon.replication.mmnar.printed import printed_memberships
 from latentecon.replication.mmnar.stand_in import simulate_prices
 from latentecon.replication.mmnar.table_own_test import exceeds_pure, falls_short_of_table2
-from latentecon.replication.mmnar.twins import Twins, count_mixed, fit_loadings, mixed_in_twin
+from latentecon.replication.mmnar.twins import (
+    Twins,
+    count_mixed,
+    draw_lags,
+    fit_loadings,
+    mixed_in_twin,
+    with_lags,
+)
 from latentecon.replication.paths import module_file
 from latentecon.replication.runner.imports import library_files
 from latentecon.replication.scoring.comparisons import read_printed
@@ -64,21 +71,33 @@ def test_the_twins_tell_firms_that_follow_table_2_from_pure_ones(is_true):
     assert falls_short_of_table2(counts) != is_true
 
 
+def test_a_twin_with_lags_counts_as_the_whole_fit_would_and_hides_their_mixing():
+    shocks, phi = panel_of(PURE_FIRMS), draw_lags(MIXED_FIRMS, np.random.default_rng(0))
+    whole = count_mixed(fit_on_shocks(MMNAR(with_lags(shocks, phi)), 0).memberships)
+    assert mixed_in_twin(shocks, 3, 0, phi) == pytest.approx(whole, abs=3)
+    assert whole < 15  # of the 30 firms that are mixed in the lags
+
+
 @pytest.mark.parametrize(
-    ("real", "substantial", "as_printed"),
-    [(67, "holds", "holds"), (47, "no evidence", "does not hold"), (10, "does not hold", "does not hold")],
+    ("real", "in_lags", "label"),
+    [
+        (67, 66, "holds"),
+        (47, 66, "no evidence"),
+        (10, 66, "does not hold"),
+        (47, 48, "these data cannot tell"),
+        (10, 48, "these data cannot tell"),
+    ],
 )
-def test_the_verdicts_on_mixing_follow_the_firms_place_between_their_twins(real, substantial, as_printed):
-    counts = {"real": real, "pure": [44, 50] * 20, "table2": [62, 70] * 20}
+def test_the_verdict_on_mixing_has_the_power_to_see_table_2_in_the_lags(real, in_lags, label):
+    counts = {"real": real, "pure": [44, 50] * 20, "table2": [62, 70] * 20, "lags": [in_lags] * 40}
     test = {"pvalues": dict.fromkeys(range(98), 0.01), "mixed": counts, "mixed with four groups": counts}
     measures = claims.twin_measures(test | {"captured": counts | {"many": [0] * 40}}, SAMPLE, "real")
-    found = judged("mmnar", measures)
-    assert (found["substantial"].label, found["as_printed"].label) == (substantial, as_printed)
-    assert (found["substantial"].power, found["as_printed"].power) == (1, 1)
+    claim = judged("mmnar", measures)["substantial"]
+    assert (claim.label, claim.power) == (label, in_lags > 50)
     fit = {"firms": TABLE2.index, "memberships": TABLE2, "placebos": {NOISE: [TABLE2]}}
     measures = claims.with_mixing_findings({"mixed": measures["substantial"]}, fit, test, PRINTED)
-    assert ("less mixed" in measures["mixing_headline"].finding) == (as_printed != "holds")
-    assert "flags" not in measures["mixing_headline"].finding + measures["mixing_in_brief"].finding
+    assert measures["mixing_headline"].finding.endswith("83 of 98 series of random noise")
+    assert "flags" not in measures["mixing_in_brief"].finding
 
 
 @pytest.mark.parametrize(("n_groups", "verdict"), [(3, "holds"), (15, "does not hold")])

@@ -11,9 +11,10 @@ answer: >-
   Yes: estimate a vector autoregression, and read each unit's weights on the groups from its coefficients. Most of 98
   financial firms are mixed, since a firm's largest weight averages only 0.632.
 picture: >-
-  Each dot is a simulated twin of the firms' data, whose memberships we know. Some firms look mixed even when none is,
-  so evidence of mixing would put the line to the right of the upper dots. If the paper's table were true, it would
-  lie among the lower ones. The picture depends on the number of groups: see the evidence under Table 2.
+  Each dot is a simulated twin of the firms' data, whose memberships we know. Some firms look mixed even when none is
+  (top). The paper's mixing is in how firms move one another a day later, and it hardly changes the count (middle), so
+  the line neither supports nor refutes it. The same mixing in the same day's shocks would show (bottom). The picture
+  depends on the number of groups: see the evidence under Table 2.
 exhibits:
   figure1:
     caption: >-

@@ -11,6 +11,7 @@ answer: >-
 picture: >-
   Each line shows how well the paper's model fits at each strength of the spillover. A peak would reveal the strength, as it
   does on a simulated network with four links a country. A flat line means that every strength, zero included, fits alike.
+  The line bends if the few links of the US and the UK run the other way: see the evidence under Figure 6.
 exhibits:
   figure1:
     caption: >-

@@ -13,7 +13,7 @@ from latentecon.replication.mmnar.comparisons import STATED_DESIGN, STATED_SAMPL
 from latentecon.replication.mmnar.losses import guessing_finding
 from latentecon.replication.mmnar.mixing import MIXED_BELOW, control_finding, mixing_statistics, noise_finding
 from latentecon.replication.mmnar.printed import Printed
-from latentecon.replication.mmnar.table_own_test import falls_short_of_table2, own_finding, twins_finding
+from latentecon.replication.mmnar.table_own_test import own_finding, twins_finding, twins_in_brief
 from latentecon.replication.scoring.claims import Measure, Measures
 from latentecon.replication.scoring.comparisons import is_stated
 from latentecon.replication.scoring.resampling import simulated_measures, with_findings
@@ -145,19 +145,17 @@ def twin_measures(test: Settings, application: Settings, data: DataKind) -> Meas
     stated, n_firms = is_stated(application, STATED_SAMPLE), len(test["pvalues"])
     mixed, captured = test["mixed"], test["captured"]
 
-    def beside(values: Settings, placebo: str, centre: float = 0, scale: float = 1) -> Measure:
-        with np.errstate(divide="ignore", invalid="ignore"):  # a short run's twins can all agree
-            scaled = {kind: (np.subtract(own, centre) / scale).tolist() for kind, own in values.items()}
-        return Measure(scaled["real"], data, stated, scaled[placebo], positive_control=scaled["table2"])
+    def beside(values: Settings, placebo: str, control: str, scale: float = 1) -> Measure:
+        scaled = {kind: np.divide(own, scale).tolist() for kind, own in values.items()}
+        return Measure(scaled["real"], data, stated, scaled[placebo], positive_control=scaled[control])
 
     measures = {
-        "substantial": beside(mixed, "pure", scale=n_firms),
-        "as_printed": beside(mixed, "pure", np.mean(mixed["table2"]), np.std(mixed["table2"], ddof=1)),
-        "few_groups": beside(captured, "many"),
+        "substantial": beside(mixed, "pure", "lags", scale=n_firms),
+        "few_groups": beside(captured, "many", "table2"),
     }
     few = (
         f"Three groups capture {captured['real']:.0%} among the firms, {np.mean(captured['table2']):.0%} in "
-        f"twins of Table 2, and {np.mean(captured['many']):.0%} in twins with many groups."
+        f"twins that have three, and {np.mean(captured['many']):.0%} in twins with many."
     )
     return with_findings(measures, substantial=twins_finding(test), few_groups=few)
 
@@ -167,17 +165,14 @@ def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, prin
     statistic = "largest weight below 0.8"
     noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
     on_noise = (
-        f"calls {printed['text', statistic]} of the 98 firms mixed, and would call {noise:.0f} of "
-        f"{len(fit['firms'])} series of pure noise mixed"
+        f"paper's method puts {printed['text', statistic]} of the 98 firms in several groups at once, and "
+        f"does the same to {noise:.0f} of {len(fit['firms'])} series of random noise"
     )
-    has_twins = "mixed" in test  # a workflow of an earlier release asks for none
-    by_ours = "; by our method the firms are less mixed than the paper reports"
-    twins = twins_finding(test) if has_twins else ""
+    twins = twins_in_brief(test) if "mixed" in test else ""  # a workflow of an earlier release asks for none
     findings = {
         "mixed": f"{noise_finding(fit, printed)} {control_finding(fit)}".strip(),
         "own_test": own_finding(test),
-        "mixing_in_brief": f"The paper's method {on_noise}. {twins}".strip(),
-        "mixing_headline": f"its method {on_noise}"
-        + by_ours * (has_twins and falls_short_of_table2(test["mixed"])),
+        "mixing_in_brief": f"The {on_noise}. {twins}".strip(),
+        "mixing_headline": f"the {on_noise}",
     }
     return measures | {key: replace(measures["mixed"], finding=text) for key, text in findings.items()}

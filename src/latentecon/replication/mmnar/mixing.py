@@ -50,7 +50,8 @@ def twin_strips(counts: Fit, n_firms: int, data: DataKind) -> Strips:
         f"Firms that look mixed, of {n_firms}, with three groups",
         {
             "Simulated: every firm pure": counts["pure"],
-            "Simulated: the paper's table is true": counts["table2"],
+            "Simulated: mixed in the lags, as claimed": counts["lags"],
+            "Simulated: mixed in the shocks": counts["table2"],
         },
         {"The real firms" if data == "real" else "The stand-in": counts["real"]},
         data,

@@ -13,7 +13,7 @@ from latentecon.replication.mmnar.application import Settings, build_model
 from latentecon.replication.mmnar.cells import GROUPS
 from latentecon.replication.mmnar.placebos import var_shocks
 from latentecon.replication.mmnar.printed import Printed, printed_memberships
-from latentecon.replication.mmnar.twins import Twins, count_mixed, mixed_in_twin, share_in_groups
+from latentecon.replication.mmnar.twins import Twins, count_mixed, draw_lags, mixed_in_twin, share_in_groups
 from latentecon.replication.simulation.streams import random_stream
 
 MANY_GROUPS = 14  # of seven firms each: the placebo for "a few groups suffice"
@@ -57,13 +57,16 @@ def beside_twins(model: MMNAR, table2: Floats, seed: int, n_draws: int) -> Setti
 
 
 def mixed_counts(fit: MMNARResults, twins: Twins, table2: Floats, seed: int, n_draws: int) -> Settings:
-    """The firms that look mixed in `fit`, in each pure twin, and in each twin of Table 2."""
+    """The firms that look mixed in `fit`, and in twins: pure, with Table 2 in the shocks, and in the lags."""
     n_groups = twins.pure.shape[1]
-    counts: Settings = {"real": count_mixed(fit.memberships), "pure": [], "table2": []}
+    counts: Settings = {"real": count_mixed(fit.memberships), "pure": [], "table2": [], "lags": []}
     for draw in range(n_draws):
         rng = random_stream(seed, "mmnar/twins/mixed", draw)
-        for kind, memberships in (("pure", twins.pure), ("table2", _over_groups(table2, n_groups, rng))):
-            counts[kind].append(mixed_in_twin(twins.draw(memberships, rng), n_groups, seed))
+        printed = _over_groups(table2, n_groups, rng)
+        pure, mixed = (twins.draw(memberships, rng) for memberships in (twins.pure, printed))
+        counts["pure"].append(mixed_in_twin(pure, n_groups, seed))
+        counts["table2"].append(mixed_in_twin(mixed, n_groups, seed))
+        counts["lags"].append(mixed_in_twin(pure, n_groups, seed, draw_lags(printed, rng), fit.horizon))
     return counts
 
 

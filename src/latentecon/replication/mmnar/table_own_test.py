@@ -17,29 +17,35 @@ from latentecon.replication.simulation.summaries import mean
 Counts = dict[str, Any]
 
 NO_TEST = "Our test of single firms does not apply, since we find no three groups that it can use."
-TWINS = {"pure": "Twins, all pure", "table2": "Twins of Table 2"}
+CONTROLS = {"lags": "Table 2 in the lags", "table2": "Table 2 in the shocks"}
+TWINS = {"pure": "Twins, all pure"} | CONTROLS
 ABOUT_TWINS = (
     "A firm counts as mixed if its largest weight is below 0.8, the paper's line, under our recommended "
-    "recipe. That seeks the groups in how shocks spread between firms, and the paper seeks them in Φ. A twin "
-    "is a simulated panel with a market factor and a factor for each group, on which each firm has its own "
-    "loadings, fitted to the firms' correlations. In a pure twin each firm loads on one group at most. In a "
-    "twin of Table 2 it has its printed weights. A firm that hardly loads on its group looks mixed even in "
-    "a pure twin. Power is the share of Table 2's twins that count more than 95% of the pure ones."
+    "recipe. That seeks the groups in how shocks spread between firms, and the paper seeks them in the lag "
+    "matrix Φ. A twin is a simulated panel whose shocks have a market factor and a factor for each group, "
+    "with loadings fitted to the firms' correlations. In a pure twin each firm loads on one group at most. "
+    "With Table 2 in the lags, which is the paper's claim, a pure twin gets a Φ that is drawn from the "
+    "printed weights as in Table 1's design 0.25/0.01. With Table 2 in the shocks, the loadings are split by "
+    "those weights. A firm that hardly loads on its group looks mixed even in a pure twin, and a firm that "
+    "is evenly mixed gets such a loading. Power is the share of twins that count more than 95% of the pure "
+    "ones."
 )
 
 
 def twins_panel(counts: dict[str, Counts], heading: str = "") -> Panel:
     header: list[list[Entry]] = [
-        ["", "", *(Label(label, 2) for label in TWINS.values()), ""],
-        ["Fit", "Real firms", *["Mean", "Range"] * len(TWINS), "Power (%)"],
+        ["", "", *(Label(label, 2) for label in TWINS.values())],
+        ["Fit", "Real firms", "Mean", "Range", *["Mean", "Power (%)"] * len(CONTROLS)],
     ]
     rows: list[list[Entry]] = []
     for label, own in counts.items():
         row: list[Entry] = [label, Value(f"{label}: real", own["real"], 0)]
-        for kind in TWINS:
-            row += [Value(f"{label}: {kind}", mean(own[kind]), 0), f"{min(own[kind])} to {max(own[kind])}"]
-        noticed = [100.0 * exceeds_pure(own, count) for count in own["table2"]]
-        rows.append([*row, Value(f"{label}: power", mean(noticed), 0)])
+        row += [Value(f"{label}: pure", mean(own["pure"]), 0), f"{min(own['pure'])} to {max(own['pure'])}"]
+        for kind in CONTROLS:
+            noticed = [100.0 * exceeds_pure(own, count) for count in own[kind]]
+            row += [Value(f"{label}: {kind}", mean(own[kind]), 0)]
+            row += [Value(f"{label}: {kind}: power", mean(noticed), 0)]
+        rows.append(row)
     return Panel(header, rows, heading)
 
 
@@ -48,16 +54,25 @@ def exceeds_pure(counts: Counts, count: int) -> bool:
 
 
 def falls_short_of_table2(counts: Counts) -> bool:
+    """Of its twins in the shocks. That is no test of the paper's claim, which is about the lags."""
     return bool(np.mean(np.less_equal(counts["table2"], counts["real"])) <= BY_CHANCE)
 
 
-def twins_finding(test: dict[str, Any]) -> str:
+def twins_in_brief(test: dict[str, Any]) -> str:
     three, four = test["mixed"], test["mixed with four groups"]
     return (
-        f"A method of ours finds {three['real']} firms mixed. In simulated twins of the firms it finds "
-        f"{np.mean(three['pure']):.0f} if all are pure, and {np.mean(three['table2']):.0f} if the paper's "
-        f"Table 2 is true. With four groups in place of the paper's three, it finds {four['real']}, against "
-        f"{np.mean(four['pure']):.0f} and {np.mean(four['table2']):.0f}."
+        f"A method of ours finds {three['real']} firms mixed, and {np.mean(three['pure']):.0f} in simulated "
+        f"twins of the firms in which none is. With four groups in place of the paper's three, it finds "
+        f"{four['real']} against {np.mean(four['pure']):.0f}."
+    )
+
+
+def twins_finding(test: dict[str, Any]) -> str:
+    three = test["mixed"]
+    return (
+        f"{twins_in_brief(test)} With three groups it finds {np.mean(three['lags']):.0f} in twins where the "
+        "paper's Table 2 sets how firms move one another from one day to the next, as the paper states, and "
+        f"{np.mean(three['table2']):.0f} where it sets how they move together on the same day."
     )
 
 

@@ -1,7 +1,8 @@
 """Twins of the firms' panel: simulated series with the firms' loadings, and memberships that we know.
 
 Firm i's shock is m_i f + a_i (pi_i' g) + noise, where f is a market factor and g has a factor for each group.
-A twin has no dynamics. So mixing in the real firms' lags counts for the paper, as does that in their shocks.
+Table 2 can be true of a twin in two ways. Its weights can be the pi of these shocks. Or, as the paper states
+it, they can draw the lag matrix Phi, while the shocks are those of pure firms. Other twins have no lags.
 """
 
 from dataclasses import dataclass, replace
@@ -10,8 +11,11 @@ from typing import Any
 import numpy as np
 
 from latentecon.mmnar import MMNARResults, mixed_score
+from latentecon.mmnar.autoregression.decomposition import HORIZON, variance_shares
 from latentecon.numerics.arrays import Floats
+from latentecon.replication.mmnar.designs import draw_phi
 from latentecon.replication.mmnar.mixing import MIXED_BELOW
+from latentecon.replication.mmnar.placebos import DESIGN
 
 SWEEPS = 100  # of alternating least squares
 LEAST_NOISE = 0.05  # a firm keeps this share of its variance to itself, whatever its loadings
@@ -69,14 +73,26 @@ def count_mixed(memberships: Any) -> int:
     return int((np.max(memberships, axis=1) < MIXED_BELOW).sum())
 
 
-def mixed_in_twin(panel: Floats, n_groups: int, seed: int) -> int:
-    """What the recommended fit counts, without its VAR.
+def draw_lags(memberships: Floats, rng: np.random.Generator) -> Floats:
+    """Phi by Definition 2.1, in the design of the other placebos."""
+    weights = memberships / memberships.sum(axis=1, keepdims=True)
+    return draw_phi(DESIGN | {"n_groups": weights.shape[1]}, weights, rng)
 
-    Where no series moves another with a lag, the variance decomposition is the squared correlations, with
-    each row scaled to sum to one.
-    """
-    squares = correlations(panel.T @ panel) ** 2
-    shares = squares / squares.sum(axis=1, keepdims=True) * (1 - np.eye(len(squares)))
+
+def with_lags(shocks: Floats, phi: Floats) -> Floats:
+    path = shocks.astype(float)
+    for period in range(1, len(path)):
+        path[period] += phi @ path[period - 1]
+    return path
+
+
+def mixed_in_twin(
+    shocks: Floats, n_groups: int, seed: int, phi: Floats | None = None, horizon: int = HORIZON
+) -> int:
+    """What the recommended fit counts, with the twin's own lag matrix `phi` in place of an estimated one."""
+    between = correlations(shocks.T @ shocks)
+    lags, periods = (np.zeros_like(between), 1) if phi is None else (phi, horizon)
+    shares = variance_shares(lags, between, periods) * (1 - np.eye(len(between)))
     return count_mixed(mixed_score(shares, n_groups, seed, recipe="recommended").memberships)
 
 

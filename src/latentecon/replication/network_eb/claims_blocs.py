@@ -94,8 +94,9 @@ def width_measures(fit: Fit, data: DataKind, printed: Printed) -> Measures:
     }
     third_world, allies = (ratios[k] for k in WIDER.values())
     brief = (
-        f"Allowing for the index's ceiling, the variance within the Third World is {third_world:.1f} times "
-        f"that within NATO and the Arab League, and that within the US allies {allies:.1f} times."
+        "Allowing for the ceiling of the democracy index, the variance within the Third World is "
+        f"{third_world:.1f} times that within NATO and the Arab League, and that within the US allies "
+        f"{allies:.1f} times."
     )
     return measures | {"wider_in_brief": Measure(float(min(third_world, allies)), data, finding=brief)}
 

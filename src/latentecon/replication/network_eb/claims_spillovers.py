@@ -74,13 +74,17 @@ def identification_measures(blocs: Blocs, data: DataKind) -> Measures:
     )
     if reach < TELLING_GAIN:
         remark = (
-            "The paper's model cannot identify the spillover on this network: where all members of a bloc "
-            "are linked, a spillover only rescales the bloc's mean and variance, which the model leaves "
+            "The paper's model cannot identify the spillover from links within blocs: where all members of a "
+            "bloc are linked, a spillover only rescales the bloc's mean and variance, which the model leaves "
             "free."
         )
         n_links = np.count_nonzero(blocs.weights)
         finding = f"{remark} Only {blocs.n_crossing} of the {n_links:,} links cross blocs, and {moves}"
-        brief = "the spillover of democracy is assumed, and the paper's network of blocs cannot identify it"
+        # Of the links within blocs, since what the others show hangs on our choice of their direction.
+        brief = (
+            "the spillover of democracy between countries is assumed, and the "
+            f"{1 - blocs.n_crossing / n_links:.0%} of links that lie within blocs cannot identify it"
+        )
     else:
         finding = remark = f"On this network {moves}"
         brief = "the paper's network of countries carries information on the spillover of democracy"
@@ -95,18 +99,24 @@ def by_direction(readings: dict[str, Any]) -> dict[str, dict[str, float]]:
     """The test of the coefficient under each direction of the links that cross blocs."""
     found = {}
     for label, fit in readings["links"].items():
-        test = peer_measure(Blocs.of(fit), "real")
-        found[label] = {"pvalue": test.value, "power": Criterion({"at_most": BY_CHANCE}).power(test)}
+        blocs = Blocs.of(fit)
+        test = peer_measure(blocs, "real")
+        found[label] = {
+            "pvalue": test.value,
+            "power": Criterion({"at_most": BY_CHANCE}).power(test),
+            "reach": float(np.ptp(blocs.profile(blocs.residuals))),
+        }
     return found
 
 
 def directions_finding(found: dict[str, dict[str, float]]) -> str:
     outward, inward, both = (found[label] for label in HUB_LINKS.values())
     return (
-        "What little the network shows comes from the links of the US and the UK, whose direction the "
+        "What the network does show comes from the links of the US and the UK, whose direction the "
         f"paper leaves open. The test of the coefficient has a power of {outward['power']:.0%} if they "
         f"influence their partners, {inward['power']:.0%} if the reverse, and {both['power']:.0%} if both; "
-        f"its p-values are {outward['pvalue']:.2f}, {inward['pvalue']:.2f} and {both['pvalue']:.2f}."
+        f"its p-values are {outward['pvalue']:.2f}, {inward['pvalue']:.2f} and {both['pvalue']:.2f}, and the "
+        f"log-likelihood moves by {outward['reach']:.2f}, {inward['reach']:.2f} and {both['reach']:.2f}."
     )
 
 
@@ -115,10 +125,11 @@ def allies_finding(allies: dict[str, Any]) -> str:
     rates = whole["rejections"]
     return (
         "A test of our own, in a different model, asks whether democracy follows the allies' democracy "
-        f"five years before. The coefficient is {format_number(whole['estimate'], 2)} (p = "
+        f"five years before. The coefficient is {format_number(whole['estimate'], 2)} (one-sided p = "
         f"{whole['pvalue']:.2f}), and {format_number(later['estimate'], 2)} (p = {later['pvalue']:.2f}) "
-        f"without {YEARS[0]}. On all years the 5% test rejects in {rates['0']:.0%} of panels simulated with "
-        f"no spillover, and in {rates['0.2']:.0%}, {rates['0.4']:.0%} and {rates['0.6']:.0%} with "
+        f"without {YEARS[0]}, whose lag is on another scale. With no spillover, the 5% test rejects in "
+        f"{rates['0']:.0%} of simulated panels, and in {later['rejections']['0']:.0%} without {YEARS[0]}. On "
+        f"all years it rejects in {rates['0.2']:.0%}, {rates['0.4']:.0%} and {rates['0.6']:.0%} with "
         "coefficients of 0.2, 0.4 and 0.6."
     )
 

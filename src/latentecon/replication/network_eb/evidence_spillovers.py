@@ -30,7 +30,7 @@ PROOF = (
     "Give the neighbours' mean effect a coefficient ρ, which the paper fixes at 1. In a bloc of n "
     "countries that are all linked, with mean effect m, a country with effect α then receives (1 + ρ) m + "
     "(1 − ρ / (n − 1)) (α − m). The bloc's free mean undoes the first factor, and its free variance the "
-    "second, so every ρ fits alike."
+    "second, so every ρ fits alike, apart from −1 and n − 1, at which a factor is zero."
 )
 
 

@@ -9,10 +9,9 @@ from latentecon.errors import LatentEconWarning
 from latentecon.mmnar import MMNAR, MMNARResults
 from latentecon.numerics.arrays import Floats
 from latentecon.replication.mmnar.application import Settings, build_model
-from latentecon.replication.mmnar.cells import GROUPS
 from latentecon.replication.mmnar.own_test import fit_on_shocks, mixed_counts
 from latentecon.replication.mmnar.printed import Printed, printed_memberships
-from latentecon.replication.mmnar.twins import Twins, count_mixed, mixed_in_twin
+from latentecon.replication.mmnar.twins import Twins, count_mixed, draw_lags, with_lags
 from latentecon.replication.simulation.streams import random_stream
 
 
@@ -39,29 +38,29 @@ def variants(bars: pd.DataFrame, printed: Printed, reading: Settings, seed: int,
 
 
 def _against_own_twins(twins: Twins, table2: Floats, seed: int, n_draws: int) -> list[Settings]:
-    """The whole check on each twin of Table 2: its count, and those of pure twins that are fitted to it.
+    """The whole check on each twin with Table 2 in its shocks: its count, and those of twins fitted to it.
 
-    Fitted loadings absorb some true mixing, so this is the stricter measure of power.
+    Fitted loadings absorb some true mixing, so this is the stricter measure of power and of size.
     """
     checks = []
     for draw in range(n_draws):
         rng = random_stream(seed, "mmnar/twins/refitted", draw)
         fit = fit_on_shocks(MMNAR(twins.draw(table2, rng).astype(float)), seed)
-        own = Twins.of(fit)
-        pure = [mixed_in_twin(own.draw(own.pure, rng), len(GROUPS), seed) for _ in range(n_draws)]
-        checks.append({"real": count_mixed(fit.memberships), "pure": pure})
+        checks.append(mixed_counts(fit, Twins.of(fit), table2, int(rng.integers(2**31)), n_draws))
     return checks
 
 
 def _whole_fits(fit: MMNARResults, table2: Floats, seed: int, n_draws: int) -> tuple[Settings, Settings]:
     """Twins that go through the very fit that the firms do, and through the test of each firm."""
     twins = Twins.of(fit)
-    counts: Settings = {"real": count_mixed(fit.memberships), "pure": [], "table2": []}
-    pvalues: Settings = {"real": [fit.mixing_test()["pvalue"].tolist()], "pure": [], "table2": []}
+    counts: Settings = {"real": count_mixed(fit.memberships), "pure": [], "table2": [], "lags": []}
+    pvalues: Settings = {"real": [fit.mixing_test()["pvalue"].tolist()], "pure": [], "table2": [], "lags": []}
     for draw in range(n_draws):
         rng = random_stream(seed, "mmnar/twins/whole", draw)
-        for kind, memberships in (("pure", twins.pure), ("table2", table2)):
-            twin = fit_on_shocks(MMNAR(twins.draw(memberships, rng).astype(float)), seed)
+        panels = {"pure": twins.draw(twins.pure, rng), "table2": twins.draw(table2, rng)}
+        panels["lags"] = with_lags(panels["pure"], draw_lags(table2, rng))
+        for kind, panel in panels.items():
+            twin = fit_on_shocks(MMNAR(panel.astype(float)), seed)
             counts[kind].append(count_mixed(twin.memberships))
             pvalues[kind].append(twin.mixing_test()["pvalue"].tolist())
     return counts, pvalues

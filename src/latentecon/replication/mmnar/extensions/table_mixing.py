@@ -28,17 +28,19 @@ def mixing_table(variants: dict[str, Any], data: DataKind) -> Table:
     sizes = [len(own["pure"]) for own in counts.values()]
     refitted = variants["refitted"]
     stricter = (
-        f"Loadings that are fitted to mixed data absorb some of the mixing. In {len(refitted)} twins of "
-        f"Table 2 the count averages {np.mean([own['real'] for own in refitted]):.0f}, and pure twins fitted "
-        f"to each give {np.mean([own['pure'] for own in refitted]):.0f}; the check still notices "
-        f"{sum(exceeds_pure(own, own['real']) for own in refitted)} of them."
+        f"Loadings that are fitted to mixed data absorb some of the mixing. In {len(refitted)} twins with "
+        f"Table 2 in the shocks the count averages {np.mean([own['real'] for own in refitted]):.0f}, and "
+        f"pure twins fitted to each give {np.mean([own['pure'] for own in refitted]):.0f}. The check notices "
+        f"the mixing in {sum(exceeds_pure(own, own['real']) for own in refitted)} of them, and wrongly finds "
+        f"less than Table 2's in {sum(map(falls_short_of_table2, refitted))}."
     )
     finding = (
-        f"The firms look less mixed than 95% of Table 2's twins in "
-        f"{sum(map(falls_short_of_table2, counts.values()))} of the {len(counts)} fits. They look more mixed "
-        f"than 95% of the pure twins in {len(above)}{': ' * bool(above)}{'; '.join(above)}. The test of "
-        f"single firms flags {flags['real'][0]:.0f} real ones, {flags['pure'][0]:.0f} in pure twins, and "
-        f"{flags['table2'][0]:.0f} in twins of Table 2."
+        f"The firms look more mixed than 95% of the pure twins in {len(above)} of the {len(counts)} "
+        f"fits{': ' * bool(above)}{'; '.join(above)}. In {sum(map(falls_short_of_table2, counts.values()))} "
+        "they look less mixed than 95% of the twins with Table 2 in the shocks, which the paper does not "
+        f"claim. The test of single firms flags {flags['real'][0]:.0f} real ones, {flags['pure'][0]:.0f} in "
+        f"pure twins, {flags['lags'][0]:.0f} with Table 2 in the lags, and {flags['table2'][0]:.0f} with it "
+        "in the shocks."
     )
     return Table(
         "How mixed the firms look, by groups, lags and half of the sample",
@@ -48,9 +50,10 @@ def mixing_table(variants: dict[str, Any], data: DataKind) -> Table:
         ],
         data,
         f"{ABOUT_TWINS} Each row changes one thing about the first, and has {sizes[0]} twins of each kind. "
-        "With more than three groups, a firm's printed weights go to three groups drawn at random. Twins "
-        "have no dynamics, and the real firms' dynamics raise their count: the row of same-day shocks leaves "
-        "those out. With equal loadings, firms still differ in their market loadings. Twins skip the VAR, "
+        "With more than three groups, a firm's printed weights go to three groups drawn at random. Pure "
+        "twins have no lags, and lags can raise a count whatever the memberships: the row of same-day shocks "
+        "leaves them out. With equal loadings, firms still differ in their market loadings. Twins skip the "
+        "fit of the VAR, "
         f"but for the {sizes[-1]} of each kind in the last row, which the second panel uses too.",
         f"{finding} {stricter}" if data == "real" else "",
     )

@@ -28,7 +28,10 @@ def star_table(fits: list[Fit], data: DataKind) -> Table:
         "least squares on estimates shrunk under a normal prior, taken as the truth. The paper's method has "
         "the NPMLE, and a bootstrap in place of Proposition 5's standard errors, which are too small. Ours "
         "is the recommended recipe, with a jackknife. Standard errors, in brackets, are clustered by school. "
-        "Each teacher is seen with one class, so her value added includes all else that the class shared. "
+        "Each teacher is seen with one class, so her value added includes all else that the class shared: "
+        "the slope is that of later scores on a class's effect, among the classes of one school. The first "
+        "two methods shrink towards the mean of all schools, which is too little for a comparison within "
+        "schools. That lowers their slopes, so it hides part of the gap to ours. "
         "Pupils who left the project have no later score, and may not have left at random. The rows "
         "share their pupils, so they are not independent tests.",
         _finding(fits) if data == "real" else "",
@@ -56,8 +59,9 @@ def _finding(fits: list[Fit]) -> str:
     return (
         f"Over the {len(fits)} scores the slope is {naive} by the naive method, {paper} by the paper's, and "
         f"{ours} by ours. In a linear model the paper's estimator is itself a regression on shrunken "
-        "estimates. Like the naive one, it takes a pupil's noise to be unrelated to her later score, and so "
-        "credits a class's able pupils to its teacher. Within classes, the slope of the later score on the "
+        "estimates. Like the naive one, it takes a pupil's noise to be unrelated to her later score. But "
+        "that noise includes her own ability, so a class that drew able pupils does well in both years, "
+        "whoever taught it. Within classes, the slope of the later score on the "
         f"kindergarten score is {span([fit['own_slope'] for fit in fits])}. Ours takes that out, and its "
         f"interval excludes zero for {'; '.join(clear) or 'no score'}. The library warns of "
         f"{warned['paper']} of the paper's fits, and {warned['recommended']} of ours."
