@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from latentecon.presentation.comparison import compare
     from latentecon.shrinkage import npmle, shrink
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "MMNAR",
     "InputError",
