@@ -18,7 +18,7 @@ from tools.try_old_release import data_folder, write_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 CORES = 2
-LAST_RELEASE = "7dc56ba"
+LAST_RELEASE = "3a62e01"
 
 
 @dataclass(frozen=True)
