@@ -141,7 +141,7 @@ def test_the_other_group_has_weight():
 def test_teams_are_not_groups(sizes):
     rng = np.random.default_rng(3)
     assert count_observed_groups(draw_teams(3, sizes, rng, n_nodes=300), 20) == (3, True)
-    with pytest.warns(IdentificationWarning, match="No groups stand clear"):
+    with pytest.warns(IdentificationWarning, match="No groups stand clear of the network's many small"):
         found = mixed_score(draw_teams(1, sizes, rng, n_nodes=200), 3, recipe="recommended")
     assert "come in teams" in found.summary()
 

@@ -67,9 +67,29 @@ def test_intervals_say_what_they_need(model, found):
         found.conf_int(of="all")
     with pytest.raises(InputError, match="block_length, for 6 blocks"):
         table_of(model.panel, n_bootstrap=9, block_length=400)
-    with pytest.warns(AssumptionWarning, match="120 periods or more"):
+    with pytest.warns(AssumptionWarning, match=r"12\d periods or more"):
         table_of(model.panel[:100], n_bootstrap=9)
     assert "may miss" not in found.summary()
+
+
+def test_heavy_tails_make_a_panel_too_short_for_intervals():
+    rng = np.random.default_rng(0)
+    normal = rng.normal(size=(4000, 20))
+    turbulent = normal * np.where(rng.permutation(4000) < 400, 4, 1)[:, None]
+    assert table_of(normal[:, :4], n_bootstrap=9).kurtosis == pytest.approx(1, abs=0.05)
+    long = table_of(turbulent[:, :4], n_bootstrap=9)
+    assert long.kurtosis == pytest.approx((0.9 + 0.1 * 4**4) / (0.9 + 0.1 * 4**2) ** 2, rel=0.1)
+    assert "may miss" not in long.summary() + table_of(normal[:400, :20], n_bootstrap=9).summary()
+    with pytest.warns(AssumptionWarning, match="times normal"):
+        table_of(turbulent[:400, :20], n_bootstrap=9)
+
+
+def test_the_summary_names_the_stretch_that_decides_the_total():
+    rng = np.random.default_rng(0)
+    panel = rng.normal(size=(602, 3))
+    panel[202:302] += 3 * rng.normal(size=(100, 1))
+    summary = MMNAR(panel).fit(2, lags=2, check=False).connectedness(n_bootstrap=9).summary()
+    assert float(re.search(r"periods 203 to 302; without them the total is ([\d.]+)%", summary)[1]) < 3
 
 
 def test_the_table_between_groups_sums_shocks_and_averages_receivers(found):

@@ -78,6 +78,19 @@ def test_labels_stay_put_while_units_move(moving):
     assert found.groups_hold.all()
 
 
+def test_groups_that_the_whole_panel_numbers_differently_are_named():
+    """A turbulent last window decides the whole panel's fit, and in it another group is the largest."""
+    before = np.repeat([0, 1, 2], [10, 8, 4])
+    after = np.where(np.arange(22) < 3, 1, before)
+    panel = np.vstack([grouped(before, 600, seed=1), 4 * grouped(after, 200, seed=2)])
+    found, whole = MMNAR(panel).rolling(200, 200, n_groups=3), MMNAR(panel).fit(3, recipe="recommended")
+    stayers = [5, 12, 20]
+    assert found.memberships.loc[199].to_numpy().argmax(axis=1)[stayers].tolist() == [0, 1, 2]
+    assert found.numbers_in_whole_panel == tuple(whole.groups[stayers]) == (2, 1, 3)
+    assert "1 is its 2, 2 is its 1." in " ".join(found.summary().split())
+    assert "differently" not in MMNAR(panel[:400]).rolling(200, 200, n_groups=3).summary()
+
+
 def test_labels_survive_a_stretch_of_noise_and_follow_a_drift():
     rng = np.random.default_rng(0)
     pure = np.eye(3)[np.arange(30) // 10]

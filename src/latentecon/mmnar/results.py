@@ -129,7 +129,7 @@ class MMNARResults(MixedScoreResults):
             horizon: That of the forecasts, in periods; by default the fit's, 10.
             n_bootstrap: Draws of the block bootstrap, for the table's `conf_int`. 200 is enough.
             block_length: The periods in a block. By default T periods make about log T blocks, and at least
-                6, which are long enough for clustered volatility. Shorter ones give narrower intervals.
+                6. Shorter ones give narrower intervals, which miss more often if volatility clusters.
             seed: For the bootstrap.
 
         Returns:
@@ -139,7 +139,7 @@ class MMNARResults(MixedScoreResults):
         require_whole("horizon", horizon, 1, LONGEST_HORIZON)
         shares = variance_shares(self.unrestricted_coefficients, self.shock_covariance.to_numpy(), horizon)
         table = pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index)
-        choices, left_out = {"horizon": horizon}, None
+        choices, left_out, kurtosis = {"horizon": horizon}, None, 1.0
         if n_bootstrap != 0:
             require_whole("n_bootstrap, unless it is 0,", n_bootstrap, 2)
             if self._panel is None:
@@ -148,6 +148,8 @@ class MMNARResults(MixedScoreResults):
             block_length = intervals.checked_block_length(block_length, len(sample))
             choices |= {"n_bootstrap": n_bootstrap, "block_length": block_length, "seed": whole_seed(seed)}
             left_out = intervals.margins_without_each_block(sample, block_length, self.ridge_weight, horizon)
+            if not self.ridge_weight:
+                kurtosis = intervals.relative_kurtosis(sample.shocks("ols"))
         found = Connectedness(
             table,
             horizon,
@@ -158,6 +160,7 @@ class MMNARResults(MixedScoreResults):
             trends=self.trends,
             groups=self.groups,
             margins_without_block=left_out,
+            kurtosis=kurtosis,
             _choices=choices,
         )
         for warning in found._interval_warnings():

@@ -191,7 +191,7 @@ def mixed_score(
     if n_clear > size:
         cautions.append(more_groups_than_allowed(max_groups))
     if not (fit.exact or signed) and (n_groups is None or len(units) >= FEWEST_UNITS_TO_CHECK):
-        cautions += faults.groups_within_noise(n_clear, size)
+        cautions += faults.groups_within_noise(n_clear, size, teams=teams)
         if n_clear >= size:
             cautions += faults.lone_nodes(fit.memberships)
         if fit.spectral:

@@ -19,7 +19,7 @@ from latentecon.inputs.arguments import require_whole
 from latentecon.mmnar.autoregression.decomposition import variance_shares
 from latentecon.mmnar.autoregression.reported import unrestricted_var
 from latentecon.mmnar.autoregression.sample import Sample
-from latentecon.numerics.arrays import Floats
+from latentecon.numerics.arrays import Floats, Ints
 
 FEWEST_BLOCKS = 6  # with fewer, too many draws repeat one block and have no standard error
 
@@ -32,13 +32,29 @@ def checked_block_length(block_length: int | None, n_periods: int) -> int:
     return require_whole(name, block_length, 1, max(n_periods // FEWEST_BLOCKS, 1))
 
 
+def blocks(n_periods: int, block_length: int) -> list[Ints]:
+    """The row numbers in each block. The periods that are left over are shared out."""
+    return np.array_split(np.arange(n_periods), n_periods // block_length)
+
+
+def relative_kurtosis(shocks: Floats) -> float:
+    """Mardia's kurtosis over that of normal shocks: mean(d^4) / (N (N + 2)), with Mahalanobis distances d.
+
+    Where all series share their volatility, chance correlations have this many times their usual variance
+    (Muirhead 1982, chapter 5), as if the panel were that many times shorter.
+    """
+    n_periods, n_series = shocks.shape
+    squared_distances = n_periods * (np.linalg.qr(shocks)[0] ** 2).sum(axis=1)
+    return float((squared_distances**2).mean() / (n_series * (n_series + 2)))
+
+
 def margins_without_each_block(
     sample: Sample, block_length: int, ridge_weight: float, horizon: int
 ) -> Floats:
     """By block, margin ("from", then "to") and series, in percent."""
-    periods, margins = np.arange(len(sample)), []
-    for block in np.array_split(periods, len(sample) // block_length):
-        rest = sample.rows(np.delete(periods, block))
+    margins = []
+    for block in blocks(len(sample), block_length):
+        rest = sample.rows(np.delete(np.arange(len(sample)), block))
         varies = (rest.moments.scales() > 1e-6 * sample.moments.scales()).all()  # by more than rounding
         if not (varies and rest.identifies("ridge" if ridge_weight == 1 else "ols")):
             raise EstimationError(

@@ -56,6 +56,7 @@ class Connectedness(Stored, Displayed):
         trends: each series' trend, if some have a clear one. The null level copies it.
         groups: the number of each series' main group in the fit.
         margins_without_block: what `conf_int` needs: `from_` and `to` without each block of the periods.
+        kurtosis: that of the shocks, over that of normal ones. Heavy tails make a panel count as shorter.
     """
 
     table: pd.DataFrame
@@ -67,6 +68,7 @@ class Connectedness(Stored, Displayed):
     trends: Floats | None = None
     groups: pd.Series | None = None
     margins_without_block: Floats | None = None
+    kurtosis: float = 1.0
 
     @property
     def from_(self) -> pd.Series:
@@ -223,15 +225,27 @@ class Connectedness(Stored, Displayed):
     def _interval_warnings(self) -> list[Warning]:
         if self.margins_without_block is None or self.n_periods is None:
             return []
-        needed = PERIODS_FOR_INTERVALS * len(self.table) * self.lags
+        needed = round(PERIODS_FOR_INTERVALS * len(self.table) * self.lags * max(self.kurtosis, 1))
         if self.n_periods >= needed and not self.ridge_weight:
             return []
+        kurtosis = round(self.kurtosis, 1)
+        tails = f" (the shocks' kurtosis is {kurtosis} times normal)" if kurtosis > 1 else ""
+        cure = ", with first_step='ols'" if self.ridge_weight else ""
         message = (
-            "The intervals of connectedness, above all the total's, may miss the truth: too much bias is "
-            f"left unless the VAR is fitted by least squares to {needed:,} periods or more. Use fewer series "
-            "or lags, or more periods, with first_step='ols'."
+            "The intervals of connectedness, above all the total's, may miss the truth: too much bias can be "
+            f"left unless the VAR is fitted by least squares to {needed:,} periods or more{tails}. Use fewer "
+            f"series or lags, or more periods{cure}."
         )
         return [AssumptionWarning(message)]
+
+    def _most_telling_block(self) -> str:
+        """The total without the block that moves it most. That is what makes an interval wide."""
+        assert self.margins_without_block is not None and self.n_periods is not None
+        totals = self.margins_without_block[:, 0].mean(axis=1)
+        most = np.abs(totals - self.total).argmax()
+        rows = intervals.blocks(self.n_periods - self.lags, self.choices["block_length"])[most]
+        first, last = rows[[0, -1]] + self.lags + 1
+        return f"periods {first:,} to {last:,}; without them the total is {percent(totals[most])}"
 
     def _display(self) -> Display:
         columns = [self.table] if len(self.table) <= MOST_COLUMNS_SHOWN else []
@@ -251,6 +265,7 @@ class Connectedness(Stored, Displayed):
             facts["95% interval of the total"] = f"{percent(lower)} to {percent(upper)}, net of its bias"
             facts["Clear givers and receivers"] = f"{(net['lower'] > 0).sum()} and {(net['upper'] < 0).sum()}"
             facts["Bootstrap draws"] = "{n_bootstrap}, in blocks of {block_length}".format(**self.choices)
+            facts["The block that matters most"] = self._most_telling_block()
         table = pd.concat(columns, axis=1).map(lambda share: Numeral(f"{share:.2f}"))
         notes = [*map(str, self._interval_warnings()), *trend_notes(self.trends, self.table.index)]
         return Display("Connectedness, in percent of forecast error variance", facts, {"": table}, notes)

@@ -38,8 +38,16 @@ def negative_links(share: float, *, kept: bool) -> Warning:
     )
 
 
-def groups_within_noise(n_clear: int, n_groups: int) -> Iterator[Warning]:
-    if n_clear < n_groups:
+def groups_within_noise(n_clear: int, n_groups: int, *, teams: bool) -> Iterator[Warning]:
+    """`teams` says that more groups would stand clear if small dense clusters were not counted as noise."""
+    if teams and n_clear < 2:
+        yield IdentificationWarning(
+            "No groups stand clear of the network's many small dense clusters. Either those are chance "
+            "teams and there are no groups, or they are the groups, such as laboratories, and too many and "
+            f"small to count. The {n_groups} that are fitted may join clusters arbitrarily: do not interpret "
+            "them without other evidence."
+        )
+    elif n_clear < n_groups:
         yield IdentificationWarning(
             f"Only {n_clear} of the {n_groups} groups stand clear of the noise in the network's eigenvalues. "
             "The rest may be chance: compare with a fit of fewer groups."

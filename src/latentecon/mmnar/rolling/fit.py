@@ -20,7 +20,13 @@ from latentecon.mmnar.autoregression.lag_order import choose_lags
 from latentecon.mmnar.checks.seasons import seasonal_warning
 from latentecon.mmnar.panel.requirements import check_lags, most_lags
 from latentecon.mmnar.problem import NETWORKS, Settings
-from latentecon.mmnar.rolling.groups import FitGroups, confirms, quiet_fit, steady_labels
+from latentecon.mmnar.rolling.groups import (
+    FitGroups,
+    confirms,
+    numbers_in_whole_panel,
+    quiet_fit,
+    steady_labels,
+)
 from latentecon.mmnar.rolling.results import RollingResults
 from latentecon.mmnar.rolling.windows import window_tables
 from latentecon.numerics.arrays import Bools
@@ -130,13 +136,18 @@ def _groups(
     for index in track(range(len(ends)), "Finding each window's groups", show=progress):
         if fit := quiet_fit(fit_groups, panel.iloc[index * step : index * step + window], **options):
             weights[index], hold[index] = fit.memberships, fit.groups_hold or confirms(whole, fit)
+    weights = steady_labels(weights, hold, step / window)
     memberships = pd.DataFrame(
-        steady_labels(weights, hold, step / window).reshape(-1, n_groups),
+        weights.reshape(-1, n_groups),
         pd.MultiIndex.from_product([ends, panel.columns], names=["period", "unit"]),
         [f"group_{number}" for number in range(1, n_groups + 1)],
     )
-    groups_hold = pd.Series(hold, ends, name="groups_hold")
-    return {"memberships": memberships, "groups_hold": groups_hold, "network": options["network"]}
+    return {
+        "memberships": memberships,
+        "groups_hold": pd.Series(hold, ends, name="groups_hold"),
+        "network": options["network"],
+        "numbers_in_whole_panel": numbers_in_whole_panel(weights, whole),
+    }
 
 
 def _var_warnings(

@@ -11,7 +11,7 @@ import pandas as pd
 from latentecon.errors import LatentEconError, LatentEconWarning
 from latentecon.mmnar.checks.evidence import correlations
 from latentecon.mmnar.results import MMNARResults
-from latentecon.mmnar.steps.alignment import aligned
+from latentecon.mmnar.steps.alignment import aligned, matching_order
 from latentecon.mmnar.thresholds import AGREES_WITH_WHOLE_PANEL, CLEAR_LEAD
 from latentecon.numerics.arrays import Bools, Floats
 
@@ -63,6 +63,14 @@ def steady_labels(memberships: Floats, hold: Bools, new_share: float) -> Floats:
             if hold[index] or not hold.any():
                 average = average + min(new_share, 0.5) * (last - average)
     return matched[..., np.argsort(-matched[fitted].sum(axis=(0, 1)), kind="stable")]
+
+
+def numbers_in_whole_panel(memberships: Floats, whole: MMNARResults | None) -> tuple[int, ...]:
+    """For each group of the windows, the number of the nearest in `whole`. Both number theirs by size."""
+    if whole is None or not whole.groups_hold or np.isnan(memberships).all():
+        return ()
+    order = matching_order(whole.memberships.to_numpy(), np.nanmean(memberships, axis=0))
+    return tuple((order + 1).tolist())
 
 
 def group_changes(memberships: pd.DataFrame, hold: Bools, fewest_windows: int) -> pd.DataFrame:

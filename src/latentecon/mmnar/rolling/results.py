@@ -44,6 +44,8 @@ class RollingResults(Stored, Displayed):
             groups of the whole panel that do.
         network: where the groups were sought, "lags" or "shocks".
         lags_chosen: whether the data chose the order of the VAR.
+        numbers_in_whole_panel: each group's number in the recommended fit of the whole panel, which can
+            differ from its number here. It is empty if that fit's groups do not hold.
     """
 
     from_: pd.DataFrame
@@ -59,6 +61,7 @@ class RollingResults(Stored, Displayed):
     groups_hold: pd.Series | None = None
     network: str | None = None
     lags_chosen: bool = False
+    numbers_in_whole_panel: tuple[int, ...] = ()
 
     @property
     def total(self) -> pd.Series:
@@ -180,6 +183,15 @@ class RollingResults(Stored, Displayed):
                 {"mean_weight": means.mean(), "purest_units": purest}
             )
         notes = [*self.doubts, *trend_notes(self._own_dynamics.trends, self.to.columns)]
+        if renumbered := [
+            f"{here} is its {there}"
+            for here, there in enumerate(self.numbers_in_whole_panel, 1)
+            if here != there
+        ]:
+            notes.append(
+                "The recommended fit of the whole panel numbers the groups differently: the windows' group "
+                f"{', '.join(renumbered)}."
+            )
         return Display("Connectedness over time, in percent", facts, tables, notes)
 
     def __repr__(self) -> str:
