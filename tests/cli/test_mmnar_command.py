@@ -76,6 +76,7 @@ def test_every_table_and_picture_of_a_connectedness_paper_is_written(cli, panel)
         pytest.param(["--window", 100, "--pair", "A,Z"], "no series 'Z'", id="unknown pair"),
         pytest.param(["--between", "two.csv"], "no label for", id="labels missing"),
         pytest.param(["--spillover-block", 9], "needs --bootstrap", id="block without bootstrap"),
+        pytest.param(["--spillover-block", 999, "--bootstrap", 2], "--spillover-block, for", id="long block"),
     ],
 )
 def test_a_bad_flag_of_connectedness_is_named(cli, panel, flags, message):

@@ -199,6 +199,8 @@ def mmnar(
         except EstimationError as error:  # no reason to lose the fit and its other tables
             connectedness = fit.connectedness()
             run.note([str(error)])
+        except InputError as error:  # the keyword's usual flag is that of the memberships' bootstrap
+            raise InputError(str(error).replace("block_length", "--spillover-block")) from error
     if window is not None:
         unrestricted = UNRESTRICTED.get(first_step or "")
         moving = given(
