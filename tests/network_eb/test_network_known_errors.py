@@ -1,6 +1,7 @@
 """`standard_error=`: a known noise for each outcome, beside the common one."""
 
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -154,3 +155,15 @@ def test_a_common_noise_that_large_known_errors_hide_gets_a_warning_with_a_cure(
     assert "identified apart" not in " ".join(
         model.fit(1, None, 0, recipe=recipe, checks=False).summary().split()
     )
+
+
+@pytest.mark.parametrize("years", [1, 3], ids=["cross-section", "panel"])
+@pytest.mark.parametrize(("unit", "warns"), [(1, False), (10, True)], ids=["right", "ten times"])
+def test_errors_larger_than_the_outcomes_spread_are_noticed(years, unit, warns):
+    # Nothing but the known noise, which is the hardest case for the right units.
+    table = as_panel(ERRORS * np.random.default_rng(0).normal(size=(years, N)))
+    table.loc[0, "y"] = np.nan
+    keys = {"node": "node", "period": "year" if years > 1 else None, "standard_error": "se"}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        NetworkEB.from_formula("y ~ 1", table.assign(se=unit * table["se"]), LINKS, **keys).fit(1)
+    assert any("in the outcome's units" in str(warning.message) for warning in caught) == warns

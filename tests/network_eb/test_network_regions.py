@@ -1,6 +1,7 @@
 """Policies set by region: `cluster=`, the warning that names it, redundant dummies, and large panels."""
 
 import pickle
+import re
 import warnings
 
 import networkx as nx
@@ -108,6 +109,29 @@ def test_a_cross_sections_clustered_errors_match_the_spread_of_its_slopes(recipe
     assert "Bell and McCaffrey" in " ".join(fit.summary().split())
 
 
+@pytest.mark.parametrize(
+    ("clusters", "tolerance"), [(STATE, 1e-4), (np.arange(N) // 3, 0.1)], ids=["exact", "random draws"]
+)
+def test_a_cross_sections_degrees_of_freedom_allow_for_the_clusters_shocks(clusters, tolerance):
+    rng, members = np.random.default_rng(0), np.eye(clusters.max() + 1)[clusters]
+    law, shocks = (members @ rng.normal(size=(members.shape[1], 2))).T
+    y = shocks + rng.normal(size=N)
+    fit = NetworkEB(y, LINKS, law, cluster=clusters).fit(1, checks=False)
+    exposure = np.eye(N) + LINKS.toarray() / LINKS.sum(axis=1)[:, None]
+    weight = np.linalg.inv(fit.group_variances[0] * exposure @ exposure.T + fit.noise_variance * np.eye(N))
+    design = np.column_stack([law, np.ones(N)])
+    inverse = np.linalg.inv(design.T @ weight @ design)
+    residual = weight - weight @ design @ inverse @ design.T @ weight
+    totals = members.T @ residual @ members
+    variance = (np.sum((members.T @ residual @ y) ** 2) - np.trace(totals)) / np.sum(totals**2)
+    assert variance > 0
+    pieces = members * (design @ inverse[:, :1])
+    pieces *= np.sqrt(np.diag(pieces.T @ weight @ pieces) / np.diag(pieces.T @ residual @ pieces))
+    scores = pieces.T @ (residual + variance * residual @ members @ members.T @ residual) @ pieces
+    df = float(re.search(r"have ([\d.]+) degrees", " ".join(fit.summary().split()))[1])
+    assert df == pytest.approx(np.trace(scores) ** 2 / np.sum(scores**2), rel=tolerance, abs=0.05)
+
+
 def test_with_a_cluster_for_each_node_the_errors_are_near_the_models():
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=(2, N))
@@ -204,6 +228,24 @@ def test_node_and_period_come_from_the_index(indexed, keys):
     table = panel(0)
     fit = NetworkEB.from_formula("y ~ x", indexed(table), LINKS, **keys).fit()
     assert fit.std_errors.equals(model("y ~ x", table).fit().std_errors)
+
+
+@pytest.mark.parametrize(
+    ("years", "levels", "links"),
+    [
+        (4, ["year", "county"], LINKS),
+        (4, ["year", "county"], nx.Graph(LINKS)),
+        (1, ["state", "county"], nx.Graph(LINKS)),
+        (1, ["county", "state"], nx.Graph(LINKS)),
+    ],
+    ids=["period first", "period first, labelled", "state first", "state second"],
+)
+def test_another_index_is_refused_with_a_cure_that_works(years, levels, links):
+    table = panel(0, years).set_index(levels)
+    with pytest.raises(InputError, match="Give node='county'"):
+        NetworkEB.from_formula("y ~ x", table, links)
+    fit = NetworkEB.from_formula("y ~ x", table, links, node="county").fit(1, checks=False)
+    assert abs(fit.params["x"]) < 3 * fit.std_errors["x"]
 
 
 def test_a_network_of_pairs_keeps_its_two_level_labels():

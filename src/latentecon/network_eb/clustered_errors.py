@@ -56,8 +56,8 @@ def clustered_errors(equations: SlopeEquations, data: Observations) -> Errors:
     A slope's error is x' W e, where x is its covariate less what the other columns explain, suitably scaled.
     The score is x_g' (W r)_g. It is divided by the root of one less its leverage, which is the share of its
     variance that the fit takes if W is right. The sum of squares is then scaled to be unbiased under the
-    model plus a shock to each cluster, the working model of Imbens and Kolesar (2016). That matters where
-    free group means absorb much of those shocks.
+    model plus a shock to each cluster, the working model of Imbens and Kolesar (2016), which gives the
+    degrees of freedom too. That matters where free group means absorb much of those shocks.
     """
     assert data.clusters is not None
     clusters = np.unique(data.clusters[data.used], return_inverse=True)[1]
@@ -80,9 +80,11 @@ def clustered_errors(equations: SlopeEquations, data: Observations) -> Errors:
         factors = is_seen / np.maximum(left, ROUNDING)
         # Under the working model: the slope's variance, and what the sum of squares would average.
         modelled = contrast @ equations.inverse @ contrast + np.square(x @ weighted_shocks).sum()
-        expected = variances[is_seen].sum() + factors @ np.square(pieces.T @ residual_shocks).sum(axis=1)
+        roots = np.sqrt(factors)[:, None]
+        shocked = roots * (pieces.T @ residual_shocks)
+        expected = variances[is_seen].sum() + np.square(shocked).sum()
         sds[k] = np.sqrt(factors @ (equations.weighted @ pieces) ** 2 * modelled / expected)
-        df[k] = _degrees_of_freedom(factors * variances, np.sqrt(factors)[:, None] * loadings)
+        df[k] = _degrees_of_freedom(factors * variances, roots * loadings, shocked)
     return Errors(sds, df)
 
 
@@ -111,11 +113,22 @@ def _cluster_shocks(
     return sd * weighted, sd * residual
 
 
-def _degrees_of_freedom(variances: Floats, loadings: Floats) -> float:
-    """Satterthwaite's (tr C)^2 / tr C^2, for scores whose covariance is C = diag(variances) - L L'."""
+def _degrees_of_freedom(variances: Floats, loadings: Floats, shocked: Floats | None = None) -> float:
+    """Satterthwaite's (tr C)^2 / tr C^2, for scores whose covariance is C = diag(variances) - L L' + E E'.
+
+    E is `shocked`. If it has fewer columns than rows they are random draws, and only products of two
+    different draws estimate the trace of (E E')^2 without bias.
+    """
     taken = np.square(loadings).sum(axis=1)
+    total = (variances - taken).sum()
     squares = variances @ variances - 2 * variances @ taken + np.square(loadings.T @ loadings).sum()
-    return max((variances - taken).sum() ** 2 / squares, 1.0) if squares > 0 else 1.0
+    if shocked is not None:
+        added, products = np.square(shocked).sum(axis=1), np.square(shocked.T @ shocked)
+        if (n_draws := len(products)) < len(shocked):
+            products *= (1 - np.eye(n_draws)) * n_draws / (n_draws - 1)
+        total += added.sum()
+        squares += 2 * (variances @ added - np.square(loadings.T @ shocked).sum()) + products.sum()
+    return max(total**2 / squares, 1.0) if squares > 0 else 1.0
 
 
 def _own_variances(pieces: sparse.csr_array, equations: SlopeEquations) -> Floats:

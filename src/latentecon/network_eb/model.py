@@ -24,6 +24,7 @@ from latentecon.network_eb.checks import issue_warnings
 from latentecon.network_eb.checks.neighbours_outcome import refuse_neighbours_outcome
 from latentecon.network_eb.checks.regions import regional_covariates, unclustered_slopes
 from latentecon.network_eb.checks.stacked import stacked_by_hand
+from latentecon.network_eb.checks.variances import excessive_known_errors
 from latentecon.network_eb.graphs import Neighbourhoods
 from latentecon.network_eb.grouping.spectral import find_groups
 from latentecon.network_eb.least_squares import least_squares_effects
@@ -184,8 +185,8 @@ class NetworkEB:
                 first, without intercept, which is biased when a covariate's mean is not zero in every group.
             solver: "dense" is exact, "iterative" scales, and "auto" is dense up to 1,000 nodes.
             checks: Test the assumed `peer`, refuse the neighbours' outcome as a covariate, and look for
-                covariates set by region and a panel stacked by hand. False saves their time in a simulation,
-                and changes no estimate.
+                covariates set by region, known errors that are too large, and a panel stacked by hand. False
+                saves their time in a simulation, and changes no estimate.
             progress: Report each stage.
 
         Returns:
@@ -209,7 +210,7 @@ class NetworkEB:
         settings = Settings(
             slopes, solver, noise_variance, probe_seed, n_groups, grouping, rng, progress=progress
         )
-        notes = issue_warnings(self._check_covariates()) if checks else []
+        notes = issue_warnings([*self._check_covariates(), *self._check_known_errors()]) if checks else []
         record = Record(recipe, settings, given_seed, noise_variance, notes, self._outcome_name)
         if self._within:
             return fit_panel(self._within, problem, record, checks=checks)
@@ -258,6 +259,12 @@ class NetworkEB:
         refuse_neighbours_outcome(outcome, covariates, names, places)
         used = ~np.isnan(outcome) & ~np.isnan(covariates).any(axis=1)
         return regional_covariates(covariates[used], names, places.subset(used), data.clusters)
+
+    def _check_known_errors(self) -> Iterator[Caveat]:
+        data = self._within.rows if self._within else self._problem.data
+        if (known := (self._within or self._problem.data).known_variances) is not None:
+            outcome = data.outcome[data.used] if self._within else data.outcome
+            yield from excessive_known_errors(outcome, known[data.used])
 
     def _check_noise_variance(self, noise_variance: float | None) -> None:
         """Zero will do where every outcome has a known error of its own."""

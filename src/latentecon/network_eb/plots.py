@@ -23,6 +23,8 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2
 # For a drawing of the network itself. Nodes at given positions are drawn however many there are.
 MAX_NODES = 1_000
 MAX_LINKS = 20_000
+# Among many dots a few extremes would leave the rest without colour, so the scale ends at this quantile.
+COLOURED_SHARE = 0.99
 MAX_NAMED_NODES = 60
 MAX_GROUPS_IN_LEGEND = 16
 # Kamada and Kawai's layout keeps a map flat, but its cost grows fast.
@@ -92,23 +94,19 @@ def plot_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, posit
     points = _layout(links) if positions is None else _given_positions(positions, nodes)
     values = values.iloc[nodes.order]
     style: dict[str, Any] = {"s": np.clip(5_000 / len(nodes), 12, 70), "edgecolors": "0.3", "linewidths": 0.3}
-    if len(nodes) > MAX_NODES:  # small dots without outlines, kept as pixels so that a PDF stays light
-        style = {"s": np.clip(40_000 / len(nodes), 0.3, 12), "linewidths": 0, "rasterized": True}
+    if (
+        is_large := len(nodes) > MAX_NODES
+    ):  # small dots without outlines, kept as pixels so that a PDF stays light
+        style = {"s": np.clip(60_000 / len(nodes), 0.3, 16), "linewidths": 0, "rasterized": True}
     with styled_figure(height=5.0) as figure:
         axes = figure.subplots()
         width = np.clip(200 / max(len(ends), 1), 0.2, 0.8)
         if len(ends) <= MAX_LINKS:
             axes.add_collection(LineCollection(list(points[ends]), colors="0.75", linewidths=width, zorder=0))
-        else:
-            axes.set_title(f"The {len(ends):,} links are not drawn")
         if values.name == "group":
             _draw_groups(figure, axes, points, values, style)
         else:
-            centred = CenteredNorm(values.mean())
-            dots = axes.scatter(
-                points[:, 0], points[:, 1], c=values.to_numpy(), cmap="RdBu_r", norm=centred, **style
-            )
-            figure.colorbar(dots, label="Effect", shrink=0.7)
+            _draw_effects(figure, axes, points, values.to_numpy(), style, is_large=is_large)
         if len(nodes) <= MAX_NAMED_NODES:
             names = [_short(name) for name in values.index]
             size = 7 if sum(map(len, names)) < 250 else 5
@@ -118,6 +116,18 @@ def plot_network(links: sparse.csr_array, nodes: Nodes, values: pd.Series, posit
             axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
     return figure
+
+
+def _draw_effects(
+    figure: Figure, axes: Axes, points: Floats, effects: Floats, style: dict[str, Any], *, is_large: bool
+) -> None:
+    centre = effects.mean()
+    reach = float(np.quantile(np.abs(effects - centre), COLOURED_SHARE)) if is_large else 0.0
+    # Dots without outlines need a scale whose middle is grey: white would vanish on the page.
+    colours = "coolwarm" if is_large else "RdBu_r"
+    norm = CenteredNorm(centre, reach or None)
+    dots = axes.scatter(points[:, 0], points[:, 1], c=effects, cmap=colours, norm=norm, **style)
+    figure.colorbar(dots, label="Effect", shrink=0.7, extend="both" if reach else "neither")
 
 
 def _draw_groups(

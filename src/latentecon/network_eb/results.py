@@ -305,7 +305,8 @@ class NetworkEBResults(Displayed):
 
         Returns:
             A matplotlib figure. Up to 60 nodes are named. Links have no arrows, and are left out if
-            there are more than 20,000.
+            there are more than 20,000. Above 1,000 nodes, the most extreme 1% of the effects take the
+            colours at the ends of the scale.
         """
         from latentecon.network_eb.plots import plot_network
 

@@ -22,6 +22,9 @@ MIN_GROUP_SIZE = 3
 MAX_NOISE_SHARE_ERROR = 0.1
 # A fixed noise variance is impossible if it exceeds the residual variance by this many standard errors.
 FIXED_NOISE_EXCESS = 4
+# Known standard errors are often rough. They are called too large only if their squares are also this many
+# times what the outcomes' spread allows.
+KNOWN_NOISE_EXCESS = 2
 # An intercept matters if adding one moves a slope out of its 95% interval.
 MAX_SHIFT_IN_ERRORS = 2
 # Satterthwaite's formula is unreliable below this when it rests on estimated variances.

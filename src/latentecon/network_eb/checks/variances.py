@@ -1,4 +1,4 @@
-"""The recipes' own checks: whether the variances are identified, and whether the slopes need an intercept."""
+"""Whether the variances are identified and possible, and whether the slopes need an intercept."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,7 @@ from latentecon.network_eb.problem import Caveat, Fit, Grouping, Problem
 from latentecon.network_eb.steps.likelihood import NOISE_FLOOR
 from latentecon.network_eb.thresholds import (
     FIXED_NOISE_EXCESS,
+    KNOWN_NOISE_EXCESS,
     MAX_NOISE_SHARE_ERROR,
     MAX_SHIFT_IN_ERRORS,
     MIN_GROUP_SIZE,
@@ -37,6 +38,22 @@ def noise_at_zero(problem: Problem, fit: Fit) -> Iterator[Caveat]:
             "The noise variance is estimated at zero, so the effects are barely shrunk and their standard "
             "deviations are too small. Neighbours may be more alike than the model allows: use "
             "recipe='recommended', or fix the noise variance."
+        )
+        yield Caveat(message, AssumptionWarning)
+
+
+def excessive_known_errors(outcome: Floats, known_variances: Floats) -> Iterator[Caveat]:
+    """Cochran's Q is a chi-square if the known errors are all that varies. Anything else makes it larger."""
+    has_error = known_variances > 0
+    outcome, precisions = outcome[has_error], 1 / known_variances[has_error]
+    if (df := len(outcome) - 1) < 1:
+        return
+    spread = precisions @ (outcome - np.average(outcome, weights=precisions)) ** 2 / df
+    if spread < min(1 / KNOWN_NOISE_EXCESS, np.exp(-FIXED_NOISE_EXCESS * np.sqrt(2 / df))):
+        message = (
+            f"The outcomes vary only {np.sqrt(spread):.2g} times as much as their standard errors alone "
+            "would make them, so the effects are shrunk too far. Give the standard errors in the outcome's "
+            "units, after any logarithm. That of a mean is the standard deviation over the root of the count."
         )
         yield Caveat(message, AssumptionWarning)
 

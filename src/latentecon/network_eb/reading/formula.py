@@ -66,6 +66,7 @@ def keys_from_index(
         and period is None
         and not _has_pairs_as_nodes(adjacency, len(data))
     ):
+        _require_node_then_period(index, adjacency)
         roles = ("node", "period")
         names = [role if name is None else name for role, name in zip(roles, names, strict=True)]
         node, period = names
@@ -84,6 +85,26 @@ def keys_from_index(
         elif period is None and node in names and index.get_level_values(node).has_duplicates:
             period = names[1 - names.index(node)]
     return data, node, period
+
+
+def _require_node_then_period(index: pd.Index, adjacency: Any) -> None:
+    """Refuse an index such as (year, county), or (state, county), by naming the level that has the nodes."""
+    labels, levels = own_labels(adjacency), [index.get_level_values(k).unique() for k in (0, 1)]
+    if is_frame(adjacency) or is_graph(adjacency):
+        first, second = (label_keys(labels).isin(label_keys(level)).all() for level in levels)
+    else:
+        first, second = (len(level) == len(labels) for level in levels)
+    if second and not first:
+        level, reason = 1, "its second level has the network's nodes"
+    elif first and len(levels[0]) == len(index):
+        level, reason = 0, "each node has only one row"
+    else:
+        return
+    cure = "Name the levels, and give" if None in index.names else "Give"
+    raise InputError(
+        f"An index of two levels is read as the node and then the period, but {reason}. "
+        f"{cure} node={index.names[level] or 'county'!r}."
+    )
 
 
 def _has_pairs_as_nodes(adjacency: Any, n_rows: int) -> bool:
