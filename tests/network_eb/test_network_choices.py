@@ -133,12 +133,13 @@ def test_on_cliques_the_peer_coefficient_is_said_not_to_be_identified(graph, sha
 
 def test_a_tiled_matrix_is_the_same_matrix(monkeypatch):
     monkeypatch.setattr(solvers, "MAX_CACHED_NODES", 10)
-    monkeypatch.setattr(solvers, "ENTRIES_PER_SORT", 50)
+    monkeypatch.setattr(solvers, "TILE_ROWS", 70)
+    monkeypatch.setattr(solvers, "TILE_COLUMNS", 16)
     matrix = simulate_network_data([300], [0], 1.0, within=0.005, between=0, seed=0).adjacency
     matrix.data = np.random.default_rng(0).random(matrix.nnz)
     tiled, diagonal = solvers.tiled(matrix), np.arange(300) * 1e40
     assert (tiled != matrix).nnz == 0
-    assert (np.diff(tiled.col // 16) >= 0).all()
+    assert (np.diff(tiled.row // 70 * 300 + tiled.col // 16) >= 0).all()
     expected = (matrix * diagonal) @ matrix.T.toarray()
     found = solvers.SinglePrecision(tiled).sandwich(diagonal, np.eye(300))
     np.testing.assert_allclose(found, expected, rtol=1e-5)

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -17,7 +16,8 @@ MAX_SOLVE_ITERATIONS = 5_000
 CELLS_PER_BLOCK = 8_000_000
 # Beyond this, a block of vectors no longer fits the processor's cache.
 MAX_CACHED_NODES = 30_000
-ENTRIES_PER_SORT = 100_000
+# A product jumps about among a tile's columns, which must fit the fast cache, and takes its rows in order.
+TILE_ROWS, TILE_COLUMNS = 2**17, 2**13
 FEWEST_SIGNS = 16
 
 
@@ -28,31 +28,22 @@ def blocks(n_columns: int, n_rows: int) -> Iterator[slice]:
 
 
 def tiled(matrix: sparse.csr_array, dtype: type = float) -> sparse.sparray:
-    """The same matrix, stored so that a product reaches into one stretch of a long vector at a time.
+    """The same matrix, stored tile by tile, so that a product works on short stretches of long vectors.
 
-    That stretch stays in the processor's cache, which halves the time of a product at a million nodes. The
-    entries are sorted a few rows at a time, which needs little memory beside the result's.
+    Those stay in the processor's cache, which halves the time of a product at a million nodes. The entries
+    are sorted one band of rows at a time, which needs little memory beside the result's.
     """
     if matrix.shape[1] <= MAX_CACHED_NODES:
         return matrix
-    shift = matrix.shape[1].bit_length() - 5  # 16 to 32 stretches
-    tiles = np.right_shift(matrix.indices, shift, out=np.empty(matrix.nnz, np.uint8), casting="unsafe")
-    firsts = np.unique(
-        np.append(np.searchsorted(matrix.indptr, np.arange(0, matrix.nnz, ENTRIES_PER_SORT)), matrix.shape[0])
-    )
-    runs = [(first, last, slice(*matrix.indptr[[first, last]])) for first, last in pairwise(firsts)]
-    counts = np.array([np.bincount(tiles[entries], minlength=32) for *_, entries in runs]).reshape(-1, 32)
-    # Where each run's entries start within each tile.
-    starts = (counts.T.cumsum() - counts.T.ravel()).reshape(32, -1).T
     values, (rows, columns) = np.empty(matrix.nnz, dtype), np.empty((2, matrix.nnz), matrix.indices.dtype)
-    for (first, last, entries), start, count in zip(runs, starts, counts, strict=True):
-        order = np.argsort(tiles[entries], kind="stable")
-        places = np.arange(len(order)) + np.repeat(start - (count.cumsum() - count), count)
-        own_rows = np.repeat(
-            np.arange(first, last, dtype=rows.dtype), np.diff(matrix.indptr[first : last + 1])
-        )
-        values[places], rows[places] = matrix.data[entries][order], own_rows[order]
-        columns[places] = matrix.indices[entries][order]
+    small = np.min_scalar_type(matrix.shape[1] // TILE_COLUMNS)  # short integers sort in linear time
+    for first in range(0, matrix.shape[0], TILE_ROWS):
+        starts = matrix.indptr[first : first + TILE_ROWS + 1]
+        band = slice(starts[0], starts[-1])
+        order = np.argsort((matrix.indices[band] // TILE_COLUMNS).astype(small), kind="stable")
+        own_rows = np.repeat(np.arange(first, first + len(starts) - 1, dtype=rows.dtype), np.diff(starts))
+        values[band], rows[band] = matrix.data[band][order], own_rows[order]
+        columns[band] = matrix.indices[band][order]
     return sparse.coo_array((values, (rows, columns)), matrix.shape)
 
 
