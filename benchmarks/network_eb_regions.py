@@ -1,6 +1,6 @@
 """`NetworkEB` on the map of US counties: policies set by region, and outcomes with known standard errors.
 
-    LATENTECON_DATA=... python -m benchmarks.network_eb_regions [policy] [section] [errors] [--write]
+    LATENTECON_DATA=... python -m benchmarks.network_eb_regions [policy] [means] [section] [errors] [--write]
 
 The map is `reference/elect80_*.csv`. The policies, the shocks and the effects are simulated.
 """
@@ -18,7 +18,7 @@ from scipy import linalg, sparse
 from benchmarks.network_eb_real import METHODS_PAGE, markdown, read
 from latentecon.network_eb import NetworkEB
 from latentecon.network_eb.algebra.design import by_group, dense
-from latentecon.network_eb.clustered_errors import clustered_errors
+from latentecon.network_eb.clustered_errors import clustered_errors, least_squares_errors
 from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.problem import Fit, Observations, Problem, Settings, SlopeEquations
 from latentecon.network_eb.recipes import RECIPES
@@ -103,6 +103,26 @@ def policy_table() -> str:
                 warned.append(any("cluster=" in str(warning.message) for warning in caught))
             row.append(f"{100 * np.mean(rejected):.1f}")
         rows.append([*row, f"{100 * np.mean(warned):.0f}"])
+    return markdown(rows)
+
+
+def means_table() -> str:
+    """Without regional shocks, a panel's test is that of the clusters' mean changes, weighted by size."""
+    rows = [["Clusters", "Rejected, of 100,000 placebos"]]
+    for name, _, _, clusters in maps():
+        rng, roots = np.random.default_rng(0), np.sqrt(np.bincount(clusters))
+        each, rejected = np.arange(len(roots)), []
+        for _ in range(200):
+            design = np.column_stack([roots * placebo(each, rng), roots])
+            basis, weights = np.linalg.qr(design)[0], np.linalg.pinv(design)[:1].T
+            changes = rng.normal(size=(len(roots), 500))
+            residuals = changes - basis @ (basis.T @ changes)
+            # Each cluster is one row, so the standard errors of all draws follow from one formula.
+            sds = np.sqrt(weights[:, 0] ** 2 / (1 - np.square(basis).sum(axis=1)) @ residuals**2)
+            first = least_squares_errors(weights, residuals[:, 0], each, basis.__getitem__)
+            assert np.isclose(first.sds[0], sds[0])
+            rejected.append(np.abs(weights.T @ changes) > first.half_widths(0.95)[0] * sds / sds[0])
+        rows.append([name, f"{100 * np.mean(rejected):.1f}"])
     return markdown(rows)
 
 
@@ -213,7 +233,7 @@ def errors_table() -> str:
 
 
 def main() -> None:
-    tables = {"policy": policy_table, "section": section_table, "errors": errors_table}
+    tables = {"policy": policy_table, "means": means_table, "section": section_table, "errors": errors_table}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_regions", description=__doc__)
     parser.add_argument("parts", nargs="+", choices=tables)
     parser.add_argument("--write", action="store_true", help="put the tables into docs/methods/network_eb.md")
