@@ -157,3 +157,15 @@ def test_units_that_no_rater_links_are_reported():
     data = pd.concat([first, second.assign(t=second["t"] + 80, s=second["s"] + 100)])
     with pytest.warns(DataWarning, match="links 30 of the units"):
         shrink(data, "x", unit="t", measurement_covariates="C(s)")
+
+
+def test_noise_that_rises_with_a_base_rate_is_not_pooled():
+    rng, firm = np.random.default_rng(0), np.arange(12_000) // 120
+    base = np.exp(rng.uniform(np.log(0.02), np.log(0.6), 100))
+    theta = base * rng.gamma(2, 0.05, 100)
+    gaps = rng.binomial(4, (base + theta).clip(max=1)[firm]) - rng.binomial(4, base[firm])
+    data = pd.DataFrame({"firm": firm, "gap": gaps / 4, "y": rng.normal(theta, 0.05)[firm]})
+    fit = PostEB.from_formula("y ~ theta", data, "firm", "gap").fit(recipe="recommended")
+    alone = shrink(data[["firm", "gap"]], "gap", unit="firm")
+    assert not alone.choices["pool_noise"]
+    pd.testing.assert_frame_equal(fit.effect_intervals(), alone.effect_intervals())

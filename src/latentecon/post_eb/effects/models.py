@@ -19,6 +19,7 @@ from latentecon.shrinkage.hierarchy.from_first_stage import (
 )
 from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 from latentecon.shrinkage.hierarchy.prior import average_prior
+from latentecon.shrinkage.measurement.noise import with_luck
 from latentecon.shrinkage.priors.discrete import DiscretePrior
 from latentecon.shrinkage.priors.families import FAMILIES
 from latentecon.shrinkage.priors.posterior import Posterior
@@ -34,13 +35,15 @@ def shrink_prior(problem: Problem) -> str | None:
 
 def fit_shrink_model(problem: Problem) -> list[Hierarchy]:
     """Fit each coordinate of theta on the regression's unit-level controls. The outcome plays no part."""
-    measured, sample = problem.measured, problem.sample
+    measured, sample, own = problem.measured, problem.sample, problem.noise[0]
+    if own is not None and own.differs and problem.is_scalar:
+        own = with_luck(own, problem.measurements, measured, problem.occasions)
     return fit_coordinates(
         measured.signals,
         problem.second.unit_controls,
         sample.groups,
         sample.sampling.weights,
-        own=problem.noise[0],
+        own=own,
         freedom=noise_freedom(measured, problem.measurements.counts),
         may_be_flexible=shrink_prior(problem) == "flexible",
     )

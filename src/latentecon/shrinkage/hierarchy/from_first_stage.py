@@ -53,6 +53,7 @@ def fit_coordinates(
         given = [np.ones(len(weights)), *([] if controls is None else [controls]), _others(signals, axis)]
         between = Between.of(np.column_stack(given), groups)
         options: dict[str, Any] = {"noise_freedom": freedom, "may_be_flexible": may_be_flexible}
+        options["is_proportional"] = noise.predicts_theta
         fits.append(fit_hierarchy(family, between, weights, design_noise=pooled, **options))
     return fits
 

@@ -70,7 +70,14 @@ def read_own_noise(
     centre = measured.signals.values.mean(axis=0)
     moments = UnitMoments(measured, measurements.row_weights, occasions, centre, np.ones(len(centre)))
     own = own_noise_from(measured, moments)
-    if own is None or not own.differs or measured.rows is None or measured.shock_variance is not None:
+    return with_luck(own, measurements, measured, occasions) if own is not None and own.differs else own
+
+
+def with_luck(
+    own: OwnNoise, measurements: Measurements, measured: MeasurementFit, occasions: Occasions
+) -> OwnNoise:
+    """Add `luck`, from the rows' skewness, unless they share shocks."""
+    if measured.rows is None or measured.shock_variance is not None:
         return own
     unit = occasions.unit[occasions.measured]
     deviations = measured.rows[:, 0] - measured.signals.values[unit, 0]
