@@ -248,3 +248,30 @@ def test_it_forecasts_strikeouts_better_than_constant_effects(reference_data):
     static = shrink(totals, "strikeouts", **options).effects
     assert ((rates - ours) ** 2).mean() - noise < 0.9 * (((rates - static) ** 2).mean() - noise)
     assert 0.85 < rates.cov(ours) / ours[rates.index].var() < 1.15
+
+
+def test_sizes_that_predict_theta_draw_a_warning_whose_cure_works():
+    rng, unit = np.random.default_rng(0), np.arange(2000) // 4
+    log_size = rng.uniform(0, 5, 500)
+    theta = rng.normal(0.1 * log_size, 0.1)[unit]
+    rows = pd.DataFrame({"unit": unit, "year": np.arange(2000) % 4, "log_size": log_size[unit]})
+    rows["se"] = np.exp(-rows["log_size"] / 2)
+    rows["x"] = rng.normal(theta, rows["se"])
+    with pytest.warns(AssumptionWarning, match="small units' effects and forecasts are too high"):
+        plain = fit(rows, standard_error="se")
+    assert "Larger units" in plain.summary()
+    cured = fit(rows, standard_error="se", covariates="log_size")
+    errors = [(each.forecast()["effect"] - theta[::4])[log_size < 1].mean() for each in (plain, cured)]
+    assert errors[0] > 0.15 and abs(errors[1]) < 0.05
+    fit(rows, standard_error="se", follow_precision=False)
+
+
+def test_rare_events_are_tested_as_counts_and_their_intervals_stay_in_range():
+    rng, unit = np.random.default_rng(0), np.arange(4000) // 4
+    theta = np.where(np.arange(1000) < 900, 1, 4)
+    rows = pd.DataFrame({"unit": unit, "year": np.arange(4000) % 4})
+    rows["e"] = np.exp(rng.uniform(-3, 1, 1000))[unit] * rng.uniform(0.1, 1.9, 4000)
+    result = fit(rows.assign(x=rng.poisson(rows["e"] * theta[unit])), likelihood="poisson", exposure="e")
+    is_found = pickle.loads(pickle.dumps(result)).qvalues(1, "greater") <= 0.05
+    assert is_found.sum() > 15 and np.mean(theta[is_found] == 1) < 0.08
+    assert result.effect_intervals()["lower"].min() == 0

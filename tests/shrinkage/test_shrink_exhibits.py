@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from latentecon import InputError, shrink
+from latentecon.errors import IdentificationWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -75,3 +76,16 @@ def test_an_unknown_kind_is_refused(fit):
     for call in (fit.plot, fit.to_latex):
         with pytest.raises(InputError, match="kind must be one of"):
             call(kind="forest")
+
+
+def test_few_hospitals_that_are_alike_lie_outside_a_risk_adjusted_funnel():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"n": rng.integers(40, 400, 1500), "risk": rng.uniform(0.02, 0.04, 1500)})
+    data["x"] = rng.binomial(data["n"], data["risk"])
+    with pytest.warns(IdentificationWarning):
+        fit = shrink(data, "x", likelihood="binomial", trials="n", expected="risk", prior="normal")
+    points, _, *limits = fit.plot(kind="funnel").axes[0].lines
+    sizes, raw = points.get_data()
+    low, high, lowest, highest = (np.interp(sizes, *line.get_data()) for line in limits)
+    assert 0.02 < np.mean((raw < low) | (raw > high)) < 0.06
+    assert np.mean((raw < lowest) | (raw > highest)) < 0.005

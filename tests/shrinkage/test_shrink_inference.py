@@ -1,5 +1,7 @@
 """Clustered errors and q-values in `shrink`, and its warnings about errors that units share."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from latentecon import InputError, shrink
 from latentecon.errors import AssumptionWarning, IdentificationWarning, StabilityWarning
 from latentecon.shrinkage.hierarchy.families import BinomialFamily, PoissonFamily
 from latentecon.shrinkage.units.clustered import clustered_covariance
+from latentecon.shrinkage.units.counts import skew_factors
 from latentecon.shrinkage.units.qvalues import q_values, unit_p_values
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -129,3 +132,81 @@ def test_contrasts_with_a_base_category_draw_a_warning():
     data = teachers()[:50].assign(term=[f"C(judge)[T.{j}]" for j in range(50)])
     with pytest.warns(AssumptionWarning, match="base category.*metafor"):
         shrink(data, unit="term", **KNOWN)
+
+
+@pytest.mark.parametrize("likelihood", ["poisson", "binomial", "risk-adjusted"])
+def test_large_shocks_leave_the_far_tail_of_the_p_values_right(likelihood):
+    rng, unit = np.random.default_rng(0), np.arange(12_000) // 3
+    data = pd.DataFrame({"unit": unit, "year": np.arange(12_000) % 3, "n": 4000, "risk": 0.02})
+    data["x"] = rng.poisson(80 * rng.lognormal(-0.125, 0.5, len(unit)))
+    model = {"likelihood": "binomial", "trials": "n"}
+    if likelihood == "poisson":
+        model = {"likelihood": "poisson", "exposure": "n"}
+    elif likelihood == "risk-adjusted":
+        model["expected"] = "risk"
+    with warnings.catch_warnings(action="ignore", category=IdentificationWarning):
+        fit = shrink(data, "x", unit="unit", occasion="year", prior="normal", follow_precision=False, **model)
+    null = fit.effects.mean()
+    plain, skewed = (unit_p_values(fit._own_data(), null, "greater", np.inf, s) for s in (None, fit._skew))
+    assert np.mean(skewed < 0.005) == pytest.approx(0.005, abs=0.002)
+    assert np.mean(skewed < 0.005) < np.mean(plain < 0.005)
+    assert fit.qvalues(null, "greater").to_numpy() == pytest.approx(q_values(skewed))
+
+
+def test_the_upper_tail_under_a_gamma_shock_is_the_negative_binomial_one():
+    events, mean, shock = np.array([80.0, 100, 120]), 40, 0.15
+    sizes = np.full(3, 1 / (1 / mean + shock))
+    family, skew = PoissonFamily(events / mean, sizes), skew_factors(np.arange(3), sizes, shock)
+    exact = stats.nbinom.sf(events - 1, 1 / shock, 1 / (1 + shock * mean))
+    assert unit_p_values(family, 1.0, "greater", np.inf, skew) == pytest.approx(exact, rel=0.3)
+    assert unit_p_values(family, 1.0, "greater", np.inf)[-1] < 0.7 * exact[-1]
+
+
+def test_probabilities_at_no_effect_warn_if_many_units_have_none():
+    rng = np.random.default_rng(0)
+    theta, errors = (rng.random(300) > 0.6) * rng.gamma(4, 0.01, 300), rng.uniform(0.01, 0.025, 300)
+    fit = shrink(pd.DataFrame({"x": rng.normal(theta, errors), "se": errors}), **KNOWN)
+    with pytest.warns(AssumptionWarning, match=r"many units had a theta of exactly 0.*qvalues\(null=0"):
+        fit.probability_below(0)
+    fit.probability_below(0.01)
+    smooth = rng.normal(rng.normal(theta.mean(), theta.std(), 300), errors)
+    shrink(pd.DataFrame({"x": smooth, "se": errors}), **KNOWN).probability_below(0)
+    rates = pd.DataFrame({"x": rng.poisson(60 * (1 + 15 * theta))})
+    with pytest.warns(AssumptionWarning, match="exactly 1"):
+        shrink(rates, "x", likelihood="poisson", exposure=60).probability_below(1)
+
+
+def test_the_cure_for_a_base_category_recovers_the_spread():
+    rng = np.random.default_rng(0)
+    variances = np.append(0.02, 1 / rng.integers(40, 200, 999))
+    means = rng.normal(rng.normal(0, 0.15, 1000), np.sqrt(variances))
+    copied = pd.DataFrame({"x": means[1:] - means[0], "se": np.sqrt(variances[1:] + variances[0])})
+    with pytest.warns(AssumptionWarning, match="subtract the intercept's variance"):
+        assert shrink(copied.rename("C(judge)[T.{}]".format), **KNOWN).prior_sd < 0.1
+    own = np.sqrt(np.append(variances[0], copied["se"] ** 2 - variances[0]))
+    cured = shrink(pd.DataFrame({"x": np.append(0, copied["x"]), "se": own}), **KNOWN)
+    assert cured.prior_sd == pytest.approx(0.15, abs=0.01)
+
+
+def test_a_warning_of_clusters_names_every_column_that_fits():
+    data = teachers()
+    with pytest.warns(AssumptionWarning, match="cluster='budget'. The same holds for 'school'"):
+        shrink(
+            data[["x", "se", "z"]].assign(budget=7 * data["school"], school=data["school"]),
+            covariates="z",
+            **KNOWN,
+        )
+
+
+def test_a_spread_that_the_effects_contradict_is_not_reported_in_silence():
+    rng = np.random.default_rng(0)
+    is_regular = rng.random(1500) < 0.4
+    trials = np.exp(np.where(is_regular, rng.uniform(5, 8.5, 1500), rng.uniform(0, 6, 1500))).astype(int)
+    theta = np.where(is_regular, rng.beta(4, 140, 1500), rng.beta(0.5, 200, 1500))
+    data, model = (
+        pd.DataFrame({"x": rng.binomial(trials, theta), "n": trials}),
+        {"likelihood": "binomial", "trials": "n"},
+    )
+    with pytest.warns(StabilityWarning, match="is too small.*spread"):
+        fit = shrink(data, "x", **model)
+    assert fit.spread().loc["Theta", "sd"] == pytest.approx(theta.std(), rel=0.15)

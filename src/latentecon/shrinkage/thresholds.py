@@ -102,6 +102,12 @@ CLUSTERS_LEVEL, LEAST_DESIGN_EFFECT = 0.001, 1.42
 LEAST_CLUSTERS = 8
 # The share of true nulls is estimated from the p-values above this, which is Storey's (2002) choice.
 NULL_SHARE_CUTOFF = 0.5
+# The test for a point mass at no effect. It has the usual level, as it runs only for a probability at that
+# very value. With a smaller mass, even flagging every unit would be wrong for under a quarter of them.
+POINT_MASS_LEVEL, LEAST_POINT_MASS = 0.05, 0.25
+# The moment estimate of theta's variance is contradicted if it is below this share of the effects' own,
+# since shrunken effects vary less than theta does.
+LEAST_SHARE_OF_EFFECTS_VARIANCE = 0.5
 
 # Drift
 
@@ -113,3 +119,6 @@ PERSISTENCE_RANGE = (0.2, 0.99)
 # One cell is an outlier that matters if its prediction error is this many sds, which normal data never give,
 # and it alone makes up this share of the sum of squares from which the variances are estimated.
 EXTREME_CELL_SCORE, EXTREME_CELL_SHARE = 6.0, 0.1
+# The test that a unit's size predicts theta, which drift's prior ignores, and the least share of theta's
+# variance that it must explain. At that share the smallest units' prior is off by about half an sd.
+SIZE_PREDICTS_LEVEL, LEAST_SHARE_BY_SIZE = 0.001, 0.1

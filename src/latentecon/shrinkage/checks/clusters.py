@@ -8,7 +8,7 @@ from latentecon.errors import AssumptionWarning
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.algebra.within_units import unit_sums
-from latentecon.shrinkage.checks.shocks import MAX_COLUMNS, unused_columns
+from latentecon.shrinkage.checks.shocks import MAX_COLUMNS, also_found, unused_columns
 from latentecon.shrinkage.sample.factors import main_levels, renumbered
 from latentecon.shrinkage.sample.rows import MeasuredRows
 from latentecon.shrinkage.thresholds import CLUSTERS_LEVEL, LEAST_CLUSTERS, LEAST_DESIGN_EFFECT
@@ -40,7 +40,7 @@ def find_clusters(
     return AssumptionWarning(
         f"Units with the same {name!r} are alike both in their covariates and in their effects, so a slope's "
         f"true standard error is about {np.sqrt(found[name]):.1f} times that shown. If that column marks "
-        f"groups such as schools, give cluster={name!r}."
+        f"groups such as schools, give cluster={name!r}.{also_found(found, name)}"
     )
 
 

@@ -1,6 +1,7 @@
 """Look for shocks that some of a unit's measurements share, which would pass for theta."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy.special import fdtrc
 
 from latentecon.errors import AssumptionWarning
 from latentecon.inputs.frames import find_column
+from latentecon.inputs.wording import examples
 from latentecon.numerics.arrays import Floats, Ints
 from latentecon.shrinkage.algebra.within_units import unit_means
 from latentecon.shrinkage.sample.factors import renumbered
@@ -54,7 +56,7 @@ def find_shocks(
         name = max(found, key=found.__getitem__)
         return AssumptionWarning(
             f"A unit's measurements with the same {name!r} share shocks. {EFFECT} If that column marks a "
-            f"year, a class or the like, give occasion={name!r}."
+            f"year, a class or the like, give occasion={name!r}.{also_found(found, name)}"
         )
     if is_ordered:
         return AssumptionWarning(
@@ -62,6 +64,12 @@ def find_shocks(
             f"{EFFECT} Name the column of years or classes, as in occasion='year'."
         )
     return None
+
+
+def also_found(found: dict[Any, float], named: object) -> str:
+    """Name the other columns that passed a test. A trait can outdo the true year or school by chance."""
+    others = sorted((name for name in found if name != named), key=found.__getitem__, reverse=True)
+    return f" The same holds for {examples(others)}." if others else ""
 
 
 def unused_columns(sample: MeasuredRows, data: pd.DataFrame) -> list[int]:

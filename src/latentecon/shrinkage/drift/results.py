@@ -18,8 +18,10 @@ NO_DRIFT = (
 RANGES = {"normal": (-np.inf, np.inf), "binomial": (0.0, 1.0), "poisson": (0.0, np.inf)}
 
 
-def drift_to_numbers(fit: DriftFit, predictions: Predictions, units: pd.Index) -> dict[str, Any]:
-    """Return what a result keeps and pickles: arrays and tables only."""
+def drift_to_numbers(
+    fit: DriftFit, predictions: Predictions, units: pd.Index, counts: dict[str, Any] | None
+) -> dict[str, Any]:
+    """Return what a result keeps and pickles: arrays and tables only. `counts` is for the units' tests."""
     cells, taken_out = fit.cells, fit.cells.taken_out + fit.netted
     by_occasion = np.bincount(cells.occasion, cells.sizes * taken_out) / np.bincount(
         cells.occasion, cells.sizes
@@ -32,6 +34,7 @@ def drift_to_numbers(fit: DriftFit, predictions: Predictions, units: pd.Index) -
     return {name: predictions[name] for name in ("own", "leave_out", "forecast")} | {
         "cells": index,
         "units": units,
+        "counts": counts,
         "range": RANGES[cells.likelihood],
         "autocovariances": autocovariances(fit),
         "netted_out": pd.Series(by_occasion, cells.occasions, name="netted_out"),

@@ -58,6 +58,12 @@ class OddsRatioFamily(Family):
         noise = 1 / np.bincount(unit, trials * expit(offsets + centre) * expit(-offsets - centre))
         return cls(values, count, size, logit(chance) - pivots, np.full(len(size), centre), noise)
 
+    def raw_estimates_of(self, successes: Floats, trials: Floats, offset: float) -> Floats:
+        """Return the raw estimates that other units would get, whose rows all have the log odds `offset`."""
+        centre, unit = self.centre[0], np.arange(len(trials))
+        offsets = np.full(len(trials), offset + centre)
+        return np.asarray(centre + _penalised_estimates(unit, successes, trials, offsets, 1))
+
     def working(self, centre: Floats | None = None) -> tuple[Floats, Floats]:
         centre = self.centre if centre is None else centre
         chance = expit(self.offsets + centre)

@@ -22,6 +22,15 @@ from latentecon.shrinkage.hierarchy.odds_ratios import OddsRatioFamily, pooled_l
 MAX_STEPS, TOLERANCE = 20, 1e-6
 
 
+def skew_factors(owner: Ints, weights: Floats, shocks: Floats | float) -> Floats:
+    """Return by unit the skewness of its weighted mean, over that of a plain count with the same variance.
+
+    Under gamma shocks a cell's third cumulant is (1 / a) (1 / a + s^2), so the factor is
+    1 + sum a^2 s^2 / sum a. It runs from 1 without shocks to 2 where they are all of the noise.
+    """
+    return 1 + totals_by(owner, weights**2 * shocks) / totals_by(owner, weights)
+
+
 @dataclass(frozen=True)
 class CountRows:
     """Each row's `events` out of `sizes` trials or exposure.
@@ -108,6 +117,10 @@ class CountRows:
     def weights(self, shock: float) -> Floats:
         """Return a, by cell, for the variance `shock`."""
         return 1 / (1 / self.information + shock * self._exposure_to_shocks)
+
+    def skew(self, shock: float) -> Floats:
+        """Return the units' `skew_factors`, for the variance `shock`."""
+        return skew_factors(self.owner, self.weights(shock), shock * self._exposure_to_shocks)
 
     def pearson(self, shock: float = 0.0) -> tuple[Floats, Floats]:
         """Return each unit's Pearson statistic, and its own variance over that of an average unit."""

@@ -84,7 +84,7 @@ def noise_in_words(problem: Problem, estimates: Estimates) -> str:
     """Say where the noise comes from, and whether it was pooled."""
     columns, noise = problem.sample.columns, estimates.noise
     if columns.standard_error:
-        text = f"the standard errors in {columns.standard_error[0]!r}"
+        text = f"the standard errors in {columns.standard_error[0]!r}, with no error that units share"
     elif estimates.own_noise is None:
         text = "as the likelihood implies"
     elif noise.ratios is None:

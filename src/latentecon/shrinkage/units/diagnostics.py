@@ -14,6 +14,7 @@ from latentecon.shrinkage.thresholds import (
     FAR_FROM_ZERO,
     FEW_UNITS,
     LEAST_CLUSTERS,
+    LEAST_SHARE_OF_EFFECTS_VARIANCE,
 )
 from latentecon.shrinkage.units.effects import ALIKE
 from latentecon.shrinkage.units.estimates import Estimates
@@ -56,6 +57,13 @@ def find_warnings(
             f"With {sample.n_units} units the spread of theta is hardly known. The intervals allow for that, "
             "so they are cautious, and the standard errors are rough."
         )
+    is_contradicted = population.sd**2 < LEAST_SHARE_OF_EFFECTS_VARIANCE * population.effects_sd**2
+    if is_contradicted and fit.posteriors.differ and fit.elasticity:
+        yield StabilityWarning(
+            f"The sd of theta, {population.sd:.3g}, is too small: even the shrunken effects have an sd of "
+            f"{population.effects_sd:.3g}. Its estimate fails where many units are too noisy to show their "
+            "spread. Report theta's row of spread() in its place."
+        )
     if sample.columns.standard_error:
         yield from _of_standard_errors(problem, estimates)
     yield from estimates.warnings
@@ -76,7 +84,9 @@ def _of_standard_errors(problem: Problem, estimates: Estimates) -> Iterator[Late
             f"Units named like {sample.labels[-1]!r} are a regression's contrasts with a base category. All "
             "share that category's error, so the spread of theta comes out too small and the intervals miss. "
             "Give the regression's rows, with unit=... and measurement_covariates=.... If you have only its "
-            "output, R's metafor (rma.mv) takes the coefficients' whole covariance matrix."
+            "output and it has no controls, subtract the intercept's variance from each coefficient's, and "
+            "add the base category, with an estimate of 0 and the intercept's standard error. With controls, "
+            "R's metafor (rma.mv) takes the coefficients' whole covariance matrix."
         )
 
 

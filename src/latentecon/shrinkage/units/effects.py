@@ -33,6 +33,14 @@ class UnitEffects:
         """Return the n x d effects to rank by, unless they are those posteriors' means."""
         return None
 
+    def _limits(self) -> tuple[float, float]:
+        """Return the range of theta, if those posteriors can leave it."""
+        return -np.inf, np.inf
+
+    def _check_threshold(self, threshold: float) -> Warning | None:
+        """Return a warning if the probabilities at this threshold would mislead."""
+        return None
+
     def effect_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Return an interval for each unit's true effect.
 
@@ -47,13 +55,15 @@ class UnitEffects:
         """
         tail = (1 - require_level(level)) / 2
         labels, coordinates = self._coordinates()
-        return _table([part.quantiles(tail, 1 - tail) for part in coordinates], labels, ["lower", "upper"])
+        parts = [part.quantiles(tail, 1 - tail).clip(*self._limits()) for part in coordinates]
+        return _table(parts, labels, ["lower", "upper"])
 
     def probability_below(self, threshold: float) -> pd.Series | pd.DataFrame:
         """Return the probability that each unit's true effect is below a threshold.
 
         The prior is smooth, so where many units may have an effect of exactly zero, small probabilities
-        flag too many. `qvalues`, on a result of `shrink`, holds the share of false discoveries down.
+        flag too many. `qvalues`, on a result of `shrink`, holds the share of false discoveries down; such a
+        result warns if its data look so.
 
         Args:
             threshold: A value of theta, in the units of the measurement.
@@ -64,6 +74,8 @@ class UnitEffects:
         if not isinstance(threshold, Real) or np.isnan(float(threshold)):
             raise InputError(f"threshold must be one number, a value of theta; not {threshold!r}.")
         labels, coordinates = self._coordinates()
+        if (warning := self._check_threshold(float(threshold))) is not None:
+            warnings.warn(warning, stacklevel=2)
         columns = [part.below(float(threshold)) for part in coordinates]
         if len(columns) == 1:
             return pd.Series(columns[0], labels, name="probability")

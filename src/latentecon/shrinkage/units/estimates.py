@@ -35,6 +35,7 @@ class Estimates:
         freedom: The degrees of freedom of the pooled noise; infinite if it is known.
         noise_variance: That of one normal row, if it is estimated.
         shock_variance: That of an occasion's shock, if it is estimated.
+        skew: How much more skewed the shocks make each unit's counts, if there are any.
         slopes: Those of the measurement covariates.
         net_of_occasions: Whether the occasions' common effects were taken out.
         warnings: What the rows contradict.
@@ -47,6 +48,7 @@ class Estimates:
     freedom: float = np.inf
     noise_variance: float | None = None
     shock_variance: float | None = None
+    skew: Floats | None = None
     slopes: pd.Series | None = None
     net_of_occasions: bool = False
     warnings: tuple[LatentEconWarning, ...] = ()
@@ -137,6 +139,7 @@ def _from_counts(problem: Problem, settings: Settings, totals: Family) -> Estima
         family=family,
         design_noise=design_noise,
         shock_variance=None if shock is None else variance,
+        skew=rows.skew(shock) if shock else None,
     )
 
 

@@ -47,5 +47,8 @@ def spread_display(summary: Display, spread: pd.DataFrame, digits: int) -> Displ
     decimals = _decimals(spread, digits)
     rows = [[str(name), *(Numeral(f"{x:z.{decimals}f}") for x in row)] for name, row in spread.iterrows()]
     grid = Grid(["", *spread.columns], [rows])
-    notes = ["Theta's row is its distribution over these units, from their posteriors; p is a percentile."]
+    notes = [
+        "Theta's row is its distribution over these units, from their posteriors; p is a percentile. Its sd "
+        "includes what covariates predict, and averages over the prior's error, so it is not the one above."
+    ]
     return Display("The spread of theta", _method(summary), {"": grid}, [*notes, *summary.notes])

@@ -164,6 +164,7 @@ def _fit(problem: Problem, settings: Settings) -> tuple[ShrinkResults, list[Warn
         choices=choices_made(problem, estimates, fit),
         _freedom=population.freedom,
         _noise_freedom=estimates.test_freedom,
+        _skew=estimates.skew,
         _posteriors=fit.posteriors.to_numbers(),
         _facts=describe(problem, settings, estimates, fit, moments, population),
         _notes=[*(f"Note: {note}" for note in notes), *(f"Warning: {warning}" for warning in found)],

@@ -7,10 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import stats
+from scipy.special import expit
 
 from latentecon.numerics.arrays import Floats
 from latentecon.presentation.plotting import COLOURS, PAGE_WIDTH, literal, styled_figure
 from latentecon.shrinkage.hierarchy.families import BinomialFamily, CountFamily, Family
+from latentecon.shrinkage.hierarchy.odds_ratios import OddsRatioFamily
 from latentecon.shrinkage.hierarchy.posteriors import Posteriors
 from latentecon.shrinkage.units.qvalues import unit_p_values
 from latentecon.shrinkage.units.spread import evenly_ranked, share_below
@@ -24,10 +26,12 @@ def _name(label: object) -> str:
     return literal(str(label)[:LONGEST_NAME])
 
 
-def plot_caterpillar(effects: pd.Series, raw: pd.Series, posteriors: Posteriors, level: float) -> Figure:
+def plot_caterpillar(
+    effects: pd.Series, raw: pd.Series, posteriors: Posteriors, level: float, bounds: tuple[float, float]
+) -> Figure:
     """Draw the effects from the highest to the lowest. Of many units, only those at the ends are named."""
     n_units, (shown, ranks) = len(effects), evenly_ranked(effects.to_numpy())
-    limits = posteriors.take(shown).quantiles((1 - level) / 2, (1 + level) / 2)
+    limits = posteriors.take(shown).quantiles((1 - level) / 2, (1 + level) / 2).clip(*bounds)
     is_named, estimates = n_units <= MOST_NAMED, raw.to_numpy()[shown]
     # Very noisy raw estimates would squeeze the effects into a line.
     margin = np.ptp(limits) / 3
@@ -68,11 +72,12 @@ def _name_the_ends(axes: Axes, effects: pd.Series) -> None:
         )
 
 
-def plot_funnel(raw: pd.Series, family: Family, mean: float, level: float) -> Figure:
+def plot_funnel(labels: pd.Index, family: Family, mean: float, level: float) -> Figure:
     """Draw the raw estimates against their precision, with the limits of chance (Spiegelhalter 2005).
 
     Were every theta the `mean`, the share `level` of the estimates would lie within the inner limits.
     """
+    raw = pd.Series(family.values, labels)
     sizes: Floats
     sizes, label = 1 / np.sqrt(family.raw_noise()[1]), "Precision (1 / standard error)"
     if isinstance(family, CountFamily):
@@ -109,14 +114,34 @@ def _name_outliers(axes: Axes, raw: pd.Series, sizes: Floats, p_values: Floats) 
 
 def _limit(family: Family, mean: float, sizes: Floats, probability: float) -> Floats:
     """Return a quantile of the estimate at each size. For counts it is exact, and smoothed between steps."""
+    if isinstance(family, OddsRatioFamily):
+        return _limit_of_odds_ratios(family, mean, sizes, probability)
     if not isinstance(family, CountFamily):
         return np.asarray(mean + stats.norm.ppf(probability) / sizes)
     is_binomial = isinstance(family, BinomialFamily)
     sizes = np.maximum(np.rint(sizes), 1) if is_binomial else sizes
     counts = stats.binom(sizes, mean) if is_binomial else stats.poisson(sizes * mean)
+    return np.asarray((_smoothed_quantile(counts, probability) / sizes).clip(*family.limits))
+
+
+def _limit_of_odds_ratios(
+    family: OddsRatioFamily, mean: float, precisions: Floats, probability: float
+) -> Floats:
+    """Take units whose rows have the usual risk. There is no limit where even the extreme count is no rarity.
+
+    Normal limits would not do: with three deaths expected, none at all is over three standard errors out.
+    """
+    offset = float(np.average(family.offsets, weights=1 / family.noise))
+    chance = expit(offset + family.centre[0])
+    trials = np.maximum(np.rint(precisions**2 / (chance * (1 - chance))), 1)
+    successes = _smoothed_quantile(stats.binom(trials, expit(offset + mean)), probability)
+    limits = family.raw_estimates_of(successes.clip(0, trials), trials, offset)
+    return np.where((successes < 0) | (successes > trials), np.nan, limits)
+
+
+def _smoothed_quantile(counts: Any, probability: float) -> Floats:
     step = counts.ppf(probability)
-    smoothed = step + 0.5 - (counts.cdf(step) - probability) / counts.pmf(step)
-    return np.asarray((smoothed / sizes).clip(*family.limits))
+    return np.asarray(step + 0.5 - (counts.cdf(step) - probability) / counts.pmf(step))
 
 
 def plot_density(effects: pd.Series, raw: pd.Series, posteriors: Posteriors) -> Figure:

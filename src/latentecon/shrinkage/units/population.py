@@ -17,7 +17,8 @@ from latentecon.shrinkage.units.problem import Problem
 class Population:
     """The coefficients, their covariance and degrees of freedom; theta's spread about them, and its error.
 
-    `fitted` is what they predict for each unit.
+    `fitted` is what they predict for each unit. `effects_sd` is the spread of the posterior means about their
+    own regression, which theta's should exceed.
     """
 
     params: Floats
@@ -26,6 +27,7 @@ class Population:
     fitted: Floats
     sd: float
     sd_error: float
+    effects_sd: float
 
 
 def _least_squares_map(columns: Floats, weights: Floats) -> Floats:
@@ -85,6 +87,7 @@ def describe_population(
     columns, n_params = np.column_stack([covariates, apart]), covariates.shape[1]
 
     left = moments[:, 0] - covariates @ (ordinary @ moments[:, 0])
+    effects_sd = float(np.sqrt(shares @ left**2))
     left -= apart @ (_least_squares_map(apart, weights) @ left)
     relative = units.scale**2 / (shares @ units.scale**2)
     variance = shares @ (left**2 + moments[:, 1] ** 2)
@@ -126,4 +129,4 @@ def describe_population(
     # The delta method fails near zero. There two standard errors reach the variance's upper limit.
     sd_error = error / (2 * max(sd, (error / 2) ** 0.5))
     fitted = covariates @ params[:n_params]
-    return Population(contrasts @ params, covariance, freedom, fitted, float(sd), float(sd_error))
+    return Population(contrasts @ params, covariance, freedom, fitted, float(sd), float(sd_error), effects_sd)

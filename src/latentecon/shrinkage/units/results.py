@@ -14,9 +14,12 @@ from latentecon.numerics.arrays import Floats
 from latentecon.presentation.display import DIGITS, Display, Displayed, checked_digits, coefficient_table
 from latentecon.released.shrinkage import shrink_from_version_2
 from latentecon.shrinkage.drift.results import DriftEffects
+from latentecon.shrinkage.hierarchy.families import Family
+from latentecon.shrinkage.hierarchy.posteriors import FAMILIES
 from latentecon.shrinkage.hierarchy.prior import Conjugate, MixturePrior
 from latentecon.shrinkage.units.effects import UnitEffects
 from latentecon.shrinkage.units.latex import league_display, spread_display
+from latentecon.shrinkage.units.point_mass import check_point_mass
 from latentecon.shrinkage.units.qvalues import q_values, unit_p_values
 from latentecon.shrinkage.units.spread import spread_table
 
@@ -72,6 +75,7 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
     _facts: dict[str, object]
     _notes: list[str]
     _drift: dict[str, Any] | None = None
+    _skew: Floats | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"format_version": FORMAT_VERSION}
@@ -92,6 +96,18 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
 
     def _unit_posteriors(self) -> tuple[pd.Index, list[dict[str, Any]]]:
         return self.effects.index, [self._posteriors]
+
+    def _limits(self) -> tuple[float, float]:
+        return super()._limits() if self._drift is None else self._drift["range"]
+
+    def _check_threshold(self, threshold: float) -> Warning | None:
+        return check_point_mass(self._own_data(), threshold)
+
+    def _own_data(self) -> Family:
+        """Return what tests of one unit rest on. Drift's model is normal, but its counts are not."""
+        if self._drift is not None and (counts := self._drift["counts"]) is not None:
+            return FAMILIES[counts["likelihood"]](**counts["data"])
+        return self._coordinates()[1][0].units.family
 
     @property
     def nobs(self) -> int:
@@ -126,7 +142,8 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
 
         Of the units with a q-value below 0.05, at most 5% are expected to be false discoveries. The q-values
         are Storey's. They come from each unit's own data and not from the prior, which cannot say that many
-        units have exactly the same theta.
+        units have exactly the same theta. With drift, shares and rates are tested for being `null` on every
+        occasion.
 
         Args:
             null: A value of theta. For shares and rates there is no natural default, so name one.
@@ -137,15 +154,15 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
         """
         if not isinstance(null, Real):
             raise InputError(f"null must be one number, a value of theta; not {null!r}.")
-        family = self._coordinates()[1][0].units.family
-        p_values = unit_p_values(family, float(null), alternative, self._noise_freedom)
+        p_values = unit_p_values(self._own_data(), float(null), alternative, self._noise_freedom, self._skew)
         return pd.Series(q_values(p_values), self.effects.index, name="q_value")
 
     def spread(self) -> pd.DataFrame:
         """Return how widely theta is spread over these units, beside the raw estimates and the effects.
 
         Noise spreads the raw estimates too widely, and shrinking draws the effects too close. Theta's row
-        comes from the posteriors and includes what the covariates predict, so its sd is not `prior_sd`.
+        comes from the posteriors and includes what the covariates predict, so its sd is not `prior_sd`. It
+        is also larger where the spread is hardly known, since it averages over the spreads that may be true.
 
         Returns:
             A row for each of the three, with the columns `mean`, `sd`, and the percentiles `p10` to `p90`.
@@ -199,10 +216,10 @@ class ShrinkResults(UnitEffects, DriftEffects, Displayed):
         require_choice("kind", kind, ("caterpillar", "funnel", "density"))
         posteriors, level = self._coordinates()[1][0], require_level(level)
         if kind == "funnel":
-            return plots.plot_funnel(self.raw_estimates, posteriors.units.family, self.effects.mean(), level)
+            return plots.plot_funnel(self.effects.index, self._own_data(), self.effects.mean(), level)
         if kind == "density":
             return plots.plot_density(self.effects, self.raw_estimates, posteriors)
-        return plots.plot_caterpillar(self.effects, self.raw_estimates, posteriors, level)
+        return plots.plot_caterpillar(self.effects, self.raw_estimates, posteriors, level, self._limits())
 
     def to_latex(
         self,

@@ -17,18 +17,26 @@ from latentecon.errors import (
     LatentEconWarning,
 )
 from latentecon.numerics.arrays import Floats
+from latentecon.shrinkage.algebra.between_units import Between, Projection
 from latentecon.shrinkage.algebra.within_units import totals_by
 from latentecon.shrinkage.drift.cells import read_cells
 from latentecon.shrinkage.drift.effects import predict_effects
 from latentecon.shrinkage.drift.fit import DriftFit, fit_drift
 from latentecon.shrinkage.drift.kalman import run_filter
-from latentecon.shrinkage.drift.results import drift_to_numbers
+from latentecon.shrinkage.drift.results import RANGES, drift_to_numbers
 from latentecon.shrinkage.hierarchy.families import NormalFamily
 from latentecon.shrinkage.hierarchy.pooling import choose_noise
 from latentecon.shrinkage.hierarchy.posteriors import Components, Placed, Posteriors
 from latentecon.shrinkage.priors.normal import NormalPrior
-from latentecon.shrinkage.thresholds import ALL_ALIKE_LEVEL, EXTREME_CELL_SCORE, EXTREME_CELL_SHARE
+from latentecon.shrinkage.thresholds import (
+    ALL_ALIKE_LEVEL,
+    EXTREME_CELL_SCORE,
+    EXTREME_CELL_SHARE,
+    LEAST_SHARE_BY_SIZE,
+    SIZE_PREDICTS_LEVEL,
+)
 from latentecon.shrinkage.units.clustered import clustered_covariance
+from latentecon.shrinkage.units.counts import skew_factors
 from latentecon.shrinkage.units.description import netted_out_in_words, noise_in_words
 from latentecon.shrinkage.units.diagnostics import check_pooling, find_notes
 from latentecon.shrinkage.units.effects import ALIKE
@@ -69,6 +77,9 @@ def shrink_with_drift(problem: Problem, settings: Settings) -> tuple[ShrinkResul
         list(find_notes(problem, settings, estimates)),
         list(_warnings(fit, estimates, posteriors, labels)),
     )
+    if settings.follow_precision:
+        found += filter(None, [_check_sizes(problem, fit)])
+    pooled_counts, skew = (None, None) if cells.likelihood == "normal" else _pooled_counts(fit)
     choices = {
         "drift": True,
         "prior": "normal",
@@ -101,7 +112,8 @@ def shrink_with_drift(problem: Problem, settings: Settings) -> tuple[ShrinkResul
         _posteriors=posteriors.to_numbers(),
         _facts=_describe(problem, fit, estimates, choices),
         _notes=[*(f"Note: {note}" for note in notes), *(f"Warning: {warning}" for warning in found)],
-        _drift=drift_to_numbers(fit, predictions, labels),
+        _drift=drift_to_numbers(fit, predictions, labels, pooled_counts),
+        _skew=skew,
     )
     return results, [*map(DataWarning, notes), *found]
 
@@ -135,6 +147,48 @@ def _as_posteriors(raw: NormalFamily, means: Floats, sds: Floats, differ: bool) 
     location, scale = (means - reliability * raw.values) / (1 - reliability), sds / np.sqrt(1 - reliability)
     units = Placed(NormalFamily(raw.values, noise), location, np.zeros(len(means)), scale)
     return Posteriors(units, Components(np.ones(1), np.zeros(1), np.ones(1), np.zeros(1)), differ)
+
+
+def _pooled_counts(fit: DriftFit) -> tuple[dict[str, Any], Floats | None]:
+    """Return each unit's cells as one count, weighted for the shocks as without drift; and its skew."""
+    cells, unit, shock = fit.cells, fit.cells.timeline.unit, fit.process.shock
+    weights = 1 / (cells.noise + shock)
+    values = totals_by(unit, weights * (cells.values - fit.netted)) / totals_by(unit, weights)
+    data = {
+        "values": values.clip(*RANGES[cells.likelihood]),
+        "sizes": totals_by(unit, cells.sizes * cells.noise * weights),
+    }
+    return {"likelihood": cells.likelihood, "data": data}, skew_factors(
+        unit, weights, shock
+    ) if shock else None
+
+
+def _check_sizes(problem: Problem, fit: DriftFit) -> AssumptionWarning | None:
+    """Regress the units' mean residuals on the log of their mean size, given the covariates."""
+    cells, unit, counts = fit.cells, fit.cells.timeline.unit, fit.cells.timeline.counts
+    variance = fit.process.autocovariance(np.zeros(1))[0]
+    weights = 1 / (cells.noise + fit.process.shock)
+    totals = totals_by(unit, weights)
+    means = totals_by(unit, weights * (cells.values - fit.coefficients @ fit.design)) / totals
+    precisions = 1 / (variance + 1 / totals)
+    columns = np.column_stack([means, np.log(totals_by(unit, cells.sizes) / counts)])
+    means, sizes = Projection(Between.of(problem.design), precisions).residuals(columns).T
+    if sizes.std() < 1e-6:
+        return None
+    pulls = precisions * sizes / (precisions @ sizes**2)
+    slope = pulls @ means
+    error = np.sqrt(pulls**2 @ np.maximum((means - slope * sizes) ** 2, 1 / precisions))
+    is_clear = abs(slope) > -ndtri(SIZE_PREDICTS_LEVEL / 2) * error
+    if not is_clear or slope**2 * sizes.var() < LEAST_SHARE_BY_SIZE * variance:
+        return None
+    size = {"binomial": "trials", "poisson": "exposure"}.get(cells.likelihood, "number of rows")
+    size = "1 / standard error^2" if problem.sample.columns.standard_error else size
+    return AssumptionWarning(
+        f"Larger units have {'higher' if slope > 0 else 'lower'} effects, but with drift the prior does not "
+        f"follow precision. So small units' effects and forecasts are too {'high' if slope > 0 else 'low'}, "
+        f"which biases a regression on them. Add to covariates the log of each unit's mean {size} on an "
+        "occasion; or give follow_precision=False, if size is not to count."
+    )
 
 
 def _coefficients(problem: Problem, fit: DriftFit) -> tuple[Floats, Floats, Floats]:
