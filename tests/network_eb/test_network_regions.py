@@ -8,11 +8,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, stats
+from scipy import linalg, sparse, stats
 
 from latentecon import NetworkEB
 from latentecon.errors import AssumptionWarning, DataWarning, IdentificationWarning, InputError
+from latentecon.inputs.nodes import Nodes
 from latentecon.network_eb import paper
+from latentecon.network_eb.plots import plot_network
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*noise's persistence", "ignore:The noise variance and")
 LINKS = nx.to_scipy_sparse_array(nx.grid_2d_graph(18, 18))
@@ -290,3 +292,12 @@ def test_a_large_panel_fits_its_effects_when_they_are_read(monkeypatch):
 def test_bad_clusters_are_refused(work, message):
     with pytest.raises(InputError, match=message):
         work(panel(0))
+
+
+def test_one_extreme_node_does_not_set_the_colours_of_a_large_map():
+    rng, nodes = np.random.default_rng(0), Nodes(pd.RangeIndex(2_000))
+    effects = pd.Series(np.append(50, rng.normal(size=1_999)), name="effect")
+    figure = plot_network(sparse.csr_array((2_000, 2_000)), nodes, effects, rng.random((2_000, 2)))
+    dots = figure.axes[0].collections[-1]
+    assert dots.norm.halfrange == pytest.approx(stats.norm.ppf(0.995), rel=0.1)
+    assert dots.colorbar.extend == "both"
