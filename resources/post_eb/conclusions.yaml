@@ -1,7 +1,7 @@
 - that: a nonlinear regression on shrunken estimates is biased
   claims: [log_naive, logit_naive]
   evidence: [log_naive, logit_naive]
-- that: the proposed estimator removes the bias of a nonlinear regression when it is given the true family of the effects' distribution
+- that: the proposed estimator removes a nonlinear regression's bias, given the true family of the effects' distribution
   claims: [log_consistent, logit_consistent]
   evidence: [log_consistent, logit_consistent, log_npmle]
   remark: log_npmle

@@ -33,7 +33,7 @@ def test_empirical_bayes_beats_the_dummies_only_if_effects_differ_within_groups(
 
 
 @pytest.mark.parametrize(
-    ("dummies", "words"), [(0.09, "do as well unless"), (0.2, "and beats")], ids=["wins", "loses"]
+    ("dummies", "words"), [(0.09, "but not three"), (0.2, "dummies too")], ids=["wins", "loses"]
 )
 def test_the_headline_says_whether_the_rival_wins(dummies, words):
     effects = pd.DataFrame({"EB rmse": [0.1], "OLS rmse": 1.0, "dummies rmse": dummies})

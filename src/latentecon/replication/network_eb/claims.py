@@ -47,13 +47,10 @@ def rival_measures(effects: pd.DataFrame, wider: pd.DataFrame, simulation: Setti
         f"groups it scores {rivals:.3f}, and beats empirical Bayes in {np.mean(dummies < shrunk):.0%} of "
         "draws. " + " ".join(rival_at(wider, sd) for sd in columns_of(wider, "EB").columns)
     )
-    against = "though three group dummies do as well" if rivals <= ours else "and beats group dummies"
-    if rivals <= ours and (columns_of(wider, "EB").mean() < columns_of(wider, "dummies").mean()).any():
-        against += " unless the effects vary more within groups"
-    brief = (
-        f"empirical Bayes has {ours / mean(unshrunk).value:.0%} of the error of least squares in the paper's "
-        f"simulation, {against}"
-    )
+    against = "but not three group dummies" if rivals <= ours else "and three group dummies too"
+    brief = f"in the paper's simulation, empirical Bayes beats least squares, {against}"
+    if ours >= mean(unshrunk).value:
+        brief = "in the paper's simulation, empirical Bayes does not beat least squares"
     stated = is_stated(simulation, STATED_DESIGN)
     return {
         key: Measure(ours / rivals, paper_settings=stated, finding=text)

@@ -106,7 +106,7 @@ def reproduced_count(scores: Sequence[Score]) -> str:
     reproduced, departing = counts[AS_STATED] + counts[GAP_FILLED], counts[DEPARTURE]
     if not (total := reproduced + departing + counts[NOT_REPRODUCED]):
         return "not checked"
-    filled = f" ({counts[GAP_FILLED]} once we fill a gap)" if counts[GAP_FILLED] else ""
+    filled = f" (for {counts[GAP_FILLED]} we fill a gap in the text)" if counts[GAP_FILLED] else ""
     more = f", and {departing}{' more' if reproduced else ''} if we depart from the text" if departing else ""
     return f"{reproduced} of {total}{filled}{more}"
 
