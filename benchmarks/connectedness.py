@@ -101,6 +101,24 @@ def coverage_table(count: int) -> str:
     return markdown([f"Net, total; {count} panels each", *SHOCKS], rows)
 
 
+def block_table(count: int) -> str:
+    """What shorter blocks gain in width and lose in coverage, on the same panels of 20 series."""
+    lengths, rows = (None, 100, 30), []
+    for shocks in ("Normal", "GARCH"):
+        found = []
+        for rng in streams(f"20/1000/0.7/{shocks}", count):
+            panel, truth = draw_var(rng, 20, 1000, 0.7, shocks)
+            fit = MMNAR(panel).fit(2, check=False, vertex_search="successive")
+            for length in lengths:
+                table = fit.connectedness(n_bootstrap=200, block_length=length)
+                lower, upper = table.conf_int(of="total").loc["total"]
+                found.append([lower <= truth.total <= upper, upper - lower])
+        means = np.reshape(found, (count, len(lengths), 2)).mean(axis=0)
+        rows.append([shocks, *(f"{held:.0%}, {width:.0f} points" for held, width in means)])
+    header = [f"Blocks of {length}" if length else "Default blocks" for length in lengths]
+    return markdown(["Total of 20 × 1,000: coverage, mean width", *header], rows)
+
+
 def lag_table(count: int) -> str:
     rows = []
     for n_series, n_periods in ((5, 500), (10, 2000)):
@@ -124,7 +142,8 @@ def main() -> None:
     if options.replications < 4:
         parser.error("--replications must be at least 4")
     warnings.simplefilter("ignore", LatentEconWarning)
-    tables = {"coverage": coverage_table(options.replications), "lags": lag_table(options.replications // 4)}
+    count = options.replications
+    tables = {"coverage": coverage_table(count), "blocks": block_table(count), "lags": lag_table(count // 4)}
     for name, table in tables.items():
         print(table, end="\n\n")
         if options.write:

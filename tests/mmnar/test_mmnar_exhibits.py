@@ -10,6 +10,7 @@ import pytest
 from benchmarks.connectedness import draw_var
 from latentecon.errors import AssumptionWarning, InputError
 from latentecon.mmnar import MMNAR
+from latentecon.mmnar.connectedness.intervals import bias_left_in_total
 from latentecon.mmnar.rolling.groups import group_changes
 from latentecon.mmnar.rolling.plots import plot_rolling
 
@@ -67,21 +68,18 @@ def test_intervals_say_what_they_need(model, found):
         found.conf_int(of="all")
     with pytest.raises(InputError, match="block_length, for 6 blocks"):
         table_of(model.panel, n_bootstrap=9, block_length=400)
-    with pytest.warns(AssumptionWarning, match=r"12\d periods or more"):
+    with pytest.warns(AssumptionWarning, match="120 periods or more"):
         table_of(model.panel[:100], n_bootstrap=9)
     assert "may miss" not in found.summary()
 
 
-def test_heavy_tails_make_a_panel_too_short_for_intervals():
-    rng = np.random.default_rng(0)
-    normal = rng.normal(size=(4000, 20))
-    turbulent = normal * np.where(rng.permutation(4000) < 400, 4, 1)[:, None]
-    assert table_of(normal[:, :4], n_bootstrap=9).kurtosis == pytest.approx(1, abs=0.05)
-    long = table_of(turbulent[:, :4], n_bootstrap=9)
-    assert long.kurtosis == pytest.approx((0.9 + 0.1 * 4**4) / (0.9 + 0.1 * 4**2) ** 2, rel=0.1)
-    assert "may miss" not in long.summary() + table_of(normal[:400, :20], n_bootstrap=9).summary()
-    with pytest.warns(AssumptionWarning, match="times normal"):
-        table_of(turbulent[:400, :20], n_bootstrap=9)
+def test_noise_that_adds_to_the_odds_is_removed_whole():
+    """A true total of 10% has odds of 1/9. Noise adds 0.3 to them, and 6/5 of that without one block in 6."""
+    total, without_block = (100 * odds / (1 + odds) for odds in (1 / 9 + 0.3, np.full(6, 1 / 9 + 0.36)))
+    jackknife = 6 * total - 5 * without_block[0]
+    assert jackknife > 14
+    assert jackknife - bias_left_in_total(total, without_block) == pytest.approx(10)
+    assert bias_left_in_total(98, np.full(6, 99.0)) == 5  # the odds alone would put this total at 0
 
 
 def test_the_summary_names_the_stretch_that_decides_the_total():

@@ -139,7 +139,7 @@ class MMNARResults(MixedScoreResults):
         require_whole("horizon", horizon, 1, LONGEST_HORIZON)
         shares = variance_shares(self.unrestricted_coefficients, self.shock_covariance.to_numpy(), horizon)
         table = pd.DataFrame(100 * shares, self.memberships.index, self.memberships.index)
-        choices, left_out, kurtosis = {"horizon": horizon}, None, 1.0
+        choices, left_out = {"horizon": horizon}, None
         if n_bootstrap != 0:
             require_whole("n_bootstrap, unless it is 0,", n_bootstrap, 2)
             if self._panel is None:
@@ -148,8 +148,6 @@ class MMNARResults(MixedScoreResults):
             block_length = intervals.checked_block_length(block_length, len(sample))
             choices |= {"n_bootstrap": n_bootstrap, "block_length": block_length, "seed": whole_seed(seed)}
             left_out = intervals.margins_without_each_block(sample, block_length, self.ridge_weight, horizon)
-            if not self.ridge_weight:
-                kurtosis = intervals.relative_kurtosis(sample.shocks("ols"))
         found = Connectedness(
             table,
             horizon,
@@ -160,7 +158,6 @@ class MMNARResults(MixedScoreResults):
             trends=self.trends,
             groups=self.groups,
             margins_without_block=left_out,
-            kurtosis=kurtosis,
             _choices=choices,
         )
         for warning in found._interval_warnings():

@@ -69,8 +69,7 @@ TEAMS_Z = 3.0
 # A trend is clear if its sum of squares is this many times the series' long-run variance. Chance gives 3 on
 # average, but the long-run variance of a persistent series is often underestimated severalfold.
 TREND_WALD = 50.0
-# With fewer periods for each coefficient, too much of the total's bias is left for its interval. Under
-# heavy tails the periods are first divided by the shocks' relative kurtosis.
+# With fewer periods for each coefficient, too much of the total's bias is left for its interval.
 PERIODS_FOR_INTERVALS = 10
 # A unit is clearly in a group, in one window, if its weight there is this many times its second.
 # Without a margin, noise would move every mixed unit back and forth.

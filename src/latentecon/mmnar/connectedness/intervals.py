@@ -37,17 +37,6 @@ def blocks(n_periods: int, block_length: int) -> list[Ints]:
     return np.array_split(np.arange(n_periods), n_periods // block_length)
 
 
-def relative_kurtosis(shocks: Floats) -> float:
-    """Mardia's kurtosis over that of normal shocks: mean(d^4) / (N (N + 2)), with Mahalanobis distances d.
-
-    Where all series share their volatility, chance correlations have this many times their usual variance
-    (Muirhead 1982, chapter 5), as if the panel were that many times shorter.
-    """
-    n_periods, n_series = shocks.shape
-    squared_distances = n_periods * (np.linalg.qr(shocks)[0] ** 2).sum(axis=1)
-    return float((squared_distances**2).mean() / (n_series * (n_series + 2)))
-
-
 def margins_without_each_block(
     sample: Sample, block_length: int, ridge_weight: float, horizon: int
 ) -> Floats:
@@ -81,3 +70,16 @@ def limits(estimates: Floats, without_block: Floats, level: float, n_draws: int,
     resampled = np.quantile(np.abs(means) / errors, level, axis=0)
     critical = np.maximum(resampled, stdtrit(n_blocks - 1, (1 + level) / 2))
     return centre + np.outer([-1, 1], critical * deviations.std(axis=0, ddof=1) / np.sqrt(n_blocks))
+
+
+def bias_left_in_total(total: float, without_block: Floats) -> float:
+    """How much more bias the jackknife finds in the odds, total / (100 - total), than in the total itself.
+
+    Noise adds to the others' squared terms in proportion to 1 / T, as the jackknife assumes, and so to the
+    odds. Scaling the rows to 100 bends that line, which matters where much of the total is chance. This term
+    is of second order, so it is never taken to exceed the first.
+    """
+    n_blocks, mean = len(without_block), without_block.mean()
+    first_order = (n_blocks - 1) * (mean - total)
+    odds = max(n_blocks * total / (100 - total) - (n_blocks - 1) * mean / (100 - mean), 0)
+    return float(np.clip(total - first_order - 100 * odds / (1 + odds), 0, abs(first_order)))

@@ -56,7 +56,6 @@ class Connectedness(Stored, Displayed):
         trends: each series' trend, if some have a clear one. The null level copies it.
         groups: the number of each series' main group in the fit.
         margins_without_block: what `conf_int` needs: `from_` and `to` without each block of the periods.
-        kurtosis: that of the shocks, over that of normal ones. Heavy tails make a panel count as shorter.
     """
 
     table: pd.DataFrame
@@ -68,7 +67,6 @@ class Connectedness(Stored, Displayed):
     trends: Floats | None = None
     groups: pd.Series | None = None
     margins_without_block: Floats | None = None
-    kurtosis: float = 1.0
 
     @property
     def from_(self) -> pd.Series:
@@ -136,6 +134,8 @@ class Connectedness(Stored, Displayed):
         found = intervals.limits(
             values[0], values[1:], level, self.choices["n_bootstrap"], self.choices["seed"]
         )
+        if of == "total":
+            found -= intervals.bias_left_in_total(self.total, values[1:])
         index = pd.Index(["total"]) if of == "total" else self.table.index
         return pd.DataFrame(found.T.clip(lowest, highest), index, ["lower", "upper"])
 
@@ -225,15 +225,13 @@ class Connectedness(Stored, Displayed):
     def _interval_warnings(self) -> list[Warning]:
         if self.margins_without_block is None or self.n_periods is None:
             return []
-        needed = round(PERIODS_FOR_INTERVALS * len(self.table) * self.lags * max(self.kurtosis, 1))
+        needed = PERIODS_FOR_INTERVALS * len(self.table) * self.lags
         if self.n_periods >= needed and not self.ridge_weight:
             return []
-        kurtosis = round(self.kurtosis, 1)
-        tails = f" (the shocks' kurtosis is {kurtosis} times normal)" if kurtosis > 1 else ""
         cure = ", with first_step='ols'" if self.ridge_weight else ""
         message = (
             "The intervals of connectedness, above all the total's, may miss the truth: too much bias can be "
-            f"left unless the VAR is fitted by least squares to {needed:,} periods or more{tails}. Use fewer "
+            f"left unless the VAR is fitted by least squares to {needed:,} periods or more. Use fewer "
             f"series or lags, or more periods{cure}."
         )
         return [AssumptionWarning(message)]
