@@ -12,6 +12,7 @@ from latex2mathml.converter import convert
 
 FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"  # under the SIL Open Font License
 TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\[A-Za-z]+|\\.|.", re.DOTALL)
+PRIME = re.compile(r"(\\text\{[^}]*\})|'")  # the first group spares an apostrophe in words
 OPENS, CLOSES = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
 BREAKS_BEFORE = ("=", "+", "-", r"\sim", r"\approx", r"\propto", r"\pm", r"\le", r"\ge")
 BREAKS_AFTER = (r"\quad", r"\qquad")
@@ -47,7 +48,15 @@ def lines(latex: str) -> list[str]:
 
 
 def as_mathml(latex: str) -> str:
-    formula = "<wbr>".join(convert(piece, display="inline") for piece in pieces(latex))
+    equations: list[list[str]] = [[]]
+    for piece in pieces(latex):
+        # The font's prime is raised already. As an exponent it would shrink to a speck.
+        equations[-1].append(
+            convert(PRIME.sub(lambda found: found[1] or r"{\prime}", piece), display="inline")
+        )
+        if piece.endswith(BREAKS_AFTER):
+            equations.append([])
+    formula = "".join(f'<span class="equation">{"<wbr>".join(each)}</span>' for each in equations if each)
     if unknown := re.search(r"\\[A-Za-z]+", formula):
         raise ValueError(f"The site cannot typeset {unknown[0]} in: {latex}")
     return formula.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")  # "is distributed as" needs its spaces
