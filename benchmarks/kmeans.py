@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.default_run import ROOT, Run, run_from_clean
 from benchmarks.harness import Race
-from latentecon.cli.init import PARTS
+from latentecon.replication.paths import WORKFLOW
 
 MARK = "k-means by scikit-learn"
 REPLACEMENT = f"""
@@ -27,7 +27,7 @@ def kmeans(points, n_clusters, rng, *, restarts=10, max_iterations=100):
 
 def run_with_scikit_learn() -> Run:
     with TemporaryDirectory() as folder:
-        for part in (*PARTS, "src"):
+        for part in (*WORKFLOW, "src"):
             target = Path(folder, part)
             target.parent.mkdir(exist_ok=True)
             (shutil.copytree if (ROOT / part).is_dir() else shutil.copy)(ROOT / part, target)

@@ -25,7 +25,7 @@ from tools.generated_block import replace_block
 PAGE = Path(__file__).parents[1] / "docs/methods/drift.md"
 # The form of the model was chosen on the forecast of 2018, so that season is left out.
 SEASONS = (2010, 2011, 2012, 2013, 2014, 2015, 2016, 2017, 2019)
-STATIC = [
+STATIC: list[dict[str, Any]] = [
     {"occasion": occasion, "follow_precision": follows}
     for occasion in (None, "year")
     for follows in (True, False)
@@ -70,8 +70,8 @@ def simulate(
     if moving_average:
         part = sum(part[:, k : k + n_years + 1] for k in range(moving_average)) / np.sqrt(moving_average)
     else:
-        for year in range(1, n_years + 1):
-            part[:, year] = persistence * part[:, year - 1] + np.sqrt(1 - persistence**2) * part[:, year]
+        for t in range(1, n_years + 1):
+            part[:, t] = persistence * part[:, t - 1] + np.sqrt(1 - persistence**2) * part[:, t]
     theta, common = lasting * draw(n_units, 1) + fading * part, rng.normal(0, year_sd, n_years)
     unit, year = np.nonzero(rng.random((n_units, n_years)) < seen)
     size, shocks = rng.integers(*sizes, len(unit)), shock * draw(len(unit))

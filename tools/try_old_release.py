@@ -17,8 +17,8 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from latentecon.cli.init import PARTS
 from latentecon.replication.job import Job
+from latentecon.replication.paths import WORKFLOW
 
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "faed6a5"
@@ -26,7 +26,7 @@ IMPORT = re.compile(r"^ *(from latentecon[\w.]* import (?:\([^)]*\)|.*))", re.MU
 
 
 def write_folder(commit: str, folder: Path, *others: str) -> None:
-    archive = subprocess.run(["git", "archive", commit, *PARTS, *others], cwd=ROOT, stdout=subprocess.PIPE)
+    archive = subprocess.run(["git", "archive", commit, *WORKFLOW, *others], cwd=ROOT, stdout=subprocess.PIPE)
     if archive.returncode:
         sys.exit(f"{commit} is not in this checkout's history. In a shallow clone: git fetch --unshallow")
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)

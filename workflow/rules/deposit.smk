@@ -4,11 +4,6 @@ from latentecon.replication.deposit import sources_checksum
 from latentecon.replication.runner.rules import current_extensions
 
 
-def deposit_settings(wildcards):
-    extensions = current_extensions(EXTENSIONS, extensions_if_requested(wildcards))
-    return settings(config=CONFIG, extensions=extensions, sources=sources_checksum(PROJECT.root))(wildcards)
-
-
 use rule any_step as deposit with:
     input:
         **script("deposit.py"),
@@ -19,4 +14,8 @@ use rule any_step as deposit with:
     pathvars:
         name="deposit",
     params:
-        settings=deposit_settings,
+        settings=lambda wildcards: settings(
+            config=CONFIG,
+            extensions=current_extensions(EXTENSIONS, extensions_if_requested(wildcards)),
+            sources=sources_checksum(PROJECT.root),
+        )(wildcards),

@@ -21,7 +21,12 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
 
 def from_version_2(state: dict[str, Any]) -> dict[str, Any]:
     """Return the state in format 3. It keeps the ranks, the predictions and the plot that it had."""
-    added = {"_choices": None, "_effects_facts": {}, "_drawing": None, "_ranks_follow_means": False}
+    added: dict[str, Any] = {
+        "_choices": None,
+        "_effects_facts": {},
+        "_drawing": None,
+        "_ranks_follow_means": False,
+    }
     kept = {name: value for name, value in state.items() if name != "_doubts"}
     return kept | added | {"format_version": 3, "_first_format": 2, "_warnings": state["_doubts"]}
 
