@@ -33,12 +33,15 @@ def with_flags(message: str, flags: Mapping[str, str]) -> str:
     keywords = "|".join(rf"{key}\b" if "_" in key else rf"{key}(?==| to '| must be)" for key in flags)
 
     def spell(match: re.Match[str]) -> str:
+        if not match[1]:  # a Python call, which keeps its keywords
+            return match[0]
         value = (match[2] or "").strip("'\"")
         if value == "False":
             return flags[match[1]].replace("--", "--no-", 1)
         return flags[match[1]] if value in ("", "True") else f"{flags[match[1]]} {value}"
 
-    return re.sub(rf"""(?<![\w'"/.-])({keywords})(?:=('\w+'|"\w+"|\w+(?:\.\d+)?))?""", spell, message)
+    option = rf"""(?<![\w'"/.-])({keywords})(?:=('\w+'|"\w+"|\w+(?:\.\d+)?))?"""
+    return re.sub(rf"\b\w+\([^()]*\)|{option}", spell, message)
 
 
 @contextmanager
