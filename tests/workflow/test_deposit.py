@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from tests.project import PLAIN, ROOT
 def test_a_deposit_holds_code_and_current_results_and_needs_no_simulation_elsewhere(project, tmp_path):
     (project.results / "batches/left_over.parquet").touch()
     assert project.done("deposit", env=PLAIN) == {"deposit"}
+    assert b"mmnar_table1 --configfile" in (project.results / "report.html").read_bytes()
     unpacked = project.unpack_deposit(tmp_path / "elsewhere")
     results = unpacked.root / "results"
     for name in ("run", "pyproject.toml", "src/latentecon/errors.py", "results/provenance.json"):
@@ -29,7 +31,10 @@ def test_a_deposit_holds_code_and_current_results_and_needs_no_simulation_elsewh
     assert b'"by_country"' in (project.results / "network_eb/steps/application.json").read_bytes()
     assert not [path for path in results.rglob("*.json") if b'"by_country": [' in path.read_bytes()]
     assert "STAND-IN" in (unpacked.root / "DEPOSIT.md").read_text(encoding="utf-8")
-    # These two name the folder of results, which was results/quick.
+    assert b"mmnar_table1</code>" in (results / "report.html").read_bytes()
+    for path in (*results.rglob("*.json"), results / "report.html"):
+        assert not re.search(rb"results/quick|mine\.yaml", path.read_bytes()), path
+    # These two named the folder of results, which was results/quick.
     assert unpacked.done(env=PLAIN) == {"report/provenance", "report/report"}
     assert unpacked.tables().items() >= project.tables("*/**/*").items()
 
@@ -92,9 +97,30 @@ def test_other_peoples_data_stay_out_and_verify_checks_the_deposited_tables(
 def test_the_deposited_config_is_the_runs_without_this_machines_folders(run):
     data = {"downloads": "/scratch/d", "prices": {"source": "file", "file": "/home/me/mine.csv"}}
     with zipfile.ZipFile(io.BytesIO(run(seed=1, results="/scratch/r", data=data))) as archive:
-        assert validate_config(yaml.safe_load(archive.read("latentecon/config/config.yaml"))) == Config(
-            seed=1
-        )
+        config = yaml.safe_load(archive.read("latentecon/config/config.yaml"))
+        assert validate_config(config) == Config(seed=1)
+        assert json.loads(archive.read("latentecon/results/provenance.json"))["config"] == config
+
+
+@pytest.mark.parametrize("downloads", ["project/resources/kept", "project", "."])
+def test_data_that_the_run_did_not_read_stay_out_and_code_stays_in(run, tmp_path, downloads):
+    for path in (tmp_path / downloads / "prices/JPM.csv", tmp_path / "project/resources/star.rda"):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("theirs, unread")
+    (tmp_path / "project/Snakefile").touch()
+    with zipfile.ZipFile(io.BytesIO(run(data={"downloads": str(tmp_path / downloads)}))) as archive:
+        assert "latentecon/Snakefile" in archive.namelist()
+        assert [name for name in archive.namelist() if archive.read(name).startswith(b"theirs")] == []
+
+
+def test_it_says_when_touch_kept_results_of_other_code(run, tmp_path):
+    def about():
+        return zipfile.ZipFile(io.BytesIO(run())).read("latentecon/DEPOSIT.md").decode()
+
+    assert "--touch" not in about()
+    record = tmp_path / "out/records/step.json"
+    write_record(str(record), json.loads(record.read_bytes()) | {"code_accepted_by_touch": True})
+    assert "changed after 1 of the 4 jobs had run" in about()
 
 
 def test_a_file_without_a_record_is_refused(run):

@@ -6,6 +6,7 @@ config left in the folder gets in.
 
 import hashlib
 import json
+import shlex
 import shutil
 import tempfile
 import textwrap
@@ -13,11 +14,14 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+import jinja2
 import yaml
 
 from latentecon import __version__
 from latentecon.errors import InputError
+from latentecon.replication.acquire.source import DATA_FILES
 from latentecon.replication.config import Config, DataSet, validate_config
 from latentecon.replication.execution.records import Record, checksum, read_record
 from latentecon.replication.paths import PACKAGE, WORKFLOW, files_under, workflow_root
@@ -31,6 +35,8 @@ AROUND_THE_LIBRARY = (
     *("CHANGELOG.md", "CONTRIBUTING.md", "docs", "tests", "benchmarks"),
 )
 CONFIG, REFERENCE = "config/config.yaml", "resources/reference"
+# These repeat the run's config or command line, and so may name this machine's folders.
+PROVENANCE, REPORT = "provenance.json", "report.html"
 # The earliest date that a zip file can hold, so that one run always packs to the same bytes.
 DATE = (1980, 1, 1, 0, 0, 0)
 
@@ -47,7 +53,7 @@ says what made each file.
 ```
 
 {reference}
-
+{touched}
 ## Data
 
 The data belong to other people, and are left out, as are the intermediate files that were computed directly
@@ -85,24 +91,20 @@ def write_deposit(
     records = _records_behind(targets, results)
     left_out = sorted(name for record in records.values() for name in _holding_data(record))
     kept = {name for record in records.values() for name in record["outputs"]}.difference(left_out)
-    # The user may keep a data file, or the downloads, among the workflow's files.
-    data_files = {made for record in records.values() for made in _data_files_read(record)}
-    downloads = Path(config.data.downloads).resolve()
-    files = {
-        name: path
-        for name, path in source_files(project).items()
-        if checksum(str(path)) not in data_files and not path.resolve().is_relative_to(downloads)
-    }
+    files = _sources_without_data(project, records.values(), config)
     files |= {f"results/{name}": results / name for name in (*kept, *records) if (results / name).exists()}
+    portable = _without_folders(config)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, path in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, folder / name)
-        _write_config(folder / CONFIG, config)
+        _write_config(folder / CONFIG, portable)
+        _restate_config(folder / "results", portable, records)
         about = ABOUT.format(
             version=__version__,
             reference=textwrap.fill(_make_it_the_reference(folder), 120),
+            touched=_touched(records),
             data="\n".join(_data_rows(folder / "results")),
             left_out=", ".join(f"`{name}`" for name in left_out),
         )
@@ -151,7 +153,23 @@ def _data_files_read(record: Record) -> list[str]:
     return [made for _, made in record["inputs"].get("file", [])] if is_data_job else []
 
 
-def _write_config(path: Path, config: Config) -> None:
+def _sources_without_data(project: Path, records: Iterable[Record], config: Config) -> dict[str, Path]:
+    """The user may keep a data file, or the downloads, among the workflow's files."""
+    read = {made for record in records for made in _data_files_read(record)}
+    names = {Path(name).name for name in DATA_FILES.values()}
+    downloads = Path(config.data.downloads).resolve()
+    # A folder of downloads that lies around the project, such as the user's home, does not make it data.
+    is_within = any(root.resolve() in downloads.parents for root in (project, workflow_root()))
+    return {
+        name: path
+        for name, path in source_files(project).items()
+        if path.name not in names
+        and checksum(str(path)) not in read
+        and not (is_within and path.resolve().is_relative_to(downloads))
+    }
+
+
+def _without_folders(config: Config) -> dict[str, Any]:
     """A plain run in the deposit must ask for what this run was asked for, but for this machine's folders."""
     values = config.model_dump(mode="json")
     values["results"] = Config().results
@@ -160,6 +178,39 @@ def _write_config(path: Path, config: Config) -> None:
         if isinstance(data_set, DataSet):
             source = "auto" if data_set.source == "file" else data_set.source
             values["data"][name] |= {"file": None, "source": source}
+    return values
+
+
+def _restate_config(results: Path, values: dict[str, Any], records: dict[str, Record]) -> None:
+    """Give the provenance the deposit's config, and the report commands that work there: with no options.
+
+    A file that this changes loses its record, which names the same folders. A run there makes it again.
+    """
+    for path, record in records.items():
+        for name in record["outputs"].keys() & {PROVENANCE, REPORT}:
+            text = (results / name).read_text(encoding="utf-8")
+            restated = text
+            if name == PROVENANCE:
+                restated = json.dumps(json.loads(text) | {"config": values}, indent=2) + "\n"
+            elif options := shlex.join(record["settings"].get("options", [])):
+                as_shown = jinja2.Template(" {{ options }}", autoescape=True).render(options=options)
+                restated = text.replace(as_shown, "")
+            if restated != text:
+                (results / name).write_text(restated, encoding="utf-8")
+                (results / path).unlink()
+
+
+def _touched(records: dict[str, Record]) -> str:
+    """A paragraph on the results that were not made by the deposited code, if there are any."""
+    if not (count := sum("code_accepted_by_touch" in record for record in records.values())):
+        return ""
+    return (
+        f"\n**The code or the packages changed after {count} of the {len(records)} jobs had run.** Their "
+        "results were kept with `--touch`, and\ntheir records say `code_accepted_by_touch`.\n"
+    )
+
+
+def _write_config(path: Path, values: dict[str, Any]) -> None:
     with suppress(InputError, OSError, yaml.YAMLError):
         if validate_config(yaml.safe_load(path.read_bytes()) or {}) == validate_config(values):
             return  # it keeps its comments

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from latentecon.replication.acquire.source import DATA_FILES
+from latentecon.replication.execution.records import checksum, read_record
 from latentecon.replication.report import headline
 from latentecon.replication.scoring.claims import read_claims
 from latentecon.replication.scoring.conclusions import read_conclusions, what_we_found
 from latentecon.replication.scoring.scorecard import read_scores
 
 WIDTH = 80
+# The files that hold copies of other results, and the targets that make them.
+COLLECTIONS = {"report.html": "report", "exhibits.pdf": "exhibits_pdf", "deposit.zip": "deposit"}
 
 
 def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) -> Iterator[str]:
@@ -23,12 +26,25 @@ def success_lines(results: Path, planned: Collection[str], logs: Iterable[str]) 
     for record in (results / f"data/{name}.json" for name in DATA_FILES):
         if record in made:
             yield from data_lines(record)
+    yield from outdated_lines(results, made)
     if results / "report.html" in made:
         yield from scorecard_lines(results)
     elif any(path.is_relative_to(results / "extensions") for path in made):
         yield f"The extensions are in {results / 'extensions'}; the next default run adds them to the report."
     else:
         yield f"Done. The files are in {results}."
+
+
+def outdated_lines(results: Path, made: Collection[Path]) -> Iterator[str]:
+    """Name a report or an archive that this run did not ask for, and whose contents have changed since."""
+    for name, target in COLLECTIONS.items():
+        if results / name in made or not (results / name).exists():
+            continue
+        paths = (results / f"records/{folder}{target}.json" for folder in ("report/", ""))
+        record = next(filter(None, map(read_record, map(str, paths))), None)
+        copied = [pair for pairs in record["inputs"].values() for pair in pairs] if record else []
+        if any(checksum(str(results / path)) not in (None, then) for path, then in copied):
+            yield f"{results / name} still holds earlier results. The target `{target}` makes it again."
 
 
 def config_options(files: Iterable[Path], values: Mapping[str, Any]) -> list[str]:

@@ -7,6 +7,7 @@ Rules that are not written with `any_step`'s command, such as another workflow's
 
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -94,6 +95,7 @@ def _take_over(dag: Any, engine: Engine) -> None:
         # A checkpoint in another workflow makes Snakemake decide again, with more jobs.
         new = {job: _planned(job, engine) for job in dag.jobs if job not in ours and _is_ours(job)}
         ours.update(new)
+        _warn_of_shared_logs(new.values())
         recorded = freshness.recorded_outputs(ours.values())
         for job, planned in new.items():
             reasons[job] = ReasonByRecord(_differences(planned, recorded, engine))
@@ -115,6 +117,16 @@ def _take_over(dag: Any, engine: Engine) -> None:
     dag.check_output_mtime = check_times_of_others
     if engine.is_main_process:  # a submitted job has been chosen already
         dag.update_needrun, dag.check_jobs = decide_by_records, refuse_to_lose_data
+
+
+def _warn_of_shared_logs(jobs: Iterable[PlannedJob]) -> None:
+    for log, count in Counter(job.log for job in jobs).items():
+        if count > 1:
+            print(
+                f"{count} jobs have the log {log}, and so overwrite one another's record. Every run will "
+                "redo some of them, until each rule has its own `name` or `log`.",
+                file=sys.stderr,
+            )
 
 
 def _differences(job: PlannedJob, recorded: dict[str, str | None], engine: Engine) -> dict[str, list[str]]:
