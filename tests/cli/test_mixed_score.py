@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -89,4 +90,6 @@ def test_political_blogs(cli, reference_data):
 def test_the_number_of_groups_is_chosen_if_left_out(cli):
     nx.write_gml(nx.planted_partition_graph(4, 25, 0.5, 0.02, seed=0), "four.gml", stringizer=str)
     assert "chose 4 groups" in cli("mixed-score", "four.gml", "--out", "out").out
-    assert "chose 3 groups" in cli("mixed-score", "four.gml", "--max-groups", 3, "--out", "out").out
+    capped = cli("mixed-score", "four.gml", "--max-groups", 3, "--out", "out").out
+    assert re.search(r"Groups +3\n", capped)
+    assert "the cap and not the data set their number" in " ".join(capped.split())
