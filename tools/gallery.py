@@ -17,7 +17,8 @@ from latentecon.replication.scoring.scorecard import Score
 LINE_BREAK = "\N{SYMBOL FOR NEWLINE}"  # becomes <br> once the text around it has been escaped
 KEY = (
     "In a table, our number stands above the printed one. The sign says whether they match (=), are close "
-    "(≈), differ (≠) or cannot be compared (?). Put `./run` before each command, and use "
+    "(≈) or differ (≠), at our full precision. A dagger (†) marks an agreement by construction or by chance, "
+    "which does not count. Put `./run` before each command, and use "
     "[the archived prices](../data.md#the-archive)."
 )
 
@@ -34,9 +35,11 @@ def paper_page(paper: Paper, results: Path, docs: Path, method: str) -> Iterator
     yield f"**The paper's answer.** {escape(paper.about['answer'])}"
     yield "## Conclusions"
     yield "\n".join(
-        f"- **{escape(each.conclusion)}** Verdict: *{each.label}*. {escape(each.evidence)}"
-        for each in paper.conclusions
+        f"- **{each.label.capitalize()}:** {escape(each.conclusion)}" for each in paper.conclusions
     )
+    yield escape(paper.remarks)
+    evidence = [f"*{escape(each.conclusion)}* {escape(each.evidence)}" for each in paper.conclusions]
+    yield from _folded("The evidence for each verdict", evidence)
     yield "## The exhibits"
     yield "\n".join(
         f"- [{entry.name}](#{anchor(entry)})"
@@ -125,7 +128,8 @@ def _cell(cell: dict[str, Any], score: Score | None) -> str:
     if isinstance(score.reproduced, str):
         return str(cell["text"]) + f" (printed under {score.published})" * (score.verdict == "differs")
     failed = f" [{cell['failed']} failed]" if cell["failed"] else ""
-    printed = f"{SIGNS[score.verdict]}{score.published.replace('-', '−')}"
+    sign = "not comparable:" if score.verdict == "not comparable" else SIGNS[score.verdict]
+    printed = f"{sign} {score.published.replace('-', '−')}" + "†" * score.idle
     return f"{our_number(score, cell['digits'])}{failed}{LINE_BREAK}{printed}"
 
 
@@ -142,7 +146,7 @@ def _claim(claim: Claim) -> str:
     is_theory = claim.exhibit.startswith(("theorem", "proposition", "lemma"))
     place = f" ({headline.exhibit_name(claim.exhibit)})" if is_theory else ""
     grounds = (
-        f"{claim.measure}: {claim.shown}. It holds if {claim.criterion}. {claim.placebo_sentence} "
+        f"{claim.measure}: {claim.shown}, where the claim needs {claim.criterion}. {claim.placebo_sentence} "
         f"{claim.power_sentence} {claim.fragile} {claim.caveat}"
     )
     return f"- *{escape(claim.claim)}*{place} **{claim.label.capitalize()}.** {escape(grounds)}"

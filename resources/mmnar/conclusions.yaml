@@ -14,5 +14,5 @@
   remark: mixing_in_brief
   headline: mixing_headline
   caveat: >-
-    None of this shows that the firms are pure. Our method reads mostly the same day's shocks, and the twins' loadings
+    None of this shows that the firms are pure, that is, in one group each. A twin is a simulated copy of their data. Our method reads mostly the same day's shocks, and the twins' loadings
     are fitted to the firms, so they absorb some true mixing.

@@ -6,7 +6,7 @@
   claims: [clustering]
   evidence: [clustering]
   minor: true
-- that: countries differ more within each of the two blocs that the paper calls diverse
+- that: countries differ more within each of the two blocs that the paper calls diverse, the Third World and the US allies
   claims: [third_world_wider, allies_wider]
   evidence: [third_world_wider, allies_wider]
   remark: wider_in_brief

@@ -1,6 +1,7 @@
 - that: a nonlinear regression on shrunken estimates is biased
   claims: [log_naive, logit_naive]
   evidence: [log_naive, logit_naive]
+  caveat: In the log model the outcome depends on the log of a success rate. In the logit model it is a yes or a no.
 - that: the proposed estimator removes a nonlinear regression's bias, given the true family of the effects' distribution
   claims: [log_consistent, logit_consistent]
   evidence: [log_consistent, logit_consistent, log_npmle]

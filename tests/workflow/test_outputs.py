@@ -7,6 +7,7 @@ import pandas as pd
 import yaml
 
 from latentecon.replication.report.contents import read_paper
+from latentecon.replication.report.headline import results
 from latentecon.replication.scoring.scorecard import read_scores
 from tests.latex import compile_tables
 from tests.project import PLAIN
@@ -151,7 +152,9 @@ def test_the_gallery_shows_every_exhibit_with_the_printed_numbers_and_its_comman
         assert f"snakemake --cores all mmnar_{name}`" in page
     assert all((tmp_path / image).exists() for image in re.findall(r"\(\.\./(images/.*)\)", page))
     cell = next(score for score in scores if (score.paper, score.exhibit) == ("mmnar", "table1"))
-    assert f"{cell.reproduced:.3f}<br>○{cell.published}" in page
+    assert f"{cell.reproduced:.3f}<br>○ {cell.published}" in page
+    listed = [result for entry in paper.entries for result in entry.results]
+    assert sorted(map(repr, listed)) == sorted(map(repr, results(paper.scores)))  # each once, and whole
 
 
 def test_figures_carry_no_timestamp(finished):

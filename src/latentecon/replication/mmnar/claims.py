@@ -165,8 +165,8 @@ def with_mixing_findings(measures: Measures, fit: Settings, test: Settings, prin
     statistic = "largest weight below 0.8"
     noise = mixing_statistics(fit["placebos"][NOISE])[statistic].mean()
     on_noise = (
-        f"paper's method puts {printed['text', statistic]} of the 98 firms in several groups at once, and "
-        f"does the same to {noise:.0f} of {len(fit['firms'])} series of random noise"
+        f"paper finds {printed['text', statistic]} of its 98 firms in several groups at once, but its method "
+        f"finds the same for {noise:.0f} of {len(fit['firms'])} series of random noise"
     )
     twins = twins_in_brief(test) if "mixed" in test else ""  # a workflow of an earlier release asks for none
     findings = {

@@ -21,7 +21,7 @@ STATED_DESIGN = {"n_units": 120, "link_weights": [0.3, 1.0], "activity": [0.9, 1
 STATED_SAMPLE = {"start": "2013-01-03", "end": "2024-12-31"}
 
 TABLE1_NOTE = (
-    "With Phi as Definition 2.1 draws it, the design explodes. We scale Phi by its degrees, as Guðmundsson "
+    "With Φ as Definition 2.1 draws it, the design explodes. We scale Φ by its degrees, as Guðmundsson "
     "and Brownlees (2021) do in the model that the paper names as a special case. That scaling, the vertex "
     "search and dividing the loss by K were chosen against this table; they need not be the authors' "
     "choices, so gaps beyond Monte Carlo error can remain."

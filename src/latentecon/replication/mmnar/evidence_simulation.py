@@ -40,7 +40,7 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
     return Table(
         "The simulation as printed explodes",
         [
-            Panel([["Design", "As printed", "As used"]], radius_rows, "Spectral radius of Phi"),
+            Panel([["Design", "As printed", "As used"]], radius_rows, "Spectral radius of Φ"),
             Panel(
                 [["Multiplier", *(cell.split()[-1].replace("=", " = ") for cell in cells), "Mean gap"]],
                 loss_rows,
@@ -48,10 +48,10 @@ def scaling_table(rows: pd.DataFrame, printed: Printed) -> Table:
             ),
         ],
         "simulation",
-        f"{len(rows)} replications; Monte Carlo standard errors in brackets. As printed, Phi is the drawn "
+        f"{len(rows)} replications; Monte Carlo standard errors in brackets. As printed, Φ is the drawn "
         "network W. As used, it is 0.5 times W with each entry divided by the root of the two nodes' "
         "degrees, a degree being the mean of a row sum and a column sum. That is the form of Guðmundsson and "
-        "Brownlees, “Detecting groups in large vector autoregressions”. The paper requires a stable Phi, and "
+        "Brownlees, “Detecting groups in large vector autoregressions”. The paper requires a stable Φ, and "
         "does not say how its designs get one. The gap is the distance from the printed row.",
         f"A VAR needs a spectral radius below 1. As printed it averages {raw.mean().min():.1f} to "
         f"{raw.mean().max():.1f} by design, and the smallest of {raw.size} draws is "

@@ -104,7 +104,8 @@ def mixing_table(test: dict[str, Any], sectors: Path, data: DataKind) -> Table:
     panels = [Panel([["Sector", "Firms", "Flagged at 5%"]], rows, "The test of single firms")]
     notes = [
         "The test of single firms is the library's mixing_test, after a recommended fit that sought three "
-        f"groups in the {test['network']}. Sectors are model-labelled, and no fit sees them."
+        f"groups in the {test['network']}. Sectors are model-labelled (by a language model), "
+        "and no fit sees them."
     ]
     findings = [own_finding(test)]
     if flagged := ", ".join(pvalues[pvalues < MIXING_LEVEL].sort_values().index):

@@ -24,10 +24,10 @@ def recovery_table(
     search = "successive projection"
     if first.vertex_search == "sketched":
         search = f"sketched vertex search with L = {first.n_centers}"
-    scaling = "Phi is the drawn network itself, as printed"
+    scaling = "Φ is the drawn network itself, as printed"
     if pd.notna(first.persistence):
         scaling = (
-            f"Phi is {first.persistence} times the drawn network scaled by its degrees, the form of "
+            f"Φ is {first.persistence} times the drawn network scaled by its degrees, the form of "
             "Guðmundsson and Brownlees"
         )
     notes = (

@@ -81,7 +81,7 @@ def identification_measures(blocs: Blocs, data: DataKind) -> Measures:
         n_links = np.count_nonzero(blocs.weights)
         finding = f"{remark} Only {blocs.n_crossing} of the {n_links:,} links cross blocs, and {moves}"
         # Of the links within blocs, since what the others show hangs on our choice of their direction.
-        brief = "the spillover of democracy is assumed, and the links within blocs cannot identify it"
+        brief = "democracy's spillover is assumed, and the links between allies cannot identify it"
     else:
         finding = remark = f"On this network {moves}"
         brief = "the paper's network of countries carries information on the spillover of democracy"

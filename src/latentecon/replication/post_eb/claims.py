@@ -165,7 +165,7 @@ def rejection_measures(rows: pd.DataFrame) -> Measures:
     uncorrected, corrected = (values(rows, test)["rejects"] for test in ("uncorrected", "corrected"))
     return with_findings(
         simulated_measures(values, rows, control=partial(values, test="corrected")),
-        rejects=f"With {int(n):,} units, a 5% test rejects the true slope {uncorrected:.0%} of the time "
+        rejects=f"In a design of {int(n):,} units, a 5% test rejects the truth {uncorrected:.0%} of the time "
         f"without the correction, and {corrected:.0%} with it.",
     )
 

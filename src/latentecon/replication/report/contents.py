@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from latentecon.replication.exhibits.strips import Strips
-from latentecon.replication.report.headline import Result, exhibit_name
+from latentecon.replication.report.headline import Result, exhibit_name, result_name
 from latentecon.replication.report.headline import results as results_of
 from latentecon.replication.report.listings import Listing, find_listing
 from latentecon.replication.scoring.claims import Claim, read_claims
@@ -84,10 +84,8 @@ class Entry:
     tolerances: list[Tolerance]
     claims: Sequence[Claim] = ()
     """The paper's claims in words that this exhibit bears on."""
-
-    @property
-    def results(self) -> list[Result]:
-        return results_of(self.scores)
+    results: Sequence[Result] = ()
+    """Those that begin in this exhibit. One may go on in the prose."""
 
     @property
     def explanations(self) -> list[tuple[str, str]]:
@@ -162,6 +160,7 @@ def read_paper(
         ]
         return Exhibit(stem, target, layout, used)
 
+    beginning = {result_name(score): score.exhibit for score in reversed(own)}
     entries = [
         Entry(
             exhibit,
@@ -175,6 +174,7 @@ def read_paper(
             ],
             [tolerance for tolerance in tolerances if tolerance.exhibit == exhibit],
             [claim for claim in claims if claim.exhibit == exhibit != "text"],
+            [result for result in results_of(own) if beginning[result.result] == exhibit],
         )
         for exhibit, described in captions["exhibits"].items()
     ]

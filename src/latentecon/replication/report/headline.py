@@ -48,10 +48,14 @@ class Result:
         return self.reading or self.gap
 
 
+def result_name(score: Score) -> str:
+    return score.result or exhibit_name(score.exhibit)
+
+
 def results(scores: Iterable[Score]) -> list[Result]:
     cells = defaultdict(list)
     for score in scores:
-        cells[score.paper, score.result or exhibit_name(score.exhibit)].append(score)
+        cells[score.paper, result_name(score)].append(score)
     return [_result(paper, name, own) for (paper, name), own in cells.items()]
 
 
@@ -101,14 +105,19 @@ def results_sentence(scores: Sequence[Score]) -> str:
 
 
 def reproduced_count(scores: Sequence[Score]) -> str:
-    """Such as "2 of 5, and 1 more if we depart from the text"."""
+    """Such as "3 of 7: 2 as stated, 1 with a gap filled. We get 3 more by departing from the text"."""
     counts = Counter(result.verdict for result in results(scores))
     reproduced, departing = counts[AS_STATED] + counts[GAP_FILLED], counts[DEPARTURE]
     if not (total := reproduced + departing + counts[NOT_REPRODUCED]):
         return "not checked"
-    filled = f" (for {counts[GAP_FILLED]} we fill a gap in the text)" if counts[GAP_FILLED] else ""
-    more = f", and {departing}{' more' if reproduced else ''} if we depart from the text" if departing else ""
-    return f"{reproduced} of {total}{filled}{more}"
+    ways = {"as stated": counts[AS_STATED], "with a gap filled": counts[GAP_FILLED]}
+    how = ", ".join(f"{count} {way}" for way, count in ways.items() if count)
+    sentences = [f"{reproduced} of {total}" + f": {how}" * bool(how)]
+    if departing:
+        sentences.append(f"We get {departing}{' more' * bool(reproduced)} by departing from the text")
+    if undefined := counts["not comparable"]:
+        sentences.append(f"For {undefined} more the design is not given")
+    return ". ".join(sentences)
 
 
 def claims_sentence(claims: Sequence[Claim]) -> str:
@@ -175,11 +184,11 @@ def overall_sentence(scores: Sequence[Score]) -> str:
     parts = [f"{count} {words[verdict]}" for verdict, count in counts.items() if count]
     sentence = f"Of the {len(scores)} numbers that the papers print, {_listed(parts)}."
     if idle := sum(score.idle for score in scores):
-        sentence += f" {idle} agree by construction or by chance, and are no evidence."
+        sentence += f" Of those that match or are close, {idle} agree by construction or by chance."
     agreeing = _agreeing(_judged(scores))
     if calibrated := sum(score.calibrated for score in agreeing):
         sentence += (
-            f" {calibrated} of the {len(agreeing)}{' others' * bool(idle)} that agree depend on a setting "
+            f" {calibrated} of the {len(agreeing)} agreements that count as evidence depend on a setting "
             "that we chose by comparing candidates with the printed table."
         )
     return sentence
