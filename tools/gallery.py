@@ -14,7 +14,9 @@ from latentecon.replication.report.page import SIGNS, our_number
 from latentecon.replication.scoring.claims import Claim
 from latentecon.replication.scoring.scorecard import Score
 
-LINE_BREAK = "\N{SYMBOL FOR NEWLINE}"  # becomes <br> once the text around it has been escaped
+# Escaping would spoil a tag and drop a space that does not break, so these stand in until it is done.
+LINE_BREAK, TIE = "\N{SYMBOL FOR NEWLINE}", "\N{OPEN BOX}"
+MARKUP = str.maketrans({LINE_BREAK: "<br>", TIE: "&nbsp;"})
 KEY = (
     "In a table, our number stands above the printed one. The sign says whether they match (=), are close "
     "(≈) or differ (≠), at our full precision. A dagger (†) marks an agreement by construction or by chance, "
@@ -117,9 +119,7 @@ def _panel(panel: dict[str, Any], scores: Mapping[str, Score]) -> Iterator[str]:
 
     if panel["heading"]:
         yield f"*{escape(panel['heading'])}*"
-    yield grid(Panel(labels(panel["header"]), labels(panel["rows"]), stub=panel["stub"])).replace(
-        LINE_BREAK, "<br>"
-    )
+    yield grid(Panel(labels(panel["header"]), labels(panel["rows"]), stub=panel["stub"])).translate(MARKUP)
 
 
 def _cell(cell: dict[str, Any], score: Score | None) -> str:
@@ -129,7 +129,7 @@ def _cell(cell: dict[str, Any], score: Score | None) -> str:
         return str(cell["text"]) + f" (printed under {score.published})" * (score.verdict == "differs")
     failed = f" [{cell['failed']} failed]" if cell["failed"] else ""
     sign = "not comparable:" if score.verdict == "not comparable" else SIGNS[score.verdict]
-    printed = f"{sign} {score.published.replace('-', '−')}" + "†" * score.idle
+    printed = f"{sign}{TIE}{score.published.replace('-', '−')}" + "†" * score.idle
     return f"{our_number(score, cell['digits'])}{failed}{LINE_BREAK}{printed}"
 
 

@@ -152,7 +152,7 @@ def test_the_gallery_shows_every_exhibit_with_the_printed_numbers_and_its_comman
         assert f"snakemake --cores all mmnar_{name}`" in page
     assert all((tmp_path / image).exists() for image in re.findall(r"\(\.\./(images/.*)\)", page))
     cell = next(score for score in scores if (score.paper, score.exhibit) == ("mmnar", "table1"))
-    assert f"{cell.reproduced:.3f}<br>○ {cell.published}" in page
+    assert f"{cell.reproduced:.3f}<br>○&nbsp;{cell.published}" in page
     listed = [result for entry in paper.entries for result in entry.results]
     assert sorted(map(repr, listed)) == sorted(map(repr, results(paper.scores)))  # each once, and whole
 

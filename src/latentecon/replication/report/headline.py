@@ -105,14 +105,14 @@ def results_sentence(scores: Sequence[Score]) -> str:
 
 
 def reproduced_count(scores: Sequence[Score]) -> str:
-    """Such as "3 of 7: 2 as stated, 1 with a gap filled. We get 3 more by departing from the text"."""
+    """Such as "3 of 7 (2 as stated, 1 with a gap filled). We get 3 more by departing from the text"."""
     counts = Counter(result.verdict for result in results(scores))
     reproduced, departing = counts[AS_STATED] + counts[GAP_FILLED], counts[DEPARTURE]
     if not (total := reproduced + departing + counts[NOT_REPRODUCED]):
         return "not checked"
     ways = {"as stated": counts[AS_STATED], "with a gap filled": counts[GAP_FILLED]}
     how = ", ".join(f"{count} {way}" for way, count in ways.items() if count)
-    sentences = [f"{reproduced} of {total}" + f": {how}" * bool(how)]
+    sentences = [f"{reproduced} of {total}" + f" ({how})" * bool(how)]
     if departing:
         sentences.append(f"We get {departing}{' more' * bool(reproduced)} by departing from the text")
     if undefined := counts["not comparable"]:
