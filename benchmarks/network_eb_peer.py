@@ -5,7 +5,6 @@
 The panels lie on the map of `reference/produc_edges.csv`, and two take their outcome from `produc.csv`.
 """
 
-import argparse
 import os
 import warnings
 from pathlib import Path
@@ -13,13 +12,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.network_eb_real import METHODS_PAGE, markdown
+from benchmarks.network_eb_real import markdown, run_tables
 from latentecon.network_eb import NetworkEB, simulate_block_model
 from latentecon.network_eb.graphs import row_shares
 from latentecon.network_eb.panel.within import fit_within
 from latentecon.network_eb.reading.formula import read_rows
 from latentecon.numerics.arrays import Floats
-from tools.generated_block import replace_block
 
 RECIPES = ("recommended", "paper")
 # The true coefficient, and the one that the fit is given.
@@ -118,15 +116,7 @@ def panel_table() -> str:
 
 def main() -> None:
     tables = {"peer": peer_table, "panel": panel_table}
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_peer", description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=tables)
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/methods/network_eb.md")
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", UserWarning)
-    for part in options.parts:
-        print(text := tables[part](), flush=True)
-        if options.write:
-            replace_block(METHODS_PAGE, part, text)
+    run_tables("network_eb_peer", __doc__, tables)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import os
 import sys
 import warnings
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -137,17 +138,22 @@ def markdown(rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]])
 
 
-def main() -> None:
-    tables = {"prediction": prediction_table, "size": size_table}
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_real", description=__doc__)
+def run_tables(module: str, description: str | None, tables: Mapping[str, Callable[[], str]]) -> None:
+    """The command of each benchmark behind the methods page: print the tables named, and write them there."""
+    parser = argparse.ArgumentParser(prog=f"python -m benchmarks.{module}", description=description)
     parser.add_argument("parts", nargs="+", choices=tables)
     parser.add_argument("--write", action="store_true", help="put the tables into docs/methods/network_eb.md")
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     for part in options.parts:
-        print(text := tables[part]())
+        print(text := tables[part](), flush=True)
         if options.write:
             replace_block(METHODS_PAGE, part, text)
+
+
+def main() -> None:
+    tables = {"prediction": prediction_table, "size": size_table}
+    run_tables("network_eb_real", __doc__, tables)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@
 The map is `reference/elect80_*.csv`. The policies, the shocks and the effects are simulated.
 """
 
-import argparse
 import os
 import warnings
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse
 
-from benchmarks.network_eb_real import METHODS_PAGE, markdown, read
+from benchmarks.network_eb_real import markdown, read, run_tables
 from latentecon.network_eb import NetworkEB
 from latentecon.network_eb.algebra.design import by_group, dense
 from latentecon.network_eb.clustered_errors import clustered_errors, least_squares_errors
@@ -23,7 +22,6 @@ from latentecon.network_eb.graphs import exposure_matrix
 from latentecon.network_eb.problem import Fit, Observations, Problem, Settings, SlopeEquations
 from latentecon.network_eb.recipes import RECIPES
 from latentecon.numerics.arrays import Floats, Ints
-from tools.generated_block import replace_block
 
 YEARS = 4
 PANEL_TESTS = 300
@@ -234,15 +232,7 @@ def errors_table() -> str:
 
 def main() -> None:
     tables = {"policy": policy_table, "means": means_table, "section": section_table, "errors": errors_table}
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.network_eb_regions", description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=tables)
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/methods/network_eb.md")
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", UserWarning)
-    for part in options.parts:
-        print(text := tables[part](), flush=True)
-        if options.write:
-            replace_block(METHODS_PAGE, part, text)
+    run_tables("network_eb_regions", __doc__, tables)
 
 
 if __name__ == "__main__":
