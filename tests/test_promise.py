@@ -4,6 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 from importlib.machinery import PathFinder
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,8 @@ def test_a_folder_that_git_left_behind_does_not_hide_a_moved_package(tmp_path):
 def test_a_released_folder_is_asked_for_no_data_set_that_it_has_no_rule_for():
     """The rules of faed6a5 make the provenance of each data set in FILE_NAMES."""
     assert list(import_module("latentecon.replication.acquire.source").FILE_NAMES) == ["democracy", "prices"]
+
+
+def test_the_rules_of_released_folders_get_the_installed_versions():
+    # They reach this through its module, so the lists of imported names do not hold it.
+    assert f"numpy=={version('numpy')}" in import_module("latentecon.replication.launch").installed_versions()
